@@ -1,0 +1,207 @@
+//! The scene file as it is written, with its defaults. Nothing here is validated yet.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::literal::{Number, OneOrMany, Vector, Walls};
+use super::{Advection, Format, SolverKind};
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct File {
+    #[serde(default = "one")]
+    pub version: i64,
+    #[serde(default)]
+    pub method: Method,
+    pub gravity: Option<Vector>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub parameters: BTreeMap<String, Number>,
+    pub domain: Domain,
+    pub time: Time,
+    #[serde(default)]
+    pub materials: BTreeMap<String, Material>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub liquid: Vec<Liquid>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub solid: Vec<Solid>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inflow: Vec<Inflow>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub probe: Vec<Probe>,
+    pub surface: Option<Surface>,
+    #[serde(default)]
+    pub solver: Solver,
+    #[serde(default)]
+    pub output: Output,
+}
+
+fn one<T: From<u8>>() -> T {
+    T::from(1)
+}
+
+#[derive(Default, Deserialize, Serialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Method {
+    #[default]
+    Grid,
+    Lagrangian,
+    Steady,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Domain {
+    pub min: Vector,
+    pub max: Vector,
+    pub resolution: Number,
+    #[serde(default)]
+    pub walls: Walls,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Time {
+    pub end: Number,
+    #[serde(default = "default_fps")]
+    pub fps: Number,
+    pub max_step: Option<Number>,
+    #[serde(default = "one")]
+    pub cfl: Number,
+}
+
+fn default_fps() -> Number {
+    30.into()
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Material {
+    pub density: Number,
+    pub viscosity: Number,
+    #[serde(default)]
+    pub surface_tension: Number,
+    pub color: Option<String>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Liquid {
+    pub material: String,
+    pub shape: Shape,
+    pub velocity: Option<Vector>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Solid {
+    pub shape: Shape,
+    #[serde(default)]
+    pub invert: bool,
+    pub name: Option<String>,
+    pub velocity: Option<Vector>,
+    pub spin: Option<OneOrMany>,
+    pub pivot: Option<Vector>,
+    pub surface_velocity: Option<Vector>,
+    pub color: Option<String>,
+    pub transparent: Option<bool>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Inflow {
+    pub material: String,
+    pub center: Vector,
+    pub diameter: Number,
+    pub velocity: Vector,
+    #[serde(default)]
+    pub start: Number,
+    pub stop: Option<Number>,
+    #[serde(default = "thousandth")]
+    pub wobble: Number,
+}
+
+fn thousandth() -> Number {
+    Number::Float(1e-3)
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Probe {
+    pub name: String,
+    pub shape: Shape,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields, rename_all = "snake_case")]
+pub(super) enum Shape {
+    Box { min: Vector, max: Vector },
+    Sphere { center: Vector, radius: Number },
+    Cylinder { from: Vector, to: Vector, radius: Number },
+    HalfSpace { point: Vector, normal: Vector },
+    Implicit(String),
+    Mesh(toml::Value),
+    Union(Vec<Shape>),
+    Intersect(Vec<Shape>),
+    Subtract(Vec<Shape>),
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Surface {
+    pub pressure: Option<Number>,
+    pub stress: Option<Stress>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Stress {
+    pub xx: Option<Number>,
+    pub yy: Option<Number>,
+    pub zz: Option<Number>,
+    pub yz: Option<Number>,
+    pub xz: Option<Number>,
+    pub xy: Option<Number>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Solver {
+    pub kind: SolverKind,
+    pub tolerance: Number,
+    pub max_iterations: Option<Number>,
+    pub advection: Advection,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self {
+            kind: SolverKind::Auto,
+            tolerance: thousandth(),
+            max_iterations: None,
+            advection: Advection::Cubic,
+        }
+    }
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Output {
+    pub formats: Vec<Format>,
+    pub size: Option<Vector>,
+    pub camera: Option<Camera>,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self { formats: vec![Format::Png, Format::Gif], size: None, camera: None }
+    }
+}
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Camera {
+    pub position: Option<Vector>,
+    pub look_at: Option<Vector>,
+    pub fov: Option<Number>,
+}

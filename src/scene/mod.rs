@@ -1,0 +1,106 @@
+//! Text to a validated, typed [`Scene`]. Every mistake in the input is found here.
+
+mod domain;
+mod error;
+mod file;
+mod literal;
+mod numbers;
+mod objects;
+mod placement;
+mod settings;
+mod shapes;
+mod source;
+mod validate;
+
+use std::io::Read;
+use std::path::Path;
+
+use glam::DVec3;
+
+pub(crate) use domain::{AXES, Domain, Wall};
+pub use error::SceneError;
+pub(crate) use objects::{Inflow, Liquid, Material, Probe, Solid};
+pub(crate) use settings::{Advection, Camera, Format, Output, Solver, SolverKind, Time, Traction};
+use source::Source;
+pub(crate) use validate::MAX_OBJECTS;
+
+const MAX_FILE_BYTES: u64 = 4 << 20;
+
+/// A validated scene: what to simulate, for how long, and what to write.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub(crate) domain: Domain,
+    pub(crate) gravity: DVec3,
+    pub(crate) time: Time,
+    /// Those that a liquid or an inflow uses, in order of first use.
+    pub(crate) materials: Vec<Material>,
+    pub(crate) liquids: Vec<Liquid>,
+    pub(crate) solids: Vec<Solid>,
+    pub(crate) inflows: Vec<Inflow>,
+    pub(crate) probes: Vec<Probe>,
+    pub(crate) traction: Option<Traction>,
+    pub(crate) solver: Solver,
+    pub(crate) output: Output,
+    text: String,
+    warnings: Vec<String>,
+}
+
+impl Scene {
+    /// Reads a scene file. Each override is `KEY=VALUE`, as for `--set`.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, SceneError> {
+        let name = path.as_ref().display().to_string();
+        let fail = |message: String| SceneError { message, place: name.clone() };
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| fail(format!("cannot read the scene: {error}")))?;
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(fail("the file is over 4 MiB; is it a scene?".into()));
+        }
+        let text = String::from_utf8(bytes)
+            .map_err(|_| fail("the scene is not UTF-8 text; save it as UTF-8".into()))?;
+        Self::parse(&name, &text, overrides)
+    }
+
+    /// Reads a scene from text. `name` stands for the file in messages.
+    pub fn parse(name: &str, text: &str, overrides: &[&str]) -> Result<Self, SceneError> {
+        let source = Source { name, text: text.trim_start_matches('\u{feff}'), overrides };
+        validate::scene(source.read()?).map_err(|fault| source.locate(fault))
+    }
+
+    /// 2 or 3.
+    pub fn dimension(&self) -> usize {
+        self.domain.dimension
+    }
+
+    /// The time at which a run ends, in seconds.
+    pub fn end_time(&self) -> f64 {
+        self.time.end
+    }
+
+    /// The scene as TOML, with its defaults filled in and its overrides applied.
+    pub fn to_toml(&self) -> &str {
+        &self.text
+    }
+
+    /// What is allowed but probably not meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The distance to the nearest solid or closed wall, negative inside it.
+    pub(crate) fn solid_distance(&self, point: DVec3, time: f64) -> f64 {
+        let walls = self.domain.clearance(point, Wall::is_solid);
+        self.solids.iter().map(|solid| solid.distance(point, time)).fold(walls, f64::min)
+    }
+
+    pub(crate) fn has_moving_solids(&self) -> bool {
+        self.solids.iter().any(|solid| solid.motion.moves())
+    }
+
+    /// The least and the greatest of `property(density, viscosity)` over all materials.
+    pub(crate) fn range(&self, property: impl Fn(f64, f64) -> f64 + Copy) -> [f64; 2] {
+        let ranges = self.materials.iter().map(|material| material.range(&self.domain, property));
+        ranges.fold([f64::MAX, f64::MIN], |a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+}

@@ -1,0 +1,132 @@
+//! Numbers, vectors and formulas, with the scene's parameters filled in.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+
+use super::error::{Checked, Key};
+use super::literal::Number;
+use crate::expression::{Expression, Names, Variable, is_reserved};
+
+/// Beyond this, products of a few values leave the range of `f32`.
+const MAX_MAGNITUDE: f64 = 1e15;
+
+pub(super) struct Numbers<'a> {
+    pub dimension: usize,
+    names: Vec<&'a str>,
+    values: BTreeMap<&'a str, f64>,
+}
+
+impl<'a> Numbers<'a> {
+    /// Works out the parameters, which may refer to each other in any order.
+    pub fn new(parameters: &'a BTreeMap<String, Number>, dimension: usize) -> Checked<Self> {
+        let names = parameters.keys().map(String::as_str).collect();
+        let mut numbers = Self { dimension, names, values: BTreeMap::new() };
+        let key = |name: &str| Key::new("parameters").at(name);
+        for name in parameters.keys() {
+            let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '_')
+                && name.starts_with(|c: char| !c.is_numeric());
+            key(name).require(is_word, "name a parameter with letters, digits and `_`")?;
+            key(name).require(!is_reserved(name), "x, y, z, t and pi are reserved; rename it")?;
+        }
+        let mut waiting: Vec<_> = parameters.iter().collect();
+        while let Some((first, _)) = waiting.first() {
+            let is_ready = |number: &Number| match number {
+                Number::Text(text) => text
+                    .split(|c: char| !c.is_alphanumeric() && c != '_')
+                    .all(|word| !parameters.contains_key(word) || numbers.values.contains_key(word)),
+                _ => true,
+            };
+            let ready = waiting.iter().position(|(_, number)| is_ready(number));
+            let circle = || key(first).fault("the parameters refer to each other in a circle");
+            let (name, number) = waiting.swap_remove(ready.ok_or_else(circle)?);
+            let value = numbers.scalar(number, &key(name))?;
+            numbers.values.insert(name, value);
+        }
+        Ok(numbers)
+    }
+
+    /// A value that may vary in space and time.
+    pub fn formula(&self, number: &Number, key: &Key) -> Checked<Expression> {
+        let formula = match number {
+            Number::Integer(value) => Expression::constant(*value as f64),
+            Number::Float(value) => Expression::constant(*value),
+            Number::Text(text) => self.parse(text).map_err(|message| key.fault(message))?,
+        };
+        if let Some(value) = formula.as_constant() {
+            key.require(value.is_finite(), format!("{value} is not a finite number"))?;
+            key.require(value.abs() <= MAX_MAGNITUDE, "this is beyond ±1e15; check its unit")?;
+        }
+        key.require(self.dimension == 3 || !formula.uses(Variable::Z), "a 2D scene has no `z`")?;
+        Ok(formula)
+    }
+
+    /// A value that may vary in space.
+    pub fn field(&self, number: &Number, key: &Key) -> Checked<Expression> {
+        let formula = self.formula(number, key)?;
+        key.require(!formula.uses(Variable::T), "this cannot depend on `t`")?;
+        Ok(formula)
+    }
+
+    fn parse(&self, text: &str) -> Result<Expression, String> {
+        if let Some((value, unit)) = text.trim().split_once(' ')
+            && value.parse::<f64>().is_ok()
+            && unit.trim_start().starts_with(char::is_alphabetic)
+        {
+            return Err(format!(
+                "this version has no units: give \"{text}\" as a plain number in SI units, \
+                 or write `*` to multiply"
+            ));
+        }
+        let lookup = |name: &str| self.values.get(name).copied();
+        Expression::parse(text, &Names { lookup: &lookup, parameters: &self.names })
+    }
+
+    pub fn scalar(&self, number: &Number, key: &Key) -> Checked<f64> {
+        let constant = self.formula(number, key)?.as_constant();
+        constant.ok_or_else(|| key.fault("this is one number, and cannot depend on x, y, z or t"))
+    }
+
+    pub fn positive(&self, number: &Number, key: &Key) -> Checked<f64> {
+        let value = self.scalar(number, key)?;
+        key.require(value > 0.0, format!("must be greater than 0, but is {value}"))?;
+        key.require(value >= 1.0 / MAX_MAGNITUDE, "this is below 1e-15; check its unit")?;
+        Ok(value)
+    }
+
+    pub fn between(&self, number: &Number, key: &Key, low: f64, high: f64) -> Checked<f64> {
+        let value = self.scalar(number, key)?;
+        let range = if high.is_finite() { format!("from {low} to {high}") } else { format!("{low} or more") };
+        key.require((low..=high).contains(&value), format!("must be {range}, but is {value}"))?;
+        Ok(value)
+    }
+
+    pub fn whole(&self, number: &Number, key: &Key, low: u32, high: u32) -> Checked<u32> {
+        let value = self.between(number, key, low.into(), high.into())?;
+        let is_whole = (value - value.round()).abs() < 1e-9;
+        key.require(is_whole, format!("must be a whole number, but is {value}"))?;
+        Ok(value.round() as u32)
+    }
+
+    /// Reads one component for each axis of the scene.
+    pub fn components<T>(
+        &self,
+        vector: &[Number],
+        key: &Key,
+        read: impl Fn(&Self, &Number, &Key) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
+        let (d, count) = (self.dimension, vector.len());
+        key.require(count == d, format!("the scene is {d}D, so give {d} numbers, not {count}"))?;
+        vector.iter().enumerate().map(|(axis, number)| read(self, number, &key.at(axis))).collect()
+    }
+
+    pub fn vector(&self, vector: &[Number], key: &Key) -> Checked<DVec3> {
+        let mut components = self.components(vector, key, Self::scalar)?;
+        components.resize(3, 0.0);
+        Ok(DVec3::from_slice(&components))
+    }
+
+    pub fn optional_vector(&self, vector: &Option<Vec<Number>>, key: &Key) -> Checked<Option<DVec3>> {
+        vector.as_ref().map(|vector| self.vector(vector, key)).transpose()
+    }
+}

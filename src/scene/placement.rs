@@ -1,0 +1,71 @@
+//! Checks that the liquids and inflows are somewhere that they can be.
+
+use glam::DVec3;
+
+use super::error::{Checked, Key};
+use super::{Inflow, Scene, Wall};
+use crate::text::figures;
+
+/// A jet narrower than this many cells is poorly resolved.
+const NARROW: f64 = 3.0;
+
+/// Refuses what cannot run, warns of what is doubtful, and finds each inflow's recess.
+pub(super) fn check(scene: &mut Scene) -> Checked<()> {
+    let message = "the scene has no liquid; add a [[liquid]] or an [[inflow]]";
+    Key::default().require(scene.liquids.len() + scene.inflows.len() > 0, message)?;
+    for (index, liquid) in scene.liquids.iter().enumerate() {
+        let region = liquid.shape.bounds().intersection(scene.domain.bounds);
+        let key = Key::new("liquid").at(index).at("shape");
+        key.require(!region.is_empty(), "this lies outside the domain; move it")?;
+        let is_wet = |p: DVec3| liquid.shape.distance(p) < 0.0 && scene.solid_distance(p, 0.0) > 0.0;
+        let cells = (region.size().max_element() / scene.domain.cell).ceil() as usize;
+        let finest = cells.clamp(16, if scene.domain.dimension == 2 { 2048 } else { 200 });
+        let found = [8, finest].iter().any(|&count| region.lattice(count).any(is_wet));
+        key.require(found, "no part of this is inside the domain and clear of the solids")?;
+    }
+    for index in 0..scene.inflows.len() {
+        let (inflow, key) = (&scene.inflows[index], Key::new("inflow").at(index));
+        let width = 2.0 * inflow.radius / scene.domain.cell;
+        let wording = format!("is only {} cells wide; raise domain.resolution", figures(width, 2));
+        key.at("diameter").require(width >= 1.0 - 1e-9, format!("the jet {wording}"))?;
+        if width < NARROW - 1e-9 {
+            scene.warnings.push(format!("{key} {wording} for at least {NARROW}"));
+        }
+        if inflow.start >= scene.time.end {
+            scene.warnings.push(format!("{key} starts after time.end, and pours nothing"));
+        }
+        scene.inflows[index].recess = recess(scene, &scene.inflows[index], &key.at("center"))?;
+    }
+    Ok(())
+}
+
+/// Follows rays from the mouth until all have left the wall that it may be set in.
+fn recess(scene: &Scene, inflow: &Inflow, key: &Key) -> Checked<f64> {
+    let domain = &scene.domain;
+    let inside = domain.clearance(inflow.center, |_| true) > -1e-3 * domain.cell;
+    key.require(inside, "the inflow lies outside the domain; move it")?;
+    let [first, second] = inflow.across();
+    let turns = if domain.dimension == 2 { 2 } else { 16 };
+    let rim = (0..turns).map(|turn| {
+        let (sin, cos) = (std::f64::consts::TAU * f64::from(turn) / f64::from(turns)).sin_cos();
+        (first * cos + second * sin) * inflow.radius * 0.99
+    });
+    let mouth: Vec<DVec3> = rim.chain([DVec3::ZERO]).map(|offset| inflow.center + offset).collect();
+    let is_clear = |point: DVec3| {
+        let point = domain.wrap(point);
+        scene.solid_distance(point, inflow.start) > 0.0
+            && domain.clearance(point, |wall| wall == Wall::Open) > 0.0
+    };
+    let step = 0.5 * domain.cell;
+    // A mouth set in a wall at 15° to it has its far side this deep.
+    let deepest = 4.0 * inflow.radius + 2.0 * domain.cell;
+    let mut depths = (1..10_000).map(|i| f64::from(i) * step).take_while(|depth| *depth <= deepest);
+    let clear = depths.find(|depth| mouth.iter().all(|p| is_clear(*p + inflow.direction * *depth)));
+    let centre_is_near = is_clear(inflow.center + inflow.direction * 2.0 * domain.cell);
+    clear.filter(|_| centre_is_near).ok_or_else(|| {
+        key.fault(
+            "the inflow is buried in a solid, faces into a wall, or is wider than the room \
+             ahead of it; put it on the wall or in the open, facing inwards",
+        )
+    })
+}

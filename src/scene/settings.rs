@@ -1,0 +1,177 @@
+//! The `[time]`, `[solver]`, `[surface]` and `[output]` tables.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use super::error::{Checked, Key};
+use super::literal::Number;
+use super::numbers::Numbers;
+use super::shapes::require_everywhere;
+use super::{Domain, file};
+use crate::expression::Expression;
+
+/// Frames are numbered with six digits.
+const MAX_FRAMES: f64 = 999_999.0;
+/// The level set is kept for four cells around the liquid, and interpolation needs two of them.
+const MAX_CFL: f64 = 2.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Time {
+    pub end: f64,
+    pub fps: f64,
+    pub max_step: f64,
+    pub cfl: f64,
+}
+
+impl Time {
+    pub(super) fn read(raw: &file::Time, numbers: &Numbers) -> Checked<Self> {
+        let key = Key::new("time");
+        let max_step = raw.max_step.as_ref().map(|n| numbers.positive(n, &key.at("max_step")));
+        let time = Self {
+            end: numbers.positive(&raw.end, &key.at("end"))?,
+            fps: numbers.positive(&raw.fps, &key.at("fps"))?,
+            max_step: max_step.transpose()?.unwrap_or(f64::INFINITY),
+            cfl: numbers.between(&raw.cfl, &key.at("cfl"), 0.001, MAX_CFL)?,
+        };
+        let message = format!("`end` × `fps` is over {MAX_FRAMES} frames; lower one of them");
+        key.at("end").require(time.end * time.fps <= MAX_FRAMES, message)?;
+        let message = "this would take over a billion steps to reach `end`; raise it";
+        key.at("max_step").require(time.end / time.max_step <= 1e9, message)?;
+        Ok(time)
+    }
+
+    /// The number of the last frame, which is at `end` whether or not that is a frame time.
+    pub fn last_frame(&self) -> u32 {
+        ((self.end * self.fps - 1e-6).ceil() as u32).max(1)
+    }
+
+    pub fn frame_time(&self, frame: u32) -> f64 {
+        if frame >= self.last_frame() { self.end } else { f64::from(frame) / self.fps }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum SolverKind {
+    Auto,
+    Jacobi,
+    Multigrid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Advection {
+    /// Cubic interpolation, along midpoint-rule paths for the surface.
+    Cubic,
+    /// Linear interpolation along straight paths: first order.
+    Linear,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Solver {
+    pub kind: SolverKind,
+    pub tolerance: f64,
+    pub max_iterations: Option<u32>,
+    pub advection: Advection,
+}
+
+impl Solver {
+    pub(super) fn read(raw: &file::Solver, numbers: &Numbers) -> Checked<Self> {
+        let key = Key::new("solver");
+        let limit = |n| numbers.whole(n, &key.at("max_iterations"), 1, 1_000_000);
+        Ok(Self {
+            kind: raw.kind,
+            // The solver works in single precision.
+            tolerance: numbers.between(&raw.tolerance, &key.at("tolerance"), 1e-6, 0.1)?,
+            max_iterations: raw.max_iterations.as_ref().map(limit).transpose()?,
+            advection: raw.advection,
+        })
+    }
+}
+
+/// The stress `σ − p I` that the surroundings put on the free surface.
+#[derive(Clone, Debug)]
+pub(crate) struct Traction {
+    pub pressure: Expression,
+    /// `σ`, in the order xx, yy, zz, yz, xz, xy.
+    pub stress: Vec<Expression>,
+}
+
+impl Traction {
+    pub(super) fn read(raw: &file::Surface, numbers: &Numbers, domain: &Domain) -> Checked<Self> {
+        let key = Key::new("surface");
+        let formula = |number: Option<&Number>, key: Key| {
+            let formula = numbers.formula(number.unwrap_or(&Number::default()), &key)?;
+            require_everywhere(domain, &key, "finite", |p| formula.at(p, 0.0).is_finite())?;
+            Ok(formula)
+        };
+        let parts = raw.stress.as_ref().map_or([&None; 6], |s| [&s.xx, &s.yy, &s.zz, &s.yz, &s.xz, &s.xy]);
+        let stress = ["xx", "yy", "zz", "yz", "xz", "xy"].iter().zip(parts).map(|(name, part)| {
+            let key = key.at("stress").at(name);
+            let exists = numbers.dimension == 3 || !name.contains('z') || part.is_none();
+            key.require(exists, "a 2D scene has no `z`")?;
+            formula(part.as_ref(), key)
+        });
+        Ok(Self {
+            stress: stress.collect::<Checked<_>>()?,
+            pressure: formula(raw.pressure.as_ref(), key.at("pressure"))?,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Format {
+    Png,
+    Gif,
+    Vtk,
+    Ply,
+    Obj,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub formats: Vec<Format>,
+    /// Width and height in pixels.
+    pub size: Option<[u32; 2]>,
+    pub camera: Camera,
+}
+
+/// What is left out is chosen to frame the scene.
+#[derive(Clone, Debug)]
+pub(crate) struct Camera {
+    pub position: Option<DVec3>,
+    pub look_at: Option<DVec3>,
+    /// The vertical field of view, in radians.
+    pub fov: f64,
+}
+
+impl Output {
+    pub(super) fn read(raw: &file::Output, numbers: &Numbers) -> Checked<Self> {
+        let key = Key::new("output");
+        if let Some(index) = raw.formats.iter().position(|f| matches!(f, Format::Ply | Format::Obj)) {
+            let message = "this version cannot write surface meshes; use png, gif or vtk";
+            return Err(key.at("formats").at(index).fault(message));
+        }
+        let side = |n| numbers.whole(n, &key.at("size"), 16, 8192);
+        let size = match raw.size.as_deref() {
+            None => None,
+            Some([width, height]) => Some([side(width)?, side(height)?]),
+            Some(_) => return Err(key.at("size").fault("give a width and a height, in pixels")),
+        };
+        let key = key.at("camera");
+        let message = "a 2D scene is drawn whole and has no camera; remove this";
+        key.require(raw.camera.is_none() || numbers.dimension == 3, message)?;
+        let unset = file::Camera::default();
+        let camera = raw.camera.as_ref().unwrap_or(&unset);
+        let fov = camera.fov.as_ref().map(|n| numbers.between(n, &key.at("fov"), 1.0, 150.0));
+        let camera = Camera {
+            position: numbers.optional_vector(&camera.position, &key.at("position"))?,
+            look_at: numbers.optional_vector(&camera.look_at, &key.at("look_at"))?,
+            fov: fov.transpose()?.unwrap_or(28.0).to_radians(),
+        };
+        let apart = camera.position.is_none() || camera.position != camera.look_at;
+        key.at("look_at").require(apart, "must differ from `position`")?;
+        Ok(Self { formats: raw.formats.clone(), size, camera })
+    }
+}

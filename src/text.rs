@@ -1,0 +1,31 @@
+//! Small pieces of wording shared by messages, tables and plots.
+
+/// `"; did you mean `x`?"` for the candidate nearest to `word`, or nothing if none is near.
+pub(crate) fn did_you_mean<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let word = word.to_lowercase();
+    let likeness = |other: &str| strsim::jaro_winkler(&word, &other.to_lowercase());
+    let nearest = candidates.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest {
+        Some(nearest) if likeness(nearest) > 0.75 => format!("; did you mean `{nearest}`?"),
+        _ => String::new(),
+    }
+}
+
+/// `value` to `digits` significant figures, with an exponent only where that is shorter to read.
+pub(crate) fn figures(value: f64, digits: usize) -> String {
+    let scientific = format!("{value:.*e}", digits - 1);
+    match scientific.parse::<f64>() {
+        Ok(rounded) if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) => rounded.to_string(),
+        _ => scientific,
+    }
+}
+
+/// A number of bytes, in MiB or GiB.
+pub(crate) fn memory(bytes: u64) -> String {
+    let mebibytes = bytes as f64 / f64::from(1 << 20);
+    if mebibytes < 1024.0 {
+        format!("{} MiB", figures(mebibytes, 3))
+    } else {
+        format!("{} GiB", figures(mebibytes / 1024.0, 3))
+    }
+}
