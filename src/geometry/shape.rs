@@ -50,6 +50,16 @@ impl Shape {
         }
     }
 
+    /// Whether [`Self::distance`] never overstates how far the surface is.
+    pub fn bounds_its_distance(&self) -> bool {
+        match self {
+            Self::Implicit { .. } => false,
+            Self::Union(parts) | Self::Intersection(parts) => parts.iter().all(Self::bounds_its_distance),
+            Self::Complement(shape) => shape.bounds_its_distance(),
+            _ => true,
+        }
+    }
+
     /// A box that holds the shape.
     pub fn bounds(&self) -> Bounds {
         match self {

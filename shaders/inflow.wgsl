@@ -1,0 +1,82 @@
+// An inflow is a solid plug, with a tube of liquid sliding out of it.
+
+#part inflows
+#import clock tiles Nozzle
+#table nozzles: array<Nozzle>
+// A plug is thick enough to hold whole cells at any angle, and its lip is wide enough to.
+const PLUG_DEPTH = 3.5;
+const PLUG_LIP = 1.75;
+
+// From the middle of the mouth to `p`, the shortest way round a periodic domain.
+fn from_mouth(nozzle: Nozzle, p: vec3f) -> vec3f {
+    let offset = p - nozzle.centre.xyz;
+    let period = vec3f(level.period.xyz);
+    return offset - period * round(offset / max(period, vec3f(1.0)));
+}
+
+// How far `p` is ahead of the mouth, and how far from the tube's axis.
+fn tube_coordinates(nozzle: Nozzle, p: vec3f) -> vec2f {
+    let offset = from_mouth(nozzle, p);
+    let along = dot(offset, nozzle.direction.xyz);
+    return vec2f(along, length(offset - along * nozzle.direction.xyz));
+}
+
+fn plug_distance(p: vec3f) -> f32 {
+    var nearest = 1e6;
+    for (var i = 0u; i < clock.nozzle_count; i++) {
+        let nozzle = nozzles[i];
+        let q = tube_coordinates(nozzle, p);
+        let beyond = vec2f(max(q.x, -q.x - PLUG_DEPTH), q.y - nozzle.radius - PLUG_LIP);
+        nearest = min(nearest, length(max(beyond, vec2f(0.0))) + min(max(beyond.x, beyond.y), 0.0));
+    }
+    return nearest;
+}
+
+fn cross2(a: vec2f, b: vec2f) -> f32 { return a.x * b.y - a.y * b.x; }
+
+fn sector(a: vec2f, b: vec2f) -> f32 {
+    let turn = cross2(a, b);
+    return select(atan2(turn, dot(a, b)), 0.0, turn == 0.0);
+}
+
+// The signed area that the triangle (0, a, b) shares with the disc.
+fn wedge(a: vec2f, b: vec2f, radius: f32) -> f32 {
+    let side = b - a;
+    let squared = max(dot(side, side), 1e-20);
+    let closest = -dot(a, side) / squared;
+    let foot = a + closest * side;
+    let half_chord = sqrt(max(radius * radius - dot(foot, foot), 0.0) / squared);
+    let entry = a + saturate(closest - half_chord) * side;
+    let exit = a + saturate(closest + half_chord) * side;
+    return 0.5 * (radius * radius * (sector(a, entry) + sector(exit, b)) + cross2(entry, exit));
+}
+
+// The area of the tube's section that passes through the face at `p` whose sides are `u` and `v`.
+// These areas sum to zero over any cell, and to the whole section over any surface across the tube.
+fn tube_section(nozzle: Nozzle, p: vec3f, u: vec3f, v: vec3f) -> f32 {
+    let flatten = transpose(mat2x3f(nozzle.first.xyz, nozzle.second.xyz));
+    let middle = flatten * from_mouth(nozzle, p);
+    let a = 0.5 * (flatten * u);
+    let b = 0.5 * (flatten * v);
+    let r = nozzle.radius;
+    if DIM == 2 {
+        let half_width = abs(a.x) + abs(b.x);
+        return clamp(middle.x + half_width, -r, r) - clamp(middle.x - half_width, -r, r);
+    }
+    if length(middle) > r + 0.71 { return 0.0; }
+    if length(middle) < r - 0.71 { return 4.0 * abs(cross2(a, b)); }
+    let area = abs(
+        wedge(middle - a - b, middle + a - b, r) + wedge(middle + a - b, middle + a + b, r)
+        + wedge(middle + a + b, middle - a + b, r) + wedge(middle - a + b, middle - a - b, r)
+    );
+    return select(0.0, area, area > 1e-5);
+}
+
+// The tube's flux through the face at `p`, whose normal is `axis`. It starts halfway through the
+// plug, where cells are wholly solid, and ends clear of the wall that the mouth may be set in.
+fn tube_flux(nozzle: Nozzle, p: vec3f, axis: vec3f) -> f32 {
+    let along = tube_coordinates(nozzle, p).x;
+    if along < -0.5 * PLUG_DEPTH || along > nozzle.reach { return 0.0; }
+    let section = tube_section(nozzle, p, axis.yzx, axis.zxy);
+    return section * nozzle.speed * sign(dot(nozzle.flow.xyz, axis));
+}

@@ -1,0 +1,139 @@
+// The solids as the grid sees them: bodies, closed walls and the plugs of inflows.
+//
+//   solid        xyz: their velocity on the faces     w: the distance to them, negative inside
+//   supply       xyz: the inflows' flux through the faces     w: 1 + the running inflow nearby, or 0
+//   fluid_face   xyz: F on the faces     w: F of the cell
+//   fluid_edge   xyz: F on the edges, or -1 where no shear acts: on a slip wall, and out of plane in 2D
+
+#part obstacles
+#import scene_solids inflows domain
+fn obstacle_distance(p: vec3f) -> f32 { return min(nearest_body(p).x, plug_distance(p)); }
+
+#part fractions_floor
+// Smaller fractions count as zero. That costs little accuracy and saves many iterations.
+const FLOOR = 0.01;
+fn floored(v: vec4f) -> vec4f { return select(v, vec4f(0.0), v < vec4f(FLOOR)); }
+
+#kernel solid_fractions
+#import each_cell obstacles fractions_floor
+#write fluid_face fluid_edge
+// The share of each side of a unit box about `p` that lies between the closed walls.
+fn between_walls(p: vec3f) -> vec3f {
+    let low = select(vec3f(-1e6), vec3f(0.0), domain.low_walls.xyz <= vec3i(SLIP));
+    let high = select(vec3f(1e6), domain.size.xyz, domain.high_walls.xyz <= vec3i(SLIP));
+    return saturate(min(p + 0.5, high) - max(p - 0.5, low));
+}
+
+fn visit() {
+    var face = vec4f(1.0);
+    var edge = vec3f(1.0);
+    let distance = obstacle_distance(cell_centre());
+    if abs(distance) > 2.5 {
+        face = vec4f(f32(distance > 0.0));
+        edge = face.xyz;
+    } else {
+        // The boxes round the cell's seven samples are made of 27 half-size cubes.
+        var lattice: array<f32, 64>;
+        for (var i = 0; i < select(16, 64, DIM == 3); i++) {
+            lattice[i] = obstacle_distance(vec3f(cell) + AXES * 0.5 * vec3f(vec3i(i & 3, (i >> 2u) & 3, i >> 4u) - 1));
+        }
+        face = vec4f(0.0);
+        edge = vec3f(0.0);
+        for (var i = 0; i < select(9, 27, DIM == 3); i++) {
+            let part = vec3i(i % 3, (i / 3) % 3, i / 9);
+            var outside = 0.0;
+            var whole = 1e-20;
+            for (var j = 0; j < 1 << u32(DIM); j++) {
+                let value = lattice[dot(part + vec3i(j & 1, (j >> 1u) & 1, j >> 2u), vec3i(1, 4, 16))];
+                outside += max(value, 0.0);
+                whole += abs(value);
+            }
+            // Along each axis, whether this cube is in the box about the node, and about the middle.
+            let node = mix(vec3f(1.0), 0.5 * vec3f(part < vec3i(2)), AXES);
+            let middle = mix(vec3f(1.0), 0.5 * vec3f(part > vec3i(0)), AXES);
+            face += outside / whole * vec4f(node, middle.x) * middle.yzxy * middle.zxyz;
+            edge += outside / whole * middle * node.yzx * node.zxy;
+        }
+    }
+    let corner = vec3f(cell);
+    let node = between_walls(corner);
+    let middle = between_walls(cell_centre());
+    face *= vec4f(node, middle.x) * middle.yzxy * middle.zxyz;
+
+    let slips_below = domain.low_walls.xyz == vec3i(SLIP);
+    let slips_above = domain.high_walls.xyz == vec3i(SLIP);
+    let across = select(node, vec3f(1.0), slips_above & (corner > vec3f(0.0)));
+    edge = floored(vec4f(edge * middle * across.yzx * across.zxy, 0.0)).xyz;
+    let slips = (slips_below & (corner <= vec3f(0.0))) | (slips_above & (corner >= domain.size.xyz)) | (AXES == vec3f(0.0));
+    set_fluid_face(here, floored(face) * vec4f(AXES, 1.0));
+    set_fluid_edge(here, vec4f(select(edge, vec3f(-1.0), slips.yzx | slips.zxy), 0.0));
+}
+
+#kernel solid_motion
+#import each_cell obstacles
+#write solid supply
+fn body_slope(p: vec3f, axis: vec3i) -> f32 {
+    return nearest_body(p + 0.25 * vec3f(axis)).x - nearest_body(p - 0.25 * vec3f(axis)).x;
+}
+
+fn solid_velocity(p: vec3f) -> vec3f {
+    if !SOLIDS_MOVE { return vec3f(0.0); }
+    let nearest = nearest_body(p);
+    if nearest.x > min(plug_distance(p), wall_distance(p, NO_SLIP, SLIP)) { return vec3f(0.0); }
+    let body = bodies[u32(nearest.y)];
+    var belt = body.belt.xyz;
+    if any(belt != vec3f(0.0)) {
+        let normal = unit(vec3f(body_slope(p, X), body_slope(p, Y), body_slope(p, Z)));
+        belt -= normal * dot(normal, belt);
+    }
+    return body.velocity.xyz + cross(body.spin.xyz, p - body.pivot.xyz) + belt;
+}
+
+fn visit() {
+    let centre = cell_centre();
+    var velocity = vec3f(0.0);
+    var flux = vec3f(0.0);
+    var inflow = 0u;
+    for (var i = 0; i < DIM; i++) {
+        let axis = vec3f(vec3i(0, 1, 2) == vec3i(i));
+        velocity += axis * solid_velocity(centre - 0.5 * axis);
+    }
+    var nearest = 4.0;
+    for (var k = 0u; k < clock.nozzle_count; k++) {
+        let nozzle = nozzles[k];
+        let q = tube_coordinates(nozzle, centre);
+        let gap = max(q.y - nozzle.radius, q.x - nozzle.reach);
+        if nozzle.speed == 0.0 || gap > 4.0 || q.x < -0.5 * PLUG_DEPTH - 0.7 { continue; }
+        if gap < nearest {
+            nearest = gap;
+            inflow = k + 1u;
+        }
+        for (var i = 0; i < DIM; i++) {
+            let axis = vec3f(vec3i(0, 1, 2) == vec3i(i));
+            let own = axis * tube_flux(nozzle, centre - 0.5 * axis, axis);
+            flux += own;
+            velocity = select(velocity, nozzle.speed * nozzle.flow.xyz, own != vec3f(0.0));
+        }
+    }
+    set_solid(here, vec4f(velocity, min(obstacle_distance(centre), wall_distance(centre, NO_SLIP, SLIP))));
+    set_supply(here, vec4f(flux, f32(inflow)));
+}
+
+#part solid_normal
+#import tiles
+#read solid
+fn solid_normal() -> vec3f {
+    let s = solid_star();
+    return unit(upper_w(s) - lower_w(s));
+}
+
+// The solids' velocity on the faces. Liquid leaves an inflow at its full speed, unless the face
+// holds more liquid than the tube covers, which would pour too much.
+#part wall_velocity
+#read solid supply
+fn wall_velocity(liquid: vec3f) -> vec3f {
+    let velocity = solid(here).xyz;
+    let flux = supply(here).xyz;
+    let poured = sign(flux) * min(abs(velocity), abs(flux) / max(liquid, vec3f(1e-6)));
+    return select(velocity, poured, flux != vec3f(0.0));
+}

@@ -1,0 +1,118 @@
+//! Arrays of `vec4f`, lent out from pools.
+//!
+//! They are held in textures, since those have no binding size limit, leave the few storage buffers
+//! free, and load six times as fast as buffers on lavapipe.
+
+use std::sync::{Arc, Mutex};
+
+use super::adapter::lock;
+use super::{Engine, GpuError};
+
+pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
+/// Elements in a row of a texture, as in `texel` of `shaders/common/tiles.wgsl`.
+pub(super) const WIDTH: u32 = 4096;
+pub(super) const ROW_BYTES: u32 = WIDTH * 16;
+/// WebGPU's default limit.
+const MAX_ROWS: u32 = 8192;
+
+#[derive(Default)]
+struct Shelf {
+    rows: u32,
+    views: Vec<wgpu::TextureView>,
+    free: Vec<usize>,
+}
+
+/// Fields of one length, which can grow.
+#[derive(Clone, Default)]
+pub(crate) struct Pool(Arc<Mutex<Shelf>>);
+
+/// A field on loan. Elements that no field of its pool has ever had written are zero.
+pub(crate) struct Field {
+    pool: Pool,
+    index: usize,
+}
+
+impl Pool {
+    pub const MAX_LENGTH: usize = (WIDTH * MAX_ROWS) as usize;
+
+    /// The bytes of one field in a pool that has just grown to hold `length` elements.
+    pub fn field_bytes(length: usize) -> u64 {
+        u64::from(rows_with_room(length)) * u64::from(ROW_BYTES)
+    }
+
+    /// Makes every field at least `length` long, keeping what those on loan hold.
+    pub fn reserve(&self, engine: &Engine, length: usize) -> Result<(), GpuError> {
+        if length > Self::MAX_LENGTH {
+            let message = format!("the liquid needs over {} million cells", Self::MAX_LENGTH / 1_000_000);
+            return Err(GpuError::TooLarge(message));
+        }
+        let shelf = &mut *lock(&self.0);
+        if length <= (shelf.rows * WIDTH) as usize {
+            return Ok(());
+        }
+        shelf.rows = rows_with_room(length);
+        engine.forget_bind_groups();
+        for (index, view) in shelf.views.iter_mut().enumerate() {
+            let old = std::mem::replace(view, create(engine, shelf.rows));
+            if !shelf.free.contains(&index) {
+                engine.copy_texture(old.texture(), view.texture());
+            }
+        }
+        Ok(())
+    }
+
+    /// A field, holding whatever its last user left in it.
+    pub fn take(&self, engine: &Engine) -> Field {
+        let shelf = &mut *lock(&self.0);
+        // Always the lowest, so that the same bindings recur and their groups can be reused.
+        shelf.free.sort_unstable_by(|a, b| b.cmp(a));
+        let index = shelf.free.pop().unwrap_or_else(|| {
+            shelf.views.push(create(engine, shelf.rows.max(1)));
+            shelf.views.len() - 1
+        });
+        Field { pool: self.clone(), index }
+    }
+
+    /// The length of every field.
+    pub fn length(&self) -> usize {
+        (lock(&self.0).rows * WIDTH) as usize
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let shelf = lock(&self.0);
+        shelf.views.len() as u64 * u64::from(shelf.rows) * u64::from(ROW_BYTES)
+    }
+}
+
+/// An eighth to spare, so that a growing liquid does not reallocate every step.
+fn rows_with_room(length: usize) -> u32 {
+    ((length + length / 8).div_ceil(WIDTH as usize) as u32).min(MAX_ROWS)
+}
+
+fn create(engine: &Engine, rows: u32) -> wgpu::TextureView {
+    use wgpu::TextureUsages as Usage;
+    let texture = engine.gpu().device.create_texture(&wgpu::TextureDescriptor {
+        label: Some("field"),
+        size: wgpu::Extent3d { width: WIDTH, height: rows, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: FORMAT,
+        usage: Usage::STORAGE_BINDING | Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST,
+        view_formats: &[],
+        texture_binding_view_dimension: None,
+    });
+    texture.create_view(&Default::default())
+}
+
+impl Field {
+    pub(super) fn view(&self) -> wgpu::TextureView {
+        lock(&self.pool.0).views[self.index].clone()
+    }
+}
+
+impl Drop for Field {
+    fn drop(&mut self) {
+        lock(&self.pool.0).free.push(self.index);
+    }
+}

@@ -1,0 +1,67 @@
+//! A compiled kernel.
+
+use super::compose::{Access, Binding, Source};
+use super::field::FORMAT;
+
+pub(super) struct Kernel {
+    pub pipeline: wgpu::ComputePipeline,
+    pub layout: wgpu::BindGroupLayout,
+    pub bindings: Vec<Binding>,
+}
+
+impl Kernel {
+    pub fn new(device: &wgpu::Device, name: &str, source: Source) -> Self {
+        let label = Some(name);
+        let entries: Vec<_> = (0..)
+            .zip(&source.bindings)
+            .map(|(binding, Binding { access, .. })| wgpu::BindGroupLayoutEntry {
+                binding,
+                visibility: wgpu::ShaderStages::COMPUTE,
+                ty: binding_type(*access),
+                count: None,
+            })
+            .collect();
+        let layout =
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
+        let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        });
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label,
+            source: wgpu::ShaderSource::Wgsl(source.code.into()),
+        });
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&pipeline_layout),
+            module: &module,
+            entry_point: Some("main"),
+            // Every kernel writes its workgroup memory before it reads it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
+            cache: None,
+        });
+        Self { pipeline, layout, bindings: source.bindings }
+    }
+}
+
+fn binding_type(access: Access) -> wgpu::BindingType {
+    let view_dimension = wgpu::TextureViewDimension::D2;
+    let texture = |access| wgpu::BindingType::StorageTexture { access, format: FORMAT, view_dimension };
+    let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    match access {
+        Access::Write => texture(wgpu::StorageTextureAccess::WriteOnly),
+        Access::Read => texture(wgpu::StorageTextureAccess::ReadOnly),
+        Access::Sample => wgpu::BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Float { filterable: false },
+            view_dimension,
+            multisampled: false,
+        },
+        Access::Uniform => buffer(wgpu::BufferBindingType::Uniform),
+        Access::Table => buffer(wgpu::BufferBindingType::Storage { read_only: true }),
+        Access::Storage => buffer(wgpu::BufferBindingType::Storage { read_only: false }),
+    }
+}

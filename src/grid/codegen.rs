@@ -1,0 +1,157 @@
+//! Gathers the shaders, and translates a scene's shapes and formulas into parts for them.
+
+use std::fmt::Write;
+
+use glam::DVec3;
+
+use super::layout::Layout;
+use super::units::Units;
+use crate::expression::{Expression, wgsl_number};
+use crate::geometry::Shape;
+use crate::gpu::Library;
+use crate::scene::Scene;
+
+macro_rules! shaders {
+    ($($stem:literal),*) => { [$(include_str!(concat!("../../shaders/", $stem, ".wgsl"))),*] };
+}
+
+const SHADERS: [&str; 24] = shaders![
+    "common/formula", "common/reduce", "common/sample", "common/stencil", "common/tiles",
+    "band", "codegen", "inflow", "masks", "materials", "measure", "pockets", "solids", "surface",
+    "traction", "units", "velocity", "volume", "weights",
+    "stokes/mod", "stokes/gcr", "stokes/jacobi", "stokes/poisson", "stokes/viscous"
+];
+
+/// Every kernel, ready for `scene`.
+pub(super) fn library(scene: &Scene) -> Library {
+    let layout = Layout::of(&scene.domain);
+    let is_periodic = layout.period.max_element() > 0;
+    let generated = [
+        format!("#part config\nconst DIM = {};\nconst PERIODIC = {is_periodic};", layout.dimension),
+        super::tiles::Level::wgsl(),
+        super::tiles::Tally::wgsl(),
+        super::units::Domain::wgsl(),
+        super::units::Clock::wgsl(),
+        super::solids::Body::wgsl(),
+        super::inflow::Nozzle::wgsl(),
+        super::stokes::structs(),
+        solids(scene),
+        probes(scene),
+        materials(scene),
+        traction(scene),
+    ];
+    let mut library = Library::default();
+    SHADERS.into_iter().chain(generated.iter().map(String::as_str)).for_each(|file| library.add(file));
+    library
+}
+
+fn solids(scene: &Scene) -> String {
+    let mut shapes = Shapes::new(scene);
+    let mut body = String::new();
+    for (index, solid) in scene.solids.iter().enumerate() {
+        let function = shapes.function(&solid.shape);
+        let point = if solid.motion.moves() { format!("at_rest({index}u, p)") } else { "p".into() };
+        let _ = writeln!(body, "    nearest = nearer(nearest, vec2f({function}({point}), {index}.0));");
+    }
+    let slide = scene.solids.iter().any(|solid| solid.surface_velocity != DVec3::ZERO);
+    format!(
+        "#part scene_solids\n#import bodies\nconst SOLIDS_MOVE = {};\n{}\
+         fn nearest_body(p: vec3f) -> vec2f {{\n    var nearest = vec2f(1e6, 0.0);\n{body}    return nearest;\n}}",
+        slide || scene.has_moving_solids(),
+        shapes.code
+    )
+}
+
+/// The body of a function that returns case number `number`, or `fallback`.
+fn switch(cases: impl Iterator<Item = String>, fallback: &str) -> String {
+    let cases = cases.enumerate().map(|(i, value)| format!("    if number == {i}u {{ return {value}; }}\n"));
+    format!("{{\n{}    return {fallback};\n}}", cases.collect::<String>())
+}
+
+fn probes(scene: &Scene) -> String {
+    let mut shapes = Shapes::new(scene);
+    let body = switch(scene.probes.iter().map(|probe| shapes.function(&probe.shape) + "(p)"), "1e6");
+    format!(
+        "#part scene_probes\n#import shapes\n{}fn probe_distance(number: u32, p: vec3f) -> f32 {body}",
+        shapes.code
+    )
+}
+
+fn materials(scene: &Scene) -> String {
+    let mut code = String::from("#part scene_materials\n#import formula\n");
+    let cases = scene.materials.iter().enumerate().map(|(index, material)| {
+        code += &material.density.to_wgsl(&format!("density_{index}"));
+        code += &material.viscosity.to_wgsl(&format!("viscosity_{index}"));
+        let tension = wgsl_number(material.surface_tension);
+        format!("vec3f(density_{index}(p), viscosity_{index}(p), {tension})")
+    });
+    let body = switch(cases, "vec3f(1.0)");
+    format!("{code}fn scene_material(number: u32, p: vec4f) -> vec3f {body}")
+}
+
+fn traction(scene: &Scene) -> String {
+    let zero = Expression::constant(0.0);
+    let traction = scene.traction.as_ref();
+    let mut code = String::from("#part scene_traction\n#import formula\n");
+    code += &traction.map_or(&zero, |traction| &traction.pressure).to_wgsl("scene_pressure");
+    for (index, name) in ["xx", "yy", "zz", "yz", "xz", "xy"].iter().enumerate() {
+        code += &traction.map_or(&zero, |t| &t.stress[index]).to_wgsl(&format!("scene_{name}"));
+    }
+    code + "fn scene_normal_stress(p: vec4f) -> vec3f {\n    \
+            return vec3f(scene_xx(p), scene_yy(p), scene_zz(p)) - scene_pressure(p);\n}"
+}
+
+/// Writes shapes as functions from a point to a signed distance, both in cells.
+struct Shapes {
+    units: Units,
+    code: String,
+    count: usize,
+}
+
+impl Shapes {
+    fn new(scene: &Scene) -> Self {
+        Self { units: Units::of(scene), code: String::new(), count: 0 }
+    }
+
+    fn function(&mut self, shape: &Shape) -> String {
+        let name = format!("shape_{}", self.count);
+        self.count += 1;
+        let units = self.units;
+        let vector = |v: DVec3| format!("vec3f({})", v.to_array().map(wgsl_number).join(", "));
+        // A side that was meant to lie on a grid plane does so exactly.
+        let snap = |x: f64| if (x - x.round()).abs() < 1e-6 { x.round() } else { x.clamp(-1e9, 1e9) };
+        let point = |p: DVec3| vector(units.cells(p).map(snap));
+        let length = |metres: f64| wgsl_number(metres / units.cell);
+        let mut fold = |parts: &[Shape], with: &str, start: &str| {
+            let line = |part| format!("d = {with}(d, {}(p)); ", self.function(part));
+            format!("var d = {start}; {}return d;", parts.iter().map(line).collect::<String>())
+        };
+        let body = match shape {
+            Shape::Union(parts) => fold(parts, "min", "1e30"),
+            Shape::Intersection(parts) => fold(parts, "max", "-1e30"),
+            Shape::Complement(inner) => format!("return -{}(p);", self.function(inner)),
+            Shape::Box(b) => format!("return box_distance(p, {}, {});", point(b.min), point(b.max)),
+            Shape::Sphere { center, radius } => {
+                format!("return distance(p, {}) - {};", point(*center), length(*radius))
+            }
+            Shape::Cylinder { from, to, radius } => format!(
+                "return cylinder_distance(p - {}, {}, {}, {});",
+                point(from.midpoint(*to)),
+                vector((*to - *from).normalize()),
+                length(from.distance(*to) / 2.0),
+                length(*radius)
+            ),
+            Shape::HalfSpace { point: on, normal } => {
+                format!("return dot(p - {}, {});", point(*on), vector(*normal))
+            }
+            Shape::Implicit { formula, .. } => {
+                self.code += &formula.to_wgsl(&format!("{name}_formula"));
+                let at = |offset: &str| format!("{name}_formula(vec4f(metres(p{offset}), 0.0))");
+                let side = |sign| ["X", "Y", "Z"].map(|a| at(&format!(" {sign} 0.25 * vec3f({a})"))).join(", ");
+                format!("return implicit_distance({}, vec3f({}), vec3f({}));", at(""), side('-'), side('+'))
+            }
+        };
+        let _ = writeln!(self.code, "fn {name}(p: vec3f) -> f32 {{ {body} }}");
+        name
+    }
+}

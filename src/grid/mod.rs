@@ -1,0 +1,220 @@
+//! The staggered-grid solver: the variational Stokes step of Batty and Bridson (2010),
+//! with a level set for the surface. All work on cells is done by the kernels in `shaders/`.
+
+mod band;
+mod codegen;
+mod error;
+mod inflow;
+mod layout;
+mod masks;
+mod materials;
+mod measure;
+pub(crate) mod memory;
+mod pace;
+mod pockets;
+mod samples;
+mod snapshot;
+mod solids;
+mod start;
+mod step;
+mod stokes;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod tiles;
+mod traction;
+mod units;
+mod velocity;
+mod volume;
+mod weights;
+
+use std::sync::Arc;
+
+use band::Band;
+pub use error::SimulationError;
+pub(crate) use layout::{Block, Layout};
+use pace::{Pace, Trend};
+pub(crate) use samples::{Quantity, Sample};
+pub use snapshot::Snapshot;
+use solids::Solids;
+use step::{Outcome, Span};
+use stokes::{Stokes, Stress};
+use surface::Surface;
+use tiles::{Context, Tiles};
+use units::Units;
+use velocity::Velocity;
+use weights::Weights;
+
+use crate::geometry::Bounds;
+use crate::gpu::{Buffer, Counters, Engine, Field, Gpu, Pool, bind};
+use crate::measurements::Measurements;
+use crate::scene::Scene;
+
+/// A step that fails is tried this many times in all, each a quarter as long as the last.
+const ATTEMPTS: u32 = 4;
+
+/// What a step carries to the next.
+struct Liquid {
+    surface: Surface,
+    velocity: Velocity,
+    stress: Stress,
+    /// Only with several materials.
+    tracer: Option<Field>,
+}
+
+/// Everything that a step works with, apart from the liquid.
+struct Grid {
+    scene: Scene,
+    units: Units,
+    pace: Pace,
+    band: Band,
+    solids: Solids,
+    stokes: Stokes,
+    /// The tiles of sealed pockets, once there have been any.
+    sealed: Option<Tiles>,
+    clock: Buffer,
+    masks: Buffer,
+}
+
+/// A scene being simulated on a GPU.
+pub struct Simulation {
+    grid: Grid,
+    /// The result of the last step, or of settling the start.
+    now: Outcome,
+    measurements: Measurements,
+    trend: Trend,
+    /// The number of the next frame.
+    frame: u32,
+}
+
+impl Simulation {
+    /// Sets the scene up at time 0.
+    pub fn new(scene: &Scene, gpu: &Gpu) -> Result<Self, SimulationError> {
+        let (layout, units) = (Layout::of(&scene.domain), Units::of(scene));
+        memory::check_layout(&layout)?;
+        let engine = Engine::new(gpu, codegen::library(scene));
+        engine.phase("start");
+        let (domain, clock) = (engine.constant(units.domain(scene)), engine.buffer::<units::Clock>(1));
+        let bodies = engine.buffer::<solids::Body>(scene.solids.len());
+        let nozzles = engine.buffer::<inflow::Nozzle>(scene.inflows.len());
+        let masks = engine.buffer::<u32>(1);
+        let context = Arc::new(Context { engine, ambient: bind![domain, clock, bodies, nozzles].to_vec() });
+        let rows = measure::FIRST_PROBE_ROW + scene.probes.len();
+        let mut band = Band::new(Tiles::new(&context, layout, &Pool::default(), rows), scene);
+        band.follow(&band::around(scene, &units, &start::wet_blocks(scene, &units)?), &[])?;
+        let mut grid = Grid {
+            scene: scene.clone(),
+            units,
+            pace: Pace::of(scene),
+            solids: Solids::new(&band.tiles, scene, &units, [bodies, nozzles])?,
+            stokes: Stokes::new(&band.tiles, &scene.solver),
+            sealed: None,
+            band,
+            clock,
+            masks,
+        };
+        let (liquid, speed) = grid.start();
+        let now = grid.attempt(&liquid, Span::settling(0.0, speed))?;
+        let measurements = Measurements { volume_expected: now.reading.measurements.volume, ..now.reading.measurements.clone() };
+        let trend = Trend { acceleration: scene.gravity.length(), ..Trend::default() };
+        Ok(Self { grid, now, measurements, trend, frame: 1 })
+    }
+
+    /// The state after the last step.
+    pub fn measurements(&self) -> &Measurements {
+        &self.measurements
+    }
+
+    /// Whether the scene's end has been reached.
+    pub fn is_finished(&self) -> bool {
+        self.frame > self.grid.scene.time.last_frame()
+    }
+
+    /// The number of the frame whose time this is, if it is one.
+    pub fn frame(&self) -> Option<u32> {
+        Some(self.frame - 1).filter(|&frame| self.grid.scene.time.frame_time(frame) == self.measurements.time)
+    }
+
+    /// Takes one step, which never passes a frame time. Past the end it does nothing.
+    /// After an error the state is still that of the last step that succeeded.
+    pub fn step(&mut self) -> Result<&Measurements, SimulationError> {
+        if self.is_finished() {
+            return Ok(&self.measurements);
+        }
+        let time = self.measurements.time;
+        let switches: Vec<f64> = self.grid.scene.inflows.iter().flat_map(|inflow| [inflow.start, inflow.stop]).collect();
+        if self.now.span.dt() > 0.0 && switches.contains(&time) {
+            self.grid.follow(&self.now)?;
+            self.now = self.grid.attempt(&self.now.liquid, Span::settling(time, self.now.reading.speed))?;
+        }
+        self.grid.follow(&self.now)?;
+        let frame_time = self.grid.scene.time.frame_time(self.frame);
+        let goal = switches.into_iter().filter(|&switch| switch > time).fold(frame_time, f64::min);
+        let mut limit = self.step_limit()?;
+        let mut wasted = 0;
+        for attempt in 1.. {
+            // Equal steps to the goal, so that none is a sliver.
+            let steps = ((goal - time) / limit - 1e-6).ceil();
+            let end = if steps <= 1.0 { goal } else { time + (goal - time) / steps };
+            let span = Span::moving([time, end], self.now.span.dt(), self.trend.speed);
+            match self.grid.attempt(&self.now.liquid, span) {
+                Ok(outcome) => {
+                    self.accept(outcome, limit, wasted);
+                    break;
+                }
+                Err(SimulationError::NotConverged { iterations, .. }) if attempt < ATTEMPTS => wasted += iterations,
+                Err(SimulationError::NotFinite) if attempt < ATTEMPTS => (),
+                Err(error) => return Err(error),
+            }
+            limit = span.dt() / 4.0;
+        }
+        self.frame += u32::from(self.measurements.time == frame_time);
+        Ok(&self.measurements)
+    }
+
+    fn step_limit(&mut self) -> Result<f64, SimulationError> {
+        let (scene, time) = (&self.grid.scene, self.measurements.time);
+        let extent = self.measurements.extent.map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
+        self.trend.speed = self.now.reading.speed.max(solids::speed(scene, extent, time));
+        self.trend.height = extent.size().max(glam::DVec3::ZERO).dot(scene.gravity.normalize_or_zero().abs());
+        match self.grid.pace.limit(scene, self.trend) {
+            (dt, cause) if dt * 1e9 < scene.time.end => Err(SimulationError::StepTooShort { dt, cause }),
+            (dt, _) => Ok(dt),
+        }
+    }
+
+    fn accept(&mut self, outcome: Outcome, limit: f64, wasted: u32) {
+        let (scene, span) = (&self.grid.scene, outcome.span);
+        let poured = scene.inflows.iter().map(|inflow| {
+            inflow.rate(scene.domain.dimension) * (inflow.running_time(span.end) - inflow.running_time(span.start))
+        });
+        let measured = outcome.reading.measurements.clone();
+        self.measurements = Measurements {
+            step: self.measurements.step + 1,
+            time: span.end,
+            dt: span.dt(),
+            volume_expected: self.measurements.volume_expected + poured.sum::<f64>() - outcome.reading.outflow,
+            iterations: measured.iterations + wasted,
+            ..measured
+        };
+        self.trend.acceleration = (outcome.reading.speed - self.now.reading.speed).max(0.0) / span.dt();
+        self.trend.step = limit;
+        self.now = outcome;
+    }
+
+    /// Reads the fields back from the GPU.
+    pub fn snapshot(&self) -> Result<Snapshot, SimulationError> {
+        Ok(Snapshot::read(&self.grid, &self.now)?)
+    }
+
+    pub(crate) fn counters(&self) -> Counters {
+        self.grid.band.tiles.engine().counters()
+    }
+
+    /// The GPU memory in use.
+    pub(crate) fn memory(&self) -> u64 {
+        let Grid { band, solids, stokes, sealed, masks, .. } = &self.grid;
+        let tables = [&band.tiles, &band.fresh].into_iter().chain(sealed).map(Tiles::table_bytes);
+        band.tiles.pool.bytes() + tables.sum::<u64>() + solids.table_bytes() + stokes.bytes() + masks.bytes()
+    }
+}

@@ -1,0 +1,94 @@
+//! The solids' fields. They are worked out afresh only where they can have changed.
+
+use super::band::{Band, covering};
+use super::inflow::{self, Nozzle};
+use super::tiles::{Tile, Tiles};
+use super::units::{Units, vector};
+use crate::geometry::Bounds;
+use crate::gpu::{Buffer, Field, GpuError, bind, uniform};
+use crate::scene::{Scene, Solid};
+
+uniform! {
+    /// Where a solid is, and how it moves.
+    struct Body {
+        pivot: [f32; 4],
+        rest_pivot: [f32; 4],
+        unturn: [f32; 4],
+        velocity: [f32; 4],
+        spin: [f32; 4],
+        belt: [f32; 4],
+    }
+}
+
+impl Body {
+    fn new(solid: &Solid, units: &Units, time: f64) -> Self {
+        let pose = solid.motion.pose(time);
+        Self {
+            pivot: vector(units.cells(pose.pivot)),
+            rest_pivot: vector(units.cells(pose.rest_pivot)),
+            unturn: pose.unturn.as_quat().into(),
+            velocity: vector(solid.motion.velocity / units.cell),
+            spin: vector(solid.motion.spin),
+            belt: vector(solid.surface_velocity / units.cell),
+        }
+    }
+}
+
+/// The fields are described in `shaders/solids.wgsl`.
+pub(super) struct Solids {
+    pub solid: Field,
+    pub supply: Field,
+    pub fluid_face: Field,
+    pub fluid_edge: Field,
+    bodies: Buffer,
+    nozzles: Buffer,
+    near_inflows: Tiles,
+}
+
+impl Solids {
+    /// `band` must hold the tiles round the inflows, as it always will.
+    pub fn new(band: &Tiles, scene: &Scene, units: &Units, [bodies, nozzles]: [Buffer; 2]) -> Result<Self, GpuError> {
+        let blocks = scene.inflows.iter().map(|inflow| inflow::surroundings(inflow, units, &band.layout));
+        let places = covering(&band.layout, blocks).into_iter();
+        let mut near_inflows = band.subset();
+        near_inflows.assign(places.map(|(place, _)| Tile { place, slot: band.slot(place) }).collect())?;
+        let [solid, supply, fluid_face, fluid_edge] = [(); 4].map(|()| band.pool.take(band.engine()));
+        Ok(Self { solid, supply, fluid_face, fluid_edge, bodies, nozzles, near_inflows })
+    }
+
+    /// Puts the solids where they are at `end`, with the inflows as they are from `start`.
+    pub fn update(&self, band: &Band, scene: &Scene, units: &Units, [start, end]: [f64; 2]) {
+        let engine = band.tiles.engine();
+        let bodies: Vec<Body> = scene.solids.iter().map(|solid| Body::new(solid, units, end)).collect();
+        let nozzle = |(index, inflow)| Nozzle::new(inflow, index, units, scene.domain.dimension, start);
+        let nozzles: Vec<Nozzle> = scene.inflows.iter().enumerate().map(nozzle).collect();
+        engine.write(&self.bodies, 0, &bodies);
+        engine.write(&self.nozzles, 0, &nozzles);
+        let Self { solid, supply, fluid_face, fluid_edge, .. } = self;
+        let changed = if scene.has_moving_solids() { &band.tiles } else { &band.fresh };
+        let [] = changed.run("solid_fractions", bind![fluid_face, fluid_edge]);
+        let [] = changed.run("solid_motion", bind![solid, supply]);
+        let [] = self.near_inflows.run("solid_motion", bind![solid, supply]);
+    }
+
+    pub fn table_bytes(&self) -> u64 {
+        self.near_inflows.table_bytes()
+    }
+}
+
+/// A bound on the speed of any solid or running inflow within `region`, in m/s.
+pub(super) fn speed(scene: &Scene, region: Bounds, time: f64) -> f64 {
+    let farthest = |bounds: Bounds, pivot| bounds.corners().map(|c| c.distance(pivot)).into_iter().fold(0.0, f64::max);
+    let solids = scene.solids.iter().map(|solid| {
+        let motion = &solid.motion;
+        let mut own = solid.shape.bounds();
+        if scene.domain.dimension == 2 {
+            (own.min.z, own.max.z) = (0.0, 0.0);
+        }
+        let region = if region.is_empty() { scene.domain.bounds } else { region };
+        let arm = farthest(own, motion.pivot).min(farthest(region, motion.pose(time).pivot));
+        motion.velocity.length() + solid.surface_velocity.length() + motion.spin.length() * arm
+    });
+    let running = scene.inflows.iter().filter(|inflow| (inflow.start..inflow.stop).contains(&time));
+    solids.chain(running.map(|inflow| inflow.speed)).fold(0.0, f64::max)
+}

@@ -1,0 +1,36 @@
+//! The free surface: a level set, kept in step with the volume that the fluxes carry.
+
+use super::solids::Solids;
+use super::tiles::Tiles;
+use super::velocity::Velocity;
+use super::volume;
+use crate::gpu::{Field, bind};
+
+/// The level set is kept within this many cells of zero, as in `shaders/surface.wgsl`.
+pub(super) const BAND: f64 = 4.0;
+
+/// The fields are described in `shaders/surface.wgsl`.
+pub(super) struct Surface {
+    pub level_set: Field,
+    pub plane: Field,
+}
+
+impl Surface {
+    /// Fits `surface` to the solids, inflows and open walls.
+    pub fn bounded(band: &Tiles, surface: &Field, solids: &Solids) -> Self {
+        let Solids { solid, supply, .. } = solids;
+        let surface = band.map("bound_surface", bind![surface, solid, supply]);
+        Self { plane: band.map("surface_planes", bind![surface]), level_set: surface }
+    }
+
+    /// Carries the surface through a step.
+    pub fn advected(&self, band: &Tiles, velocity: &Velocity, solids: &Solids) -> Self {
+        let mut surface = band.map("advect_surface", bind![source = self.level_set, centre = velocity.centre]);
+        for _ in 0..2 {
+            surface = band.map("redistance_surface", bind![surface, solid = solids.solid]);
+        }
+        let carried = Self::bounded(band, &surface, solids);
+        drop(surface);
+        Self::bounded(band, &volume::restored(band, [self, &carried], velocity, solids), solids)
+    }
+}

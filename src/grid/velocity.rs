@@ -1,0 +1,53 @@
+//! The velocity, before and after the Stokes solve.
+
+use super::solids::Solids;
+use super::stokes::{Problem, Solution, Stress};
+use super::surface::Surface;
+use super::tiles::Tiles;
+use super::weights::Weights;
+use crate::gpu::{Field, bind};
+
+/// In cells/s, throughout the band.
+pub(super) struct Velocity {
+    pub faces: Field,
+    pub centre: Field,
+}
+
+/// Each pass reaches a cell further from the liquid.
+const EXTENSION: [&str; 5] =
+    ["extend_linearly", "extend_linearly", "extend_from_slivers", "extend_evenly", "extend_evenly"];
+
+impl Velocity {
+    pub fn new(band: &Tiles, velocity: Field) -> Self {
+        Self { centre: band.map("centre_velocity", bind![velocity]), faces: velocity }
+    }
+
+    /// Advects and accelerates the liquid, which sets the problem for the solve.
+    pub fn predict<'a>(&self, [band, solved]: [&'a Tiles; 2], surface: &Surface, solids: &Solids, weights: &'a Weights) -> Problem<'a> {
+        let Solids { solid, supply, fluid_face, .. } = solids;
+        let Weights { liquid_face, liquid_edge, mobility, .. } = weights;
+        let (source, centre, surface) = (&self.faces, &self.centre, &surface.level_set);
+        let [goal, guess, sources] = solved.run_within(
+            band,
+            "predict",
+            bind![source, centre, mobility, fluid_face, liquid_face, liquid_edge, surface, solid, supply],
+        );
+        Problem { tiles: solved, weights, goal, guess, sources }
+    }
+
+    /// Takes a solution's velocity out into the air and the solids, and its stress to the whole band.
+    pub fn extended(band: &Tiles, solution: Solution, solids: &Solids, weights: &Weights) -> (Self, Stress) {
+        let Solids { solid, supply, fluid_face, .. } = solids;
+        let Weights { liquid_face, mobility, stiffness, .. } = weights;
+        let Solution { flux, stress: Stress { normal, tangential }, .. } = solution;
+        let [mut velocity, normal, tangential] = band.run(
+            "recover",
+            bind![flux, mobility, stiffness, fluid_face, liquid_face, normal, tangential, solid, supply],
+        );
+        for kernel in EXTENSION {
+            velocity = band.map(kernel, bind![velocity, mobility]);
+        }
+        let velocity = band.map("stop_at_solids", bind![velocity, fluid_face, solid, supply]);
+        (Self::new(band, velocity), Stress { normal, tangential })
+    }
+}

@@ -1,0 +1,52 @@
+//! What a solver reports after each step.
+
+/// A row of the history table, in SI units. In 2D a volume is an area, and `z` is 0.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Measurements {
+    /// The number of steps taken.
+    pub step: u64,
+    /// The simulated time.
+    pub time: f64,
+    /// The length of the last step.
+    pub dt: f64,
+    /// What the surface encloses.
+    pub volume: f64,
+    /// The volume at the start, plus what was poured, minus what left.
+    pub volume_expected: f64,
+    /// The greatest speed, leaving out cells that are less than half liquid or over half solid.
+    pub max_speed: f64,
+    /// In joules; per metre in 2D.
+    pub kinetic_energy: f64,
+    /// The centre of the liquid's volume, if there is any liquid.
+    pub centroid: Option<[f64; 3]>,
+    /// The lowest and the highest corner of the box round the liquid.
+    pub extent: Option<[[f64; 3]; 2]>,
+    /// The last step's iterations, with those of any attempt that failed.
+    pub iterations: u32,
+    /// The last solve's estimate of its own error, on the scale of `solver.tolerance`.
+    pub residual: f64,
+    /// One for each of the scene's probes, in order.
+    pub probes: Vec<ProbeReading>,
+}
+
+/// Means over the liquid inside a probe. Each is `None` when there is no liquid there.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProbeReading {
+    /// How much liquid there is.
+    pub volume: f64,
+    /// Its centre.
+    pub centroid: Option<[f64; 3]>,
+    /// Its mean velocity.
+    pub velocity: Option<[f64; 3]>,
+    /// Its mean pressure, which is also `None` before the first step.
+    pub pressure: Option<f64>,
+}
+
+impl Measurements {
+    /// How far `volume` is from `volume_expected`, as a share of it.
+    pub fn volume_error(&self) -> f64 {
+        if self.volume_expected > 0.0 { self.volume / self.volume_expected - 1.0 } else { 0.0 }
+    }
+}
