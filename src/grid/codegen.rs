@@ -15,9 +15,9 @@ macro_rules! shaders {
     ($($stem:literal),*) => { [$(include_str!(concat!("../../shaders/", $stem, ".wgsl"))),*] };
 }
 
-const SHADERS: [&str; 24] = shaders![
+const SHADERS: &[&str] = &shaders![
     "common/formula", "common/reduce", "common/sample", "common/stencil", "common/tiles",
-    "band", "codegen", "inflow", "masks", "materials", "measure", "pockets", "solids", "surface",
+    "band", "codegen", "inflow", "masks", "materials", "measure", "pockets", "snapshot", "solids", "surface",
     "traction", "units", "velocity", "volume", "weights",
     "stokes/mod", "stokes/gcr", "stokes/jacobi", "stokes/poisson", "stokes/viscous"
 ];
@@ -41,7 +41,7 @@ pub(super) fn library(scene: &Scene) -> Library {
         traction(scene),
     ];
     let mut library = Library::default();
-    SHADERS.into_iter().chain(generated.iter().map(String::as_str)).for_each(|file| library.add(file));
+    SHADERS.iter().copied().chain(generated.iter().map(String::as_str)).for_each(|file| library.add(file));
     library
 }
 

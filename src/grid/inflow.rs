@@ -9,6 +9,9 @@ use super::units::{Units, vector};
 use crate::gpu::uniform;
 use crate::scene::Inflow;
 
+/// How deep the plug behind a mouth is, and how wide its lip, in cells. As in `shaders/inflow.wgsl`.
+pub(crate) const PLUG: [f64; 2] = [3.5, 1.75];
+
 uniform! {
     struct Nozzle {
         /// The middle of the mouth, and then the material's number.

@@ -32,6 +32,7 @@ use std::sync::Arc;
 
 use band::Band;
 pub use error::SimulationError;
+pub(crate) use inflow::PLUG;
 pub(crate) use layout::{Block, Layout};
 use pace::{Pace, Trend};
 pub(crate) use samples::{Quantity, Sample};

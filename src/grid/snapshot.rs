@@ -12,12 +12,14 @@ use crate::gpu::{GpuError, bind};
 /// The liquid's fields at one instant. Points are in metres, with `z` ignored in 2D.
 pub struct Snapshot {
     pub(crate) layout: Layout,
-    units: Units,
+    pub(crate) units: Units,
     time: f64,
     /// The cells that may hold liquid.
     pub(crate) wet: Option<Block>,
     slots: Vec<u32>,
     phi: Vec<f32>,
+    /// As `phi`, but cut off at the solids.
+    outline: Vec<f32>,
     dye: Vec<Vec2>,
     /// The velocity and the pressure.
     flow: Vec<Vec4>,
@@ -27,13 +29,25 @@ pub struct Snapshot {
     tracer: Vec<Vec2>,
 }
 
+/// What one cell holds. `phi` is in cells, and the rest in SI units.
+#[derive(Default)]
+pub(crate) struct Cell {
+    pub phi: f32,
+    pub velocity: Vec3,
+    pub pressure: f32,
+    pub density: f32,
+    pub viscosity: f32,
+    pub material: f32,
+}
+
 impl Snapshot {
     pub(super) fn read(grid: &Grid, now: &Outcome) -> Result<Self, GpuError> {
         let (band, units, liquid) = (&grid.band.tiles, grid.units, &now.liquid);
         band.engine().phase("snapshot");
         let (centre, normal) = (&liquid.velocity.centre, &liquid.stress.normal);
-        let flow = band.map("snapshot", bind![centre, normal, liquid_face = now.weights.liquid_face]);
-        let fields = [&liquid.surface.level_set, &flow, &now.weights.material].into_iter().chain(&liquid.tracer);
+        let (surface, liquid_face) = (&liquid.surface.level_set, &now.weights.liquid_face);
+        let [shape, flow] = band.run("snapshot", bind![surface, centre, normal, liquid_face, solid = grid.solids.solid]);
+        let fields = [&shape, &flow, &now.weights.material].into_iter().chain(&liquid.tracer);
         let mut fields = band.engine().download(fields, band.field_length())?.into_iter();
         let mut next = || fields.next().unwrap_or_default().into_iter().map(Vec4::from);
         let (surface, flow, material, tracer) = (next(), next(), next(), next());
@@ -45,6 +59,7 @@ impl Snapshot {
             wet: now.wet.iter().copied().reduce(Block::union),
             slots: band.slots().to_vec(),
             phi: surface.clone().map(|texel| texel.w + BAND as f32).collect(),
+            outline: surface.clone().map(|texel| (texel.w + BAND as f32).max(-texel.x)).collect(),
             dye: surface.map(Vec4::yz).collect(),
             flow: flow.map(|texel| texel * to_si).collect(),
             substance: material.map(|texel| texel.xz() * Vec2::new(units.density as f32, 1.0)).collect(),
@@ -100,15 +115,20 @@ impl Snapshot {
         ([first as usize, second as usize], depth)
     }
 
-    /// The level set in cells, the velocity and pressure, the density and viscosity, and the material.
-    pub(crate) fn cell(&self, cell: IVec3) -> (f32, Vec4, Vec2, usize) {
+    pub(crate) fn cell(&self, cell: IVec3) -> Cell {
         let index = self.layout.locate(&self.slots, cell);
-        let material = self.tracer.get(index).map_or(0, |texel| texel.x as usize);
-        (self.phi[index], self.flow[index], self.substance[index], material)
+        let (flow, [density, viscosity]) = (self.flow[index], self.substance[index].into());
+        let material = self.tracer.get(index).map_or(0.0, |texel| texel.x);
+        Cell { phi: self.phi[index], velocity: flow.xyz(), pressure: flow.w, density, viscosity, material }
     }
 
-    pub(crate) fn phi_of(&self, cell: IVec3) -> f32 {
-        self.phi[self.layout.locate(&self.slots, cell)]
+    /// The distance in cells to the liquid that is clear of the solids, negative inside it.
+    pub(crate) fn outline(&self, cell: IVec3) -> f32 {
+        self.outline[self.layout.locate(&self.slots, cell)]
+    }
+
+    pub(crate) fn stores(&self, tile: IVec3) -> bool {
+        self.slots[self.layout.page(tile)] != 0
     }
 
     fn corners(&self, point: Vec3) -> [(usize, f32); 8] {

@@ -1,0 +1,134 @@
+//! The command line: arguments, messages and exit statuses.
+
+mod bench;
+mod check;
+mod new;
+mod run;
+mod verify;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::gpu::{Gpu, GpuError};
+use crate::scene::Scene;
+
+/// Simulates viscous liquids with free surfaces.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 done, 1 the run failed, 2 bad input or usage, 130 interrupted.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate a scene, and write its movie, fields and tables
+    Run(run::Arguments),
+    /// Validate a scene, and print its size, memory and Reynolds number
+    Check(SceneArguments),
+    /// Write an example scene, or list the examples
+    New(new::Arguments),
+    /// Measure the solver against known answers
+    Verify(verify::Arguments),
+    /// Measure the solver's speed and memory
+    Bench(bench::Arguments),
+    /// List the GPUs that can be used, the default first
+    Adapters,
+}
+
+#[derive(Args)]
+struct SceneArguments {
+    /// The scene file
+    scene: PathBuf,
+    /// Override a key, as in domain.resolution=64 or inflow.0.diameter=0.05
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl SceneArguments {
+    /// Reads the scene, and prints its warnings.
+    fn load(&self) -> Result<Scene, Failure> {
+        let scene = Scene::load(&self.scene, &borrowed(&self.set)).map_err(Failure::input)?;
+        scene.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        Ok(scene)
+    }
+}
+
+fn borrowed(strings: &[String]) -> Vec<&str> {
+    strings.iter().map(String::as_str).collect()
+}
+
+#[derive(Args)]
+struct AdapterArguments {
+    /// Use the adapter whose name contains NAME
+    #[arg(long, value_name = "NAME")]
+    adapter: Option<String>,
+}
+
+impl AdapterArguments {
+    fn open(&self) -> Result<Gpu, Failure> {
+        Gpu::open(self.adapter.as_deref()).map_err(|error| match error {
+            GpuError::NoSuchAdapter { .. } => Failure::input(error),
+            _ => Failure::run(error),
+        })
+    }
+}
+
+struct Failure {
+    status: u8,
+    message: String,
+}
+
+impl Failure {
+    fn run(message: impl Display) -> Self {
+        Self { status: 1, message: message.to_string() }
+    }
+
+    fn input(message: impl Display) -> Self {
+        Self { status: 2, message: message.to_string() }
+    }
+}
+
+/// Prints a line of the result.
+fn say(line: impl Display) -> Result<(), Failure> {
+    writeln!(std::io::stdout(), "{line}").map_err(|error| Failure::run(format!("cannot print: {error}")))
+}
+
+/// Prints a line about the work. If nobody is listening, the work goes on.
+fn note(line: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+fn adapters() -> Result<(), Failure> {
+    let adapters = Gpu::adapters();
+    if adapters.is_empty() {
+        return Err(Failure::run(GpuError::NoAdapter));
+    }
+    adapters.iter().try_for_each(|adapter| {
+        let kind = if adapter.is_software { "software" } else { "hardware" };
+        say(format_args!("{}  [{}, {kind}, {}]", adapter.name, adapter.backend, adapter.driver))
+    })
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::New(arguments) => new::new(&arguments),
+        Command::Verify(arguments) => verify::verify(&arguments),
+        Command::Bench(arguments) => bench::bench(&arguments),
+        Command::Adapters => adapters(),
+    };
+    outcome.map_or_else(
+        |Failure { status, message }| {
+            note(format_args!("error: {message}"));
+            ExitCode::from(status)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,74 @@
+//! `history.csv`: a row for each step.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::OutputError;
+use crate::measurements::Measurements;
+use crate::scene::{AXES, Scene};
+
+pub(crate) struct History<'a> {
+    scene: &'a Scene,
+    path: PathBuf,
+    file: File,
+    /// The bytes of whole rows in the file.
+    length: u64,
+}
+
+impl<'a> History<'a> {
+    pub fn create(path: PathBuf, scene: &'a Scene) -> Result<Self, OutputError> {
+        let file = File::create(&path).map_err(OutputError::at(&path))?;
+        Ok(Self { scene, path, file, length: 0 })
+    }
+
+    pub fn append(&mut self, measurements: &Measurements) -> Result<(), OutputError> {
+        let (names, values): (Vec<String>, Vec<String>) = columns(self.scene, measurements).into_iter().unzip();
+        let mut text = csv::Writer::from_writer(Vec::new());
+        for record in [names, values].into_iter().skip(usize::from(self.length > 0)) {
+            text.write_record(record).map_err(OutputError::at(&self.path))?;
+        }
+        text.flush().map_err(OutputError::at(&self.path))?;
+        let written = self.file.write_all(text.get_ref());
+        // On a full disk, half a row is worse than none.
+        written.inspect_err(|_| drop(self.file.set_len(self.length))).map_err(OutputError::at(&self.path))?;
+        self.length += text.get_ref().len() as u64;
+        Ok(())
+    }
+}
+
+/// Each column's name and value.
+fn columns(scene: &Scene, m: &Measurements) -> Vec<(String, String)> {
+    let axes = || AXES.iter().enumerate().take(scene.dimension());
+    // The solver's figures have single precision, and more digits would only be noise.
+    let measured = |value: Option<f64>| value.map_or(String::new(), |value| format!("{:?}", value as f32));
+    let vector = |name: String, vector: Option<[f64; 3]>| {
+        axes().map(move |(index, axis)| (format!("{name}_{axis}"), vector.map_or(String::new(), |v| nine_figures(v[index]))))
+    };
+    let mut columns = vec![
+        ("step".into(), m.step.to_string()),
+        ("time".into(), format!("{:?}", m.time)),
+        ("dt".into(), format!("{:?}", m.dt)),
+        ("volume".into(), nine_figures(m.volume)),
+        ("volume_expected".into(), nine_figures(m.volume_expected)),
+        ("max_speed".into(), measured(Some(m.max_speed))),
+        ("kinetic_energy".into(), measured(Some(m.kinetic_energy))),
+    ];
+    columns.extend(vector("centroid".into(), m.centroid));
+    let [min, max] = [("min", 0), ("max", 1)].map(|(name, end)| vector(name.into(), m.extent.map(|extent| extent[end])));
+    columns.extend(min.zip(max).flat_map(|(min, max)| [min, max]));
+    columns.extend([("iterations".into(), m.iterations.to_string()), ("residual".into(), measured(Some(m.residual)))]);
+    for (probe, reading) in scene.probes.iter().zip(&m.probes) {
+        let name = &probe.name;
+        columns.push((format!("{name}.volume"), nine_figures(reading.volume)));
+        columns.extend(vector(format!("{name}.centroid"), reading.centroid));
+        columns.extend(vector(format!("{name}.velocity"), reading.velocity));
+        columns.push((format!("{name}.pressure"), measured(reading.pressure)));
+    }
+    columns
+}
+
+/// Sums over many cells, and positions far from the origin, are good to more than single precision.
+fn nine_figures(value: f64) -> String {
+    crate::text::figures(value, 9)
+}

@@ -1,0 +1,32 @@
+//! Snapshots and measurements to files.
+
+mod folder;
+mod history;
+mod movie;
+mod vtk;
+
+use std::path::PathBuf;
+
+pub(crate) use folder::{Folder, write_whole};
+pub(crate) use history::History;
+pub(crate) use movie::Movie;
+pub(crate) use vtk::Series;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum OutputError {
+    #[error("{} holds an earlier run; add --force to replace it, or choose another --out", .0.display())]
+    EarlierRun(PathBuf),
+    #[error("{} is in the way, and viscid did not write it; choose another --out", .0.display())]
+    Foreign(PathBuf),
+    #[error("another run is writing to {}; wait for it, or choose another --out", .0.display())]
+    Busy(PathBuf),
+    #[error("cannot write {}: {source}", path.display())]
+    Write { path: PathBuf, source: std::io::Error },
+}
+
+impl OutputError {
+    /// Attaches `path` to an error from writing it.
+    fn at<E: Into<std::io::Error>>(path: impl Into<PathBuf>) -> impl FnOnce(E) -> Self {
+        |source| Self::Write { path: path.into(), source: source.into() }
+    }
+}

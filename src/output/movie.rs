@@ -1,0 +1,99 @@
+//! `movie.gif`. Each frame holds only the pixels that changed, in a palette of its own, so the
+//! background neither flickers nor takes up colours.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use color_quant::NeuQuant;
+use image::RgbImage;
+
+use super::OutputError;
+use super::folder::partial;
+
+const CLEAR: u8 = 255;
+/// Players slow down frames that last under this many hundredths of a second.
+const LEAST_DELAY: u32 = 2;
+/// How long the last frame stays before the movie loops, in hundredths of a second.
+const LAST_DELAY: u16 = 50;
+
+pub(crate) struct Movie {
+    path: PathBuf,
+    encoder: Option<gif::Encoder<BufWriter<File>>>,
+    /// The last picture that was encoded.
+    shown: Option<RgbImage>,
+    /// A picture whose length is not yet known, and its time in hundredths of a second.
+    waiting: Option<(RgbImage, u32)>,
+}
+
+impl Movie {
+    pub fn new(path: PathBuf) -> Self {
+        Self { path, encoder: None, shown: None, waiting: None }
+    }
+
+    /// The movie plays in real time. A picture too soon after the last takes its place.
+    pub fn add(&mut self, picture: RgbImage, time: f64) -> Result<(), OutputError> {
+        let mut ticks = (time * 100.0).round() as u32;
+        match self.waiting.take() {
+            Some((_, since)) if ticks - since < LEAST_DELAY => ticks = since,
+            Some((last, since)) => {
+                let delay = (ticks - since).try_into().unwrap_or(u16::MAX);
+                self.encode(last, delay).map_err(OutputError::at(&self.path))?;
+            }
+            None => (),
+        }
+        self.waiting = Some((picture, ticks));
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<(), OutputError> {
+        let Some((last, _)) = self.waiting.take() else { return Ok(()) };
+        let close = |movie: &mut Self| {
+            movie.encode(last, LAST_DELAY)?;
+            movie.encoder.take().map_or(Ok(()), |encoder| encoder.into_inner().map_err(io::Error::other)?.flush())?;
+            std::fs::rename(partial(&movie.path), &movie.path)
+        };
+        close(&mut self).map_err(OutputError::at(&self.path))
+    }
+
+    fn encode(&mut self, picture: RgbImage, delay: u16) -> io::Result<()> {
+        let (width, height) = (picture.width() as u16, picture.height() as u16);
+        let encoder = match &mut self.encoder {
+            Some(encoder) => encoder,
+            None => {
+                let file = BufWriter::new(File::create(partial(&self.path))?);
+                let mut encoder = gif::Encoder::new(file, width, height, &[]).map_err(io::Error::other)?;
+                encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+                self.encoder.insert(encoder)
+            }
+        };
+        let (palette, indices) = changes(&picture, self.shown.as_ref());
+        let frame = gif::Frame::from_palette_pixels(width, height, indices, palette, Some(CLEAR));
+        encoder.write_frame(&gif::Frame { delay, dispose: gif::DisposalMethod::Keep, ..frame }).map_err(io::Error::other)?;
+        self.shown = Some(picture);
+        Ok(())
+    }
+}
+
+/// A palette, and the index in it of each pixel that differs from `shown`.
+fn changes(picture: &RgbImage, shown: Option<&RgbImage>) -> (Vec<u8>, Vec<u8>) {
+    let changed: Vec<Option<[u8; 4]>> = (picture.enumerate_pixels())
+        .map(|(x, y, rgb)| shown.is_none_or(|shown| shown.get_pixel(x, y) != rgb).then_some([rgb[0], rgb[1], rgb[2], 255]))
+        .collect();
+    // Each distinct colour is counted at least once, so that a small bright detail gets its own.
+    let mut indices: HashMap<[u8; 4], u8> = changed.iter().flatten().map(|&color| (color, 0)).collect();
+    let mut colors: Vec<[u8; 4]> = indices.keys().copied().collect();
+    colors.sort_unstable();
+    let mut palette: Vec<u8> = if colors.len() <= usize::from(CLEAR) {
+        indices.extend(colors.iter().copied().zip(0..CLEAR));
+        colors.iter().flat_map(|color| &color[..3]).copied().collect()
+    } else {
+        colors.extend(changed.iter().flatten().step_by(changed.iter().flatten().count() / 8000 + 1));
+        let quantiser = NeuQuant::new(1, CLEAR.into(), colors.as_flattened());
+        indices.iter_mut().for_each(|(color, index)| *index = quantiser.index_of(color) as u8);
+        quantiser.color_map_rgb()
+    };
+    palette.resize(3 * 256, 0);
+    (palette, changed.iter().map(|color| color.map_or(CLEAR, |color| indices[&color])).collect())
+}

@@ -1,0 +1,53 @@
+//! Colours. Light is mixed in linear RGB, and stored as sRGB.
+
+use std::sync::LazyLock;
+
+use glam::Vec3;
+use image::RgbImage;
+
+use crate::grid::Snapshot;
+use crate::scene::Scene;
+
+const LEVELS: usize = 4096;
+
+static TO_SRGB: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let encode = |v: f32| if v < 0.003_130_8 { 12.92 * v } else { 1.055 * v.powf(1.0 / 2.4) - 0.055 };
+    (0..=LEVELS).map(|level| (255.0 * encode(level as f32 / LEVELS as f32)).round() as u8).collect()
+});
+
+pub(super) fn linear(srgb: Vec3) -> Vec3 {
+    srgb.map(|v| if v < 0.040_45 { v / 12.92 } else { ((v + 0.055) / 1.055).powf(2.4) })
+}
+
+pub(super) fn picture([width, height]: [u32; 2], light: &[Vec3]) -> RgbImage {
+    let table = &*TO_SRGB;
+    RgbImage::from_fn(width, height, |x, y| {
+        let levels = light[(y * width + x) as usize] * LEVELS as f32 + 0.5;
+        levels.to_array().map(|level| table[(level as usize).min(LEVELS)]).into()
+    })
+}
+
+pub(super) fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
+    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}
+
+/// The materials' colours.
+pub(super) struct Palette(Vec<Vec3>);
+
+impl Palette {
+    pub fn of(scene: &Scene) -> Self {
+        Self(scene.materials.iter().map(|material| linear(material.color)).collect())
+    }
+
+    pub fn mean(&self) -> Vec3 {
+        self.0.iter().sum::<Vec3>() / self.0.len() as f32
+    }
+
+    /// The liquid's colour at `point`, blending between materials over `width`. Both are in cells.
+    pub fn at(&self, snapshot: &Snapshot, point: Vec3, width: f32) -> Vec3 {
+        let (materials, depth) = snapshot.materials_at(point);
+        let [own, other] = materials.map(|number| self.0[number.min(self.0.len() - 1)]);
+        other.lerp(own, (0.5 + depth / width).clamp(0.0, 1.0))
+    }
+}

@@ -1,0 +1,110 @@
+//! Pictures of 2D scenes. Every edge is anti-aliased from its signed distance.
+
+use glam::{DVec3, Vec2, Vec3, Vec4};
+use image::RgbImage;
+use rayon::prelude::*;
+
+use super::color::{self, Palette, smoothstep};
+use crate::grid::Snapshot;
+use crate::scene::{Scene, Wall};
+
+const PAPER: [Vec3; 2] = [Vec3::new(0.94, 0.93, 0.90), Vec3::new(0.82, 0.81, 0.79)];
+const WALL: Vec3 = Vec3::new(0.09, 0.10, 0.13);
+const NOZZLE: Vec3 = Vec3::new(0.05, 0.055, 0.07);
+/// The domain's border, as a share of the picture.
+const BORDER: f64 = 0.015;
+
+pub(super) struct Flat<'a> {
+    scene: &'a Scene,
+    palette: Palette,
+    size: [u32; 2],
+    /// In metres.
+    pixel: f64,
+    /// What lies over each pixel: a colour, and how much of the pixel it covers.
+    solids: Vec<Vec4>,
+}
+
+impl<'a> Flat<'a> {
+    pub fn new(scene: &'a Scene) -> Self {
+        let view = scene.domain.bounds.size() + 2.0 * BORDER * scene.domain.bounds.size().max_element();
+        let size = scene.output.size.unwrap_or(super::size_for(view.x / view.y, 800.0));
+        let pixel = (view.x / f64::from(size[0])).max(view.y / f64::from(size[1]));
+        Self { scene, palette: Palette::of(scene), size, pixel, solids: Vec::new() }
+    }
+
+    fn point(&self, index: usize) -> DVec3 {
+        let [width, height] = self.size.map(|side| side as usize);
+        let x = (index % width) as f64 + 0.5 - width as f64 / 2.0;
+        let y = height as f64 / 2.0 - (index / width) as f64 - 0.5;
+        self.scene.domain.bounds.centre() + DVec3::new(x, y, 0.0) * self.pixel
+    }
+
+    pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
+        let pixels = 0..(self.size[0] * self.size[1]) as usize;
+        if self.solids.is_empty() || self.scene.has_moving_solids() {
+            self.solids = pixels.clone().into_par_iter().map(|i| self.solid(self.point(i), snapshot.time())).collect();
+        }
+        let shade = |index: usize| {
+            let (solid, down) = (self.solids[index], index as f32 / pixels.end as f32);
+            let paper = PAPER[0].lerp(PAPER[1], down);
+            let under = if solid.w < 1.0 { self.liquid(snapshot, self.point(index), paper) } else { paper };
+            under.lerp(solid.truncate(), solid.w)
+        };
+        color::picture(self.size, &pixels.clone().into_par_iter().map(shade).collect::<Vec<_>>())
+    }
+
+    fn solid(&self, point: DVec3, time: f64) -> Vec4 {
+        let domain = &self.scene.domain;
+        let mut layers = Vec4::ZERO;
+        let mut paint = |color: Vec3, distance: f64| {
+            let cover = (0.5 - distance / self.pixel).clamp(0.0, 1.0) as f32;
+            layers = layers.lerp(color.extend(1.0), cover);
+        };
+        for solid in &self.scene.solids {
+            let distance = solid.distance(point, time);
+            let mut tone = 0.35 + 0.65 * smoothstep(1.0, 2.5, (-distance / self.pixel) as f32);
+            if solid.motion.moves() {
+                // Stripes that are fixed to the solid show it turning.
+                let along = solid.motion.pose(time).to_rest(point).element_sum() / self.pixel;
+                tone *= 1.0 - 0.2 * smoothstep(-0.2, 0.2, (along / 6.0).sin() as f32);
+            }
+            paint(color::linear(solid.color) * tone, distance);
+        }
+        for inflow in &self.scene.inflows {
+            let offset = point - inflow.center;
+            let along = offset.dot(inflow.direction);
+            let across = (offset - along * inflow.direction).length();
+            let [depth, lip] = crate::grid::PLUG.map(|cells| cells * domain.cell);
+            paint(NOZZLE, along.max(-along - depth).max(across - inflow.radius - lip));
+        }
+        paint(PAPER[1], domain.clearance(point, |_| true));
+        paint(WALL, domain.clearance(point, Wall::is_solid));
+        (layers.truncate() / layers.w.max(1e-6)).extend(layers.w)
+    }
+
+    fn liquid(&self, snapshot: &Snapshot, point: DVec3, paper: Vec3) -> Vec3 {
+        let (p, pixel) = (snapshot.cells(point), (self.pixel / self.scene.domain.cell) as f32);
+        let depth = -snapshot.phi_at(p) / pixel;
+        if depth < -1.5 {
+            return paper;
+        }
+        let difference = |axis: Vec3| snapshot.phi_at(p + 0.5 * axis) - snapshot.phi_at(p - 0.5 * axis);
+        let slope = Vec2::new(difference(Vec3::X), difference(Vec3::Y));
+        let depth = depth / slope.length().clamp(0.5, 1.5);
+        let own = self.palette.at(snapshot, p, pixel);
+
+        // Streaks of dye run along the flow, and fade where they crowd finer than the pixels.
+        let dye = |offset: Vec3| snapshot.dye_at(p + offset * pixel).y * 2.5 * std::f32::consts::PI;
+        let phase = dye(Vec3::ZERO);
+        let crowding = Vec2::new(dye(Vec3::X) - phase, dye(Vec3::Y) - phase).length();
+        let streak = smoothstep(-0.5, 0.5, phase.cos());
+        let streak = 0.5 + (streak - 0.5) * (1.0 - smoothstep(0.8, 2.0, crowding));
+        let body = (own * (own + 0.9) * 0.42).lerp(own.lerp(Vec3::ONE, 0.06), streak);
+
+        // A dark outline, with a gleam inside it on the side of the light.
+        let facing = slope.normalize_or_zero().dot(Vec2::new(-0.6, 0.8)).max(0.0);
+        let gleam = 0.35 * facing * (1.0 - smoothstep(2.0, 5.0, depth).max(smoothstep(2.5, 3.5, depth * pixel)));
+        let body = (own * own * 0.35).lerp(body.lerp(Vec3::ONE, gleam), smoothstep(0.5, 2.0, depth).max(smoothstep(2.0, 3.0, depth * pixel)));
+        paper.lerp(body, (0.5 + depth).clamp(0.0, 1.0))
+    }
+}

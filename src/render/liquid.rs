@@ -1,0 +1,128 @@
+//! Tracing rays against the liquid.
+
+use glam::{DVec3, IVec3, Vec3};
+use rayon::prelude::*;
+
+use super::camera::Ray;
+use super::color::smoothstep;
+use crate::geometry::Bounds;
+use crate::grid::{Block, Snapshot};
+
+/// What is read where nothing is stored, in cells.
+const FAR: f32 = 3.5;
+/// A brick is a cube of 4³ cells' spans, and so holds 5³ samples.
+const BRICK: Block = Block { min: IVec3::ZERO, max: IVec3::splat(4) };
+const MAX_STEPS: usize = 4000;
+
+/// The distance to the liquid, in bricks that overlap so that a sample needs only one.
+pub(super) struct Body<'a> {
+    pub snapshot: &'a Snapshot,
+    /// In metres.
+    bounds: Bounds,
+    places: Block,
+    bricks: Vec<Option<Box<[f32]>>>,
+}
+
+impl<'a> Body<'a> {
+    pub fn new(snapshot: &'a Snapshot) -> Self {
+        let nowhere = Block { min: IVec3::splat(-100), max: IVec3::splat(-100) };
+        let cells = snapshot.wet.unwrap_or(nowhere).grown(IVec3::splat(3));
+        let places = Block { min: cells.min >> 2, max: cells.max >> 2 };
+        let last = snapshot.layout.cells - 1;
+        let wraps = snapshot.layout.period.signum().as_vec3();
+        let brick = |place: IVec3| {
+            let value = |cell: IVec3| {
+                // A periodic domain is shown once, cut at its sides.
+                let beyond = (-cell).max(cell - last).as_vec3() - 0.5;
+                snapshot.outline(cell).max((beyond * wraps - FAR * (1.0 - wraps)).max_element())
+            };
+            let is_stored = snapshot.stores(place.clamp(IVec3::ZERO, last >> 2)) || snapshot.stores(place);
+            is_stored.then(|| BRICK.points().map(|inset| value(4 * place + inset)).collect())
+        };
+        let [min, max] = [cells.min, cells.max + 1].map(|cell| snapshot.units.metres(cell.as_dvec3()));
+        let bricks = places.points().collect::<Vec<_>>().into_par_iter().map(brick).collect();
+        Self { snapshot, bounds: Bounds { min, max }, places, bricks }
+    }
+
+    /// In cells, at a point in cells.
+    fn distance(&self, point: Vec3) -> f32 {
+        let floor = (point - 0.5).floor();
+        let (base, f) = (floor.as_ivec3(), point - 0.5 - floor);
+        let (place, size) = ((base >> 2_i32) - self.places.min, self.places.size());
+        if place.as_uvec3().cmpge(size.as_uvec3()).any() {
+            return FAR;
+        }
+        let Some(brick) = &self.bricks[(place.x + size.x * (place.y + size.y * place.z)) as usize] else {
+            return FAR;
+        };
+        let first = (base & 3).dot(IVec3::new(1, 5, 25)) as usize;
+        let mix = |a: f32, b: f32, t: f32| a + (b - a) * t;
+        let row = |at: usize| mix(brick[at], brick[at + 1], f.x);
+        let layer = |at: usize| mix(row(at), row(at + 5), f.y);
+        mix(layer(first), layer(first + 25), f.z)
+    }
+
+    /// The ray's start in cells, its direction, and the cells between which it may meet liquid.
+    fn approach(&self, ray: &Ray) -> Option<(Vec3, Vec3, [f32; 2])> {
+        let span = ray.within(&self.bounds)?.map(|metres| (metres / self.snapshot.units.cell) as f32);
+        Some((self.snapshot.cells(ray.origin), ray.direction.as_vec3(), span))
+    }
+
+    /// How far along `ray` the liquid begins, if nearer than `limit`.
+    pub fn hit(&self, ray: &Ray, limit: f64) -> Option<f64> {
+        let cell = self.snapshot.units.cell;
+        let (origin, direction, [mut t, far]) = self.approach(ray)?;
+        let far = far.min((limit / cell) as f32 + 0.3);
+        let mut before = (t, FAR);
+        for _ in 0..MAX_STEPS {
+            let distance = self.distance(origin + direction * t);
+            if distance < 0.0 {
+                return Some(f64::from(t + (t - before.0) * distance / (before.1 - distance)) * cell);
+            } else if t >= far {
+                break;
+            }
+            before = (t, distance);
+            t = far.min(t + (0.8 * distance).max(0.2));
+        }
+        None
+    }
+
+    /// Differences over more than a cell hide the grid.
+    pub fn normal(&self, point: Vec3) -> Vec3 {
+        let slope = |axis: Vec3| {
+            let across = |reach: f32| self.distance(point + reach * axis) - self.distance(point - reach * axis);
+            across(0.5) + across(1.0)
+        };
+        Vec3::from(Vec3::AXES.map(slope)).normalize_or(Vec3::Y)
+    }
+
+    /// The share of the light along `ray` that the liquid leaves, with a soft edge.
+    pub fn light(&self, ray: &Ray) -> f32 {
+        let Some((origin, direction, [near, far])) = self.approach(ray) else { return 1.0 };
+        let (mut t, mut light) = (near.max(1.0), 1.0_f32);
+        while t < far && light > 0.0 {
+            let distance = self.distance(origin + direction * t);
+            let penumbra = (0.08 * t + 0.3).min(2.0);
+            light = light.min(smoothstep(-penumbra, penumbra, distance));
+            t += (0.7 * (distance - 0.7 * penumbra)).max(0.5);
+        }
+        light
+    }
+
+    /// The share of the sky that the liquid leaves to a point with this normal.
+    pub fn openness(&self, point: DVec3, normal: Vec3) -> f32 {
+        if point.cmplt(self.bounds.min).any() || point.cmpgt(self.bounds.max).any() {
+            return 1.0;
+        }
+        let point = self.snapshot.cells(point);
+        let open = |reach: f32| (self.distance(point + normal * reach) / reach).clamp(0.0, 1.0);
+        0.25 + 0.375 * (open(1.0) + open(2.2))
+    }
+
+    /// How many cells of liquid lie along `direction` from a point on the surface, up to `most`.
+    pub fn thickness(&self, point: Vec3, direction: Vec3, most: f32) -> f32 {
+        let step = most / 16.0;
+        let inside = |i: u8| smoothstep(0.5 * step, -0.5 * step, self.distance(point + direction * step * (f32::from(i) + 0.5)));
+        step * (0..16).map(inside).sum::<f32>()
+    }
+}

@@ -1,0 +1,40 @@
+//! Snapshots to pictures, on the CPU.
+
+mod camera;
+mod color;
+mod flat;
+mod liquid;
+mod stage;
+mod studio;
+
+use image::RgbImage;
+
+use crate::grid::Snapshot;
+use crate::scene::Scene;
+
+/// Draws the frames of one scene, keeping what does not change between them.
+pub(crate) enum Renderer<'a> {
+    Flat(flat::Flat<'a>),
+    Studio(Box<studio::Studio<'a>>),
+}
+
+impl<'a> Renderer<'a> {
+    pub fn new(scene: &'a Scene) -> Self {
+        match scene.dimension() {
+            2 => Self::Flat(flat::Flat::new(scene)),
+            _ => Self::Studio(Box::new(studio::Studio::new(scene))),
+        }
+    }
+
+    pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
+        match self {
+            Self::Flat(flat) => flat.draw(snapshot),
+            Self::Studio(studio) => studio.draw(snapshot),
+        }
+    }
+}
+
+/// A picture about `longest` pixels on its longer side, with even sides as video encoders want.
+fn size_for(aspect: f64, longest: f64) -> [u32; 2] {
+    [aspect.min(1.0), aspect.recip().min(1.0)].map(|share| 2 * ((longest * share / 2.0).round() as u32).max(32))
+}
