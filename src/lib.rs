@@ -31,6 +31,7 @@ mod render;
 mod run;
 mod scene;
 mod text;
+mod verify;
 
 pub use gpu::{AdapterInfo, Gpu, GpuError};
 pub use grid::{Simulation, SimulationError, Snapshot};

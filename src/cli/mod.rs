@@ -62,6 +62,17 @@ fn borrowed(strings: &[String]) -> Vec<&str> {
     strings.iter().map(String::as_str).collect()
 }
 
+/// The cases that `names` asks for, or all of them if it is empty.
+fn choose<T: Copy>(names: &[String], all: Vec<(&str, T)>) -> Result<Vec<T>, Failure> {
+    let find = |name: &String| {
+        all.iter().find(|(known, _)| known == name).map(|&(_, case)| case).ok_or_else(|| {
+            let known: Vec<&str> = all.iter().map(|&(known, _)| known).collect();
+            Failure::input(format!("there is no case `{name}`; the cases are {}", known.join(", ")))
+        })
+    };
+    if names.is_empty() { Ok(all.iter().map(|&(_, case)| case).collect()) } else { names.iter().map(find).collect() }
+}
+
 #[derive(Args)]
 struct AdapterArguments {
     /// Use the adapter whose name contains NAME

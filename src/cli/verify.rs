@@ -1,3 +1,107 @@
+//! `viscid verify`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::{AdapterArguments, Failure, borrowed, choose, note, say};
+use crate::output::write_whole;
+use crate::text::figures;
+use crate::verify::{self, CaseError, Check, Findings, Trial};
+
 #[derive(clap::Args)]
-pub(super) struct Arguments {}
-pub(super) fn verify(_: &Arguments) -> Result<(), super::Failure> { Err(super::Failure::input("not built")) }
+pub(super) struct Arguments {
+    /// The cases to run [default: all]
+    #[arg(value_name = "CASE")]
+    cases: Vec<String>,
+    /// Go on to finer grids and longer runs
+    #[arg(long)]
+    full: bool,
+    /// Print JSON instead of a table
+    #[arg(long)]
+    json: bool,
+    /// The folder for the plots and the table
+    #[arg(long, value_name = "DIR", default_value = "out/verify")]
+    out: PathBuf,
+    /// Override a key in every case, as in solver.kind=jacobi
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    #[command(flatten)]
+    adapter: AdapterArguments,
+}
+
+#[derive(Serialize)]
+struct Report {
+    name: &'static str,
+    passed: bool,
+    seconds: f64,
+    checks: Vec<Check>,
+}
+
+const HEADINGS: [&str; 7] = ["Case", "Quantity", "Measured", "Expected", "Source", "Order", "Result"];
+
+pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
+    let cases = choose(&arguments.cases, verify::cases().map(|case| (case.name, case)).collect())?;
+    let gpu = arguments.adapter.open()?;
+    let trial = Trial { gpu: &gpu, full: arguments.full, overrides: &borrowed(&arguments.set) };
+    let save = |name: &str, text: &str| {
+        write_whole(&arguments.out.join(name), |file| file.write_all(text.as_bytes())).map_err(Failure::run)
+    };
+    let show = |cells: &[String; 7]| {
+        let [case, quantity, measured, expected, source, order, result] = cells;
+        let line = format!("{case:18} {quantity:44} {measured:>10}  {expected:18} {source:22} {order:>5}  {result}");
+        if arguments.json { Ok(()) } else { say(line.trim_end()) }
+    };
+    note(format_args!("Verifying on {}", gpu.info().name));
+    show(&HEADINGS.map(String::from))?;
+    let mut table = format!("| {} |\n|{}\n", HEADINGS.join(" | "), "---|".repeat(HEADINGS.len()));
+    let mut reports = Vec::new();
+    for case in cases {
+        let started = Instant::now();
+        let Findings { checks, plot } = match (case.run)(&trial) {
+            Err(CaseError::Scene(error)) => return Err(Failure::input(error)),
+            findings => findings.unwrap_or_else(|error| Findings::from_iter([Check::failure(error.to_string())])),
+        };
+        plot.map_or(Ok(()), |plot| save(&format!("{}.svg", case.name), &plot.svg(case.name)))?;
+        for cells in checks.iter().map(|check| row(case.name, check)) {
+            show(&cells)?;
+            table += &format!("| {} |\n", cells.join(" | "));
+        }
+        let (passed, seconds) = (checks.iter().all(|check| check.passed), started.elapsed().as_secs_f64());
+        reports.push(Report { name: case.name, passed, seconds, checks });
+    }
+    save("table.md", &table)?;
+
+    let failed: Vec<&str> = reports.iter().filter(|report| !report.passed).map(|report| report.name).collect();
+    if arguments.json {
+        let all = serde_json::json!({ "adapter": gpu.info().name, "passed": failed.is_empty(), "cases": reports });
+        say(format_args!("{all:#}"))?;
+    }
+    let (seconds, out) = (reports.iter().map(|report| report.seconds).sum::<f64>(), arguments.out.display());
+    let passed = reports.len() - failed.len();
+    note(format_args!("{passed} of {} cases passed in {seconds:.0} s. The table and the plots are in {out}", reports.len()));
+    if failed.is_empty() { Ok(()) } else { Err(Failure::run(format!("these cases failed: {}", failed.join(", ")))) }
+}
+
+fn row(case: &str, check: &Check) -> [String; 7] {
+    let expected = check.expected.map(|expected| match check.criterion.starts_with('≤') {
+        true => format!("{} {}", check.criterion, figures(expected, 4)),
+        false => format!("{} {}", figures(expected, 5), check.criterion),
+    });
+    let result = match (check.passed, check.expected) {
+        (false, _) => "FAIL",
+        (true, Some(_)) => "pass",
+        (true, None) => "",
+    };
+    [
+        case.into(),
+        check.quantity.clone(),
+        figures(check.measured, 5),
+        expected.unwrap_or_default(),
+        check.source.into(),
+        check.order.map_or(String::new(), |order| format!("{order:.2}")),
+        result.into(),
+    ]
+}

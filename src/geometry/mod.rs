@@ -5,7 +5,7 @@ mod motion;
 mod shape;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use motion::{Motion, Pose};
+pub(crate) use motion::Motion;
 pub(crate) use shape::Shape;
 
 use glam::DVec3;

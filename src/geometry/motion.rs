@@ -34,20 +34,11 @@ impl Motion {
             unturn: DQuat::from_scaled_axis(-self.spin * time),
         }
     }
-
-    pub fn velocity_at(&self, point: DVec3, time: f64) -> DVec3 {
-        self.velocity + self.spin.cross(point - self.pivot - self.velocity * time)
-    }
 }
 
 impl Pose {
     /// Where the part of the shape that is now at `point` was at `t = 0`.
     pub fn to_rest(self, point: DVec3) -> DVec3 {
         self.rest_pivot + self.unturn * (point - self.pivot)
-    }
-
-    /// The inverse of [`Self::to_rest`].
-    pub fn place(self, point: DVec3) -> DVec3 {
-        self.pivot + self.unturn.inverse() * (point - self.rest_pivot)
     }
 }

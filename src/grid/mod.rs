@@ -44,7 +44,6 @@ use surface::Surface;
 use tiles::{Context, Tiles};
 use units::Units;
 use velocity::Velocity;
-use weights::Weights;
 
 use crate::geometry::Bounds;
 use crate::gpu::{Buffer, Counters, Engine, Field, Gpu, Pool, bind};

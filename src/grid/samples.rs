@@ -23,13 +23,13 @@ pub(crate) struct Sample {
 }
 
 impl Simulation {
-    /// Lets stress act for `dt` on the velocity `start(point, axis)`. Returns the iterations, and
-    /// the samples that are at least half liquid and at most half solid.
+    /// Lets stress act for `dt` on the velocity `start(point, axis)`. Returns the samples that are
+    /// at least half liquid and at most half solid.
     pub(crate) fn stokes_step(
         mut self,
         dt: f64,
         start: impl Fn(DVec3, usize) -> f64 + Sync,
-    ) -> Result<(u32, Vec<Sample>), SimulationError> {
+    ) -> Result<Vec<Sample>, SimulationError> {
         let (band, units) = (&self.grid.band.tiles, self.grid.units);
         let velocity = start::given_velocity(band, &units, |face, axis| start(units.metres(face), axis));
         self.now.liquid.velocity = Velocity::new(band, velocity);
@@ -62,6 +62,6 @@ impl Simulation {
                 }
             }
         }
-        Ok((end.reading.measurements.iterations, samples))
+        Ok(samples)
     }
 }

@@ -14,7 +14,7 @@ const NOZZLE: Vec3 = Vec3::new(0.05, 0.055, 0.07);
 /// The domain's border, as a share of the picture.
 const BORDER: f64 = 0.015;
 
-pub(super) struct Flat<'a> {
+pub(crate) struct Flat<'a> {
     scene: &'a Scene,
     palette: Palette,
     size: [u32; 2],
@@ -60,8 +60,8 @@ impl<'a> Flat<'a> {
             let cover = (0.5 - distance / self.pixel).clamp(0.0, 1.0) as f32;
             layers = layers.lerp(color.extend(1.0), cover);
         };
-        for solid in &self.scene.solids {
-            let distance = solid.distance(point, time);
+        let distances = self.scene.solids.iter().map(|solid| (solid, solid.distance(point, time)));
+        if let Some((solid, distance)) = distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
             let mut tone = 0.35 + 0.65 * smoothstep(1.0, 2.5, (-distance / self.pixel) as f32);
             if solid.motion.moves() {
                 // Stripes that are fixed to the solid show it turning.

@@ -16,7 +16,7 @@ const SUBSAMPLES: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875
 /// Neighbours that differ by more than this are on an edge.
 const CONTRAST: f32 = 0.04;
 
-pub(super) struct Studio<'a> {
+pub(crate) struct Studio<'a> {
     scene: &'a Scene,
     camera: Camera,
     stage: Stage<'a>,

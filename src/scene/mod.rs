@@ -20,9 +20,8 @@ use glam::DVec3;
 pub(crate) use domain::{AXES, Domain, Wall};
 pub use error::SceneError;
 pub(crate) use objects::{Inflow, Liquid, Material, Probe, Solid};
-pub(crate) use settings::{Advection, Camera, Format, Output, Solver, SolverKind, Time, Traction};
+pub(crate) use settings::{Advection, Format, Output, Solver, SolverKind, Time, Traction};
 use source::Source;
-pub(crate) use validate::MAX_OBJECTS;
 
 const MAX_FILE_BYTES: u64 = 4 << 20;
 

@@ -15,7 +15,7 @@ use crate::geometry::{Motion, Shape};
 use crate::text::did_you_mean;
 
 /// The most solids, inflows, probes or materials in a scene.
-pub(crate) const MAX_OBJECTS: usize = 256;
+const MAX_OBJECTS: usize = 256;
 /// Colours for materials that name none, in order of first use.
 const PALETTE: [&str; 6] = ["#e8a020", "#c23b4e", "#2f86c5", "#4aa564", "#8659b5", "#6b4226"];
 const SOLID_COLOR: &str = "#c9ccd3";

@@ -1,0 +1,109 @@
+//! Cases with known answers. They run the same scenes and kernels as `viscid run`.
+
+mod check;
+mod exact;
+mod flows;
+mod inflows;
+mod invariants;
+mod one_step;
+mod plot;
+mod ranges;
+mod volume;
+
+pub(crate) use check::Check;
+pub(crate) use plot::Plot;
+
+use crate::examples;
+use crate::gpu::Gpu;
+use crate::grid::{Simulation, SimulationError};
+use crate::measurements::Measurements;
+use crate::scene::{Scene, SceneError};
+
+pub(crate) struct Case {
+    pub name: &'static str,
+    pub run: fn(&Trial) -> Result<Findings, CaseError>,
+}
+
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub checks: Vec<Check>,
+    pub plot: Option<Plot>,
+}
+
+impl FromIterator<Check> for Findings {
+    fn from_iter<I: IntoIterator<Item = Check>>(checks: I) -> Self {
+        Self { checks: checks.into_iter().collect(), plot: None }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum CaseError {
+    #[error(transparent)]
+    Scene(#[from] SceneError),
+    #[error(transparent)]
+    Simulation(#[from] SimulationError),
+}
+
+/// How the cases are to be run.
+pub(crate) struct Trial<'a> {
+    pub gpu: &'a Gpu,
+    /// Whether to go on to finer grids and longer runs.
+    pub full: bool,
+    /// Overrides for every scene.
+    pub overrides: &'a [&'a str],
+}
+
+impl Trial<'_> {
+    /// `scene` is an example's name, or else a scene's text.
+    fn scene(&self, scene: &str, overrides: &[&str]) -> Result<Scene, SceneError> {
+        let (name, text) = examples::find(scene).map_or(("the case", scene), |example| (example.name, example.text));
+        Scene::parse(name, text, &[overrides, self.overrides].concat())
+    }
+
+    /// The rows of a whole run.
+    fn run(&self, scene: &str, overrides: &[&str]) -> Result<Run, CaseError> {
+        let mut simulation = Simulation::new(&self.scene(scene, overrides)?, self.gpu)?;
+        let mut rows = vec![simulation.measurements().clone()];
+        while !simulation.is_finished() {
+            rows.push(simulation.step()?.clone());
+        }
+        Ok(Run(rows))
+    }
+}
+
+struct Run(Vec<Measurements>);
+
+impl Run {
+    fn first(&self) -> &Measurements {
+        &self.0[0]
+    }
+
+    fn last(&self) -> &Measurements {
+        &self.0[self.0.len() - 1]
+    }
+
+    /// `value` at `time`, between the rows on either side.
+    fn at(&self, time: f64, value: impl Fn(&Measurements) -> f64) -> f64 {
+        let after = self.0.partition_point(|row| row.time < time).clamp(1, self.0.len() - 1);
+        let [a, b] = [&self.0[after - 1], &self.0[after]];
+        value(a) + (value(b) - value(a)) * (time - a.time) / (b.time - a.time)
+    }
+
+    /// The greatest of `value` over the rows, or NaN if any is.
+    fn greatest(&self, value: impl Fn(&Measurements) -> f64) -> f64 {
+        greatest(self.0.iter().map(value))
+    }
+}
+
+fn greatest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::MIN, |a, b| if a.is_nan() || a > b { a } else { b })
+}
+
+/// A component of something that is missing when there is no liquid. NaN fails every check.
+fn component(vector: Option<[f64; 3]>, axis: usize) -> f64 {
+    vector.map_or(f64::NAN, |vector| vector[axis])
+}
+
+pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
+    [one_step::CASES, flows::CASES, invariants::CASES, volume::CASES, inflows::CASES, ranges::CASES].into_iter().flatten()
+}
