@@ -74,9 +74,10 @@ fn tube_section(nozzle: Nozzle, p: vec3f, u: vec3f, v: vec3f) -> f32 {
 
 // The tube's flux through the face at `p`, whose normal is `axis`. It starts halfway through the
 // plug, where cells are wholly solid, and ends clear of the wall that the mouth may be set in.
+// On the lip it is tiny but not zero, which marks those faces as the inflow's.
 fn tube_flux(nozzle: Nozzle, p: vec3f, axis: vec3f) -> f32 {
-    let along = tube_coordinates(nozzle, p).x;
-    if along < -0.5 * PLUG_DEPTH || along > nozzle.reach { return 0.0; }
-    let section = tube_section(nozzle, p, axis.yzx, axis.zxy);
-    return section * nozzle.speed * sign(dot(nozzle.flow.xyz, axis));
+    let q = tube_coordinates(nozzle, p);
+    if q.x < -0.5 * PLUG_DEPTH || q.x > nozzle.reach || q.y > nozzle.radius + 1.25 { return 0.0; }
+    let section = max(tube_section(nozzle, p, axis.yzx, axis.zxy), 1e-12);
+    return section * nozzle.speed * select(1.0, -1.0, dot(nozzle.flow.xyz, axis) < 0.0);
 }

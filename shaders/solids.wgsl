@@ -127,13 +127,13 @@ fn solid_normal() -> vec3f {
     return unit(upper_w(s) - lower_w(s));
 }
 
-// The solids' velocity on the faces. Liquid leaves an inflow at its full speed, unless the face
-// holds more liquid than the tube covers, which would pour too much.
+// The solids' velocity on the faces. At an inflow only the wetted part of the lip stands still, so a
+// free jet leaves whole and unsheared, while a submerged one brings exactly the tube's flux.
 #part wall_velocity
 #read solid supply
 fn wall_velocity(liquid: vec3f) -> vec3f {
     let velocity = solid(here).xyz;
     let flux = supply(here).xyz;
-    let poured = sign(flux) * min(abs(velocity), abs(flux) / max(liquid, vec3f(1e-6)));
+    let poured = sign(velocity) * min(abs(velocity), abs(flux) + (1.0 - liquid) * abs(velocity));
     return select(velocity, poured, flux != vec3f(0.0));
 }

@@ -50,7 +50,7 @@ fn redistanced(phi: f32, below: vec3f, above: vec3f) -> f32 {
 
 #kernel redistance_surface
 #import each_cell level_set redistance
-#read surface solid
+#read surface solid supply
 #write out
 // Of two cells, the one that is deeper in the liquid.
 fn wetter(a: vec4f, b: vec4f) -> vec4f { return select(a, b, b.w < a.w); }
@@ -60,10 +60,16 @@ fn visit() {
     let walls = solid_star();
     var texel = s.c;
     if walls.c.w > 0.0 {
-        // Solids only echo the fluid, so they have no say.
         let phi = phi_of(s.c);
-        let below = select(vec3f(phi), lower_w(s) + BAND, lower_w(walls) > vec3f(0.0));
-        let above = select(vec3f(phi), upper_w(s) + BAND, upper_w(walls) > vec3f(0.0));
+        var below = lower_w(s) + BAND;
+        var above = upper_w(s) + BAND;
+        // Solids only echo the fluid. Along a wall that echo would keep up a film that has drained,
+        // so there they have no say, unless they hold liquid or are pouring it.
+        let is_parallel = abs(dot(unit(above - below), unit(upper_w(walls) - lower_w(walls)))) > 0.97;
+        if is_parallel && min3(min(lower_w(walls), upper_w(walls))) <= 0.0 && supply(here).w == 0.0 {
+            below = select(vec3f(phi), below, (lower_w(walls) > vec3f(0.0)) | (vec3f(s.xm.x, s.ym.x, s.zm.x) > vec3f(0.02)));
+            above = select(vec3f(phi), above, (upper_w(walls) > vec3f(0.0)) | (vec3f(s.xp.x, s.yp.x, s.zp.x) > vec3f(0.02)));
+        }
         var moved = redistanced(phi, below, above);
         // A film or thread thinner than a cell has no sign change to hold it, only its liquid.
         if phi >= 0.0 && s.c.x > 0.02 { moved = min(moved, phi); }

@@ -2,12 +2,14 @@
 //
 //   velocity   xyz: u on the faces     w: the faces where it is known, as bits
 //   centre     xyz: u at the cell's centre
+//   change     xyz: how much that changed in the last step
 
 // The flux v* that the liquid would have without stress, the flux that it had, and its sources.
-// The path back is straight: then the solve takes out exactly what a rigid spin puts in.
+// The path back is straight, at the velocity expected halfway through the step. Then a body that
+// drifts and spins keeps both motions, where a curved path would slow its spin.
 #kernel predict
 #import each_cell cubic travel wall_velocity
-#read centre mobility fluid_face liquid_face liquid_edge surface
+#read centre change mobility fluid_face liquid_face liquid_edge surface
 #write goal guess sources
 fn visit() {
     let k = mobility(here).xyz;
@@ -17,14 +19,15 @@ fn visit() {
     var carried = old;
     if max3(k) > 0.0 {
         let c = centre_star();
-        carried.x = sample_source(-travel(vec3f(old.x, 0.5 * (c.c + c.xm).yz))).x;
-        carried.y = sample_source(-travel(vec3f(0.5 * (c.c.x + c.ym.x), old.y, 0.5 * (c.c.z + c.ym.z)))).y;
-        if DIM == 3 { carried.z = sample_source(-travel(vec3f(0.5 * (c.c + c.zm).xy, old.z))).z; }
+        let ahead = 0.5 * clock.warmth * f32(clock.is_cubic) * change(here).xyz;
+        carried.x = sample_source(-travel(ahead + vec3f(old.x, 0.5 * (c.c + c.xm).yz))).x;
+        carried.y = sample_source(-travel(ahead + vec3f(0.5 * (c.c.x + c.ym.x), old.y, 0.5 * (c.c.z + c.ym.z)))).y;
+        if DIM == 3 { carried.z = sample_source(-travel(ahead + vec3f(0.5 * (c.c + c.zm).xy, old.z))).z; }
     }
     let open = select(vec3f(0.0), fluid_face(here).xyz, k > vec3f(0.0));
     let fixed = select((1.0 - open) * wall, vec3f(0.0), k < vec3f(0.0));
     set_goal(here, vec4f(open * (carried + clock.dt * clock.gravity.xyz) + fixed, 0.0));
-    set_guess(here, vec4f(open * old + fixed, 0.0));
+    set_guess(here, vec4f(clock.guessing * open * old + fixed, 0.0));
 
     // A full cell that holds too much expands, and one that holds too little shrinks.
     let excess = select(0.0, surface(here).x - liquid_edge(here).w, liquid.w == 1.0);
@@ -111,26 +114,28 @@ fn visit() {
 #import extend
 fn visit() { set_out(here, extended(false)); }
 
-// Nothing flows into a solid.
+// Nothing flows into a solid, or out of one but from an inflow.
 #kernel stop_at_solids
-#import each_cell solid_normal
-#read velocity fluid_face supply
+#import each_cell solid_normal wall_velocity
+#read velocity fluid_face liquid_face
 #write out
 fn visit() {
     var u = velocity(here).xyz;
     let is_buried = (fluid_face(here).xyz == vec3f(0.0)) & (AXES > vec3f(0.0));
-    if any(is_buried) && all(supply(here).xyz == vec3f(0.0)) {
+    if any(is_buried) {
         let n = solid_normal();
-        u = select(u, u - n * dot(n, u - solid(here).xyz), is_buried);
+        u = select(u, u - n * dot(n, u - wall_velocity(liquid_face(here).xyz)), is_buried);
     }
     set_out(here, vec4f(u, 0.0));
 }
 
 #kernel centre_velocity
 #import each_cell
-#read velocity
-#write centre
+#read velocity old_centre
+#write centre change
 fn visit() {
     let u = velocity_star();
-    set_centre(here, vec4f(0.5 * (u.c.xyz + upper(u)), 0.0));
+    let middle = vec4f(0.5 * (u.c.xyz + upper(u)), 0.0);
+    set_centre(here, middle);
+    set_change(here, middle - old_centre(here));
 }

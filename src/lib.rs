@@ -18,6 +18,7 @@
 
 #![warn(missing_docs)]
 
+mod bench;
 #[doc(hidden)]
 pub mod cli;
 mod examples;

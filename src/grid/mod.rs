@@ -4,6 +4,7 @@
 mod band;
 mod codegen;
 mod error;
+mod gauges;
 mod inflow;
 mod layout;
 mod masks;
@@ -46,7 +47,7 @@ use units::Units;
 use velocity::Velocity;
 
 use crate::geometry::Bounds;
-use crate::gpu::{Buffer, Counters, Engine, Field, Gpu, Pool, bind};
+use crate::gpu::{Buffer, Engine, Field, Gpu, Pool, bind};
 use crate::measurements::Measurements;
 use crate::scene::Scene;
 
@@ -205,16 +206,5 @@ impl Simulation {
     /// Reads the fields back from the GPU.
     pub fn snapshot(&self) -> Result<Snapshot, SimulationError> {
         Ok(Snapshot::read(&self.grid, &self.now)?)
-    }
-
-    pub(crate) fn counters(&self) -> Counters {
-        self.grid.band.tiles.engine().counters()
-    }
-
-    /// The GPU memory in use.
-    pub(crate) fn memory(&self) -> u64 {
-        let Grid { band, solids, stokes, sealed, masks, .. } = &self.grid;
-        let tables = [&band.tiles, &band.fresh].into_iter().chain(sealed).map(Tiles::table_bytes);
-        band.tiles.pool.bytes() + tables.sum::<u64>() + solids.table_bytes() + stokes.bytes() + masks.bytes()
     }
 }

@@ -28,7 +28,7 @@ impl Pace {
         let limits = scene.materials.iter().filter(|m| m.surface_tension > 0.0).map(|material| {
             let tension = material.surface_tension;
             let swing = |density: f64| (density * h.powi(3) / (std::f64::consts::TAU * tension)).sqrt();
-            material.range(&scene.domain, |density, viscosity| swing(density).max(viscosity * h / tension))[0]
+            material.range(&scene.domain, |density, viscosity| swing(density).max(0.5 * viscosity * h / tension))[0]
         });
         Self {
             kinematic: scene.range(|density, viscosity| viscosity / density),

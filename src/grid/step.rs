@@ -3,7 +3,7 @@
 use super::layout::Block;
 use super::masks::Masks;
 use super::measure::{self, Reading};
-use super::stokes::{Accuracy, Problem, Stress};
+use super::stokes::{Accuracy, Problem, Solution, Stress};
 use super::surface::Surface;
 use super::velocity::Velocity;
 use super::weights::Weights;
@@ -20,11 +20,13 @@ pub(super) struct Span {
     pub last_dt: f64,
     /// Of the liquid and the solids at the start, in m/s.
     pub speed: f64,
+    /// Whether the solve is denied a first guess.
+    pub is_cold: bool,
 }
 
 impl Span {
     pub fn moving([start, end]: [f64; 2], last_dt: f64, speed: f64) -> Self {
-        Self { start, end, stress_time: end - start, last_dt, speed }
+        Self { start, end, stress_time: end - start, last_dt, speed, is_cold: false }
     }
 
     /// Fits the velocity to the solids and the inflows as they are from `time` on.
@@ -43,6 +45,8 @@ pub(super) struct Outcome {
     pub weights: Weights,
     pub reading: Reading,
     pub wet: Vec<Block>,
+    /// The iterations after which the solve was within its tolerance. It may have done more.
+    pub needed_iterations: u32,
 }
 
 impl Grid {
@@ -78,11 +82,11 @@ impl Grid {
 
         engine.phase("solve");
         let solution = self.stokes.solve(&problem, &old.stress, accuracy)?;
-        let (iterations, residual) = (solution.iterations, solution.residual);
+        let Solution { iterations, needed_iterations, residual, .. } = solution;
         drop(problem);
 
         engine.phase("velocity");
-        let (velocity, stress) = Velocity::extended(band, solution, solids, &weights);
+        let (velocity, stress) = old.velocity.succeeded_by(band, solution, solids, &weights);
         let liquid = Liquid { surface, velocity, stress, tracer };
 
         engine.phase("measure");
@@ -92,7 +96,7 @@ impl Grid {
             return Err(SimulationError::NotFinite);
         }
         let wet = masks.blocks(|masks| masks.wet).map(|(_, block)| block).collect();
-        Ok(Outcome { span, liquid, weights, reading, wet })
+        Ok(Outcome { span, liquid, weights, reading, wet, needed_iterations })
     }
 
     /// The liquid as the scene gives it, and its greatest speed in m/s.
@@ -116,7 +120,7 @@ impl Grid {
     pub(super) fn follow(&mut self, now: &Outcome) -> Result<(), GpuError> {
         self.band.tiles.engine().phase("solids");
         let Liquid { surface, velocity, stress, tracer } = &now.liquid;
-        let fields = [&surface.level_set, &surface.plane, &velocity.faces, &velocity.centre, &stress.normal, &stress.tangential];
+        let fields = [&surface.level_set, &surface.plane, &velocity.faces, &velocity.centre, &velocity.change, &stress.normal, &stress.tangential];
         let fields: Vec<_> = fields.into_iter().chain(tracer).collect();
         self.band.follow(&band::around(&self.scene, &self.units, &now.wet), &fields)
     }

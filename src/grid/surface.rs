@@ -27,7 +27,7 @@ impl Surface {
     pub fn advected(&self, band: &Tiles, velocity: &Velocity, solids: &Solids) -> Self {
         let mut surface = band.map("advect_surface", bind![source = self.level_set, centre = velocity.centre]);
         for _ in 0..2 {
-            surface = band.map("redistance_surface", bind![surface, solid = solids.solid]);
+            surface = band.map("redistance_surface", bind![surface, solid = solids.solid, supply = solids.supply]);
         }
         let carried = Self::bounded(band, &surface, solids);
         drop(surface);

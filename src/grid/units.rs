@@ -33,6 +33,8 @@ uniform! {
         per_pascal: f32,
         /// Turns the last step's stresses into this step's units.
         warmth: f32,
+        /// 1, or 0 to start the solve from rest.
+        guessing: f32,
         /// The share of a full cell's excess that it sheds in a second, and the most that it does.
         feedback: f32,
         most_feedback: f32,
@@ -102,6 +104,7 @@ impl Units {
             time: span.end as f32,
             per_pascal: self.per_pascal(span.stress_time) as f32,
             warmth: (dt * per(span.last_dt)) as f32,
+            guessing: f32::from(!span.is_cold),
             feedback: (0.25 * per(dt)) as f32,
             most_feedback: (0.05 * span.speed / self.cell) as f32,
             is_cubic: (scene.solver.advection == Advection::Cubic).into(),

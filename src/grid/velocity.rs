@@ -11,6 +11,7 @@ use crate::gpu::{Field, bind};
 pub(super) struct Velocity {
     pub faces: Field,
     pub centre: Field,
+    pub change: Field,
 }
 
 /// Each pass reaches a cell further from the liquid.
@@ -19,7 +20,12 @@ const EXTENSION: [&str; 5] =
 
 impl Velocity {
     pub fn new(band: &Tiles, velocity: Field) -> Self {
-        Self { centre: band.map("centre_velocity", bind![velocity]), faces: velocity }
+        Self::after(&band.map("clear", &[]), band, velocity)
+    }
+
+    fn after(old_centre: &Field, band: &Tiles, velocity: Field) -> Self {
+        let [centre, change] = band.run("centre_velocity", bind![velocity, old_centre]);
+        Self { faces: velocity, centre, change }
     }
 
     /// Advects and accelerates the liquid, which sets the problem for the solve.
@@ -30,13 +36,13 @@ impl Velocity {
         let [goal, guess, sources] = solved.run_within(
             band,
             "predict",
-            bind![source, centre, mobility, fluid_face, liquid_face, liquid_edge, surface, solid, supply],
+            bind![source, centre, change = self.change, mobility, fluid_face, liquid_face, liquid_edge, surface, solid, supply],
         );
         Problem { tiles: solved, weights, goal, guess, sources }
     }
 
     /// Takes a solution's velocity out into the air and the solids, and its stress to the whole band.
-    pub fn extended(band: &Tiles, solution: Solution, solids: &Solids, weights: &Weights) -> (Self, Stress) {
+    pub fn succeeded_by(&self, band: &Tiles, solution: Solution, solids: &Solids, weights: &Weights) -> (Self, Stress) {
         let Solids { solid, supply, fluid_face, .. } = solids;
         let Weights { liquid_face, mobility, stiffness, .. } = weights;
         let Solution { flux, stress: Stress { normal, tangential }, .. } = solution;
@@ -47,7 +53,7 @@ impl Velocity {
         for kernel in EXTENSION {
             velocity = band.map(kernel, bind![velocity, mobility]);
         }
-        let velocity = band.map("stop_at_solids", bind![velocity, fluid_face, solid, supply]);
-        (Self::new(band, velocity), Stress { normal, tangential })
+        let velocity = band.map("stop_at_solids", bind![velocity, fluid_face, liquid_face, solid, supply]);
+        (Self::after(&self.centre, band, velocity), Stress { normal, tangential })
     }
 }

@@ -100,7 +100,7 @@ impl Gcr {
         let needed = errors.iter().rposition(|&error| error > self.tolerance).map_or(0, |last| last + 1) + 1;
         self.needed.store((needed as u32).max(2), Ordering::Relaxed);
         let [normal, tangential] = tiles.run("gcr_stresses", bind![x = search.x, stiffness]);
-        Ok(Solution { flux: search.x, stress: Stress { normal, tangential }, iterations: errors.len() as u32, residual })
+        Ok(Solution { flux: search.x, stress: Stress { normal, tangential }, iterations: errors.len() as u32, needed_iterations: needed as u32, residual })
     }
 }
 

@@ -72,7 +72,7 @@ impl Jacobi {
             if total.sum.x > 0.0 {
                 return Err(SimulationError::NotFinite);
             } else if residual <= self.tolerance && window >= LEAST_WINDOW {
-                return Ok(Solution { flux: x.flux, stress: x.stress, iterations, residual });
+                return Ok(Solution { flux: x.flux, stress: x.stress, iterations, needed_iterations: iterations, residual });
             } else if iterations == self.max_iterations {
                 return Err(SimulationError::NotConverged { iterations, residual });
             }

@@ -41,6 +41,8 @@ pub(super) struct Solution {
     pub flux: Field,
     pub stress: Stress,
     pub iterations: u32,
+    /// How many of them were needed. The error is looked at only now and then.
+    pub needed_iterations: u32,
     /// The estimated error in the speed, as a share of [`Accuracy::scale`].
     pub residual: f64,
 }
