@@ -21,6 +21,11 @@ fn tube_coordinates(nozzle: Nozzle, p: vec3f) -> vec2f {
     return vec2f(along, length(offset - along * nozzle.direction.xyz));
 }
 
+// From 0 where a free jet leaves the lip dry, to 1 where liquid lies well beyond the tube.
+fn submergence(nozzle: Nozzle, p: vec3f, phi: f32) -> f32 {
+    return smoothstep(1.0, 2.0, tube_coordinates(nozzle, p).y - nozzle.radius - phi);
+}
+
 fn plug_distance(p: vec3f) -> f32 {
     var nearest = 1e6;
     for (var i = 0u; i < clock.nozzle_count; i++) {

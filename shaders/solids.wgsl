@@ -126,14 +126,3 @@ fn solid_normal() -> vec3f {
     let s = solid_star();
     return unit(upper_w(s) - lower_w(s));
 }
-
-// The solids' velocity on the faces. At an inflow only the wetted part of the lip stands still, so a
-// free jet leaves whole and unsheared, while a submerged one brings exactly the tube's flux.
-#part wall_velocity
-#read solid supply
-fn wall_velocity(liquid: vec3f) -> vec3f {
-    let velocity = solid(here).xyz;
-    let flux = supply(here).xyz;
-    let poured = sign(velocity) * min(abs(velocity), abs(flux) + (1.0 - liquid) * abs(velocity));
-    return select(velocity, poured, flux != vec3f(0.0));
-}

@@ -117,7 +117,12 @@ fn visit() {
     if inflow > 0u {
         let nozzle = nozzles[inflow - 1u];
         let q = tube_coordinates(nozzle, cell_centre());
-        phi = min(phi, max(q.y - nozzle.radius, q.x));
+        let tube = max(q.y - nozzle.radius, q.x);
+        phi = min(phi, tube);
+        // A free jet is pinned to the rim of the mouth.
+        if depth <= 0.0 && q.y < nozzle.radius + PLUG_LIP {
+            phi = mix(max(phi, q.y - nozzle.radius), phi, submergence(nozzle, cell_centre(), phi));
+        }
         if depth <= 0.0 && q.y < nozzle.radius + 1.0 {
             let across = dot(from_mouth(nozzle, cell_centre()), nozzle.first.xyz);
             texel = vec4f(texel.x, vec2f(nozzle.poured - q.x, across) / nozzle.radius, texel.w);

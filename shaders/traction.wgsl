@@ -1,17 +1,16 @@
 // A stress σ on the free surface, from the scene and from surface tension, acts as the force
 // ∇·((1 − L) σ) − (1 − L_face) ∇·σ, with L = 0 at dropped samples.
 
-// Writes σ, and the L of each sample, where the surface is near.
-#kernel surface_stress
-#import each_cell level_set scene_traction clock domain
-#read surface material stiffness liquid_face liquid_edge fluid_edge
-#write normal tangential wet
+#kernel curvature
+#import each_cell level_set
+#read surface
+#write out
 fn mixed(a: vec3i, b: vec3i) -> f32 {
     return 0.25 * (surface(near(a + b)).w - surface(near(a - b)).w - surface(near(b - a)).w + surface(near(-a - b)).w);
 }
 
 // The curvature of the nearest point of the surface, in 1/cell.
-fn curvature() -> f32 {
+fn nearest_curvature() -> f32 {
     let s = surface_star();
     let slope = 0.5 * (upper_w(s) - lower_w(s));
     let n = unit(slope);
@@ -28,14 +27,28 @@ fn curvature() -> f32 {
     return clamp((bend - 2.0 * d * gauss) / max(1.0 - d * bend + d * d * gauss, 0.25), -1.0, 1.0);
 }
 
+fn visit() {
+    var value = 0.0;
+    if abs(phi_of(surface(here))) < 2.0 { value = nearest_curvature(); }
+    set_out(here, vec4f(value));
+}
+
+// Writes σ, and the L of each sample, where the surface is near.
+#kernel surface_stress
+#import each_cell level_set linear scene_traction clock domain
+#read plane curvature material stiffness liquid_face liquid_edge fluid_edge
+#write normal tangential wet
 fn where_and_when(offset: vec3f) -> vec4f { return vec4f(metres(cell_centre() - 0.5 * offset * AXES), clock.time); }
 
 fn visit() {
     var on_cell = vec3f(0.0);
     var on_edges = vec3f(0.0);
-    if abs(phi_of(surface(here))) < 3.0 {
-        on_cell = scene_normal_stress(where_and_when(vec3f(0.0)));
-        if domain.has_tension != 0u { on_cell -= material(here).w * curvature() / domain.cell; }
+    let p = plane(here);
+    if abs(phi_of(p)) < 3.0 {
+        // Only the level set at the surface is held in check by the force, so only it may set it.
+        let to_surface = -phi_of(p) * unit(p.xyz) / max(length(p.xyz), 0.7);
+        let tension = material(here).w * linear(curvature_cube(corners(to_surface))).x / domain.cell;
+        on_cell = scene_normal_stress(where_and_when(vec3f(0.0))) - tension;
         on_edges = vec3f(
             scene_yz(where_and_when(vec3f(0.0, 1.0, 1.0))),
             scene_xz(where_and_when(vec3f(1.0, 0.0, 1.0))),

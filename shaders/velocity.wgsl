@@ -8,13 +8,11 @@
 // The path back is straight, at the velocity expected halfway through the step. Then a body that
 // drifts and spins keeps both motions, where a curved path would slow its spin.
 #kernel predict
-#import each_cell cubic travel wall_velocity
-#read centre change mobility fluid_face liquid_face liquid_edge surface
+#import each_cell level_set cubic travel
+#read centre change mobility fluid_face wall liquid_edge surface
 #write goal guess sources
 fn visit() {
     let k = mobility(here).xyz;
-    let liquid = liquid_face(here);
-    let wall = wall_velocity(liquid.xyz);
     let old = source(here).xyz;
     var carried = old;
     if max3(k) > 0.0 {
@@ -25,12 +23,12 @@ fn visit() {
         if DIM == 3 { carried.z = sample_source(-travel(ahead + vec3f(0.5 * (c.c + c.zm).xy, old.z))).z; }
     }
     let open = select(vec3f(0.0), fluid_face(here).xyz, k > vec3f(0.0));
-    let fixed = select((1.0 - open) * wall, vec3f(0.0), k < vec3f(0.0));
+    let fixed = select((1.0 - open) * wall(here).xyz, vec3f(0.0), k < vec3f(0.0));
     set_goal(here, vec4f(open * (carried + clock.dt * clock.gravity.xyz) + fixed, 0.0));
     set_guess(here, vec4f(clock.guessing * open * old + fixed, 0.0));
 
-    // A full cell that holds too much expands, and one that holds too little shrinks.
-    let excess = select(0.0, surface(here).x - liquid_edge(here).w, liquid.w == 1.0);
+    // Out of the surface's reach, a cell that holds too much expands, and one with too little shrinks.
+    let excess = select(0.0, surface(here).x - liquid_edge(here).w, phi_of(surface(here)) < -3.5);
     let rate = sign(excess) * min(max(abs(excess) - 1e-4, 0.0) * clock.feedback, clock.most_feedback);
     set_sources(here, vec4f(0.0, 0.0, 0.0, rate));
 }
@@ -40,21 +38,27 @@ fn visit() {
 fn known(texel: vec4f) -> vec3<bool> { return (vec3u(u32(texel.w)) & vec3u(1, 2, 4)) != vec3u(0u); }
 fn with_known(u: vec3f, is_known: vec3<bool>) -> vec4f { return vec4f(u, f32(dot(vec3u(is_known), vec3u(1, 2, 4)))); }
 
-// A face with little liquid may keep too few stresses and fall freely, so it does not count as known.
+// A face with little liquid falls freely unless a cell beside it keeps its stresses, and only then
+// counts as known.
 #kernel recover
-#import each_cell known wall_velocity
-#read flux mobility stiffness fluid_face liquid_face normal tangential
+#import each_cell known
+#read flux wall mobility stiffness fluid_face liquid_face normal tangential
 #write velocity kept_normal kept_tangential
+// Below this L even a held face is noisy. At ½, surface tension would feed ripples a cell long.
+const SLIVER = 0.1;
+
 fn visit() {
     let k = mobility(here).xyz;
     let fluid = fluid_face(here).xyz;
     let liquid = liquid_face(here).xyz;
-    let wall = wall_velocity(liquid);
-    let solved = (flux(here).xyz - (1.0 - fluid) * wall) / max(fluid, vec3f(1e-6));
-    let u = select(select(vec3f(0.0), wall, k == vec3f(0.0)), solved, k > vec3f(0.0));
-    let pours = any(supply(here).xyz != vec3f(0.0));
-    set_velocity(here, with_known(u, ((liquid >= vec3f(0.5)) & ((fluid > vec3f(0.0)) | vec3(pours))) | (AXES == vec3f(0.0))));
-    let kept = stiffness(here) > vec4f(0.0);
+    let u_s = wall(here);
+    let solved = (flux(here).xyz - (1.0 - fluid) * u_s.xyz) / max(fluid, vec3f(1e-6));
+    let u = select(select(vec3f(0.0), u_s.xyz, k == vec3f(0.0)), solved, k > vec3f(0.0));
+    let c = stiffness_star();
+    let is_held = (k > vec3f(0.0)) & (max(lower_w(c), c.c.www) > vec3f(0.0)) & (liquid >= vec3f(SLIVER));
+    let is_full = (liquid >= vec3f(0.5)) & ((fluid > vec3f(0.0)) | vec3(u_s.w > 0.0));
+    set_velocity(here, with_known(u, is_held | is_full | (AXES == vec3f(0.0))));
+    let kept = c.c > vec4f(0.0);
     set_kept_normal(here, select(vec4f(0.0), normal(here), kept.w));
     set_kept_tangential(here, select(vec4f(0.0), tangential(here), kept));
 }
@@ -116,15 +120,15 @@ fn visit() { set_out(here, extended(false)); }
 
 // Nothing flows into a solid, or out of one but from an inflow.
 #kernel stop_at_solids
-#import each_cell solid_normal wall_velocity
-#read velocity fluid_face liquid_face
+#import each_cell solid_normal
+#read velocity fluid_face wall
 #write out
 fn visit() {
     var u = velocity(here).xyz;
     let is_buried = (fluid_face(here).xyz == vec3f(0.0)) & (AXES > vec3f(0.0));
     if any(is_buried) {
         let n = solid_normal();
-        u = select(u, u - n * dot(n, u - wall_velocity(liquid_face(here).xyz)), is_buried);
+        u = select(u, u - n * dot(n, u - wall(here).xyz), is_buried);
     }
     set_out(here, vec4f(u, 0.0));
 }

@@ -2,6 +2,7 @@
 //
 //   liquid_face   xyz: L on the faces     w: L of the cell
 //   liquid_edge   xyz: L on the edges     w: V of the cell
+//   wall          xyz: u_s, the solids' velocity on the faces     w: 1 at an inflow
 //   mobility      xyz: K = F / (ρ L) on live faces, 0 on solid ones, -1 in the air     w: ρ
 //   stiffness     xyz: c = α L / F on the edges     w: 2 α L / F in the cell; 0 where dropped
 
@@ -26,6 +27,22 @@ fn visit() {
     }
     set_liquid_face(here, floored(face));
     set_liquid_edge(here, vec4f(floored(edge).xyz, edge.w));
+}
+
+// A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
+// so that exactly the tube's flux comes in.
+#kernel wall_velocity
+#import each_cell level_set inflows
+#read solid supply surface
+#write wall
+fn visit() {
+    var velocity = solid(here).xyz;
+    let flux = supply(here);
+    if flux.w > 0.0 {
+        let wet = submergence(nozzles[u32(flux.w) - 1u], cell_centre(), phi_of(surface(here)));
+        velocity = select(velocity, mix(velocity, flux.xyz, wet), flux.xyz != vec3f(0.0));
+    }
+    set_wall(here, vec4f(velocity, f32(any(flux.xyz != vec3f(0.0)))));
 }
 
 #kernel face_weights

@@ -19,7 +19,7 @@ const SHADERS: &[&str] = &shaders![
     "common/formula", "common/reduce", "common/sample", "common/stencil", "common/tiles",
     "band", "codegen", "inflow", "masks", "materials", "measure", "pockets", "snapshot", "solids", "surface",
     "traction", "units", "velocity", "volume", "weights",
-    "stokes/mod", "stokes/gcr", "stokes/jacobi", "stokes/poisson", "stokes/viscous"
+    "stokes/mod", "stokes/multigrid", "stokes/jacobi", "stokes/poisson", "stokes/viscous"
 ];
 
 /// Every kernel, ready for `scene`.

@@ -21,10 +21,11 @@ pub(super) fn acts(scene: &Scene) -> bool {
 
 /// `goal`, with the change of flux that the surface's stress makes in a step.
 pub(super) fn added(goal: &Field, [band, solved]: [&Tiles; 2], surface: &Surface, solids: &Solids, weights: &Weights) -> Field {
-    let Weights { material, liquid_face, liquid_edge, mobility, stiffness } = weights;
-    let (surface, fluid_edge) = (&surface.level_set, &solids.fluid_edge);
+    let Weights { material, liquid_face, liquid_edge, mobility, stiffness, .. } = weights;
+    let (plane, fluid_edge) = (&surface.plane, &solids.fluid_edge);
+    let curvature = band.map("curvature", bind![surface = surface.level_set]);
     let [normal, tangential, wet] =
-        band.run("surface_stress", bind![surface, material, stiffness, liquid_face, liquid_edge, fluid_edge]);
+        band.run("surface_stress", bind![plane, curvature, material, stiffness, liquid_face, liquid_edge, fluid_edge]);
     let [out] = solved.run_within(band, "add_traction", bind![normal, tangential, wet, goal, mobility, liquid_face]);
     out
 }

@@ -2,9 +2,9 @@
 //!
 //! With the flux `v`, its unstressed value `v*`, the strain operator `B`, the faces' mobility `K`
 //! and the samples' compliance `C`, the stress `s` satisfies `v = v* − K Bᵀ s` and `C s = B v`.
-//! [`jacobi`] eliminates `v`, and [`gcr`] eliminates the viscous part of `s`.
+//! [`jacobi`] eliminates `v`, and [`multigrid`] eliminates the viscous part of `s`.
 
-mod gcr;
+mod multigrid;
 mod hierarchy;
 mod jacobi;
 mod poisson;
@@ -16,7 +16,7 @@ use super::tiles::Tiles;
 use super::weights::Weights;
 use crate::gpu::{Field, GpuError};
 use crate::scene::{Solver, SolverKind};
-use gcr::Gcr;
+use multigrid::Multigrid;
 use hierarchy::Hierarchy;
 use jacobi::Jacobi;
 
@@ -67,7 +67,7 @@ impl Accuracy {
 
 enum Method {
     Jacobi(Jacobi),
-    Multigrid(Gcr),
+    Multigrid(Multigrid),
 }
 
 pub(super) struct Stokes {
@@ -79,7 +79,7 @@ impl Stokes {
     pub fn new(band: &Tiles, settings: &Solver) -> Self {
         let method = match settings.kind {
             SolverKind::Jacobi => Method::Jacobi(Jacobi::new(band, settings)),
-            SolverKind::Auto | SolverKind::Multigrid => Method::Multigrid(Gcr::new(band, settings)),
+            SolverKind::Auto | SolverKind::Multigrid => Method::Multigrid(Multigrid::new(band, settings)),
         };
         Self { method, levels: Hierarchy::new(band.subset()) }
     }
@@ -98,12 +98,12 @@ impl Stokes {
     pub fn solve(&self, problem: &Problem, last: &Stress, accuracy: Accuracy) -> Result<Solution, SimulationError> {
         let limit = match self.method {
             Method::Jacobi(_) => jacobi::MAX_ALPHA,
-            Method::Multigrid(_) => gcr::MAX_ALPHA,
+            Method::Multigrid(_) => multigrid::MAX_ALPHA,
         };
         match &self.method {
             _ if accuracy.alpha[1] > limit => Err(SimulationError::TooViscous { alpha: accuracy.alpha[1], limit }),
             Method::Jacobi(jacobi) => jacobi.solve(problem, last, accuracy),
-            Method::Multigrid(gcr) => gcr.solve(problem, &self.levels, last, accuracy),
+            Method::Multigrid(multigrid) => multigrid.solve(problem, &self.levels, last, accuracy),
         }
     }
 
@@ -115,5 +115,5 @@ impl Stokes {
 
 /// The solvers' scalars, as WGSL.
 pub(super) fn structs() -> String {
-    jacobi::Conjugate::wgsl() + &gcr::Residuals::wgsl()
+    jacobi::Conjugate::wgsl() + &multigrid::Strides::wgsl()
 }

@@ -1,7 +1,6 @@
-//! The multigrid solver: truncated GCR, preconditioned by one viscous cycle and one projection
-//! (Cai, Nonaka, Bell, Griffith and Donev 2014). See `shaders/stokes/gcr.wgsl`.
+//! The multigrid solver: BiCGStab, preconditioned by one viscous cycle and one projection
+//! (Cai, Nonaka, Bell, Griffith and Donev 2014). See `shaders/stokes/multigrid.wgsl`.
 
-use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::hierarchy::Hierarchy;
@@ -15,18 +14,17 @@ use crate::grid::weights::Weights;
 use crate::scene::Solver;
 
 pub(super) const MAX_ALPHA: f64 = 1e13;
-/// Earlier directions that each new one is made orthogonal to.
-const HISTORY: usize = 4;
 const DEFAULT_MAX_ITERATIONS: u32 = 300;
 /// The most iterations between two looks at the error.
 const MAX_BATCH: u32 = 64;
 
 uniform! {
-    struct Residuals {
-        /// The squared lengths of the last images, the newest first, and the new image's share of each.
-        norms: [f32; 4],
-        overlaps: [f32; 4],
+    struct Strides {
+        /// How far to go along a direction, and how much of the last one the next keeps.
         stride: f32,
+        turn: f32,
+        /// The last search direction's image, projected on the shadow.
+        projection: f32,
     }
 }
 
@@ -41,7 +39,7 @@ struct Entry {
     error_before: f32,
 }
 
-pub(super) struct Gcr {
+pub(super) struct Multigrid {
     tolerance: f64,
     max_iterations: u32,
     scalars: Buffer,
@@ -50,12 +48,12 @@ pub(super) struct Gcr {
     needed: AtomicU32,
 }
 
-impl Gcr {
+impl Multigrid {
     pub fn new(band: &Tiles, settings: &Solver) -> Self {
         Self {
             tolerance: settings.tolerance,
             max_iterations: settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS),
-            scalars: band.engine().buffer::<Residuals>(1),
+            scalars: band.engine().buffer::<Strides>(1),
             journal: band.engine().buffer::<Entry>(MAX_BATCH as usize),
             needed: AtomicU32::new(4),
         }
@@ -70,7 +68,7 @@ impl Gcr {
             scalars: &self.scalars,
             journal: &self.journal,
         };
-        let mut search = system.begin(tiles.map("gcr_start", bind![guess = problem.guess, normal = last.normal, stiffness]));
+        let mut search = system.begin(tiles.map("multigrid_start", bind![guess = problem.guess, normal = last.normal, stiffness]));
         let mut errors: Vec<f64> = Vec::new();
         let mut gain: f32 = 1.0;
         let mut batch = self.needed.load(Ordering::Relaxed);
@@ -87,7 +85,7 @@ impl Gcr {
                 // A change that is larger than `z` shows by how much `z` understates slow modes.
                 gain = gain.max(entry.change / entry.error_before.max(f32::MIN_POSITIVE));
                 errors.push(f64::from(gain * entry.error.max(0.0)) / accuracy.scale(entry.speed));
-                if std::env::var("TRACE").is_ok() { eprintln!("  {} {:?} gain {gain} est {:e}", errors.len(), entry, errors[errors.len()-1]); }
+                if std::env::var("TRACE").is_ok() { eprintln!("  {} z {:.2e} v {:.5e} dv {:.2e} gain {gain:.1} est {:.1e}", errors.len(), entry.error, entry.speed, entry.change, errors[errors.len()-1]); }
             }
             let (iterations, residual) = (errors.len() as u32, errors[errors.len() - 1]);
             if residual <= self.tolerance {
@@ -99,7 +97,7 @@ impl Gcr {
         };
         let needed = errors.iter().rposition(|&error| error > self.tolerance).map_or(0, |last| last + 1) + 1;
         self.needed.store((needed as u32).max(2), Ordering::Relaxed);
-        let [normal, tangential] = tiles.run("gcr_stresses", bind![x = search.x, stiffness]);
+        let [normal, tangential] = tiles.run("multigrid_stresses", bind![x = search.x, stiffness]);
         Ok(Solution { flux: search.x, stress: Stress { normal, tangential }, iterations: errors.len() as u32, needed_iterations: needed as u32, residual })
     }
 }
@@ -123,42 +121,49 @@ struct System<'a> {
 struct Search {
     x: Field,
     z: Field,
-    /// Directions `p` with their images `M⁻¹ A p`, the newest first.
-    history: VecDeque<[Field; 2]>,
+    /// The first `z`, which all later ones are compared with.
+    shadow: Field,
+    /// The search direction and, once it has been taken, its image under `M⁻¹ A`.
+    p: Field,
+    image: Option<Field>,
 }
 
 impl System<'_> {
     fn begin(&self, x: Field) -> Search {
         let Problem { tiles, goal, sources, .. } = self.problem;
-        tiles.engine().write(self.scalars, 0, &[Residuals::default()]);
-        let z = self.precondition(tiles.run("gcr_residual", &self.viscous.at(0, bind![x, goal, sources])));
-        Search { x, z, history: VecDeque::new() }
+        let z = self.precondition(tiles.run("multigrid_residual", &self.viscous.at(0, bind![x, goal, sources])));
+        let [shadow, p] = [(); 2].map(|()| tiles.map("copy", bind![source = z]));
+        Search { x, z, shadow, p, image: None }
     }
 
     fn precondition(&self, [rhs, first]: [Field; 2]) -> Field {
         let (tiles, Weights { mobility, stiffness, .. }) = (self.problem.tiles, self.problem.weights);
         let x = self.viscous.run(0, &rhs, first);
-        let begun = tiles.map("gcr_divergence", bind![x, rhs, conductance = self.poisson.conductances[0]]);
+        let begun = tiles.map("multigrid_divergence", bind![x, rhs, conductance = self.poisson.conductances[0]]);
         let potential = self.poisson.run(0, begun);
-        tiles.map("gcr_project", bind![potential, x, mobility, stiffness])
+        tiles.map("multigrid_project", bind![potential, x, mobility, stiffness])
     }
 
+    /// Half of a BiCGStab step, which is one cycle: a search along `p`, or a steadying along `z`.
     fn iterate(&self, search: Search, entry: u32) -> Search {
         let (tiles, Weights { mobility, stiffness, .. }) = (self.problem.tiles, self.problem.weights);
-        let (Search { x, z, mut history }, Self { scalars, journal, .. }) = (search, self);
-        let t = self.precondition(tiles.run("gcr_apply", &self.viscous.at(0, bind![x = z])));
-        // Where there is no history yet, any finite field will do: its coefficient is 0.
-        let earlier = |part: usize| -> [&Field; HISTORY] {
-            std::array::from_fn(|age| history.get(age).map_or(&self.problem.goal, |pair| &pair[part]))
+        let (Search { x, z, shadow, p, image }, Self { scalars, journal, .. }) = (search, self);
+        let direction = if image.is_none() { &p } else { &z };
+        let t = self.precondition(tiles.run("multigrid_apply", &self.viscous.at(0, bind![x = direction])));
+        let [] = tiles.tally("multigrid_products", 0, bind![t, z, shadow, mobility, stiffness]);
+        let next = match image {
+            None => {
+                tiles.finish("multigrid_search_stride", bind![scalars]);
+                let [x, z] = tiles.tally("multigrid_search", 0, bind![x, z, t, p, mobility, scalars]);
+                Search { x, z, shadow, p, image: Some(t) }
+            }
+            Some(image) => {
+                tiles.finish("multigrid_steadying_stride", bind![scalars]);
+                let [p, x, z] = tiles.tally("multigrid_steady", 0, bind![x, z, t, p, image, mobility, scalars]);
+                Search { x, z, shadow, p, image: None }
+            }
         };
-        let ([p0, p1, p2, p3], [t0, t1, t2, t3]) = (earlier(0), earlier(1));
-        let fields = bind![x, z, t, p0, p1, p2, p3, t0, t1, t2, t3, mobility, stiffness, scalars];
-        let [] = tiles.tally("gcr_products", 0, fields);
-        tiles.finish("gcr_coefficients", bind![scalars]);
-        let [x, z, p, image] = tiles.tally("gcr_advance", 0, fields);
-        tiles.finish("gcr_record", bind![journal, entry = tiles.engine().constant(entry)]);
-        history.push_front([p, image]);
-        history.truncate(HISTORY);
-        Search { x, z, history }
+        tiles.finish("multigrid_record", bind![journal, entry = tiles.engine().constant(entry)]);
+        next
     }
 }
