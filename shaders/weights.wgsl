@@ -4,6 +4,7 @@
 //   liquid_edge   xyz: L on the edges     w: V of the cell
 //   wall          xyz: u_s, the solids' velocity on the faces     w: 1 at an inflow
 //   mobility      xyz: K = F / (ρ L) on live faces, 0 on solid ones, -1 in the air     w: ρ
+//   trust         how much an error counts, on the faces and in the cell
 //   stiffness     xyz: c = α L / F on the edges     w: 2 α L / F in the cell; 0 where dropped
 
 #kernel liquid_fractions
@@ -48,7 +49,7 @@ fn visit() {
 #kernel face_weights
 #import each_cell stencil
 #read fluid_face fluid_edge material liquid_face
-#write mobility
+#write mobility trust
 fn visit() {
     let f = fluid_face_star();
     let m = material_star();
@@ -60,6 +61,9 @@ fn visit() {
     let density = 0.5 * (m.c.x + vec3f(m.xm.x, m.ym.x, m.zm.x));
     let live = select(vec3f(-1.0), f.c.xyz / max(density * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
     set_mobility(here, vec4f(select(live, vec3f(0.0), is_solid), m.c.x));
+    // Samples that are mostly air or solid converge slowly, and hardly matter.
+    let share = min(2.0 * liquid_face(here), vec4f(1.0)) * min(2.0 * f.c, vec4f(1.0));
+    set_trust(here, share * share * share * vec4f(vec4(!is_solid, true)));
 }
 
 #kernel stress_weights

@@ -19,9 +19,25 @@ macro_rules! examples {
 }
 
 pub(crate) const EXAMPLES: &[Example] = examples![
-    "jet-2d", "jet-3d", "honey-coil", "stir", "sieve", "dam-break", "splash", "slump", "film",
-    "two-layers", "hanging-sheet", "hanging-rod", "cantilever", "gravity-current",
-    "gravity-current-3d", "drop", "drop-3d", "wave", "slide",
+    "jet-2d",
+    "jet-3d",
+    "honey-coil",
+    "stir",
+    "sieve",
+    "dam-break",
+    "splash",
+    "slump",
+    "film",
+    "two-layers",
+    "hanging-sheet",
+    "hanging-rod",
+    "cantilever",
+    "gravity-current",
+    "gravity-current-3d",
+    "drop",
+    "drop-3d",
+    "wave",
+    "slide",
 ];
 
 pub(crate) fn find(name: &str) -> Option<&'static Example> {

@@ -1,7 +1,10 @@
 //! Small pieces of wording shared by messages, tables and plots.
 
 /// `"; did you mean `x`?"` for the candidate nearest to `word`, or nothing if none is near.
-pub(crate) fn did_you_mean<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+pub(crate) fn did_you_mean<'a>(
+    word: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> String {
     let word = word.to_lowercase();
     let likeness = |other: &str| strsim::jaro_winkler(&word, &other.to_lowercase());
     let nearest = candidates.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
@@ -15,7 +18,9 @@ pub(crate) fn did_you_mean<'a>(word: &str, candidates: impl IntoIterator<Item = 
 pub(crate) fn figures(value: f64, digits: usize) -> String {
     let scientific = format!("{value:.*e}", digits - 1);
     match scientific.parse::<f64>() {
-        Ok(rounded) if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) => rounded.to_string(),
+        Ok(rounded) if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) => {
+            rounded.to_string()
+        }
         _ => scientific,
     }
 }

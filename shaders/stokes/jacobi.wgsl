@@ -1,7 +1,7 @@
 // Conjugate gradients on (C + B K Bᵀ) s = B v*, with the flux v = v* − K Bᵀ s kept beside s.
 
 #part stress_force
-#import stencil trust
+#import stencil
 #read normal tangential mobility
 // −K Bᵀ s
 fn stress_push() -> vec3f {
@@ -33,7 +33,7 @@ fn visit() { set_flux(here, goal(here) + vec4f(stress_push(), 0.0)); }
 
 // Takes the true residual r = B v − C s, and solves each cell's block and each edge's row for z.
 #kernel jacobi_precondition
-#import tally_cells stencil trust compliance
+#import tally_cells stencil deviator compliance
 #read flux mobility stiffness normal tangential sources
 #write z_normal z_tangential
 fn visit() -> Tally {
@@ -111,13 +111,12 @@ fn visit() {
 }
 
 #kernel jacobi_change
-#import tally_cells trust finite
-#read flux earlier mobility
+#import tally_cells trusted finite
+#read flux earlier
 fn visit() -> Tally {
     let v = flux(here);
-    let k = mobility(here);
     var tally = no_tally();
     tally.sum.x = f32(!is_finite(v));
-    tally.peak = vec4f(trusted_speed((v - earlier(here)).xyz, k), trusted_speed(v.xyz, k), 0.0, 0.0);
+    tally.peak = vec4f(trusted_speed((v - earlier(here)).xyz), trusted_speed(v.xyz), 0.0, 0.0);
     return tally;
 }

@@ -6,20 +6,17 @@
 
 #part viscous_step
 #read inertia bound
-// The roots of the Chebyshev polynomial of degree 2 on [1/8, 1]. Dividing by m + root · S makes a
-// step exact where there is no viscosity.
-const FIRST_ROOT = 0.872;
-const SECOND_ROOT = 0.253;
-
+// A smoothing step divides by m + root · S, which makes it exact where there is no viscosity.
+#uniform root: f32
 fn where_live(v: vec3f) -> vec3f { return select(vec3f(0.0), v, inertia(here).xyz > vec3f(0.0)); }
-fn relaxed(r: vec3f, root: f32) -> vec3f { return where_live(r / (inertia(here).xyz + root * bound(here).xyz)); }
+fn relaxed(r: vec3f) -> vec3f { return where_live(r / (inertia(here).xyz + root * bound(here).xyz)); }
 
 #part viscous_start
 #import viscous_step
 #write rhs first
 fn begin_cycle(r: vec4f) {
     set_rhs(here, vec4f(where_live(r.xyz), r.w));
-    set_first(here, vec4f(relaxed(r.xyz, FIRST_ROOT), 0.0));
+    set_first(here, vec4f(relaxed(r.xyz), 0.0));
 }
 
 #part viscous_force
@@ -127,8 +124,8 @@ fn visit() {
     set_stiffness(here, 0.25 * c);
 }
 
-// An edge on a wall shears over half a cell, and needs twice the c of one in the open. Summing
-// alone gives it five eighths of that.
+// An edge on a wall shears over half a cell, and interpolation does not fall to zero there as the
+// velocity does. Both call for a stiffer edge than summing gives; the factor was found by trial.
 #kernel viscous_walls
 #import each_cell stencil
 #read inertia stiffness
@@ -136,7 +133,7 @@ fn visit() {
 fn visit() {
     let faces = faces_round_edges(inertia_star());
     let shears = ((faces.a < vec3f(0.0)) != (faces.c < vec3f(0.0))) | ((faces.b < vec3f(0.0)) != (faces.d < vec3f(0.0)));
-    set_out(here, stiffness(here) * vec4f(select(vec3f(1.0), vec3f(1.6), shears), 1.0));
+    set_out(here, stiffness(here) * vec4f(select(vec3f(1.0), vec3f(2.5), shears), 1.0));
 }
 
 // A face at the fringe of the liquid gets a residual from stiff neighbours but little of their c.
@@ -157,9 +154,8 @@ fn residual() -> vec3f {
 
 #kernel viscous_smooth
 #import each_cell viscous_residual
-#uniform is_first: u32
 #write out
-fn visit() { set_out(here, vec4f(x(here).xyz + relaxed(residual(), select(SECOND_ROOT, FIRST_ROOT, is_first != 0u)), 0.0)); }
+fn visit() { set_out(here, vec4f(x(here).xyz + relaxed(residual()), 0.0)); }
 
 #kernel viscous_leftover
 #import each_cell viscous_residual

@@ -13,6 +13,8 @@ use crate::verify::CaseError;
 
 /// Steps that are timed.
 const STEPS: u32 = 10;
+/// The values of `μ Δt / (ρ h²)` at which a solve from a cold start is tried.
+pub(crate) const ALPHAS: [f64; 4] = [0.01, 1.0, 100.0, 1e4];
 
 pub(crate) struct Case {
     pub name: &'static str,
@@ -29,7 +31,12 @@ pub(crate) const CASES: &[Case] = &[
     // α = μ Δt / (ρ h²) is 1,000.
     Case { name: "thick", scene: "slump", overrides: &["materials.goo.viscosity=24.4"], from: 0.0 },
     Case { name: "pool", scene: "slump", overrides: &[POOL], from: 0.0 },
-    Case { name: "dam-break", scene: "slump", overrides: &[DAM, "materials.goo.viscosity=1e-6", "time.end=0.4"], from: 0.15 },
+    Case {
+        name: "dam-break",
+        scene: "slump",
+        overrides: &[DAM, "materials.goo.viscosity=1e-6", "time.end=0.4"],
+        from: 0.15,
+    },
 ];
 
 const POOL: &str = "liquid.0.shape={ implicit = 'y - 0.7 - 0.1*cos(pi*x)*cos(pi*z)' }";
@@ -44,8 +51,8 @@ pub(crate) struct Timing {
     pub seconds: f64,
     pub phase_seconds: BTreeMap<&'static str, f64>,
     pub iterations: f64,
-    /// For the first timed step, when solved with no first guess.
-    pub cold_iterations: u32,
+    /// For the first timed step, solved with no first guess at each of [`ALPHAS`].
+    pub cold_iterations: Vec<u32>,
     pub dispatches: f64,
     pub read_backs: f64,
     pub memory_bytes: u64,
@@ -65,7 +72,10 @@ impl Case {
             simulation.step()?;
         }
         // This also compiles the kernels, which is then not timed.
-        let cold_iterations = simulation.cold_iterations()?;
+        let cold_iterations = ALPHAS
+            .iter()
+            .map(|&alpha| simulation.cold_iterations(alpha))
+            .collect::<Result<_, _>>()?;
 
         let (before, started) = (simulation.counters(), Instant::now());
         let (mut steps, mut iterations) = (0, 0);
@@ -75,19 +85,27 @@ impl Case {
         }
         let (seconds, after) = (started.elapsed().as_secs_f64(), simulation.counters());
         let mean = |total: f64| total / f64::from(steps);
-        let phase = |(&name, total): (&&'static str, &f64)| (name, mean(total - before.seconds.get(name).unwrap_or(&0.0)));
+        let phase = |(&name, total): (&&'static str, &f64)| {
+            (name, mean(total - before.seconds.get(name).unwrap_or(&0.0)))
+        };
         Ok(Timing {
             name: self.name,
             liquid_cells: (simulation.measurements().volume / scene.domain.cell_volume()) as u64,
             steps,
             seconds: mean(seconds),
-            phase_seconds: after.seconds.iter().map(phase).filter(|&(_, seconds)| seconds > 0.0).collect(),
+            phase_seconds: after
+                .seconds
+                .iter()
+                .map(phase)
+                .filter(|&(_, seconds)| seconds > 0.0)
+                .collect(),
             iterations: mean(iterations.into()),
             cold_iterations,
             dispatches: mean((after.dispatches - before.dispatches) as f64),
             read_backs: mean((after.read_backs - before.read_backs) as f64),
             memory_bytes: simulation.memory(),
-            predicted_bytes: memory::predict(&scene).map_err(crate::SimulationError::from)?[usize::from(self.from > 0.0)],
+            predicted_bytes: memory::predict(&scene).map_err(crate::SimulationError::from)?
+                [usize::from(self.from > 0.0)],
             bytes_per_second: (after.bytes_moved - before.bytes_moved) as f64 / seconds,
             copy_bytes_per_second: simulation.copy_rate()?,
         })

@@ -1,7 +1,7 @@
 //! `viscid bench`.
 
 use super::{AdapterArguments, Failure, borrowed, choose, note, say};
-use crate::bench::{CASES, Timing};
+use crate::bench::{ALPHAS, CASES, Timing};
 use crate::text::{figures, memory};
 use crate::verify::CaseError;
 
@@ -36,19 +36,28 @@ pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
         timings.push(timing);
     }
     if arguments.json {
-        say(format_args!("{:#}", serde_json::json!({ "adapter": gpu.info().name, "cases": timings })))?;
+        say(format_args!(
+            "{:#}",
+            serde_json::json!({ "adapter": gpu.info().name, "cold_alphas": ALPHAS, "cases": timings })
+        ))?;
     }
     Ok(())
 }
 
 fn describe(timing: &Timing) -> String {
-    let Timing { name, liquid_cells, iterations, cold_iterations, dispatches, read_backs, .. } = timing;
+    let Timing { name, liquid_cells, iterations, cold_iterations, dispatches, read_backs, .. } =
+        timing;
     let milliseconds = |seconds: f64| figures(1e3 * seconds, 3);
-    let phases: Vec<String> = timing.phase_seconds.iter().map(|(name, &s)| format!("{name} {}", milliseconds(s))).collect();
+    let phases: Vec<String> = timing
+        .phase_seconds
+        .iter()
+        .map(|(name, &s)| format!("{name} {}", milliseconds(s)))
+        .collect();
     format!(
         "{name}: {} ms a step, for {liquid_cells} cells of liquid\n  \
          ms by phase  {}\n  \
-         each step    {iterations:.1} iterations ({cold_iterations} from a cold start), {dispatches:.0} dispatches, {read_backs:.1} read-backs\n  \
+         each step    {iterations:.1} iterations, {dispatches:.0} dispatches, {read_backs:.1} read-backs\n  \
+         cold start   {cold_iterations:?} iterations at α = {ALPHAS:?}\n  \
          memory       {} ({} predicted)\n  \
          traffic      {} GB/s, {:.0}% of the copy rate",
         milliseconds(timing.seconds),

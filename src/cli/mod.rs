@@ -18,7 +18,10 @@ use crate::scene::Scene;
 
 /// Simulates viscous liquids with free surfaces.
 #[derive(Parser)]
-#[command(version, after_help = "Exit status: 0 done, 1 the run failed, 2 bad input or usage, 130 interrupted.")]
+#[command(
+    version,
+    after_help = "Exit status: 0 done, 1 the run failed, 2 bad input or usage, 130 interrupted."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -70,7 +73,11 @@ fn choose<T: Copy>(names: &[String], all: Vec<(&str, T)>) -> Result<Vec<T>, Fail
             Failure::input(format!("there is no case `{name}`; the cases are {}", known.join(", ")))
         })
     };
-    if names.is_empty() { Ok(all.iter().map(|&(_, case)| case).collect()) } else { names.iter().map(find).collect() }
+    if names.is_empty() {
+        Ok(all.iter().map(|&(_, case)| case).collect())
+    } else {
+        names.iter().map(find).collect()
+    }
 }
 
 #[derive(Args)]
@@ -106,7 +113,8 @@ impl Failure {
 
 /// Prints a line of the result.
 fn say(line: impl Display) -> Result<(), Failure> {
-    writeln!(std::io::stdout(), "{line}").map_err(|error| Failure::run(format!("cannot print: {error}")))
+    writeln!(std::io::stdout(), "{line}")
+        .map_err(|error| Failure::run(format!("cannot print: {error}")))
 }
 
 /// Prints a line about the work. If nobody is listening, the work goes on.

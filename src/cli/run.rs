@@ -45,7 +45,9 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.resume {
-        return Err(Failure::input("this version writes no checkpoints, so it cannot --resume; use --force to start again"));
+        return Err(Failure::input(
+            "this version writes no checkpoints, so it cannot --resume; use --force to start again",
+        ));
     }
     let scene = arguments.scene.load()?;
     let stem = arguments.scene.scene.file_stem().unwrap_or_default();
@@ -65,22 +67,35 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     });
     let outcome = crate::run::run(&scene, &gpu, &out, arguments.force, |now| {
         progress.iter_mut().for_each(|progress| progress.show(now));
-        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if INTERRUPTED.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     });
     progress.iter().for_each(|progress| progress.bar.finish_and_clear());
     let summary = outcome.map_err(|error| match error {
         RunError::Interrupted => Failure { status: 130, message: error.to_string() },
-        RunError::Output(OutputError::EarlierRun(_) | OutputError::Foreign(_)) => Failure::input(error),
+        RunError::Output(OutputError::EarlierRun(_) | OutputError::Foreign(_)) => {
+            Failure::input(error)
+        }
         _ => Failure::run(error),
     })?;
 
     let error = summary.results.volume_error;
     if error.abs() > VOLUME_WARNING {
         let percent = 100.0 * error;
-        note(format_args!("warning: the volume is off by {percent:+.1}%, as when drops or sheets are thinner than a cell; raise domain.resolution"));
+        note(format_args!(
+            "warning: the volume is off by {percent:+.1}%, as when drops or sheets are thinner than a cell; raise domain.resolution"
+        ));
     }
     if !arguments.quiet {
-        note(format_args!("Done: {} steps in {:.1} s, volume {:+.3}%", summary.steps, summary.wall_seconds, 100.0 * error));
+        note(format_args!(
+            "Done: {} steps in {:.1} s, volume {:+.3}%",
+            summary.steps,
+            summary.wall_seconds,
+            100.0 * error
+        ));
         match scene.output.formats.contains(&Format::Gif) {
             true => note(format_args!("The movie is {}", out.join("movie.gif").display())),
             false => note(format_args!("The results are in {}", out.display())),
@@ -98,13 +113,20 @@ struct Progress {
 
 impl Progress {
     fn new(end: f64) -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self { bar: ProgressBar::new(TICKS).with_style(style), end, started: Instant::now(), logged: Instant::now() }
+        let style = ProgressStyle::with_template("{wide_bar} {msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self {
+            bar: ProgressBar::new(TICKS).with_style(style),
+            end,
+            started: Instant::now(),
+            logged: Instant::now(),
+        }
     }
 
     fn show(&mut self, now: &Measurements) {
         let done = now.time / self.end;
-        let left = Duration::try_from_secs_f64(self.started.elapsed().as_secs_f64() * (1.0 - done) / done);
+        let left =
+            Duration::try_from_secs_f64(self.started.elapsed().as_secs_f64() * (1.0 - done) / done);
         let message = format!(
             "t = {} of {} s, {} left, {} iterations, volume {:+.3}%",
             figures(now.time, 3),

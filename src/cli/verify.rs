@@ -40,18 +40,22 @@ struct Report {
     checks: Vec<Check>,
 }
 
-const HEADINGS: [&str; 7] = ["Case", "Quantity", "Measured", "Expected", "Source", "Order", "Result"];
+const HEADINGS: [&str; 7] =
+    ["Case", "Quantity", "Measured", "Expected", "Source", "Order", "Result"];
 
 pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let cases = choose(&arguments.cases, verify::cases().map(|case| (case.name, case)).collect())?;
     let gpu = arguments.adapter.open()?;
     let trial = Trial { gpu: &gpu, full: arguments.full, overrides: &borrowed(&arguments.set) };
     let save = |name: &str, text: &str| {
-        write_whole(&arguments.out.join(name), |file| file.write_all(text.as_bytes())).map_err(Failure::run)
+        write_whole(&arguments.out.join(name), |file| file.write_all(text.as_bytes()))
+            .map_err(Failure::run)
     };
     let show = |cells: &[String; 7]| {
         let [case, quantity, measured, expected, source, order, result] = cells;
-        let line = format!("{case:18} {quantity:44} {measured:>10}  {expected:18} {source:22} {order:>5}  {result}");
+        let line = format!(
+            "{case:18} {quantity:44} {measured:>10}  {expected:18} {source:22} {order:>5}  {result}"
+        );
         if arguments.json { Ok(()) } else { say(line.trim_end()) }
     };
     note(format_args!("Verifying on {}", gpu.info().name));
@@ -62,27 +66,39 @@ pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
         let started = Instant::now();
         let Findings { checks, plot } = match (case.run)(&trial) {
             Err(CaseError::Scene(error)) => return Err(Failure::input(error)),
-            findings => findings.unwrap_or_else(|error| Findings::from_iter([Check::failure(error.to_string())])),
+            findings => findings
+                .unwrap_or_else(|error| Findings::from_iter([Check::failure(error.to_string())])),
         };
         plot.map_or(Ok(()), |plot| save(&format!("{}.svg", case.name), &plot.svg(case.name)))?;
         for cells in checks.iter().map(|check| row(case.name, check)) {
             show(&cells)?;
             table += &format!("| {} |\n", cells.join(" | "));
         }
-        let (passed, seconds) = (checks.iter().all(|check| check.passed), started.elapsed().as_secs_f64());
+        let (passed, seconds) =
+            (checks.iter().all(|check| check.passed), started.elapsed().as_secs_f64());
+        note(format_args!("{} {seconds:.1}", case.name)); // TEMP
         reports.push(Report { name: case.name, passed, seconds, checks });
     }
     save("table.md", &table)?;
 
-    let failed: Vec<&str> = reports.iter().filter(|report| !report.passed).map(|report| report.name).collect();
+    let failed: Vec<&str> =
+        reports.iter().filter(|report| !report.passed).map(|report| report.name).collect();
     if arguments.json {
         let all = serde_json::json!({ "adapter": gpu.info().name, "passed": failed.is_empty(), "cases": reports });
         say(format_args!("{all:#}"))?;
     }
-    let (seconds, out) = (reports.iter().map(|report| report.seconds).sum::<f64>(), arguments.out.display());
+    let (seconds, out) =
+        (reports.iter().map(|report| report.seconds).sum::<f64>(), arguments.out.display());
     let passed = reports.len() - failed.len();
-    note(format_args!("{passed} of {} cases passed in {seconds:.0} s. The table and the plots are in {out}", reports.len()));
-    if failed.is_empty() { Ok(()) } else { Err(Failure::run(format!("these cases failed: {}", failed.join(", ")))) }
+    note(format_args!(
+        "{passed} of {} cases passed in {seconds:.0} s. The table and the plots are in {out}",
+        reports.len()
+    ));
+    if failed.is_empty() {
+        Ok(())
+    } else {
+        Err(Failure::run(format!("these cases failed: {}", failed.join(", "))))
+    }
 }
 
 fn row(case: &str, check: &Check) -> [String; 7] {

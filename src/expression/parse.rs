@@ -118,7 +118,8 @@ impl<'a> Parser<'a> {
     }
 
     fn number(&mut self) -> Result<(), String> {
-        let run = |text: &str| text.bytes().take_while(|b| b.is_ascii_digit() || *b == b'.').count();
+        let run =
+            |text: &str| text.bytes().take_while(|b| b.is_ascii_digit() || *b == b'.').count();
         let mut length = run(self.rest);
         if let Some(exponent) = self.rest[length..].strip_prefix(['e', 'E']) {
             let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);

@@ -9,12 +9,25 @@ use crate::expression::Expression;
 pub(crate) enum Shape {
     /// Unbounded in `z` in a 2D scene.
     Box(Bounds),
-    Sphere { center: DVec3, radius: f64 },
-    Cylinder { from: DVec3, to: DVec3, radius: f64 },
+    Sphere {
+        center: DVec3,
+        radius: f64,
+    },
+    Cylinder {
+        from: DVec3,
+        to: DVec3,
+        radius: f64,
+    },
     /// `normal` has unit length and points out of the shape.
-    HalfSpace { point: DVec3, normal: DVec3 },
+    HalfSpace {
+        point: DVec3,
+        normal: DVec3,
+    },
     /// Negative where `formula` is. `step` is a length far below the shape's features.
-    Implicit { formula: Expression, step: f64 },
+    Implicit {
+        formula: Expression,
+        step: f64,
+    },
     Union(Vec<Shape>),
     Intersection(Vec<Shape>),
     Complement(Box<Shape>),
@@ -54,7 +67,9 @@ impl Shape {
     pub fn bounds_its_distance(&self) -> bool {
         match self {
             Self::Implicit { .. } => false,
-            Self::Union(parts) | Self::Intersection(parts) => parts.iter().all(Self::bounds_its_distance),
+            Self::Union(parts) | Self::Intersection(parts) => {
+                parts.iter().all(Self::bounds_its_distance)
+            }
             Self::Complement(shape) => shape.bounds_its_distance(),
             _ => true,
         }

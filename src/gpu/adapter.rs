@@ -100,12 +100,15 @@ impl Gpu {
         let (on_error, on_loss) = (failure.clone(), failure.clone());
         device.on_uncaptured_error(Arc::new(move |error| {
             lock(&on_error).get_or_insert(match error {
-                wgpu::Error::OutOfMemory { .. } => GpuError::TooLarge("the GPU is out of memory".into()),
+                wgpu::Error::OutOfMemory { .. } => {
+                    GpuError::TooLarge("the GPU is out of memory".into())
+                }
                 other => GpuError::Device(other.to_string()),
             });
         }));
         device.set_device_lost_callback(move |_, message| {
-            lock(&on_loss).get_or_insert(GpuError::Device(format!("the device was lost: {message}")));
+            lock(&on_loss)
+                .get_or_insert(GpuError::Device(format!("the device was lost: {message}")));
         });
         Ok(Self { device, queue, info: AdapterInfo::of(adapter), kernels: Arc::default(), failure })
     }

@@ -66,7 +66,8 @@ impl Library {
                 access,
                 contents: contents.into(),
             };
-            let fields = |access| rest.split_whitespace().map(move |name| binding(name, access, ""));
+            let fields =
+                |access| rest.split_whitespace().map(move |name| binding(name, access, ""));
             let buffer = |access| rest.split_once(": ").map(|(name, ty)| binding(name, access, ty));
             match directive {
                 "#part" | "#kernel" => {
@@ -95,8 +96,10 @@ impl Library {
         let mut source = Source { code: String::new(), bindings: Vec::new() };
         let mut next = 0;
         while let Some(&name) = names.get(next) {
-            let section = self.sections.get(name).filter(|section| section.is_kernel == (next == 0));
-            let section = section.unwrap_or_else(|| panic!("{kernel} needs `{name}`, which is missing"));
+            let section =
+                self.sections.get(name).filter(|section| section.is_kernel == (next == 0));
+            let section =
+                section.unwrap_or_else(|| panic!("{kernel} needs `{name}`, which is missing"));
             for import in &section.imports {
                 if !names.contains(&import.as_str()) {
                     names.push(import);
@@ -129,7 +132,8 @@ impl Binding {
         let Self { name, contents, .. } = self;
         let reader = |texture: &str, level: &str| {
             let arms = ["-X", "X", "-Y", "Y", "-Z", "Z"].map(|arm| format!("{name}(near({arm}))"));
-            let layer = |k: &str| ["x", "y", "z", "w"].map(|i| format!("{name}(k.{k}.{i})")).join(", ");
+            let layer =
+                |k: &str| ["x", "y", "z", "w"].map(|i| format!("{name}(k.{k}.{i})")).join(", ");
             let (low, high) = (layer("low"), layer("high"));
             format!(
                 "var {name}_field: {texture};\n\

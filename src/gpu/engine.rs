@@ -100,8 +100,12 @@ impl State {
         self.pass.get_or_insert_with(|| {
             let create = || gpu.device.create_command_encoder(&Default::default());
             let timestamp_writes = self.timer.begin_pass(self.phase);
-            let descriptor = wgpu::ComputePassDescriptor { label: Some(self.phase), timestamp_writes };
-            self.encoder.get_or_insert_with(create).begin_compute_pass(&descriptor).forget_lifetime()
+            let descriptor =
+                wgpu::ComputePassDescriptor { label: Some(self.phase), timestamp_writes };
+            self.encoder
+                .get_or_insert_with(create)
+                .begin_compute_pass(&descriptor)
+                .forget_lifetime()
         })
     }
 
@@ -146,7 +150,8 @@ impl Engine {
 
     fn allocate(&self, bytes: u64, usage: Usage) -> wgpu::Buffer {
         let (size, usage) = (bytes.max(1).next_multiple_of(16), usage | Usage::COPY_DST);
-        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        let descriptor =
+            wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
         self.gpu.device.create_buffer(&descriptor)
     }
 
@@ -237,8 +242,11 @@ impl Engine {
             state.bind_groups.clear();
         }
         let entry = state.bind_groups.entry((name, resources));
-        let group = entry.or_insert_with_key(|(_, resources)| self.bind_group(&kernel, resources)).clone();
-        if std::env::var("KERNELS").is_ok() { (state.pass, state.phase) = (None, name); } // TEMP
+        let group =
+            entry.or_insert_with_key(|(_, resources)| self.bind_group(&kernel, resources)).clone();
+        if std::env::var("KERNELS").is_ok() {
+            (state.pass, state.phase) = (None, name);
+        } // TEMP
         let pass = state.pass(&self.gpu);
         pass.set_pipeline(&kernel.pipeline);
         pass.set_bind_group(0, &group, &[]);
@@ -270,7 +278,9 @@ impl Engine {
     pub fn read<T: Pod>(&self, buffer: &Buffer, count: usize) -> Result<Vec<T>, GpuError> {
         let bytes = (count * size_of::<T>()) as u64;
         let staging = self.allocate(bytes, Usage::MAP_READ);
-        lock(&self.state).encoder(&self.gpu).copy_buffer_to_buffer(&buffer.0, 0, &staging, 0, bytes);
+        lock(&self.state)
+            .encoder(&self.gpu)
+            .copy_buffer_to_buffer(&buffer.0, 0, &staging, 0, bytes);
         self.wait_for(std::slice::from_ref(&staging))?;
         let mut values = Vec::new();
         append(&mut values, &staging, count)?;
@@ -284,7 +294,8 @@ impl Engine {
         length: usize,
     ) -> Result<Vec<Vec<[f32; 4]>>, GpuError> {
         let chunk = (WIDTH * ROWS_PER_TRANSFER) as usize;
-        let counts: Vec<usize> = (0..length).step_by(chunk).map(|at| chunk.min(length - at)).collect();
+        let counts: Vec<usize> =
+            (0..length).step_by(chunk).map(|at| chunk.min(length - at)).collect();
         let mut staging = Vec::new();
         for view in fields.into_iter().map(Field::view) {
             for (index, &count) in (0..).zip(&counts) {
@@ -347,7 +358,11 @@ fn transfer(
     )
 }
 
-fn append<T: Pod>(values: &mut Vec<T>, mapped: &wgpu::Buffer, count: usize) -> Result<(), GpuError> {
+fn append<T: Pod>(
+    values: &mut Vec<T>,
+    mapped: &wgpu::Buffer,
+    count: usize,
+) -> Result<(), GpuError> {
     let bytes = mapped.get_mapped_range(..).map_err(|error| GpuError::Device(error.to_string()))?;
     let chunks = bytes.chunks_exact(size_of::<T>()).take(count);
     values.extend(chunks.map(bytemuck::pod_read_unaligned::<T>));

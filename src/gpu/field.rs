@@ -43,7 +43,8 @@ impl Pool {
     /// Makes every field at least `length` long, keeping what those on loan hold.
     pub fn reserve(&self, engine: &Engine, length: usize) -> Result<(), GpuError> {
         if length > Self::MAX_LENGTH {
-            let message = format!("the liquid needs over {} million cells", Self::MAX_LENGTH / 1_000_000);
+            let message =
+                format!("the liquid needs over {} million cells", Self::MAX_LENGTH / 1_000_000);
             return Err(GpuError::TooLarge(message));
         }
         let shelf = &mut *lock(&self.0);

@@ -21,8 +21,10 @@ impl Kernel {
                 count: None,
             })
             .collect();
-        let layout =
-            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries,
+        });
         let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label,
             bind_group_layouts: &[Some(&layout)],
@@ -50,8 +52,10 @@ impl Kernel {
 
 fn binding_type(access: Access) -> wgpu::BindingType {
     let view_dimension = wgpu::TextureViewDimension::D2;
-    let texture = |access| wgpu::BindingType::StorageTexture { access, format: FORMAT, view_dimension };
-    let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+    let texture =
+        |access| wgpu::BindingType::StorageTexture { access, format: FORMAT, view_dimension };
+    let buffer =
+        |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
     match access {
         Access::Write => texture(wgpu::StorageTextureAccess::WriteOnly),
         Access::Read => texture(wgpu::StorageTextureAccess::ReadOnly),

@@ -34,7 +34,10 @@ impl Timer {
         Self { queries, passes: Vec::new(), first_pass: Instant::now(), seconds: BTreeMap::new() }
     }
 
-    pub fn begin_pass(&mut self, phase: &'static str) -> Option<wgpu::ComputePassTimestampWrites<'_>> {
+    pub fn begin_pass(
+        &mut self,
+        phase: &'static str,
+    ) -> Option<wgpu::ComputePassTimestampWrites<'_>> {
         let index = self.passes.len() as u32;
         if index == 0 {
             self.first_pass = Instant::now();

@@ -48,7 +48,11 @@ impl Band {
             slot => Tile { place, slot },
         };
         let list = places.iter().map(&mut tile_at).collect();
-        memory::check_room(self.tiles.engine().gpu(), &self.tiles.pool, self.slot_count as usize * TILE_CELLS)?;
+        memory::check_room(
+            self.tiles.engine().gpu(),
+            &self.tiles.pool,
+            self.slot_count as usize * TILE_CELLS,
+        )?;
         self.tiles.assign(list)?;
         self.fresh.assign(fresh)?;
         for out in fields {
@@ -69,7 +73,10 @@ pub(super) fn around(scene: &Scene, units: &Units, wet: &[Block]) -> Vec<IVec3> 
 }
 
 /// The tiles that `blocks` touch, in page order, each with a block that holds its part of them.
-pub(super) fn covering(layout: &Layout, blocks: impl Iterator<Item = Block>) -> Vec<(IVec3, Block)> {
+pub(super) fn covering(
+    layout: &Layout,
+    blocks: impl Iterator<Item = Block>,
+) -> Vec<(IVec3, Block)> {
     let mut tiles = BTreeMap::new();
     for block in blocks {
         layout.cover(block, |place, part| {

@@ -16,10 +16,32 @@ macro_rules! shaders {
 }
 
 const SHADERS: &[&str] = &shaders![
-    "common/formula", "common/reduce", "common/sample", "common/stencil", "common/tiles",
-    "band", "codegen", "inflow", "masks", "materials", "measure", "pockets", "snapshot", "solids", "surface",
-    "traction", "units", "velocity", "volume", "weights",
-    "stokes/mod", "stokes/multigrid", "stokes/jacobi", "stokes/poisson", "stokes/viscous"
+    "common/formula",
+    "common/reduce",
+    "common/sample",
+    "common/stencil",
+    "common/tiles",
+    "band",
+    "codegen",
+    "inflow",
+    "masks",
+    "materials",
+    "measure",
+    "pockets",
+    "snapshot",
+    "solids",
+    "surface",
+    "traction",
+    "units",
+    "velocity",
+    "volume",
+    "weights",
+    "stokes/mod",
+    "stokes/gmres",
+    "stokes/multigrid",
+    "stokes/jacobi",
+    "stokes/poisson",
+    "stokes/viscous"
 ];
 
 /// Every kernel, ready for `scene`.
@@ -41,8 +63,22 @@ pub(super) fn library(scene: &Scene) -> Library {
         traction(scene),
     ];
     let mut library = Library::default();
-    if std::env::var("LIVE").is_ok() { for d in ["shaders","shaders/common","shaders/stokes"] { for e in std::fs::read_dir(format!("/work/main/{d}")).unwrap() { if let Ok(t)=std::fs::read_to_string(e.unwrap().path()) { library.add(&t); } } } generated.iter().for_each(|f| library.add(f)); return library; } // TEMP
-    SHADERS.iter().copied().chain(generated.iter().map(String::as_str)).for_each(|file| library.add(file));
+    if std::env::var("LIVE").is_ok() {
+        for d in ["shaders", "shaders/common", "shaders/stokes"] {
+            for e in std::fs::read_dir(format!("/work/main/{d}")).unwrap() {
+                if let Ok(t) = std::fs::read_to_string(e.unwrap().path()) {
+                    library.add(&t);
+                }
+            }
+        }
+        generated.iter().for_each(|f| library.add(f));
+        return library;
+    } // TEMP
+    SHADERS
+        .iter()
+        .copied()
+        .chain(generated.iter().map(String::as_str))
+        .for_each(|file| library.add(file));
     library
 }
 
@@ -52,7 +88,8 @@ fn solids(scene: &Scene) -> String {
     for (index, solid) in scene.solids.iter().enumerate() {
         let function = shapes.function(&solid.shape);
         let point = if solid.motion.moves() { format!("at_rest({index}u, p)") } else { "p".into() };
-        let _ = writeln!(body, "    nearest = nearer(nearest, vec2f({function}({point}), {index}.0));");
+        let _ =
+            writeln!(body, "    nearest = nearer(nearest, vec2f({function}({point}), {index}.0));");
     }
     let slide = scene.solids.iter().any(|solid| solid.surface_velocity != DVec3::ZERO);
     format!(
@@ -65,13 +102,16 @@ fn solids(scene: &Scene) -> String {
 
 /// The body of a function that returns case number `number`, or `fallback`.
 fn switch(cases: impl Iterator<Item = String>, fallback: &str) -> String {
-    let cases = cases.enumerate().map(|(i, value)| format!("    if number == {i}u {{ return {value}; }}\n"));
+    let cases = cases
+        .enumerate()
+        .map(|(i, value)| format!("    if number == {i}u {{ return {value}; }}\n"));
     format!("{{\n{}    return {fallback};\n}}", cases.collect::<String>())
 }
 
 fn probes(scene: &Scene) -> String {
     let mut shapes = Shapes::new(scene);
-    let body = switch(scene.probes.iter().map(|probe| shapes.function(&probe.shape) + "(p)"), "1e6");
+    let body =
+        switch(scene.probes.iter().map(|probe| shapes.function(&probe.shape) + "(p)"), "1e6");
     format!(
         "#part scene_probes\n#import shapes\n{}fn probe_distance(number: u32, p: vec3f) -> f32 {body}",
         shapes.code
@@ -120,7 +160,8 @@ impl Shapes {
         let units = self.units;
         let vector = |v: DVec3| format!("vec3f({})", v.to_array().map(wgsl_number).join(", "));
         // A side that was meant to lie on a grid plane does so exactly.
-        let snap = |x: f64| if (x - x.round()).abs() < 1e-6 { x.round() } else { x.clamp(-1e9, 1e9) };
+        let snap =
+            |x: f64| if (x - x.round()).abs() < 1e-6 { x.round() } else { x.clamp(-1e9, 1e9) };
         let point = |p: DVec3| vector(units.cells(p).map(snap));
         let length = |metres: f64| wgsl_number(metres / units.cell);
         let mut fold = |parts: &[Shape], with: &str, start: &str| {
@@ -148,8 +189,15 @@ impl Shapes {
             Shape::Implicit { formula, .. } => {
                 self.code += &formula.to_wgsl(&format!("{name}_formula"));
                 let at = |offset: &str| format!("{name}_formula(vec4f(metres(p{offset}), 0.0))");
-                let side = |sign| ["X", "Y", "Z"].map(|a| at(&format!(" {sign} 0.25 * vec3f({a})"))).join(", ");
-                format!("return implicit_distance({}, vec3f({}), vec3f({}));", at(""), side('-'), side('+'))
+                let side = |sign| {
+                    ["X", "Y", "Z"].map(|a| at(&format!(" {sign} 0.25 * vec3f({a})"))).join(", ")
+                };
+                format!(
+                    "return implicit_distance({}, vec3f({}), vec3f({}));",
+                    at(""),
+                    side('-'),
+                    side('+')
+                )
             }
         };
         let _ = writeln!(self.code, "fn {name}(p: vec3f) -> f32 {{ {body} }}");

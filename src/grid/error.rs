@@ -23,10 +23,14 @@ pub enum SimulationError {
         residual: f64,
     },
     /// A value became infinite or not a number, even with shorter steps.
-    #[error("the flow stopped being finite; look for a formula that is undefined somewhere, or for extreme sizes, speeds or stresses")]
+    #[error(
+        "the flow stopped being finite; look for a formula that is undefined somewhere, or for extreme sizes, speeds or stresses"
+    )]
     NotFinite,
     /// Something pushes on liquid that has nowhere to go.
-    #[error("an inflow or a moving solid is squeezing liquid that is sealed in; open a wall, leave room for air, or stop it sooner")]
+    #[error(
+        "an inflow or a moving solid is squeezing liquid that is sealed in; open a wall, leave room for air, or stop it sooner"
+    )]
     Sealed,
     /// The end could never be reached.
     #[error("{cause} limits a step to {} s, which would take over a billion steps to reach time.end", figures(*dt, 2))]

@@ -20,16 +20,27 @@ impl Simulation {
     pub(crate) fn memory(&self) -> u64 {
         let Grid { band, solids, stokes, sealed, masks, .. } = &self.grid;
         let tables = [&band.tiles, &band.fresh].into_iter().chain(sealed).map(Tiles::table_bytes);
-        band.tiles.pool.bytes() + tables.sum::<u64>() + solids.table_bytes() + stokes.bytes() + masks.bytes()
+        band.tiles.pool.bytes()
+            + tables.sum::<u64>()
+            + solids.table_bytes()
+            + stokes.bytes()
+            + masks.bytes()
     }
 
-    /// The iterations that the next step needs from a first guess of zero. The step is not kept.
-    pub(crate) fn cold_iterations(&mut self) -> Result<u32, SimulationError> {
+    /// The iterations that the next step would need from a first guess of zero, if the liquid's
+    /// viscosity made `μ Δt / (ρ h²)` equal to `alpha`. The step is not kept.
+    pub(crate) fn cold_iterations(&mut self, alpha: f64) -> Result<u32, SimulationError> {
         self.grid.follow(&self.now)?;
-        let (time, dt) = (self.measurements.time, self.step_limit()?.min(self.grid.scene.time.fps.recip()));
-        let span = Span { is_cold: true, ..Span::moving([time, time + dt], 0.0, self.trend.speed) };
-        let outcome = self.grid.attempt(&self.now.liquid, span)?;
-        Ok(outcome.needed_iterations)
+        let (time, dt) =
+            (self.measurements.time, self.step_limit()?.min(self.grid.scene.time.fps.recip()));
+        let stress_time = alpha * self.grid.units.cell.powi(2)
+            / self.grid.pace.kinematic[1].max(f64::MIN_POSITIVE);
+        let span = Span {
+            stress_time,
+            is_cold: true,
+            ..Span::moving([time, time + dt], 0.0, self.trend.speed)
+        };
+        Ok(self.grid.attempt(&self.now.liquid, span)?.needed_iterations)
     }
 
     /// The bytes a second that a kernel reads and writes when it only copies a field.
@@ -37,7 +48,8 @@ impl Simulation {
         let band = &self.grid.band.tiles;
         let Stress { normal: source, .. } = &self.now.liquid.stress;
         let copy = || {
-            (0..32).fold(band.map("copy", bind![source]), |source, _| band.map("copy", bind![source]));
+            (0..32)
+                .fold(band.map("copy", bind![source]), |source, _| band.map("copy", bind![source]));
             band.totals()
         };
         copy()?;

@@ -34,11 +34,18 @@ uniform! {
 
 impl Nozzle {
     /// Inflow number `index` as it is from `time` on.
-    pub(super) fn new(inflow: &Inflow, index: usize, units: &Units, dimension: usize, time: f64) -> Self {
+    pub(super) fn new(
+        inflow: &Inflow,
+        index: usize,
+        units: &Units,
+        dimension: usize,
+        time: f64,
+    ) -> Self {
         let poured = inflow.running_time(time) * inflow.speed;
         let [first, second] = inflow.across();
         let sway = sway(poured / (2.0 * inflow.radius), index);
-        let sideways = first * sway[0] + if dimension == 3 { second * sway[1] } else { DVec3::ZERO };
+        let sideways =
+            first * sway[0] + if dimension == 3 { second * sway[1] } else { DVec3::ZERO };
         let flow = (inflow.direction + inflow.wobble * sideways).normalize();
         let first = first.reject_from_normalized(flow).normalize();
         let speed = if (inflow.start..inflow.stop).contains(&time) { inflow.speed } else { 0.0 };

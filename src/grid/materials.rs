@@ -12,7 +12,9 @@ pub(super) fn advected(band: &Tiles, tracer: &Field, velocity: &Velocity) -> Fie
 
 pub(super) fn mended(band: &Tiles, tracer: &Field, surface: &Surface, solids: &Solids) -> Field {
     let Solids { solid, supply, .. } = solids;
-    let mend = |tracer: &Field| band.map("mend_tracer", bind![tracer, plane = surface.plane, solid, supply]);
+    let mend = |tracer: &Field| {
+        band.map("mend_tracer", bind![tracer, plane = surface.plane, solid, supply])
+    };
     mend(&mend(tracer))
 }
 

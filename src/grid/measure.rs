@@ -38,7 +38,17 @@ pub(super) fn read(
     let Solids { solid, fluid_face, .. } = solids;
     let (surface, plane) = (&liquid.surface.level_set, &liquid.surface.plane);
     let (centre, normal) = (&liquid.velocity.centre, &liquid.stress.normal);
-    let fields = bind![surface, plane, solid, centre, normal, liquid_edge, liquid_face, fluid_face, mobility];
+    let fields = bind![
+        surface,
+        plane,
+        solid,
+        centre,
+        normal,
+        liquid_edge,
+        liquid_face,
+        fluid_face,
+        mobility
+    ];
     let [] = band.tally("measure", 0, fields);
     for index in 0..scene.probes.len() {
         let [] = band.tally("probe", FIRST_PROBE_ROW + index, fields);
@@ -47,7 +57,9 @@ pub(super) fn read(
 
     let (cell, cell_volume) = (units.cell, scene.domain.cell_volume());
     let flat = |v: DVec3| (v * band.layout.axes().as_dvec3()).to_array();
-    let centroid = |total: &Total| (total.sum.w > TRACE).then(|| flat(units.metres(total.sum.xyz() / total.sum.w)));
+    let centroid = |total: &Total| {
+        (total.sum.w > TRACE).then(|| flat(units.metres(total.sum.xyz() / total.sum.w)))
+    };
     let probe = |total: &Total| {
         let mean = (total.sum.w > TRACE).then(|| total.more / total.sum.w);
         ProbeReading {
@@ -66,7 +78,8 @@ pub(super) fn read(
         max_speed: if whole.peak.w >= 0.0 { whole.peak.w * cell } else { speed },
         kinetic_energy: whole.more.x * units.density * cell_volume * cell * cell,
         centroid: centroid(whole),
-        extent: (corners[0].x <= corners[1].x).then(|| corners.map(|corner| flat(units.metres(corner)))),
+        extent: (corners[0].x <= corners[1].x)
+            .then(|| corners.map(|corner| flat(units.metres(corner)))),
         probes: totals[FIRST_PROBE_ROW..].iter().map(probe).collect(),
         ..Measurements::default()
     };

@@ -95,11 +95,13 @@ impl Simulation {
         memory::check_layout(&layout)?;
         let engine = Engine::new(gpu, codegen::library(scene));
         engine.phase("start");
-        let (domain, clock) = (engine.constant(units.domain(scene)), engine.buffer::<units::Clock>(1));
+        let (domain, clock) =
+            (engine.constant(units.domain(scene)), engine.buffer::<units::Clock>(1));
         let bodies = engine.buffer::<solids::Body>(scene.solids.len());
         let nozzles = engine.buffer::<inflow::Nozzle>(scene.inflows.len());
         let masks = engine.buffer::<u32>(1);
-        let context = Arc::new(Context { engine, ambient: bind![domain, clock, bodies, nozzles].to_vec() });
+        let context =
+            Arc::new(Context { engine, ambient: bind![domain, clock, bodies, nozzles].to_vec() });
         let rows = measure::FIRST_PROBE_ROW + scene.probes.len();
         let mut band = Band::new(Tiles::new(&context, layout, &Pool::default(), rows), scene);
         band.follow(&band::around(scene, &units, &start::wet_blocks(scene, &units)?), &[])?;
@@ -116,7 +118,10 @@ impl Simulation {
         };
         let (liquid, speed) = grid.start();
         let now = grid.attempt(&liquid, Span::settling(0.0, speed))?;
-        let measurements = Measurements { volume_expected: now.reading.measurements.volume, ..now.reading.measurements.clone() };
+        let measurements = Measurements {
+            volume_expected: now.reading.measurements.volume,
+            ..now.reading.measurements.clone()
+        };
         let trend = Trend { acceleration: scene.gravity.length(), ..Trend::default() };
         Ok(Self { grid, now, measurements, trend, frame: 1 })
     }
@@ -133,7 +138,8 @@ impl Simulation {
 
     /// The number of the frame whose time this is, if it is one.
     pub fn frame(&self) -> Option<u32> {
-        Some(self.frame - 1).filter(|&frame| self.grid.scene.time.frame_time(frame) == self.measurements.time)
+        Some(self.frame - 1)
+            .filter(|&frame| self.grid.scene.time.frame_time(frame) == self.measurements.time)
     }
 
     /// Takes one step, which never passes a frame time. Past the end it does nothing.
@@ -143,10 +149,13 @@ impl Simulation {
             return Ok(&self.measurements);
         }
         let time = self.measurements.time;
-        let switches: Vec<f64> = self.grid.scene.inflows.iter().flat_map(|inflow| [inflow.start, inflow.stop]).collect();
+        let switches: Vec<f64> =
+            self.grid.scene.inflows.iter().flat_map(|inflow| [inflow.start, inflow.stop]).collect();
         if self.now.span.dt() > 0.0 && switches.contains(&time) {
             self.grid.follow(&self.now)?;
-            self.now = self.grid.attempt(&self.now.liquid, Span::settling(time, self.now.reading.speed))?;
+            self.now = self
+                .grid
+                .attempt(&self.now.liquid, Span::settling(time, self.now.reading.speed))?;
         }
         self.grid.follow(&self.now)?;
         let frame_time = self.grid.scene.time.frame_time(self.frame);
@@ -163,7 +172,9 @@ impl Simulation {
                     self.accept(outcome, limit, wasted);
                     break;
                 }
-                Err(SimulationError::NotConverged { iterations, .. }) if attempt < ATTEMPTS => wasted += iterations,
+                Err(SimulationError::NotConverged { iterations, .. }) if attempt < ATTEMPTS => {
+                    wasted += iterations
+                }
                 Err(SimulationError::NotFinite) if attempt < ATTEMPTS => (),
                 Err(error) => return Err(error),
             }
@@ -175,11 +186,17 @@ impl Simulation {
 
     fn step_limit(&mut self) -> Result<f64, SimulationError> {
         let (scene, time) = (&self.grid.scene, self.measurements.time);
-        let extent = self.measurements.extent.map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
+        let extent = self
+            .measurements
+            .extent
+            .map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
         self.trend.speed = self.now.reading.speed.max(solids::speed(scene, extent, time));
-        self.trend.height = extent.size().max(glam::DVec3::ZERO).dot(scene.gravity.normalize_or_zero().abs());
+        self.trend.height =
+            extent.size().max(glam::DVec3::ZERO).dot(scene.gravity.normalize_or_zero().abs());
         match self.grid.pace.limit(scene, self.trend) {
-            (dt, cause) if dt * 1e9 < scene.time.end => Err(SimulationError::StepTooShort { dt, cause }),
+            (dt, cause) if dt * 1e9 < scene.time.end => {
+                Err(SimulationError::StepTooShort { dt, cause })
+            }
             (dt, _) => Ok(dt),
         }
     }
@@ -187,18 +204,21 @@ impl Simulation {
     fn accept(&mut self, outcome: Outcome, limit: f64, wasted: u32) {
         let (scene, span) = (&self.grid.scene, outcome.span);
         let poured = scene.inflows.iter().map(|inflow| {
-            inflow.rate(scene.domain.dimension) * (inflow.running_time(span.end) - inflow.running_time(span.start))
+            inflow.rate(scene.domain.dimension)
+                * (inflow.running_time(span.end) - inflow.running_time(span.start))
         });
         let measured = outcome.reading.measurements.clone();
         self.measurements = Measurements {
             step: self.measurements.step + 1,
             time: span.end,
             dt: span.dt(),
-            volume_expected: self.measurements.volume_expected + poured.sum::<f64>() - outcome.reading.outflow,
+            volume_expected: self.measurements.volume_expected + poured.sum::<f64>()
+                - outcome.reading.outflow,
             iterations: measured.iterations + wasted,
             ..measured
         };
-        self.trend.acceleration = (outcome.reading.speed - self.now.reading.speed).max(0.0) / span.dt();
+        self.trend.acceleration =
+            (outcome.reading.speed - self.now.reading.speed).max(0.0) / span.dt();
         self.trend.step = limit;
         self.now = outcome;
     }

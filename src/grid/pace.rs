@@ -27,8 +27,11 @@ impl Pace {
         // viscosity stops it swinging, flatten within a step.
         let limits = scene.materials.iter().filter(|m| m.surface_tension > 0.0).map(|material| {
             let tension = material.surface_tension;
-            let swing = |density: f64| (density * h.powi(3) / (std::f64::consts::TAU * tension)).sqrt();
-            material.range(&scene.domain, |density, viscosity| swing(density).max(0.5 * viscosity * h / tension))[0]
+            let swing =
+                |density: f64| (density * h.powi(3) / (std::f64::consts::TAU * tension)).sqrt();
+            material.range(&scene.domain, |density, viscosity| {
+                swing(density).max(0.5 * viscosity * h / tension)
+            })[0]
         });
         Self {
             kinematic: scene.range(|density, viscosity| viscosity / density),
@@ -41,7 +44,8 @@ impl Pace {
         let (h, gravity) = (scene.domain.cell, scene.gravity.length());
         let reach = scene.time.cfl * h;
         // The same two limits as for surface tension, for the waves that gravity drives.
-        let waves = (0.7 * (h / gravity).sqrt()).max(2.0 * self.kinematic[0] / (gravity * trend.height.max(h)));
+        let waves = (0.7 * (h / gravity).sqrt())
+            .max(2.0 * self.kinematic[0] / (gravity * trend.height.max(h)));
         let limits = [
             (scene.time.max_step, "time.max_step"),
             (reach / trend.speed, "the liquid's speed"),
@@ -50,6 +54,8 @@ impl Pace {
             (self.capillary, "surface tension"),
             (if trend.step > 0.0 { 2.0 * trend.step } else { f64::INFINITY }, "the step before it"),
         ];
-        limits.into_iter().fold((scene.time.end, "time.end"), |least, limit| if limit.0 < least.0 { limit } else { least })
+        limits.into_iter().fold((scene.time.end, "time.end"), |least, limit| {
+            if limit.0 < least.0 { limit } else { least }
+        })
     }
 }

@@ -64,7 +64,12 @@ pub(super) fn find(masks: &Masks) -> Vec<Pocket> {
         let (first, mut left) = (pieces.len(), masks.kept);
         while left != 0 {
             let cells = flood(1 << left.trailing_zeros(), masks, &sides);
-            pieces.push(Piece { tile: masks.tile, cells, parent: pieces.len(), vents: cells & masks.vents != 0 });
+            pieces.push(Piece {
+                tile: masks.tile,
+                cells,
+                parent: pieces.len(),
+                vents: cells & masks.vents != 0,
+            });
             left &= !cells;
         }
         by_place.insert(masks.tile.place, first..pieces.len());
@@ -74,7 +79,8 @@ pub(super) fn find(masks: &Masks) -> Vec<Pocket> {
             for index in set_bits(masks.links[axis] & lowest) {
                 let cell = layout.cell(masks.tile.place, index);
                 let ends = [cell, layout.wrap(cell - IVec3::AXES[axis])].map(|cell| {
-                    let candidates = by_place.get(&layout.tile_of(cell)).cloned().unwrap_or_default();
+                    let candidates =
+                        by_place.get(&layout.tile_of(cell)).cloned().unwrap_or_default();
                     let holds = |&piece: &usize| pieces[piece].cells >> layout.index(cell) & 1 == 1;
                     (candidates.clone().find(holds), candidates.len())
                 });
@@ -100,19 +106,34 @@ pub(super) fn find(masks: &Masks) -> Vec<Pocket> {
 
 /// Spreads each pocket's imbalance evenly over its sources, using `sealed` to visit them.
 /// Returns the greatest flow into or out of a pocket of at least a tile's size, in cells/s.
-pub(super) fn balance(pockets: &[Pocket], sealed: &mut Tiles, problem: &Problem) -> Result<f64, GpuError> {
-    let tiles: BTreeMap<u32, Tile> = pockets.iter().flatten().map(|(tile, _)| (tile.slot, *tile)).collect();
-    let starts: HashMap<u32, usize> = tiles.keys().copied().zip((0..).step_by(TILE_CELLS)).collect();
+pub(super) fn balance(
+    pockets: &[Pocket],
+    sealed: &mut Tiles,
+    problem: &Problem,
+) -> Result<f64, GpuError> {
+    let tiles: BTreeMap<u32, Tile> =
+        pockets.iter().flatten().map(|(tile, _)| (tile.slot, *tile)).collect();
+    let starts: HashMap<u32, usize> =
+        tiles.keys().copied().zip((0..).step_by(TILE_CELLS)).collect();
     sealed.assign(tiles.into_values().collect())?;
     let count = starts.len() * TILE_CELLS;
     let values = sealed.engine().buffer::<[f32; 2]>(count);
     // The flux is read across the tiles' sides, so the kernel needs the whole solver's page table.
-    let [] = sealed.run_within(problem.tiles, "read_imbalance", bind![goal = problem.goal, source = problem.sources, values]);
+    let [] = sealed.run_within(
+        problem.tiles,
+        "read_imbalance",
+        bind![goal = problem.goal, source = problem.sources, values],
+    );
     let mut cells: Vec<[f32; 2]> = sealed.engine().read(&values, count)?;
     let mut greatest: f64 = 0.0;
     for pocket in pockets {
-        let members = || pocket.iter().flat_map(|(tile, mask)| set_bits(*mask).map(|bit| starts[&tile.slot] + bit));
-        let [source, outflow] = [0, 1].map(|part| members().map(|i| f64::from(cells[i][part])).sum::<f64>());
+        let members = || {
+            pocket
+                .iter()
+                .flat_map(|(tile, mask)| set_bits(*mask).map(|bit| starts[&tile.slot] + bit))
+        };
+        let [source, outflow] =
+            [0, 1].map(|part| members().map(|i| f64::from(cells[i][part])).sum::<f64>());
         let size = members().count();
         members().for_each(|i| cells[i][0] += ((outflow - source) / size as f64) as f32);
         if size >= TILE_CELLS {

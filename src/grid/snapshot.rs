@@ -46,12 +46,16 @@ impl Snapshot {
         band.engine().phase("snapshot");
         let (centre, normal) = (&liquid.velocity.centre, &liquid.stress.normal);
         let (surface, liquid_face) = (&liquid.surface.level_set, &now.weights.liquid_face);
-        let [shape, flow] = band.run("snapshot", bind![surface, centre, normal, liquid_face, solid = grid.solids.solid]);
+        let [shape, flow] = band.run(
+            "snapshot",
+            bind![surface, centre, normal, liquid_face, solid = grid.solids.solid],
+        );
         let fields = [&shape, &flow, &now.weights.material].into_iter().chain(&liquid.tracer);
         let mut fields = band.engine().download(fields, band.field_length())?.into_iter();
         let mut next = || fields.next().unwrap_or_default().into_iter().map(Vec4::from);
         let (surface, flow, material, tracer) = (next(), next(), next(), next());
-        let to_si = Vec3::splat(units.cell as f32).extend(grid.pascals(now.span).unwrap_or(0.0) as f32);
+        let to_si =
+            Vec3::splat(units.cell as f32).extend(grid.pascals(now.span).unwrap_or(0.0) as f32);
         Ok(Self {
             layout: band.layout,
             units,
@@ -62,7 +66,9 @@ impl Snapshot {
             outline: surface.clone().map(|texel| (texel.w + BAND as f32).max(-texel.x)).collect(),
             dye: surface.map(Vec4::yz).collect(),
             flow: flow.map(|texel| texel * to_si).collect(),
-            substance: material.map(|texel| texel.xz() * Vec2::new(units.density as f32, 1.0)).collect(),
+            substance: material
+                .map(|texel| texel.xz() * Vec2::new(units.density as f32, 1.0))
+                .collect(),
             tracer: tracer.map(Vec4::xw).collect(),
         })
     }
@@ -107,11 +113,17 @@ impl Snapshot {
             return ([0; 2], BAND as f32);
         }
         let corners = self.corners(point).map(|(index, weight)| (self.tracer[index], weight));
-        let depth = |number: f32| corners.iter().map(|(t, weight)| weight * if t.x == number { t.y } else { -t.y }).sum::<f32>();
+        let depth = |number: f32| {
+            corners
+                .iter()
+                .map(|(t, weight)| weight * if t.x == number { t.y } else { -t.y })
+                .sum::<f32>()
+        };
         let mut ranked = corners.map(|(texel, _)| (texel.x, depth(texel.x)));
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         let (first, depth) = ranked[0];
-        let second = ranked.iter().map(|entry| entry.0).find(|&number| number != first).unwrap_or(first);
+        let second =
+            ranked.iter().map(|entry| entry.0).find(|&number| number != first).unwrap_or(first);
         ([first as usize, second as usize], depth)
     }
 
@@ -119,7 +131,14 @@ impl Snapshot {
         let index = self.layout.locate(&self.slots, cell);
         let (flow, [density, viscosity]) = (self.flow[index], self.substance[index].into());
         let material = self.tracer.get(index).map_or(0.0, |texel| texel.x);
-        Cell { phi: self.phi[index], velocity: flow.xyz(), pressure: flow.w, density, viscosity, material }
+        Cell {
+            phi: self.phi[index],
+            velocity: flow.xyz(),
+            pressure: flow.w,
+            density,
+            viscosity,
+            material,
+        }
     }
 
     /// The distance in cells to the liquid that is clear of the solids, negative inside it.
@@ -142,7 +161,11 @@ impl Snapshot {
         })
     }
 
-    fn linear<T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum>(&self, values: &[T], point: Vec3) -> T {
+    fn linear<T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum>(
+        &self,
+        values: &[T],
+        point: Vec3,
+    ) -> T {
         self.corners(point).into_iter().map(|(index, weight)| values[index] * weight).sum()
     }
 }

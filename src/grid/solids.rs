@@ -47,20 +47,30 @@ pub(super) struct Solids {
 
 impl Solids {
     /// `band` must hold the tiles round the inflows, as it always will.
-    pub fn new(band: &Tiles, scene: &Scene, units: &Units, [bodies, nozzles]: [Buffer; 2]) -> Result<Self, GpuError> {
-        let blocks = scene.inflows.iter().map(|inflow| inflow::surroundings(inflow, units, &band.layout));
+    pub fn new(
+        band: &Tiles,
+        scene: &Scene,
+        units: &Units,
+        [bodies, nozzles]: [Buffer; 2],
+    ) -> Result<Self, GpuError> {
+        let blocks =
+            scene.inflows.iter().map(|inflow| inflow::surroundings(inflow, units, &band.layout));
         let places = covering(&band.layout, blocks).into_iter();
         let mut near_inflows = band.subset();
-        near_inflows.assign(places.map(|(place, _)| Tile { place, slot: band.slot(place) }).collect())?;
-        let [solid, supply, fluid_face, fluid_edge] = [(); 4].map(|()| band.pool.take(band.engine()));
+        near_inflows
+            .assign(places.map(|(place, _)| Tile { place, slot: band.slot(place) }).collect())?;
+        let [solid, supply, fluid_face, fluid_edge] =
+            [(); 4].map(|()| band.pool.take(band.engine()));
         Ok(Self { solid, supply, fluid_face, fluid_edge, bodies, nozzles, near_inflows })
     }
 
     /// Puts the solids where they are at `end`, with the inflows as they are from `start`.
     pub fn update(&self, band: &Band, scene: &Scene, units: &Units, [start, end]: [f64; 2]) {
         let engine = band.tiles.engine();
-        let bodies: Vec<Body> = scene.solids.iter().map(|solid| Body::new(solid, units, end)).collect();
-        let nozzle = |(index, inflow)| Nozzle::new(inflow, index, units, scene.domain.dimension, start);
+        let bodies: Vec<Body> =
+            scene.solids.iter().map(|solid| Body::new(solid, units, end)).collect();
+        let nozzle =
+            |(index, inflow)| Nozzle::new(inflow, index, units, scene.domain.dimension, start);
         let nozzles: Vec<Nozzle> = scene.inflows.iter().enumerate().map(nozzle).collect();
         engine.write(&self.bodies, 0, &bodies);
         engine.write(&self.nozzles, 0, &nozzles);
@@ -78,7 +88,9 @@ impl Solids {
 
 /// A bound on the speed of any solid or running inflow within `region`, in m/s.
 pub(super) fn speed(scene: &Scene, region: Bounds, time: f64) -> f64 {
-    let farthest = |bounds: Bounds, pivot| bounds.corners().map(|c| c.distance(pivot)).into_iter().fold(0.0, f64::max);
+    let farthest = |bounds: Bounds, pivot| {
+        bounds.corners().map(|c| c.distance(pivot)).into_iter().fold(0.0, f64::max)
+    };
     let solids = scene.solids.iter().map(|solid| {
         let motion = &solid.motion;
         let mut own = solid.shape.bounds();

@@ -61,7 +61,8 @@ impl<'a> Sampler<'a> {
         let distances: Vec<f64> = self.distances(point).collect();
         let material = self.scene.liquids[owner].material;
         let others = (0..distances.len()).filter(|&i| self.scene.liquids[i].material != material);
-        let gaps = others.map(|i| if i > owner { distances[i] } else { distances[i].max(-distances[owner]) });
+        let gaps = others
+            .map(|i| if i > owner { distances[i] } else { distances[i].max(-distances[owner]) });
         [material as f32, 0.0, 0.0, gaps.fold(BAND, f64::min).max(1e-4) as f32]
     }
 
@@ -75,7 +76,8 @@ impl<'a> Sampler<'a> {
 pub(super) fn wet_blocks(scene: &Scene, units: &Units) -> Result<Vec<Block>, GpuError> {
     let sampler = Sampler::new(scene, units);
     let layout = sampler.layout;
-    let bounds = scene.liquids.iter().map(|liquid| liquid.shape.bounds()).fold(Bounds::EMPTY, Bounds::union);
+    let bounds =
+        scene.liquids.iter().map(|liquid| liquid.shape.bounds()).fold(Bounds::EMPTY, Bounds::union);
     let bounds = bounds.grown(units.cell).intersection(scene.domain.bounds);
     if bounds.is_empty() {
         return Ok(Vec::new());
@@ -83,11 +85,14 @@ pub(super) fn wet_blocks(scene: &Scene, units: &Units) -> Result<Vec<Block>, Gpu
     let is_wet = |point: DVec3| sampler.phi(point) < 0.5 && sampler.solid(point) > -0.5;
     // A coarse look comes first, so that a hopeless scene is refused at once.
     let samples: Vec<DVec3> = bounds.lattice(16).map(|point| units.cells(point)).collect();
-    let share = samples.iter().filter(|&&point| is_wet(point)).count() as f64 / samples.len() as f64;
+    let share =
+        samples.iter().filter(|&&point| is_wet(point)).count() as f64 / samples.len() as f64;
     let cells = share * (bounds.size() / units.cell).max(DVec3::ONE).element_product();
     if cells > Pool::MAX_LENGTH as f64 {
         let [cells, most] = [cells, Pool::MAX_LENGTH as f64].map(|count| (count / 1e6).floor());
-        return Err(GpuError::TooLarge(format!("the liquid fills {cells} million cells, and {most} million fit")));
+        return Err(GpuError::TooLarge(format!(
+            "the liquid fills {cells} million cells, and {most} million fit"
+        )));
     }
     let tile = |point| layout.tile_of(units.cells(point).as_ivec3().min(layout.cells - 1));
     let places = Block { min: tile(bounds.min), max: tile(bounds.max) };
@@ -101,9 +106,13 @@ pub(super) fn wet_blocks(scene: &Scene, units: &Units) -> Result<Vec<Block>, Gpu
             let cell = layout.cell(place, index);
             cell.cmplt(layout.cells).all() && is_wet(sampler.centre(cell))
         };
-        layout.block_of(place, (0..TILE_CELLS).filter(is_set).fold(0, |mask, index| mask | 1 << index))
+        layout.block_of(
+            place,
+            (0..TILE_CELLS).filter(is_set).fold(0, |mask, index| mask | 1 << index),
+        )
     };
-    let rows: Vec<IVec3> = Block { max: places.max.with_x(places.min.x), ..places }.points().collect();
+    let rows: Vec<IVec3> =
+        Block { max: places.max.with_x(places.min.x), ..places }.points().collect();
     let row = |first: IVec3| (first.x..=places.max.x).filter_map(move |x| wet_in(first.with_x(x)));
     Ok(rows.into_par_iter().flat_map_iter(row).collect())
 }
@@ -113,8 +122,13 @@ fn tabulate<T: Copy + Default + Send>(tiles: &Tiles, value: impl Fn(IVec3) -> T 
     let mut places = vec![None; tiles.field_length() / TILE_CELLS];
     tiles.list().iter().for_each(|tile| places[tile.slot as usize] = Some(tile.place));
     let layout = tiles.layout;
-    let at = |index: usize| places[index / TILE_CELLS].map(|place| layout.cell(place, index % TILE_CELLS));
-    (0..tiles.field_length()).into_par_iter().map(|index| at(index).map_or_else(T::default, &value)).collect()
+    let at = |index: usize| {
+        places[index / TILE_CELLS].map(|place| layout.cell(place, index % TILE_CELLS))
+    };
+    (0..tiles.field_length())
+        .into_par_iter()
+        .map(|index| at(index).map_or_else(T::default, &value))
+        .collect()
 }
 
 fn upload(tiles: &Tiles, values: Vec<[f32; 4]>) -> Field {
@@ -147,7 +161,8 @@ pub(super) fn surface(tiles: &Tiles, scene: &Scene, units: &Units) -> Field {
         for &(cell, shallowest) in &doubtful {
             let beside = |offset| Some(tiles.index(cell + offset)).filter(|&index| is_fluid[index]);
             let outermost = IVec3::AXES.map(|axis| {
-                let sides = [axis, -axis].into_iter().filter(|side| side * layout.axes() != IVec3::ZERO);
+                let sides =
+                    [axis, -axis].into_iter().filter(|side| side * layout.axes() != IVec3::ZERO);
                 sides.filter_map(beside).map(|index| texels[index][3]).fold(deepest, f32::max)
             });
             texels[tiles.index(cell)][3] = one_cell_deeper(outermost).max(deepest).min(shallowest);
@@ -181,13 +196,18 @@ pub(super) fn velocity(tiles: &Tiles, scene: &Scene, units: &Units) -> (Field, f
     let sampler = Sampler::new(scene, units);
     let values = on_faces(tiles, units, |face, axis| sampler.velocity(face, axis));
     let is_wet = tabulate(tiles, |cell| sampler.phi(sampler.centre(cell)) < 0.0);
-    let speeds = values.iter().zip(is_wet).filter(|(_, is_wet)| *is_wet).flat_map(|(u, _)| u.map(f32::abs));
+    let speeds =
+        values.iter().zip(is_wet).filter(|(_, is_wet)| *is_wet).flat_map(|(u, _)| u.map(f32::abs));
     let speed = speeds.fold(0.0, f32::max);
     (upload(tiles, values), f64::from(speed))
 }
 
 /// A velocity given in m/s at each face, which is located in cells.
-pub(super) fn given_velocity(tiles: &Tiles, units: &Units, u: impl Fn(DVec3, usize) -> f64 + Sync) -> Field {
+pub(super) fn given_velocity(
+    tiles: &Tiles,
+    units: &Units,
+    u: impl Fn(DVec3, usize) -> f64 + Sync,
+) -> Field {
     upload(tiles, on_faces(tiles, units, u))
 }
 
@@ -195,9 +215,15 @@ fn on_faces(tiles: &Tiles, units: &Units, u: impl Fn(DVec3, usize) -> f64 + Sync
     let layout = tiles.layout;
     tabulate(tiles, |cell| {
         let centre = cell.as_dvec3() + 0.5 * layout.axes().as_dvec3();
-        let component = |axis: usize| (u(centre - 0.5 * DVec3::AXES[axis], axis) / units.cell) as f32;
+        let component =
+            |axis: usize| (u(centre - 0.5 * DVec3::AXES[axis], axis) / units.cell) as f32;
         // A formula need only hold inside the liquid.
-        let finite = |axis| Some(axis).filter(|&axis| axis < layout.dimension).map(component).filter(|u| u.is_finite());
+        let finite = |axis| {
+            Some(axis)
+                .filter(|&axis| axis < layout.dimension)
+                .map(component)
+                .filter(|u| u.is_finite())
+        };
         [0, 1, 2, 3].map(|axis| finite(axis).unwrap_or(0.0))
     })
 }

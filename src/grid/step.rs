@@ -7,7 +7,9 @@ use super::stokes::{Accuracy, Problem, Solution, Stress};
 use super::surface::Surface;
 use super::velocity::Velocity;
 use super::weights::Weights;
-use super::{Grid, Liquid, SimulationError, band, materials, pockets, solids, start, traction, volume};
+use super::{
+    Grid, Liquid, SimulationError, band, materials, pockets, solids, start, traction, volume,
+};
 use crate::geometry::Bounds;
 use crate::gpu::GpuError;
 
@@ -57,7 +59,8 @@ impl Grid {
 
         engine.phase("surface");
         let (surface, carried) = if span.dt() > 0.0 {
-            let tracer = old.tracer.as_ref().map(|tracer| materials::advected(band, tracer, &old.velocity));
+            let tracer =
+                old.tracer.as_ref().map(|tracer| materials::advected(band, tracer, &old.velocity));
             (old.surface.advected(band, &old.velocity, solids), tracer)
         } else {
             (Surface::bounded(band, &old.surface.level_set, solids), None)
@@ -90,7 +93,12 @@ impl Grid {
         let liquid = Liquid { surface, velocity, stress, tracer };
 
         engine.phase("measure");
-        let mut reading = measure::read(band, (&liquid, &weights, solids), (&self.scene, &self.units), self.pascals(span))?;
+        let mut reading = measure::read(
+            band,
+            (&liquid, &weights, solids),
+            (&self.scene, &self.units),
+            self.pascals(span),
+        )?;
         (reading.measurements.iterations, reading.measurements.residual) = (iterations, residual);
         if !reading.is_finite {
             return Err(SimulationError::NotFinite);
@@ -120,7 +128,15 @@ impl Grid {
     pub(super) fn follow(&mut self, now: &Outcome) -> Result<(), GpuError> {
         self.band.tiles.engine().phase("solids");
         let Liquid { surface, velocity, stress, tracer } = &now.liquid;
-        let fields = [&surface.level_set, &surface.plane, &velocity.faces, &velocity.centre, &velocity.change, &stress.normal, &stress.tangential];
+        let fields = [
+            &surface.level_set,
+            &surface.plane,
+            &velocity.faces,
+            &velocity.centre,
+            &velocity.change,
+            &stress.normal,
+            &stress.tangential,
+        ];
         let fields: Vec<_> = fields.into_iter().chain(tracer).collect();
         self.band.follow(&band::around(&self.scene, &self.units, &now.wet), &fields)
     }
@@ -140,7 +156,11 @@ impl Grid {
         let (cell, dt) = (self.units.cell, span.stress_time);
         let push = span.dt() * self.scene.gravity.length() / cell
             + self.units.per_pascal(dt) * traction::scale(&self.scene, span.end);
-        Accuracy { alpha: self.pace.kinematic.map(|nu| nu * dt / (cell * cell)), push, speed: span.speed / cell }
+        Accuracy {
+            alpha: self.pace.kinematic.map(|nu| nu * dt / (cell * cell)),
+            push,
+            speed: span.speed / cell,
+        }
     }
 }
 
@@ -155,7 +175,8 @@ fn balance_pockets(
     if pockets.is_empty() {
         return Ok(());
     }
-    let squeeze = pockets::balance(&pockets, sealed.get_or_insert_with(|| problem.tiles.subset()), problem)?;
+    let squeeze =
+        pockets::balance(&pockets, sealed.get_or_insert_with(|| problem.tiles.subset()), problem)?;
     // Under half a cell's worth is the grid's own error.
     if pushing > 0.0 && squeeze > 0.5 * pushing { Err(SimulationError::Sealed) } else { Ok(()) }
 }

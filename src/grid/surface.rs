@@ -25,9 +25,13 @@ impl Surface {
 
     /// Carries the surface through a step.
     pub fn advected(&self, band: &Tiles, velocity: &Velocity, solids: &Solids) -> Self {
-        let mut surface = band.map("advect_surface", bind![source = self.level_set, centre = velocity.centre]);
+        let mut surface =
+            band.map("advect_surface", bind![source = self.level_set, centre = velocity.centre]);
         for _ in 0..2 {
-            surface = band.map("redistance_surface", bind![surface, solid = solids.solid, supply = solids.supply]);
+            surface = band.map(
+                "redistance_surface",
+                bind![surface, solid = solids.solid, supply = solids.supply],
+            );
         }
         let carried = Self::bounded(band, &surface, solids);
         drop(surface);

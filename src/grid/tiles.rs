@@ -157,7 +157,8 @@ impl Tiles {
             (first, end) = (first.min(page), end.max(page + 1));
         }
         engine.write(&self.pages_buffer, first, &self.slots[first..end]);
-        let entries: Vec<_> = list.iter().map(|tile| [tile.slot, layout.pack(tile.place)]).collect();
+        let entries: Vec<_> =
+            list.iter().map(|tile| [tile.slot, layout.pack(tile.place)]).collect();
         engine.make_room::<[u32; 2]>(&mut self.list_buffer, entries.len());
         engine.write(&self.list_buffer, 0, &entries);
 
@@ -178,7 +179,12 @@ impl Tiles {
         bind![other_level = self.level_buffer, other_pages = self.pages_buffer].clone()
     }
 
-    fn dispatch<const N: usize>(&self, kernel: &'static str, groups: usize, given: &[Bindings]) -> [Field; N] {
+    fn dispatch<const N: usize>(
+        &self,
+        kernel: &'static str,
+        groups: usize,
+        given: &[Bindings],
+    ) -> [Field; N] {
         let own = bind![
             level = self.level_buffer,
             pages = self.pages_buffer,
@@ -203,12 +209,22 @@ impl Tiles {
     }
 
     /// As [`Self::run`], for a kernel that also reads fields of `other`.
-    pub fn transfer<const N: usize>(&self, kernel: &'static str, other: &Self, bindings: Bindings) -> [Field; N] {
+    pub fn transfer<const N: usize>(
+        &self,
+        kernel: &'static str,
+        other: &Self,
+        bindings: Bindings,
+    ) -> [Field; N] {
         self.dispatch(kernel, self.list.len(), &[bindings, &other.as_other()])
     }
 
     /// As [`Self::run`], but with all of `whole` to read from.
-    pub fn run_within<const N: usize>(&self, whole: &Self, kernel: &'static str, bindings: Bindings) -> [Field; N] {
+    pub fn run_within<const N: usize>(
+        &self,
+        whole: &Self,
+        kernel: &'static str,
+        bindings: Bindings,
+    ) -> [Field; N] {
         self.dispatch(kernel, self.list.len(), &[bindings, bind![pages = whole.pages_buffer]])
     }
 
@@ -218,7 +234,12 @@ impl Tiles {
     }
 
     /// Runs a kernel that tallies the cells into `row`.
-    pub fn tally<const N: usize>(&self, kernel: &'static str, row: usize, bindings: Bindings) -> [Field; N] {
+    pub fn tally<const N: usize>(
+        &self,
+        kernel: &'static str,
+        row: usize,
+        bindings: Bindings,
+    ) -> [Field; N] {
         let row = self.engine().constant(row as u32);
         self.dispatch(kernel, self.level.share_count as usize, &[bindings, bind![row]])
     }
@@ -233,7 +254,8 @@ impl Tiles {
         let count = self.level.share_count as usize;
         let shares: Vec<Tally> = self.engine().read(&self.shares_buffer, count * self.rows)?;
         let wide = |v: [f32; 4]| DVec4::from(v.map(f64::from));
-        let none = Total { sum: DVec4::ZERO, more: DVec4::ZERO, peak: DVec4::MIN, crest: DVec4::MIN };
+        let none =
+            Total { sum: DVec4::ZERO, more: DVec4::ZERO, peak: DVec4::MIN, crest: DVec4::MIN };
         let total = |row: usize| {
             shares[row * count..][..count].iter().fold(none, |total, share| Total {
                 sum: total.sum + wide(share.sum),

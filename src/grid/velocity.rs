@@ -29,19 +29,41 @@ impl Velocity {
     }
 
     /// Advects and accelerates the liquid, which sets the problem for the solve.
-    pub fn predict<'a>(&self, [band, solved]: [&'a Tiles; 2], surface: &Surface, solids: &Solids, weights: &'a Weights) -> Problem<'a> {
-        let (fluid_face, Weights { liquid_edge, wall, mobility, .. }) = (&solids.fluid_face, weights);
+    pub fn predict<'a>(
+        &self,
+        [band, solved]: [&'a Tiles; 2],
+        surface: &Surface,
+        solids: &Solids,
+        weights: &'a Weights,
+    ) -> Problem<'a> {
+        let (fluid_face, Weights { liquid_edge, wall, mobility, .. }) =
+            (&solids.fluid_face, weights);
         let (source, centre, surface) = (&self.faces, &self.centre, &surface.level_set);
         let [goal, guess, sources] = solved.run_within(
             band,
             "predict",
-            bind![source, centre, change = self.change, mobility, fluid_face, wall, liquid_edge, surface],
+            bind![
+                source,
+                centre,
+                change = self.change,
+                mobility,
+                fluid_face,
+                wall,
+                liquid_edge,
+                surface
+            ],
         );
         Problem { tiles: solved, weights, goal, guess, sources }
     }
 
     /// Takes a solution's velocity out into the air and the solids, and its stress to the whole band.
-    pub fn succeeded_by(&self, band: &Tiles, solution: Solution, solids: &Solids, weights: &Weights) -> (Self, Stress) {
+    pub fn succeeded_by(
+        &self,
+        band: &Tiles,
+        solution: Solution,
+        solids: &Solids,
+        weights: &Weights,
+    ) -> (Self, Stress) {
         let Solids { solid, fluid_face, .. } = solids;
         let Weights { liquid_face, wall, mobility, stiffness, .. } = weights;
         let Solution { flux, stress: Stress { normal, tangential }, .. } = solution;

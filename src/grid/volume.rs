@@ -14,7 +14,12 @@ pub(super) fn filled(band: &Tiles, surface: &Surface, solids: &Solids) -> Field 
 }
 
 /// Moves `new` until it encloses what the fluxes have carried since `old`, and tallies the outflow.
-pub(super) fn restored(band: &Tiles, [old, new]: [&Surface; 2], velocity: &Velocity, solids: &Solids) -> Field {
+pub(super) fn restored(
+    band: &Tiles,
+    [old, new]: [&Surface; 2],
+    velocity: &Velocity,
+    solids: &Solids,
+) -> Field {
     let Solids { solid, supply, fluid_face, .. } = solids;
     let Surface { level_set: surface, plane } = new;
     let flux = band.map(

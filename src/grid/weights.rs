@@ -13,6 +13,7 @@ pub(super) struct Weights {
     pub liquid_edge: Field,
     pub wall: Field,
     pub mobility: Field,
+    pub trust: Field,
     pub stiffness: Field,
 }
 
@@ -27,14 +28,16 @@ impl Weights {
     ) -> Result<(Self, Masks), GpuError> {
         let Solids { solid, supply, fluid_face, fluid_edge, .. } = solids;
         let Surface { level_set: surface, plane } = surface;
-        let [liquid_face, liquid_edge] = band.run("liquid_fractions", bind![plane, fluid_face, solid]);
+        let [liquid_face, liquid_edge] =
+            band.run("liquid_fractions", bind![plane, fluid_face, solid]);
         let wall = band.map("wall_velocity", bind![solid, supply, surface]);
-        let mobility = band.map("face_weights", bind![fluid_face, fluid_edge, material, liquid_face]);
+        let [mobility, trust] =
+            band.run("face_weights", bind![fluid_face, fluid_edge, material, liquid_face]);
         let [stiffness, flags] = band.run(
             "stress_weights",
             bind![mobility, material, liquid_face, liquid_edge, fluid_face, fluid_edge, surface],
         );
         let masks = Masks::read(band, &flags, scratch)?;
-        Ok((Self { material, liquid_face, liquid_edge, wall, mobility, stiffness }, masks))
+        Ok((Self { material, liquid_face, liquid_edge, wall, mobility, trust, stiffness }, masks))
     }
 }

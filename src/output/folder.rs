@@ -57,13 +57,16 @@ impl Folder {
 fn own_files(folder: &Path) -> Vec<PathBuf> {
     let named = |folder: PathBuf, is_own: &dyn Fn(&str) -> bool| -> Vec<PathBuf> {
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-        let own = entries.filter(|entry| is_own(entry.file_name().to_string_lossy().trim_end_matches(PARTIAL)));
+        let own = entries
+            .filter(|entry| is_own(entry.file_name().to_string_lossy().trim_end_matches(PARTIAL)));
         own.map(|entry| entry.path()).collect()
     };
     let mut files = named(folder.into(), &|name| FILES.contains(&name));
     for (name, extension) in SERIES {
         let is_frame = |(number, rest): (&str, &str)| {
-            rest == extension && number.len() == 6 && number.bytes().all(|byte| byte.is_ascii_digit())
+            rest == extension
+                && number.len() == 6
+                && number.bytes().all(|byte| byte.is_ascii_digit())
         };
         files.extend(named(folder.join(name), &|name| name.split_once('.').is_some_and(is_frame)));
     }

@@ -23,7 +23,8 @@ impl<'a> History<'a> {
     }
 
     pub fn append(&mut self, measurements: &Measurements) -> Result<(), OutputError> {
-        let (names, values): (Vec<String>, Vec<String>) = columns(self.scene, measurements).into_iter().unzip();
+        let (names, values): (Vec<String>, Vec<String>) =
+            columns(self.scene, measurements).into_iter().unzip();
         let mut text = csv::Writer::from_writer(Vec::new());
         for record in [names, values].into_iter().skip(usize::from(self.length > 0)) {
             text.write_record(record).map_err(OutputError::at(&self.path))?;
@@ -31,7 +32,9 @@ impl<'a> History<'a> {
         text.flush().map_err(OutputError::at(&self.path))?;
         let written = self.file.write_all(text.get_ref());
         // On a full disk, half a row is worse than none.
-        written.inspect_err(|_| drop(self.file.set_len(self.length))).map_err(OutputError::at(&self.path))?;
+        written
+            .inspect_err(|_| drop(self.file.set_len(self.length)))
+            .map_err(OutputError::at(&self.path))?;
         self.length += text.get_ref().len() as u64;
         Ok(())
     }
@@ -41,9 +44,12 @@ impl<'a> History<'a> {
 fn columns(scene: &Scene, m: &Measurements) -> Vec<(String, String)> {
     let axes = || AXES.iter().enumerate().take(scene.dimension());
     // The solver's figures have single precision, and more digits would only be noise.
-    let measured = |value: Option<f64>| value.map_or(String::new(), |value| format!("{:?}", value as f32));
+    let measured =
+        |value: Option<f64>| value.map_or(String::new(), |value| format!("{:?}", value as f32));
     let vector = |name: String, vector: Option<[f64; 3]>| {
-        axes().map(move |(index, axis)| (format!("{name}_{axis}"), vector.map_or(String::new(), |v| nine_figures(v[index]))))
+        axes().map(move |(index, axis)| {
+            (format!("{name}_{axis}"), vector.map_or(String::new(), |v| nine_figures(v[index])))
+        })
     };
     let mut columns = vec![
         ("step".into(), m.step.to_string()),
@@ -55,9 +61,13 @@ fn columns(scene: &Scene, m: &Measurements) -> Vec<(String, String)> {
         ("kinetic_energy".into(), measured(Some(m.kinetic_energy))),
     ];
     columns.extend(vector("centroid".into(), m.centroid));
-    let [min, max] = [("min", 0), ("max", 1)].map(|(name, end)| vector(name.into(), m.extent.map(|extent| extent[end])));
+    let [min, max] = [("min", 0), ("max", 1)]
+        .map(|(name, end)| vector(name.into(), m.extent.map(|extent| extent[end])));
     columns.extend(min.zip(max).flat_map(|(min, max)| [min, max]));
-    columns.extend([("iterations".into(), m.iterations.to_string()), ("residual".into(), measured(Some(m.residual)))]);
+    columns.extend([
+        ("iterations".into(), m.iterations.to_string()),
+        ("residual".into(), measured(Some(m.residual))),
+    ]);
     for (probe, reading) in scene.probes.iter().zip(&m.probes) {
         let name = &probe.name;
         columns.push((format!("{name}.volume"), nine_figures(reading.volume)));

@@ -51,7 +51,9 @@ impl Movie {
         let Some((last, _)) = self.waiting.take() else { return Ok(()) };
         let close = |movie: &mut Self| {
             movie.encode(last, LAST_DELAY)?;
-            movie.encoder.take().map_or(Ok(()), |encoder| encoder.into_inner().map_err(io::Error::other)?.flush())?;
+            movie.encoder.take().map_or(Ok(()), |encoder| {
+                encoder.into_inner().map_err(io::Error::other)?.flush()
+            })?;
             std::fs::rename(partial(&movie.path), &movie.path)
         };
         close(&mut self).map_err(OutputError::at(&self.path))
@@ -63,14 +65,17 @@ impl Movie {
             Some(encoder) => encoder,
             None => {
                 let file = BufWriter::new(File::create(partial(&self.path))?);
-                let mut encoder = gif::Encoder::new(file, width, height, &[]).map_err(io::Error::other)?;
+                let mut encoder =
+                    gif::Encoder::new(file, width, height, &[]).map_err(io::Error::other)?;
                 encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
                 self.encoder.insert(encoder)
             }
         };
         let (palette, indices) = changes(&picture, self.shown.as_ref());
         let frame = gif::Frame::from_palette_pixels(width, height, indices, palette, Some(CLEAR));
-        encoder.write_frame(&gif::Frame { delay, dispose: gif::DisposalMethod::Keep, ..frame }).map_err(io::Error::other)?;
+        encoder
+            .write_frame(&gif::Frame { delay, dispose: gif::DisposalMethod::Keep, ..frame })
+            .map_err(io::Error::other)?;
         self.shown = Some(picture);
         Ok(())
     }
@@ -79,17 +84,23 @@ impl Movie {
 /// A palette, and the index in it of each pixel that differs from `shown`.
 fn changes(picture: &RgbImage, shown: Option<&RgbImage>) -> (Vec<u8>, Vec<u8>) {
     let changed: Vec<Option<[u8; 4]>> = (picture.enumerate_pixels())
-        .map(|(x, y, rgb)| shown.is_none_or(|shown| shown.get_pixel(x, y) != rgb).then_some([rgb[0], rgb[1], rgb[2], 255]))
+        .map(|(x, y, rgb)| {
+            shown
+                .is_none_or(|shown| shown.get_pixel(x, y) != rgb)
+                .then_some([rgb[0], rgb[1], rgb[2], 255])
+        })
         .collect();
     // Each distinct colour is counted at least once, so that a small bright detail gets its own.
-    let mut indices: HashMap<[u8; 4], u8> = changed.iter().flatten().map(|&color| (color, 0)).collect();
+    let mut indices: HashMap<[u8; 4], u8> =
+        changed.iter().flatten().map(|&color| (color, 0)).collect();
     let mut colors: Vec<[u8; 4]> = indices.keys().copied().collect();
     colors.sort_unstable();
     let mut palette: Vec<u8> = if colors.len() <= usize::from(CLEAR) {
         indices.extend(colors.iter().copied().zip(0..CLEAR));
         colors.iter().flat_map(|color| &color[..3]).copied().collect()
     } else {
-        colors.extend(changed.iter().flatten().step_by(changed.iter().flatten().count() / 8000 + 1));
+        colors
+            .extend(changed.iter().flatten().step_by(changed.iter().flatten().count() / 8000 + 1));
         let quantiser = NeuQuant::new(1, CLEAR.into(), colors.as_flattened());
         indices.iter_mut().for_each(|(color, index)| *index = quantiser.index_of(color) as u8);
         quantiser.color_map_rgb()

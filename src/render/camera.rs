@@ -41,16 +41,23 @@ impl Camera {
     pub fn of(scene: &Scene) -> Self {
         let (wanted, subject) = (&scene.output.camera, subject(scene));
         let target = wanted.look_at.unwrap_or(subject.centre());
-        let forward = wanted.position.and_then(|from| (target - from).try_normalize()).unwrap_or(-VIEW.normalize());
+        let forward = wanted
+            .position
+            .and_then(|from| (target - from).try_normalize())
+            .unwrap_or(-VIEW.normalize());
         let right = forward.cross(DVec3::Y).try_normalize().unwrap_or(DVec3::X);
         let up = right.cross(forward);
         // Liquid seldom reaches the corners of its box, so they may fall outside the picture.
         let seen = subject.corners().map(|corner| {
-            let offset = subject.centre() + (corner - subject.centre()) * DVec3::new(0.8, 1.0, 0.8) - target;
+            let offset =
+                subject.centre() + (corner - subject.centre()) * DVec3::new(0.8, 1.0, 0.8) - target;
             DVec3::new(offset.dot(right).abs(), offset.dot(up).abs(), offset.dot(forward))
         });
         let extent = seen.into_iter().fold(DVec3::ZERO, DVec3::max);
-        let size = scene.output.size.unwrap_or(super::size_for((extent.x / extent.y).clamp(0.75, 16.0 / 9.0), 720.0));
+        let size = scene
+            .output
+            .size
+            .unwrap_or(super::size_for((extent.x / extent.y).clamp(0.75, 16.0 / 9.0), 720.0));
         let [width, height] = size.map(f64::from);
         let pixel = 2.0 * (wanted.fov / 2.0).tan() / height;
         let fit = |c: DVec3| 2.0 * (c.x / width).max(c.y / height) / pixel - c.z;
@@ -62,23 +69,30 @@ impl Camera {
     /// Through a point of the picture, in pixels from its top left corner.
     pub fn ray(&self, x: f64, y: f64) -> Ray {
         let [width, height] = self.size.map(f64::from);
-        let direction = self.forward + self.right * (x - width / 2.0) + self.up * (height / 2.0 - y);
+        let direction =
+            self.forward + self.right * (x - width / 2.0) + self.up * (height / 2.0 - y);
         Ray { origin: self.position, direction: direction.normalize() }
     }
 }
 
 /// Where the liquid can be: within the domain and any container, and no higher than it starts.
 fn subject(scene: &Scene) -> Bounds {
-    let hollows = scene.solids.iter().filter(|solid| !solid.motion.moves()).map(|solid| match &solid.shape {
-        Shape::Complement(hollow) => hollow.bounds(),
-        _ => Bounds::EVERYWHERE,
-    });
+    let hollows =
+        scene.solids.iter().filter(|solid| !solid.motion.moves()).map(|solid| match &solid.shape {
+            Shape::Complement(hollow) => hollow.bounds(),
+            _ => Bounds::EVERYWHERE,
+        });
     let mut room = hollows.fold(scene.domain.bounds, Bounds::intersection);
-    let falls = scene.gravity.y < 0.0 && scene.inflows.iter().all(|inflow| inflow.direction.y <= 0.0);
+    let falls =
+        scene.gravity.y < 0.0 && scene.inflows.iter().all(|inflow| inflow.direction.y <= 0.0);
     if falls && !scene.has_moving_solids() {
         let liquids = scene.liquids.iter().map(|liquid| liquid.shape.bounds().max.y);
         let inflows = scene.inflows.iter().map(|inflow| inflow.center.y + inflow.radius);
-        let solids = scene.solids.iter().map(|solid| solid.shape.bounds().max.y).filter(|top| top.is_finite());
+        let solids = scene
+            .solids
+            .iter()
+            .map(|solid| solid.shape.bounds().max.y)
+            .filter(|top| top.is_finite());
         let top = liquids.chain(inflows).chain(solids).fold(room.min.y, f64::max);
         room.max.y = room.max.y.min(top + 0.1 * room.size().y);
     }

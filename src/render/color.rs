@@ -11,7 +11,8 @@ use crate::scene::Scene;
 const LEVELS: usize = 4096;
 
 static TO_SRGB: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    let encode = |v: f32| if v < 0.003_130_8 { 12.92 * v } else { 1.055 * v.powf(1.0 / 2.4) - 0.055 };
+    let encode =
+        |v: f32| if v < 0.003_130_8 { 12.92 * v } else { 1.055 * v.powf(1.0 / 2.4) - 0.055 };
     (0..=LEVELS).map(|level| (255.0 * encode(level as f32 / LEVELS as f32)).round() as u8).collect()
 });
 

@@ -26,7 +26,8 @@ pub(crate) struct Flat<'a> {
 
 impl<'a> Flat<'a> {
     pub fn new(scene: &'a Scene) -> Self {
-        let view = scene.domain.bounds.size() + 2.0 * BORDER * scene.domain.bounds.size().max_element();
+        let view =
+            scene.domain.bounds.size() + 2.0 * BORDER * scene.domain.bounds.size().max_element();
         let size = scene.output.size.unwrap_or(super::size_for(view.x / view.y, 800.0));
         let pixel = (view.x / f64::from(size[0])).max(view.y / f64::from(size[1]));
         Self { scene, palette: Palette::of(scene), size, pixel, solids: Vec::new() }
@@ -42,12 +43,17 @@ impl<'a> Flat<'a> {
     pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
         let pixels = 0..(self.size[0] * self.size[1]) as usize;
         if self.solids.is_empty() || self.scene.has_moving_solids() {
-            self.solids = pixels.clone().into_par_iter().map(|i| self.solid(self.point(i), snapshot.time())).collect();
+            self.solids = pixels
+                .clone()
+                .into_par_iter()
+                .map(|i| self.solid(self.point(i), snapshot.time()))
+                .collect();
         }
         let shade = |index: usize| {
             let (solid, down) = (self.solids[index], index as f32 / pixels.end as f32);
             let paper = PAPER[0].lerp(PAPER[1], down);
-            let under = if solid.w < 1.0 { self.liquid(snapshot, self.point(index), paper) } else { paper };
+            let under =
+                if solid.w < 1.0 { self.liquid(snapshot, self.point(index), paper) } else { paper };
             under.lerp(solid.truncate(), solid.w)
         };
         color::picture(self.size, &pixels.clone().into_par_iter().map(shade).collect::<Vec<_>>())
@@ -88,7 +94,8 @@ impl<'a> Flat<'a> {
         if depth < -1.5 {
             return paper;
         }
-        let difference = |axis: Vec3| snapshot.phi_at(p + 0.5 * axis) - snapshot.phi_at(p - 0.5 * axis);
+        let difference =
+            |axis: Vec3| snapshot.phi_at(p + 0.5 * axis) - snapshot.phi_at(p - 0.5 * axis);
         let slope = Vec2::new(difference(Vec3::X), difference(Vec3::Y));
         let depth = depth / slope.length().clamp(0.5, 1.5);
         let own = self.palette.at(snapshot, p, pixel);
@@ -103,8 +110,13 @@ impl<'a> Flat<'a> {
 
         // A dark outline, with a gleam inside it on the side of the light.
         let facing = slope.normalize_or_zero().dot(Vec2::new(-0.6, 0.8)).max(0.0);
-        let gleam = 0.35 * facing * (1.0 - smoothstep(2.0, 5.0, depth).max(smoothstep(2.5, 3.5, depth * pixel)));
-        let body = (own * own * 0.35).lerp(body.lerp(Vec3::ONE, gleam), smoothstep(0.5, 2.0, depth).max(smoothstep(2.0, 3.0, depth * pixel)));
+        let gleam = 0.35
+            * facing
+            * (1.0 - smoothstep(2.0, 5.0, depth).max(smoothstep(2.5, 3.5, depth * pixel)));
+        let body = (own * own * 0.35).lerp(
+            body.lerp(Vec3::ONE, gleam),
+            smoothstep(0.5, 2.0, depth).max(smoothstep(2.0, 3.0, depth * pixel)),
+        );
         paper.lerp(body, (0.5 + depth).clamp(0.0, 1.0))
     }
 }

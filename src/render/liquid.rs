@@ -36,10 +36,12 @@ impl<'a> Body<'a> {
                 let beyond = (-cell).max(cell - last).as_vec3() - 0.5;
                 snapshot.outline(cell).max((beyond * wraps - FAR * (1.0 - wraps)).max_element())
             };
-            let is_stored = snapshot.stores(place.clamp(IVec3::ZERO, last >> 2)) || snapshot.stores(place);
+            let is_stored =
+                snapshot.stores(place.clamp(IVec3::ZERO, last >> 2)) || snapshot.stores(place);
             is_stored.then(|| BRICK.points().map(|inset| value(4 * place + inset)).collect())
         };
-        let [min, max] = [cells.min, cells.max + 1].map(|cell| snapshot.units.metres(cell.as_dvec3()));
+        let [min, max] =
+            [cells.min, cells.max + 1].map(|cell| snapshot.units.metres(cell.as_dvec3()));
         let bricks = places.points().collect::<Vec<_>>().into_par_iter().map(brick).collect();
         Self { snapshot, bounds: Bounds { min, max }, places, bricks }
     }
@@ -52,7 +54,8 @@ impl<'a> Body<'a> {
         if place.as_uvec3().cmpge(size.as_uvec3()).any() {
             return FAR;
         }
-        let Some(brick) = &self.bricks[(place.x + size.x * (place.y + size.y * place.z)) as usize] else {
+        let Some(brick) = &self.bricks[(place.x + size.x * (place.y + size.y * place.z)) as usize]
+        else {
             return FAR;
         };
         let first = (base & 3).dot(IVec3::new(1, 5, 25)) as usize;
@@ -64,7 +67,8 @@ impl<'a> Body<'a> {
 
     /// The ray's start in cells, its direction, and the cells between which it may meet liquid.
     fn approach(&self, ray: &Ray) -> Option<(Vec3, Vec3, [f32; 2])> {
-        let span = ray.within(&self.bounds)?.map(|metres| (metres / self.snapshot.units.cell) as f32);
+        let span =
+            ray.within(&self.bounds)?.map(|metres| (metres / self.snapshot.units.cell) as f32);
         Some((self.snapshot.cells(ray.origin), ray.direction.as_vec3(), span))
     }
 
@@ -77,7 +81,9 @@ impl<'a> Body<'a> {
         for _ in 0..MAX_STEPS {
             let distance = self.distance(origin + direction * t);
             if distance < 0.0 {
-                return Some(f64::from(t + (t - before.0) * distance / (before.1 - distance)) * cell);
+                return Some(
+                    f64::from(t + (t - before.0) * distance / (before.1 - distance)) * cell,
+                );
             } else if t >= far {
                 break;
             }
@@ -90,7 +96,9 @@ impl<'a> Body<'a> {
     /// Differences over more than a cell hide the grid.
     pub fn normal(&self, point: Vec3) -> Vec3 {
         let slope = |axis: Vec3| {
-            let across = |reach: f32| self.distance(point + reach * axis) - self.distance(point - reach * axis);
+            let across = |reach: f32| {
+                self.distance(point + reach * axis) - self.distance(point - reach * axis)
+            };
             across(0.5) + across(1.0)
         };
         Vec3::from(Vec3::AXES.map(slope)).normalize_or(Vec3::Y)
@@ -122,7 +130,13 @@ impl<'a> Body<'a> {
     /// How many cells of liquid lie along `direction` from a point on the surface, up to `most`.
     pub fn thickness(&self, point: Vec3, direction: Vec3, most: f32) -> f32 {
         let step = most / 16.0;
-        let inside = |i: u8| smoothstep(0.5 * step, -0.5 * step, self.distance(point + direction * step * (f32::from(i) + 0.5)));
+        let inside = |i: u8| {
+            smoothstep(
+                0.5 * step,
+                -0.5 * step,
+                self.distance(point + direction * step * (f32::from(i) + 0.5)),
+            )
+        };
         step * (0..16).map(inside).sum::<f32>()
     }
 }

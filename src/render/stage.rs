@@ -43,14 +43,19 @@ impl<'a> Stage<'a> {
     pub fn new(scene: &'a Scene, eye: DVec3) -> Self {
         let (room, cell) = (scene.domain.bounds, scene.domain.cell);
         let as_floor = |solid: &Solid| match solid.shape {
-            Shape::HalfSpace { point, normal } if normal == DVec3::Y && !solid.motion.moves() => Some(point.y),
+            Shape::HalfSpace { point, normal } if normal == DVec3::Y && !solid.motion.moves() => {
+                Some(point.y)
+            }
             _ => None,
         };
         let subjects = subjects(scene);
-        let (glass, opaque) = scene.solids.iter().filter(|solid| as_floor(solid).is_none()).partition(|solid| {
-            let is_container = matches!(solid.shape, Shape::Complement(_));
-            solid.transparent.unwrap_or_else(|| is_container || hides(solid, &subjects, eye, scene))
-        });
+        let (glass, opaque) =
+            scene.solids.iter().filter(|solid| as_floor(solid).is_none()).partition(|solid| {
+                let is_container = matches!(solid.shape, Shape::Complement(_));
+                solid
+                    .transparent
+                    .unwrap_or_else(|| is_container || hides(solid, &subjects, eye, scene))
+            });
         let nozzles: Vec<Shape> = (scene.inflows.iter())
             .map(|inflow| Shape::Cylinder {
                 from: inflow.center,
@@ -66,17 +71,25 @@ impl<'a> Stage<'a> {
     /// The distance to what is opaque, and its colour. Solids end at the domain's sides.
     fn nearest(&self, point: DVec3, time: f64) -> (f64, Option<&Solid>) {
         let beyond = -self.scene.domain.clearance(point, |_| true);
-        let solids = self.opaque.iter().map(|&solid| (solid.distance(point, time).max(beyond), Some(solid)));
+        let solids =
+            self.opaque.iter().map(|&solid| (solid.distance(point, time).max(beyond), Some(solid)));
         let nozzles = self.nozzles.iter().map(|nozzle| (nozzle.distance(point), None));
         solids.chain(nozzles).fold((f64::MAX, None), |a, b| if b.0 < a.0 { b } else { a })
     }
 
     /// Where `distance` first changes sign along `ray` within `span`.
-    fn crossing(&self, ray: &Ray, [mut t, far]: [f64; 2], distance: impl Fn(DVec3) -> f64) -> Option<f64> {
+    fn crossing(
+        &self,
+        ray: &Ray,
+        [mut t, far]: [f64; 2],
+        distance: impl Fn(DVec3) -> f64,
+    ) -> Option<f64> {
         let least = 0.1 * self.scene.domain.cell;
         let mut here = distance(ray.at(t));
         for _ in 0..MAX_STEPS {
-            let step = (0.9 * here.abs()).clamp(least, self.bounds.size().max_element() / 16.0 + least).min(far - t);
+            let step = (0.9 * here.abs())
+                .clamp(least, self.bounds.size().max_element() / 16.0 + least)
+                .min(far - t);
             let next = distance(ray.at(t + step));
             if (next < 0.0) != (here < 0.0) {
                 return Some(t + step * here / (here - next));
@@ -94,7 +107,8 @@ impl<'a> Stage<'a> {
         let Some([near, far]) = ray.within(&self.bounds.grown(3.0 * cell)) else { return 1.0 };
         let (mut t, mut light) = (near.max(cell), 1.0_f32);
         while t < far && light > 0.0 {
-            let (distance, penumbra) = (self.nearest(ray.at(t), time).0, (0.08 * t).min(2.5 * cell));
+            let (distance, penumbra) =
+                (self.nearest(ray.at(t), time).0, (0.08 * t).min(2.5 * cell));
             light = light.min(smoothstep(-1.0, 1.0, (distance / penumbra).min(1.0) as f32));
             t += (0.7 * (distance - 0.7 * penumbra)).max(0.5 * cell);
         }
@@ -103,7 +117,8 @@ impl<'a> Stage<'a> {
 
     fn matte(&self, ray: &Ray, distance: f64, normal: DVec3, albedo: Vec3, time: f64) -> Layer {
         let (point, cell) = (ray.at(distance), self.scene.domain.cell);
-        let open = (self.nearest(point + normal * 3.0 * cell, time).0 / (3.0 * cell)).clamp(0.0, 1.0) as f32;
+        let open = (self.nearest(point + normal * 3.0 * cell, time).0 / (3.0 * cell))
+            .clamp(0.0, 1.0) as f32;
         let sky = (0.52 + 0.13 * normal.y as f32) * (0.6 + 0.4 * open);
         let light = self.light(point + normal * 0.2 * cell, time);
         let sheen = 0.35 * normal.dot((LIGHT - ray.direction).normalize()).max(0.0).powi(40) as f32;
@@ -113,29 +128,49 @@ impl<'a> Stage<'a> {
 
     /// The first opaque thing along `ray`: a solid, the floor or the backdrop.
     fn backing(&self, ray: &Ray, time: f64) -> Layer {
-        let to_floor = Some((self.floor - ray.origin.y) / ray.direction.y).filter(|&t| t > 0.0 && ray.direction.y < 0.0);
-        let solid = ray.within(&self.bounds).and_then(|span| self.crossing(ray, span, |p| self.nearest(p, time).0));
+        let to_floor = Some((self.floor - ray.origin.y) / ray.direction.y)
+            .filter(|&t| t > 0.0 && ray.direction.y < 0.0);
+        let solid = ray
+            .within(&self.bounds)
+            .and_then(|span| self.crossing(ray, span, |p| self.nearest(p, time).0));
         if let Some(t) = solid.filter(|&t| to_floor.is_none_or(|floor| t < floor)) {
-            let normal = gradient(|p| self.nearest(p, time).0, ray.at(t), 0.2 * self.scene.domain.cell);
-            let albedo = self.nearest(ray.at(t), time).1.map_or(STEEL, |solid| color::linear(solid.color));
+            let normal =
+                gradient(|p| self.nearest(p, time).0, ray.at(t), 0.2 * self.scene.domain.cell);
+            let albedo =
+                self.nearest(ray.at(t), time).1.map_or(STEEL, |solid| color::linear(solid.color));
             return self.matte(ray, t, normal.normalize_or(DVec3::Y), albedo, time);
         }
         let Some(t) = to_floor else {
-            return Layer { distance: 1e30, normal: Vec3::Y, ambient: HORIZON, direct: Vec3::ZERO, opacity: 1.0 };
+            return Layer {
+                distance: 1e30,
+                normal: Vec3::Y,
+                ambient: HORIZON,
+                direct: Vec3::ZERO,
+                opacity: 1.0,
+            };
         };
         // The floor is a pool of light that fades into the backdrop.
-        let away = (ray.at(t) - self.bounds.centre()).with_y(0.0).length() / self.bounds.size().max_element();
+        let away = (ray.at(t) - self.bounds.centre()).with_y(0.0).length()
+            / self.bounds.size().max_element();
         let fade = smoothstep(0.2, 2.2, away as f32);
         let floor = self.matte(ray, t, DVec3::Y, FLOOR, time);
-        Layer { ambient: floor.ambient.lerp(HORIZON, fade), direct: floor.direct * (1.0 - fade), ..floor }
+        Layer {
+            ambient: floor.ambient.lerp(HORIZON, fade),
+            direct: floor.direct * (1.0 - fade),
+            ..floor
+        }
     }
 
     /// What `ray` meets, the farthest first.
     pub fn layers(&self, ray: &Ray, time: f64) -> Vec<Layer> {
         let mut layers = vec![self.backing(ray, time)];
         let room = self.scene.domain.bounds;
-        let Some([mut near, far]) = ray.within(&room).filter(|_| !self.glass.is_empty()) else { return layers };
-        let glass = |p: DVec3| self.glass.iter().map(|solid| solid.distance(p, time)).fold(f64::MAX, f64::min);
+        let Some([mut near, far]) = ray.within(&room).filter(|_| !self.glass.is_empty()) else {
+            return layers;
+        };
+        let glass = |p: DVec3| {
+            self.glass.iter().map(|solid| solid.distance(p, time)).fold(f64::MAX, f64::min)
+        };
         let cell = self.scene.domain.cell;
         while let Some(t) = self.crossing(ray, [near, far.min(layers[0].distance)], glass) {
             let normal = gradient(glass, ray.at(t), 0.2 * cell).normalize_or(DVec3::Y);
@@ -144,10 +179,20 @@ impl<'a> Stage<'a> {
             let matte = self.matte(ray, t, normal, Vec3::splat(0.8), time);
             let rim = (1.0 - facing.abs()).powi(3);
             let tint = Vec3::new(0.8, 0.88, 0.95).lerp(Vec3::new(0.2, 0.26, 0.32), rim);
-            let is_container = self.glass.iter().any(|s| matches!(s.shape, Shape::Complement(_)) && s.distance(ray.at(t), time) < 0.1 * cell);
+            let is_container = self.glass.iter().any(|s| {
+                matches!(s.shape, Shape::Complement(_)) && s.distance(ray.at(t), time) < 0.1 * cell
+            });
             let frosted = if is_container { frosted } else { 0.0 };
             let opacity = (0.06 + 0.4 * rim).max(0.9 * frosted);
-            layers.insert(1, Layer { ambient: tint.lerp(matte.ambient, frosted), direct: matte.direct * frosted, opacity, ..matte });
+            layers.insert(
+                1,
+                Layer {
+                    ambient: tint.lerp(matte.ambient, frosted),
+                    direct: matte.direct * frosted,
+                    opacity,
+                    ..matte
+                },
+            );
             near = t + 0.2 * cell;
             if layers.len() > MAX_PANES || near >= far.min(layers[0].distance) {
                 break;
@@ -160,13 +205,23 @@ impl<'a> Stage<'a> {
 /// Points that the camera should see: the liquid at the start, and where each jet lands.
 fn subjects(scene: &Scene) -> Vec<DVec3> {
     let (room, cell) = (scene.domain.bounds, scene.domain.cell);
-    let is_open = |p: &DVec3| scene.solid_distance(*p, 0.0) > 0.0 && scene.domain.clearance(*p, |_| true) > 0.0;
+    let is_open = |p: &DVec3| {
+        scene.solid_distance(*p, 0.0) > 0.0 && scene.domain.clearance(*p, |_| true) > 0.0
+    };
     let liquids = scene.liquids.iter().flat_map(|liquid| {
-        liquid.shape.bounds().intersection(room).lattice(4).filter(|&p| liquid.shape.distance(p) < 0.0).filter(is_open)
+        liquid
+            .shape
+            .bounds()
+            .intersection(room)
+            .lattice(4)
+            .filter(|&p| liquid.shape.distance(p) < 0.0)
+            .filter(is_open)
     });
     let landings = scene.inflows.iter().flat_map(|inflow| {
         let mouth = inflow.center + inflow.direction * (inflow.recess + cell);
-        let fall = (0..).map(|i| mouth - DVec3::Y * cell * f64::from(i)).take_while(|p| is_open(p) && p.y > room.min.y);
+        let fall = (0..)
+            .map(|i| mouth - DVec3::Y * cell * f64::from(i))
+            .take_while(|p| is_open(p) && p.y > room.min.y);
         [Some(mouth), fall.last()].into_iter().flatten()
     });
     liquids.chain(landings).collect()
@@ -174,8 +229,10 @@ fn subjects(scene: &Scene) -> Vec<DVec3> {
 
 fn hides(solid: &Solid, subjects: &[DVec3], eye: DVec3, scene: &Scene) -> bool {
     let is_hidden = |&&point: &&DVec3| {
-        let path = (0..).map(|i| point + (eye - point).normalize() * 0.5 * scene.domain.cell * f64::from(i));
-        path.take_while(|&p| scene.domain.clearance(p, |_| true) > 0.0).any(|p| solid.distance(p, 0.0) < 0.0)
+        let path = (0..)
+            .map(|i| point + (eye - point).normalize() * 0.5 * scene.domain.cell * f64::from(i));
+        path.take_while(|&p| scene.domain.clearance(p, |_| true) > 0.0)
+            .any(|p| solid.distance(p, 0.0) < 0.0)
     };
     3 * subjects.iter().filter(is_hidden).count() > subjects.len()
 }

@@ -28,26 +28,42 @@ pub(crate) struct Studio<'a> {
 impl<'a> Studio<'a> {
     pub fn new(scene: &'a Scene) -> Self {
         let camera = Camera::of(scene);
-        Self { scene, stage: Stage::new(scene, camera.position), camera, palette: Palette::of(scene), layers: Vec::new() }
+        Self {
+            scene,
+            stage: Stage::new(scene, camera.position),
+            camera,
+            palette: Palette::of(scene),
+            layers: Vec::new(),
+        }
     }
 
     pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
         let (width, time) = (self.camera.size[0] as usize, snapshot.time());
         let pixels = || (0..width * self.camera.size[1] as usize).into_par_iter();
-        let ray = |index: usize, [x, y]: [f64; 2]| self.camera.ray((index % width) as f64 + x, (index / width) as f64 + y);
+        let ray = |index: usize, [x, y]: [f64; 2]| {
+            self.camera.ray((index % width) as f64 + x, (index / width) as f64 + y)
+        };
         if self.layers.is_empty() || self.scene.has_moving_solids() {
-            self.layers = pixels().map(|index| self.stage.layers(&ray(index, [0.5; 2]), time)).collect();
+            self.layers =
+                pixels().map(|index| self.stage.layers(&ray(index, [0.5; 2]), time)).collect();
         }
         let body = Body::new(snapshot);
-        let rough: Vec<Vec3> = pixels().map(|index| self.trace(&ray(index, [0.5; 2]), &self.layers[index], &body)).collect();
+        let rough: Vec<Vec3> = pixels()
+            .map(|index| self.trace(&ray(index, [0.5; 2]), &self.layers[index], &body))
+            .collect();
         let refine = |index: usize| {
-            let neighbours = [index.wrapping_sub(1), index + 1, index.wrapping_sub(width), index + width];
+            let neighbours =
+                [index.wrapping_sub(1), index + 1, index.wrapping_sub(width), index + width];
             let differs = |other: &Vec3| (other - rough[index]).abs().max_element() > CONTRAST;
             if !neighbours.iter().filter_map(|&other| rough.get(other)).any(differs) {
                 return rough[index];
             }
             let sample = |ray: Ray| self.trace(&ray, &self.stage.layers(&ray, time), &body);
-            SUBSAMPLES.iter().map(|&offset| sample(ray(index, offset))).fold(rough[index], |a, b| a + b) / 5.0
+            SUBSAMPLES
+                .iter()
+                .map(|&offset| sample(ray(index, offset)))
+                .fold(rough[index], |a, b| a + b)
+                / 5.0
         };
         color::picture(self.camera.size, &pixels().map(refine).collect::<Vec<_>>())
     }
@@ -57,14 +73,17 @@ impl<'a> Studio<'a> {
         let start = hit.map_or(Vec3::ZERO, |distance| self.liquid(ray, distance, body));
         // The liquid ends a little short of the solids, and must not show them through the gap.
         let slack = 0.4 * self.scene.domain.cell;
-        let visible = layers.iter().filter(|layer| hit.is_none_or(|distance| layer.distance < distance - slack));
+        let visible = layers
+            .iter()
+            .filter(|layer| hit.is_none_or(|distance| layer.distance < distance - slack));
         let light = visible.fold(start, |behind, layer| {
             let mut own = layer.ambient;
             if layer.direct != Vec3::ZERO {
                 let point = ray.at(layer.distance);
                 let light = body.light(&Ray { origin: point, direction: LIGHT });
                 let glow = self.palette.mean();
-                own = own * body.openness(point, layer.normal) + layer.direct * (0.3 * glow).lerp(Vec3::ONE, light);
+                own = own * body.openness(point, layer.normal)
+                    + layer.direct * (0.3 * glow).lerp(Vec3::ONE, light);
             }
             behind.lerp(own, layer.opacity)
         });
@@ -77,7 +96,8 @@ impl<'a> Studio<'a> {
         let normal = body.normal(p);
         let own = self.palette.at(body.snapshot, p - 0.3 * normal, 0.5);
         let lifted = point + normal.as_dvec3() * 0.6 * self.scene.domain.cell;
-        let light = body.light(&Ray { origin: lifted, direction: LIGHT }) * self.stage.light(lifted, body.snapshot.time());
+        let light = body.light(&Ray { origin: lifted, direction: LIGHT })
+            * self.stage.light(lifted, body.snapshot.time());
         let open = body.openness(point, normal);
 
         // Light that passes through is deepened by the liquid in its way.
@@ -85,7 +105,8 @@ impl<'a> Studio<'a> {
         let thickness = body.thickness(p, view.refract(normal, 1.0 / 1.45), 2.0 * scale) / scale;
         let through = own.max(Vec3::splat(1e-3)).powf(0.8 + 0.45 * thickness);
         let wrapped = ((normal.dot(LIGHT.as_vec3()) + 0.4) / 1.4).max(0.0);
-        let inside = through * (0.42 + 0.1 * normal.y) * (0.35 + 0.65 * open) + own * 0.62 * wrapped * (0.3 + 0.7 * light);
+        let inside = through * (0.42 + 0.1 * normal.y) * (0.35 + 0.65 * open)
+            + own * 0.62 * wrapped * (0.3 + 0.7 * light);
 
         let fresnel = 0.04 + 0.96 * (1.0 + normal.dot(view).min(0.0)).powi(5);
         inside.lerp(sky(view.reflect(normal), light) * open, fresnel.min(0.5))
@@ -94,7 +115,9 @@ impl<'a> Studio<'a> {
 
 /// What a mirror shows along `direction`: the backdrop and two soft lamps.
 fn sky(direction: Vec3, key_light: f32) -> Vec3 {
-    let lamp = |towards: Vec3, edge: f32| smoothstep(edge - 0.035, edge + 0.02, direction.dot(towards.normalize()));
+    let lamp = |towards: Vec3, edge: f32| {
+        smoothstep(edge - 0.035, edge + 0.02, direction.dot(towards.normalize()))
+    };
     let lamps = 17.0 * key_light * lamp(LIGHT.as_vec3(), 0.95)
         + 9.0 * lamp(Vec3::new(-0.55, 0.12, 0.83), 0.955)
         + 5.0 * lamp(Vec3::new(0.9, 0.25, -0.35), 0.93);

@@ -102,7 +102,8 @@ pub(crate) fn run(
     summary.steps = simulation.measurements().step;
     summary.wall_seconds = started.elapsed().as_secs_f64();
     summary.seconds = simulation.counters().seconds;
-    let outcome = drawn.map(|seconds| summary.seconds.extend(seconds)).map_err(RunError::from).and(stepped);
+    let outcome =
+        drawn.map(|seconds| summary.seconds.extend(seconds)).map_err(RunError::from).and(stepped);
     (summary.status, summary.error) = match &outcome {
         Ok(()) => ("done", None),
         Err(RunError::Interrupted) => ("interrupted", None),

@@ -48,7 +48,8 @@ impl Domain {
         let size = max - min;
         let is_box = (0..dimension).all(|axis| size[axis] > 1e-12);
         key.at("max").require(is_box, "must be greater than `min` along every axis")?;
-        let resolution = numbers.whole(&raw.resolution, &key.at("resolution"), 4, MAX_RESOLUTION)?;
+        let resolution =
+            numbers.whole(&raw.resolution, &key.at("resolution"), 4, MAX_RESOLUTION)?;
         let domain = Self {
             dimension,
             bounds: Bounds { min, max },

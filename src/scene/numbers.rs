@@ -32,9 +32,11 @@ impl<'a> Numbers<'a> {
         let mut waiting: Vec<_> = parameters.iter().collect();
         while let Some((first, _)) = waiting.first() {
             let is_ready = |number: &Number| match number {
-                Number::Text(text) => text
-                    .split(|c: char| !c.is_alphanumeric() && c != '_')
-                    .all(|word| !parameters.contains_key(word) || numbers.values.contains_key(word)),
+                Number::Text(text) => {
+                    text.split(|c: char| !c.is_alphanumeric() && c != '_').all(|word| {
+                        !parameters.contains_key(word) || numbers.values.contains_key(word)
+                    })
+                }
                 _ => true,
             };
             let ready = waiting.iter().position(|(_, number)| is_ready(number));
@@ -96,7 +98,11 @@ impl<'a> Numbers<'a> {
 
     pub fn between(&self, number: &Number, key: &Key, low: f64, high: f64) -> Checked<f64> {
         let value = self.scalar(number, key)?;
-        let range = if high.is_finite() { format!("from {low} to {high}") } else { format!("{low} or more") };
+        let range = if high.is_finite() {
+            format!("from {low} to {high}")
+        } else {
+            format!("{low} or more")
+        };
         key.require((low..=high).contains(&value), format!("must be {range}, but is {value}"))?;
         Ok(value)
     }
@@ -126,7 +132,11 @@ impl<'a> Numbers<'a> {
         Ok(DVec3::from_slice(&components))
     }
 
-    pub fn optional_vector(&self, vector: &Option<Vec<Number>>, key: &Key) -> Checked<Option<DVec3>> {
+    pub fn optional_vector(
+        &self,
+        vector: &Option<Vec<Number>>,
+        key: &Key,
+    ) -> Checked<Option<DVec3>> {
         vector.as_ref().map(|vector| self.vector(vector, key)).transpose()
     }
 }

@@ -49,7 +49,8 @@ pub(crate) struct Solid {
 
 impl Solid {
     pub fn distance(&self, point: DVec3, time: f64) -> f64 {
-        let at_rest = if self.motion.moves() { self.motion.pose(time).to_rest(point) } else { point };
+        let at_rest =
+            if self.motion.moves() { self.motion.pose(time).to_rest(point) } else { point };
         self.shape.distance(at_rest)
     }
 }

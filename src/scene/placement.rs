@@ -17,7 +17,8 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
         let region = liquid.shape.bounds().intersection(scene.domain.bounds);
         let key = Key::new("liquid").at(index).at("shape");
         key.require(!region.is_empty(), "this lies outside the domain; move it")?;
-        let is_wet = |p: DVec3| liquid.shape.distance(p) < 0.0 && scene.solid_distance(p, 0.0) > 0.0;
+        let is_wet =
+            |p: DVec3| liquid.shape.distance(p) < 0.0 && scene.solid_distance(p, 0.0) > 0.0;
         let cells = (region.size().max_element() / scene.domain.cell).ceil() as usize;
         let finest = cells.clamp(16, if scene.domain.dimension == 2 { 2048 } else { 200 });
         let found = [8, finest].iter().any(|&count| region.lattice(count).any(is_wet));

@@ -105,7 +105,8 @@ impl Traction {
             require_everywhere(domain, &key, "finite", |p| formula.at(p, 0.0).is_finite())?;
             Ok(formula)
         };
-        let parts = raw.stress.as_ref().map_or([&None; 6], |s| [&s.xx, &s.yy, &s.zz, &s.yz, &s.xz, &s.xy]);
+        let parts =
+            raw.stress.as_ref().map_or([&None; 6], |s| [&s.xx, &s.yy, &s.zz, &s.yz, &s.xz, &s.xy]);
         let stress = ["xx", "yy", "zz", "yz", "xz", "xy"].iter().zip(parts).map(|(name, part)| {
             let key = key.at("stress").at(name);
             let exists = numbers.dimension == 3 || !name.contains('z') || part.is_none();
@@ -149,7 +150,8 @@ pub(crate) struct Camera {
 impl Output {
     pub(super) fn read(raw: &file::Output, numbers: &Numbers) -> Checked<Self> {
         let key = Key::new("output");
-        if let Some(index) = raw.formats.iter().position(|f| matches!(f, Format::Ply | Format::Obj)) {
+        if let Some(index) = raw.formats.iter().position(|f| matches!(f, Format::Ply | Format::Obj))
+        {
             let message = "this version cannot write surface meshes; use png, gif or vtk";
             return Err(key.at("formats").at(index).fault(message));
         }

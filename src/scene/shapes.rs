@@ -31,18 +31,24 @@ pub(super) fn read(
             key.at("box").at("max").require(max.cmpgt(min).all(), message)?;
             Shape::Box(Bounds { min, max })
         }
-        file::Shape::Sphere { center, radius: r } => {
-            Shape::Sphere { center: vector(center, "sphere", "center")?, radius: radius(r, "sphere")? }
-        }
+        file::Shape::Sphere { center, radius: r } => Shape::Sphere {
+            center: vector(center, "sphere", "center")?,
+            radius: radius(r, "sphere")?,
+        },
         file::Shape::Cylinder { from, to, radius: r } => {
             let (from, to) = (vector(from, "cylinder", "from")?, vector(to, "cylinder", "to")?);
-            key.at("cylinder").at("to").require(from.distance(to) > 1e-15, "must differ from `from`")?;
+            key.at("cylinder")
+                .at("to")
+                .require(from.distance(to) > 1e-15, "must differ from `from`")?;
             Shape::Cylinder { from, to, radius: radius(r, "cylinder")? }
         }
         file::Shape::HalfSpace { point, normal } => {
             let normal = vector(normal, "half_space", "normal")?.try_normalize();
             let zero = || key.at("half_space").at("normal").fault("must not be zero");
-            Shape::HalfSpace { point: vector(point, "half_space", "point")?, normal: normal.ok_or_else(zero)? }
+            Shape::HalfSpace {
+                point: vector(point, "half_space", "point")?,
+                normal: normal.ok_or_else(zero)?,
+            }
         }
         file::Shape::Implicit(text) => {
             let key = key.at("implicit");

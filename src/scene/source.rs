@@ -178,9 +178,9 @@ fn reword(key: Key, message: &str) -> Fault {
     };
     reworded.unwrap_or_else(|| {
         let plain = message.replace("a sequence", "a list").replace("sequence", "a list");
-        let plain = plain.split_once("expected struct").map_or(plain.clone(), |(found, _)| {
-            format!("{found}expected a table")
-        });
+        let plain = plain
+            .split_once("expected struct")
+            .map_or(plain.clone(), |(found, _)| format!("{found}expected a table"));
         key.fault(plain.replace("invalid type:", "found").replace("found map", "found a table"))
     })
 }

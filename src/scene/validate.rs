@@ -46,7 +46,11 @@ pub(super) fn scene(mut file: file::File) -> Checked<Scene> {
         inflows,
         solids: each(&file.solid, "solid", |raw, key| reader.solid(raw, key))?,
         probes: each(&file.probe, "probe", |raw, key| reader.probe(raw, key))?,
-        traction: file.surface.as_ref().map(|s| Traction::read(s, &numbers, &domain)).transpose()?,
+        traction: file
+            .surface
+            .as_ref()
+            .map(|s| Traction::read(s, &numbers, &domain))
+            .transpose()?,
         solver: Solver::read(&file.solver, &numbers)?,
         output: Output::read(&file.output, &numbers)?,
         text: toml::to_string(&file).map_err(|error| Key::default().fault(error.to_string()))?,
@@ -99,7 +103,8 @@ impl Reader<'_> {
     fn materials(&self) -> Checked<Vec<Material>> {
         let unused = self.file.materials.keys().filter(|name| !self.used.contains(name));
         let all = self.used.iter().chain(unused).enumerate();
-        let mut materials = all.map(|(i, name)| self.material(name, i)).collect::<Checked<Vec<_>>>()?;
+        let mut materials =
+            all.map(|(i, name)| self.material(name, i)).collect::<Checked<Vec<_>>>()?;
         materials.truncate(self.used.len());
         Ok(materials)
     }
@@ -110,8 +115,12 @@ impl Reader<'_> {
             let formula = self.numbers.field(number, &key)?;
             let holds = |value: f64| (least..=1e15).contains(&value);
             match formula.as_constant() {
-                Some(value) => key.require(holds(value), format!("must be {wording}, but is {value}"))?,
-                None => require_everywhere(self.domain, &key, wording, |p| holds(formula.at(p, 0.0)))?,
+                Some(value) => {
+                    key.require(holds(value), format!("must be {wording}, but is {value}"))?
+                }
+                None => {
+                    require_everywhere(self.domain, &key, wording, |p| holds(formula.at(p, 0.0)))?
+                }
             }
             Ok(formula)
         };
@@ -120,7 +129,12 @@ impl Reader<'_> {
             name: name.to_owned(),
             density: property(&raw.density, key.at("density"), 1e-15, "greater than 0")?,
             viscosity: property(&raw.viscosity, key.at("viscosity"), 0.0, "0 or more")?,
-            surface_tension: self.numbers.between(&raw.surface_tension, &tension, 0.0, f64::INFINITY)?,
+            surface_tension: self.numbers.between(
+                &raw.surface_tension,
+                &tension,
+                0.0,
+                f64::INFINITY,
+            )?,
             color: color(raw.color.as_deref().unwrap_or(PALETTE[index % PALETTE.len()]), &key)?,
         })
     }
@@ -162,7 +176,8 @@ impl Reader<'_> {
         Ok(Solid {
             shape: if raw.invert { Shape::Complement(Box::new(shape)) } else { shape },
             motion: Motion { velocity, spin, pivot },
-            surface_velocity: vector(&raw.surface_velocity, "surface_velocity")?.unwrap_or_default(),
+            surface_velocity: vector(&raw.surface_velocity, "surface_velocity")?
+                .unwrap_or_default(),
             color: color(raw.color.as_deref().unwrap_or(SOLID_COLOR), key)?,
             transparent: raw.transparent,
         })

@@ -19,25 +19,60 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    fn new(quantity: impl Into<String>, measured: f64, expected: f64, criterion: String, passed: bool) -> Self {
-        Self { quantity: quantity.into(), measured, expected: Some(expected), criterion, source: "", order: None, passed }
+    fn new(
+        quantity: impl Into<String>,
+        measured: f64,
+        expected: f64,
+        criterion: String,
+        passed: bool,
+    ) -> Self {
+        Self {
+            quantity: quantity.into(),
+            measured,
+            expected: Some(expected),
+            criterion,
+            source: "",
+            order: None,
+            passed,
+        }
     }
 
     /// Within `share` of `expected`.
-    pub(super) fn relative(quantity: impl Into<String>, measured: f64, expected: f64, share: f64) -> Self {
+    pub(super) fn relative(
+        quantity: impl Into<String>,
+        measured: f64,
+        expected: f64,
+        share: f64,
+    ) -> Self {
         let passed = (measured / expected - 1.0).abs() <= share;
         Self::new(quantity, measured, expected, format!("± {}%", figures(100.0 * share, 3)), passed)
     }
 
     /// Within `margin` of `expected`.
-    pub(super) fn absolute(quantity: impl Into<String>, measured: f64, expected: f64, margin: f64) -> Self {
+    pub(super) fn absolute(
+        quantity: impl Into<String>,
+        measured: f64,
+        expected: f64,
+        margin: f64,
+    ) -> Self {
         let passed = (measured - expected).abs() <= margin;
         Self::new(quantity, measured, expected, format!("± {}", figures(margin, 3)), passed)
     }
 
     /// No more than `factor` times `expected`.
-    pub(super) fn at_most(quantity: impl Into<String>, measured: f64, expected: f64, factor: f64) -> Self {
-        Self::new(quantity, measured, expected, format!("≤ {factor} ×"), measured <= factor * expected)
+    pub(super) fn at_most(
+        quantity: impl Into<String>,
+        measured: f64,
+        expected: f64,
+        factor: f64,
+    ) -> Self {
+        Self::new(
+            quantity,
+            measured,
+            expected,
+            format!("≤ {factor} ×"),
+            measured <= factor * expected,
+        )
     }
 
     pub(super) fn at_least(quantity: impl Into<String>, measured: f64, expected: f64) -> Self {
@@ -46,7 +81,10 @@ impl Check {
 
     /// Need only be a number.
     pub(super) fn reported(quantity: impl Into<String>, measured: f64) -> Self {
-        Self { expected: None, ..Self::new(quantity, measured, 0.0, String::new(), measured.is_finite()) }
+        Self {
+            expected: None,
+            ..Self::new(quantity, measured, 0.0, String::new(), measured.is_finite())
+        }
     }
 
     /// Stands for a case that could not be run.
@@ -65,9 +103,13 @@ impl Check {
 
 /// The least-squares order of convergence of `[resolution, error]` pairs.
 pub(super) fn order(errors: &[[f64; 2]]) -> f64 {
-    let logs: Vec<[f64; 2]> = errors.iter().map(|pair| pair.map(|value| value.abs().ln())).collect();
-    let [x, y] = [0, 1].map(|part| logs.iter().map(|pair| pair[part]).sum::<f64>() / logs.len() as f64);
-    let moment = |part: usize, mean: f64| logs.iter().map(|pair| (pair[0] - x) * (pair[part] - mean)).sum::<f64>();
+    let logs: Vec<[f64; 2]> =
+        errors.iter().map(|pair| pair.map(|value| value.abs().ln())).collect();
+    let [x, y] =
+        [0, 1].map(|part| logs.iter().map(|pair| pair[part]).sum::<f64>() / logs.len() as f64);
+    let moment = |part: usize, mean: f64| {
+        logs.iter().map(|pair| (pair[0] - x) * (pair[part] - mean)).sum::<f64>()
+    };
     -moment(1, y) / moment(0, x)
 }
 

@@ -19,7 +19,9 @@ pub(super) struct Exact {
 }
 
 fn slope(f: impl Fn(DVec3) -> f64, p: DVec3, axis: usize) -> f64 {
-    let across = |steps: f64| f(p + DVec3::AXES[axis] * steps * STEP) - f(p - DVec3::AXES[axis] * steps * STEP);
+    let across = |steps: f64| {
+        f(p + DVec3::AXES[axis] * steps * STEP) - f(p - DVec3::AXES[axis] * steps * STEP)
+    };
     (8.0 * across(1.0) - across(2.0)) / (12.0 * STEP)
 }
 
@@ -30,24 +32,39 @@ fn from_stream(psi: impl Fn(DVec3) -> f64, p: DVec3) -> DVec3 {
 impl Exact {
     /// A component of the viscous stress `τ`.
     pub fn stress(&self, p: DVec3, i: usize, j: usize) -> f64 {
-        (self.viscosity)(p) * (slope(|q| (self.velocity)(q)[i], p, j) + slope(|q| (self.velocity)(q)[j], p, i))
+        (self.viscosity)(p)
+            * (slope(|q| (self.velocity)(q)[i], p, j) + slope(|q| (self.velocity)(q)[j], p, i))
     }
 
     /// A component of `u*`.
     pub fn start(&self, p: DVec3, i: usize, dimension: usize) -> f64 {
-        let force = (0..dimension).map(|j| slope(|q| self.stress(q, i, j), p, j)).sum::<f64>() - slope(self.pressure, p, i);
+        let force = (0..dimension).map(|j| slope(|q| self.stress(q, i, j), p, j)).sum::<f64>()
+            - slope(self.pressure, p, i);
         (self.velocity)(p)[i] - force / (self.density)(p)
     }
 
     /// A liquid of density 1 and viscosity 0.1, within `radius` of the middle of the box `±half`.
-    fn round(dimension: usize, [half, radius]: [f64; 2], velocity: fn(DVec3) -> DVec3, pressure: fn(DVec3) -> f64) -> Self {
-        let [min, max, middle] = [-half, half, 0.0].map(|value| format!("{:?}", vec![value; dimension]));
+    fn round(
+        dimension: usize,
+        [half, radius]: [f64; 2],
+        velocity: fn(DVec3) -> DVec3,
+        pressure: fn(DVec3) -> f64,
+    ) -> Self {
+        let [min, max, middle] =
+            [-half, half, 0.0].map(|value| format!("{:?}", vec![value; dimension]));
         let scene = format!(
             "domain.min = {min}\ndomain.max = {max}\ngravity = {middle}\n\
              materials.it = {{ density = 1, viscosity = 0.1 }}\n\
              liquid = [{{ material = 'it', shape.sphere = {{ center = {middle}, radius = {radius} }} }}]\n"
         );
-        Self { scene, velocity, pressure, density: |_| 1.0, viscosity: |_| 0.1, has_surface: radius < half }
+        Self {
+            scene,
+            velocity,
+            pressure,
+            density: |_| 1.0,
+            viscosity: |_| 0.1,
+            has_surface: radius < half,
+        }
     }
 
     fn with(self, text: &str) -> Self {
@@ -91,7 +108,10 @@ pub(super) fn coated() -> Exact {
 pub(super) fn graded() -> Exact {
     let uniform = disk();
     Exact {
-        scene: uniform.scene.replace("density = 1, viscosity = 0.1", "density = '2 + sin(2*y)', viscosity = '0.1*exp(3*x)'"),
+        scene: uniform.scene.replace(
+            "density = 1, viscosity = 0.1",
+            "density = '2 + sin(2*y)', viscosity = '0.1*exp(3*x)'",
+        ),
         pressure: |p| spiral_pressure(p, 0.0, 0.1 * (3.0 * p.x).exp()),
         density: |p| 2.0 + (2.0 * p.y).sin(),
         viscosity: |p| 0.1 * (3.0 * p.x).exp(),
@@ -107,7 +127,10 @@ fn between_walls(velocity: fn(DVec3) -> DVec3, spin: f64) -> Exact {
 }
 
 pub(super) fn annulus() -> Exact {
-    between_walls(|p| from_stream(|q| 64.0 * ((q.length() - 0.5) * (q.length() - 1.0)).powi(2), p), 0.0)
+    between_walls(
+        |p| from_stream(|q| 64.0 * ((q.length() - 0.5) * (q.length() - 1.0)).powi(2), p),
+        0.0,
+    )
 }
 
 pub(super) fn couette() -> Exact {
@@ -126,7 +149,8 @@ pub(super) fn shell() -> Exact {
         let f = (r - 0.25).powi(2) * (1.0 - falloff * r);
         let df = 2.0 * (r - 0.25) * (1.0 - falloff * r) - falloff * (r - 0.25).powi(2);
         let harmonic = p.x * p.y / (r * r);
-        (6.0 * f * harmonic * p + (f + r * df) * (DVec3::new(p.y, p.x, 0.0) - 2.0 * harmonic * p)) / (r * r)
+        (6.0 * f * harmonic * p + (f + r * df) * (DVec3::new(p.y, p.x, 0.0) - 2.0 * harmonic * p))
+            / (r * r)
     };
     Exact::round(3, [1.0, 0.75], velocity, |p| 896.0 / 3915.0 * p.x * p.y)
         .with("solid = [{ shape.sphere = { center = [0, 0, 0], radius = 0.25 } }]")

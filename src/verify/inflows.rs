@@ -7,11 +7,19 @@ use glam::DVec3;
 use super::invariants::vector;
 use super::{Case, CaseError, Check, Findings, Trial, component, greatest};
 
-pub(super) const CASES: &[Case] = &[Case { name: "inflow", run: delivery }, Case { name: "thin-jet", run: thin_jet }];
+pub(super) const CASES: &[Case] =
+    &[Case { name: "inflow", run: delivery }, Case { name: "thin-jet", run: thin_jet }];
 
 /// A unit box with one inflow.
-fn pour(dimension: usize, resolution: u32, centre: DVec3, velocity: DVec3, diameter: f64) -> String {
-    let [min, max, centre, velocity] = [DVec3::ZERO, DVec3::ONE, centre, velocity].map(|v| vector(v.into(), dimension));
+fn pour(
+    dimension: usize,
+    resolution: u32,
+    centre: DVec3,
+    velocity: DVec3,
+    diameter: f64,
+) -> String {
+    let [min, max, centre, velocity] =
+        [DVec3::ZERO, DVec3::ONE, centre, velocity].map(|v| vector(v.into(), dimension));
     format!(
         "domain = {{ min = {min}, max = {max}, resolution = {resolution} }}
          time.end = 0.5
@@ -21,29 +29,56 @@ fn pour(dimension: usize, resolution: u32, centre: DVec3, velocity: DVec3, diame
 }
 
 fn delivery(trial: &Trial) -> Result<Findings, CaseError> {
-    let pool = "liquid=[{ material = 'it', shape.half_space = { point = [0, 0.5], normal = [0, 1] } }]";
+    let pool =
+        "liquid=[{ material = 'it', shape.half_space = { point = [0, 0.5], normal = [0, 1] } }]";
     let (high, down) = ([0.5, 0.8, 0.5], [0.0, -0.5, 0.0]);
     let variants: [(&str, usize, [f64; 3], [f64; 3], &[&str]); 11] = [
         ("in a wall", 2, [0.5, 1.0, 0.0], down, &[]),
         ("between cells", 2, [0.5113, 0.8071, 0.0], down, &[]),
         ("inviscid", 2, high, down, &["materials.it.viscosity=0", "time.end=0.3"]),
         ("very thick", 2, high, down, &["materials.it.viscosity=1e6"]),
-        ("slow", 2, high, [0.0, -0.03, 0.0], &["materials.it.viscosity=1e4", "time.end=2", "time.fps=5"]),
+        (
+            "slow",
+            2,
+            high,
+            [0.0, -0.03, 0.0],
+            &["materials.it.viscosity=1e4", "time.end=2", "time.fps=5"],
+        ),
         ("fast, long steps", 2, [0.0, 0.7, 0.0], [6.0, 0.0, 0.0], &["time.end=0.1", "time.cfl=2"]),
-        ("slanted, short steps", 2, [0.3, 0.7, 0.0], [0.6, 0.35, 0.0], &["time.end=0.2", "time.max_step=0.002"]),
+        (
+            "slanted, short steps",
+            2,
+            [0.3, 0.7, 0.0],
+            [0.6, 0.35, 0.0],
+            &["time.end=0.2", "time.max_step=0.002"],
+        ),
         ("starting and stopping", 2, high, down, &["inflow.0.start=0.11", "inflow.0.stop=0.37"]),
         ("submerged", 2, [0.4, 0.2, 0.0], [0.2, 0.5, 0.0], &[pool]),
         ("slanted in a wall, 3D", 3, [0.0, 0.71, 0.47], [0.8, -0.3, 0.25], &["time.end=0.3"]),
         ("between cells, 3D", 3, [0.513, 0.807, 0.49], down, &["time.end=0.3"]),
     ];
     let diameter = 0.13;
-    let deliver = |(name, dimension, centre, velocity, overrides): (&str, usize, [f64; 3], [f64; 3], &[&str])| {
-        let scene = pour(dimension, if dimension == 2 { 48 } else { 32 }, centre.into(), velocity.into(), diameter);
+    let deliver = |(name, dimension, centre, velocity, overrides): (
+        &str,
+        usize,
+        [f64; 3],
+        [f64; 3],
+        &[&str],
+    )| {
+        let scene = pour(
+            dimension,
+            if dimension == 2 { 48 } else { 32 },
+            centre.into(),
+            velocity.into(),
+            diameter,
+        );
         let run = trial.run(&scene, overrides)?;
         let time = trial.scene(&scene, overrides)?.inflows[0].running_time(run.last().time);
         let area = if dimension == 2 { diameter } else { PI / 4.0 * diameter * diameter };
-        let (delivered, expected) = (run.last().volume - run.first().volume, area * DVec3::from(velocity).length() * time);
-        Ok(Check::relative(format!("volume, {name}"), delivered, expected, 0.005).from("area × speed × time"))
+        let (delivered, expected) =
+            (run.last().volume - run.first().volume, area * DVec3::from(velocity).length() * time);
+        Ok(Check::relative(format!("volume, {name}"), delivered, expected, 0.005)
+            .from("area × speed × time"))
     };
     variants.into_iter().map(deliver).collect()
 }
@@ -57,10 +92,18 @@ fn thin_jet(trial: &Trial) -> Result<Findings, CaseError> {
         let gravity = format!("gravity={}", vector((2.0 * along).into(), dimension));
         let run = trial.run(&scene, &[&gravity, "time.end=0.6", "materials.it.viscosity=100"])?;
         let across = (0..dimension).filter(|&axis| along[axis] == 0.0);
-        let stray = greatest(across.map(|axis| (component(run.last().centroid, axis) - centre[axis]).abs()));
+        let stray = greatest(
+            across.map(|axis| (component(run.last().centroid, axis) - centre[axis]).abs()),
+        );
         let name = format!("cells off its axis, along {name} in {dimension}D");
         Ok(Check::absolute(name, stray * f64::from(resolution), 0.0, 0.1).from("symmetry"))
     };
-    let jets = [(2, "−y", DVec3::NEG_Y), (2, "+x", DVec3::X), (3, "−y", DVec3::NEG_Y), (3, "−x", DVec3::NEG_X), (3, "+z", DVec3::Z)];
+    let jets = [
+        (2, "−y", DVec3::NEG_Y),
+        (2, "+x", DVec3::X),
+        (3, "−y", DVec3::NEG_Y),
+        (3, "−x", DVec3::NEG_X),
+        (3, "+z", DVec3::Z),
+    ];
     jets.into_iter().map(stray).collect()
 }

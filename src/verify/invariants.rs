@@ -17,9 +17,12 @@ pub(super) fn vector(components: [f64; 3], dimension: usize) -> String {
 /// A pool in a round bowl, thick and thin, in 2D and 3D.
 fn bowl(trial: &Trial) -> Result<Findings, CaseError> {
     let mut checks = Vec::new();
-    for (dimension, viscosity, level) in [(2, 0.0, 0.413), (2, 10.0, 0.62), (3, 0.0, 0.62), (3, 10.0, 0.413)] {
+    for (dimension, viscosity, level) in
+        [(2, 0.0, 0.413), (2, 10.0, 0.62), (3, 0.0, 0.62), (3, 10.0, 0.413)]
+    {
         let [min, max, centre, surface, up] =
-            [[0.0; 3], [1.0; 3], [0.5; 3], [0.0, level, 0.0], [0.0, 1.0, 0.0]].map(|v| vector(v, dimension));
+            [[0.0; 3], [1.0; 3], [0.5; 3], [0.0, level, 0.0], [0.0, 1.0, 0.0]]
+                .map(|v| vector(v, dimension));
         let scene = format!(
             "domain = {{ min = {min}, max = {max}, resolution = {} }}
              time.end = 0.5
@@ -33,9 +36,13 @@ fn bowl(trial: &Trial) -> Result<Findings, CaseError> {
         let run = trial.run(&scene, &[])?;
         let name = |what: &str| format!("{what}, {dimension}D, μ = {viscosity}");
         let speed = run.greatest(|row| row.max_speed) / (9.81 * (level - 0.1)).sqrt();
-        checks.push(Check::absolute(name("greatest speed in √(gH)"), speed, 0.0, 1e-4).from("rest"));
+        checks
+            .push(Check::absolute(name("greatest speed in √(gH)"), speed, 0.0, 1e-4).from("rest"));
         let pressure = run.last().probes[0].pressure.unwrap_or(f64::NAN);
-        checks.push(Check::relative(name("pressure"), pressure, 9810.0 * (level - 0.25), 0.005).from("ρ g depth"));
+        checks.push(
+            Check::relative(name("pressure"), pressure, 9810.0 * (level - 0.25), 0.005)
+                .from("ρ g depth"),
+        );
     }
     Ok(checks.into_iter().collect())
 }
@@ -44,7 +51,8 @@ fn bowl(trial: &Trial) -> Result<Findings, CaseError> {
 fn free_blob(trial: &Trial) -> Result<Findings, CaseError> {
     let mut checks = Vec::new();
     for (dimension, resolution) in [(2, 64), (3, 32)] {
-        let [min, max, centre] = [[0.0; 3], [1.0; 3], [0.35, 0.4, 0.5]].map(|v| vector(v, dimension));
+        let [min, max, centre] =
+            [[0.0; 3], [1.0; 3], [0.35, 0.4, 0.5]].map(|v| vector(v, dimension));
         let scene = format!(
             "gravity = {min}
              domain = {{ min = {min}, max = {max}, resolution = {resolution} }}
@@ -58,16 +66,25 @@ fn free_blob(trial: &Trial) -> Result<Findings, CaseError> {
             if dimension == 3 { ", 0" } else { "" }
         );
         let run = trial.run(&scene, &[])?;
-        let velocity = |row: &crate::Measurements| [0, 1].map(|axis| component(row.probes[0].velocity, axis));
+        let velocity =
+            |row: &crate::Measurements| [0, 1].map(|axis| component(row.probes[0].velocity, axis));
         let [u, v] = velocity(run.last());
         let mass = 1000.0 * run.last().volume;
         let inertia = if dimension == 2 { 0.5 } else { 0.4 } * mass * 0.22 * 0.22;
         let spin = ((2.0 * run.last().kinetic_energy - mass * (u * u + v * v)) / inertia).sqrt();
-        let travelled = component(run.last().centroid, 0) - component(run.first().centroid, 0);
+        let travelled = [0, 1].map(|axis| {
+            component(run.last().centroid, axis) - component(run.first().centroid, axis)
+        });
         let name = |what: &str| format!("{what}, {dimension}D");
         checks.extend([
             Check::relative(name("speed"), u.hypot(v), 0.5_f64.hypot(0.3), 0.005).from("momentum"),
-            Check::relative(name("distance along x"), travelled, 0.25, 0.01).from("momentum"),
+            Check::relative(
+                name("distance"),
+                travelled[0].hypot(travelled[1]),
+                0.25_f64.hypot(0.15),
+                0.01,
+            )
+            .from("momentum"),
             Check::relative(name("spin"), spin, 3.0, 0.02).from("angular momentum"),
         ]);
     }
@@ -102,8 +119,10 @@ fn channel(trial: &Trial) -> Result<Findings, CaseError> {
         probe = [{ name = 'all', shape.half_space = { point = [0, 2], normal = [0, 1] } }]";
     let lid = |(kind, divisor): (&str, f64)| {
         let run = trial.run(scene, &[&format!("domain.walls.y_max={kind}")])?;
-        let (speed, expected) = (component(run.last().probes[0].velocity, 0), 0.61 * 0.61 / (divisor * 20.0));
-        Ok(Check::relative(format!("mean speed under a {kind} lid"), speed, expected, 0.02).from("Poiseuille flow"))
+        let (speed, expected) =
+            (component(run.last().probes[0].velocity, 0), 0.61 * 0.61 / (divisor * 20.0));
+        Ok(Check::relative(format!("mean speed under a {kind} lid"), speed, expected, 0.02)
+            .from("Poiseuille flow"))
     };
     [("slip", 3.0), ("no-slip", 12.0)].into_iter().map(lid).collect()
 }

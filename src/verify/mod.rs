@@ -56,7 +56,8 @@ pub(crate) struct Trial<'a> {
 impl Trial<'_> {
     /// `scene` is an example's name, or else a scene's text.
     fn scene(&self, scene: &str, overrides: &[&str]) -> Result<Scene, SceneError> {
-        let (name, text) = examples::find(scene).map_or(("the case", scene), |example| (example.name, example.text));
+        let (name, text) = examples::find(scene)
+            .map_or(("the case", scene), |example| (example.name, example.text));
         Scene::parse(name, text, &[overrides, self.overrides].concat())
     }
 
@@ -105,5 +106,7 @@ fn component(vector: Option<[f64; 3]>, axis: usize) -> f64 {
 }
 
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
-    [one_step::CASES, flows::CASES, invariants::CASES, volume::CASES, inflows::CASES, ranges::CASES].into_iter().flatten()
+    [one_step::CASES, flows::CASES, invariants::CASES, volume::CASES, inflows::CASES, ranges::CASES]
+        .into_iter()
+        .flatten()
 }

@@ -3,7 +3,8 @@
 use super::{Case, CaseError, Check, Findings, Trial, component};
 use crate::grid::SimulationError;
 
-pub(super) const CASES: &[Case] = &[Case { name: "viscosities", run: viscosities }, Case { name: "sizes", run: sizes }];
+pub(super) const CASES: &[Case] =
+    &[Case { name: "viscosities", run: viscosities }, Case { name: "sizes", run: sizes }];
 
 /// Up to this `μ Δt / (ρ h²)` a solver must answer. Beyond it, it may refuse.
 const MUST_ANSWER: f64 = 1e5;
@@ -25,20 +26,35 @@ fn viscosities(trial: &Trial) -> Result<Findings, CaseError> {
     for viscosity in [0.0, 50.0, 5e4, 1e8] {
         let thickness = format!("materials.it.viscosity={viscosity:e}");
         let film_alone = "liquid=[{ material = 'it', shape.half_space = { point = [0, 0.016], normal = [0, 1] } }]";
-        let runs = trial.run(FILM_AND_DROP, &[&thickness]).and_then(|both| Ok([both, trial.run(FILM_AND_DROP, &[&thickness, film_alone])?]));
+        let runs = trial
+            .run(FILM_AND_DROP, &[&thickness])
+            .and_then(|both| Ok([both, trial.run(FILM_AND_DROP, &[&thickness, film_alone])?]));
         let [both, film] = match runs {
             Err(CaseError::Simulation(SimulationError::TooViscous { alpha, .. })) => {
-                checks.push(Check::at_least(format!("α refused by name, μ = {viscosity:e}"), alpha, MUST_ANSWER));
+                checks.push(Check::at_least(
+                    format!("α refused by name, μ = {viscosity:e}"),
+                    alpha,
+                    MUST_ANSWER,
+                ));
                 continue;
             }
             runs => runs?,
         };
         let name = |what: &str| format!("{what}, μ = {viscosity:e}");
         let fall = -component(both.last().probes[0].velocity, 1);
-        checks.push(Check::relative(name("speed of a falling drop"), fall, 4.0 * 0.04, 0.01).from("g t"));
+        checks.push(
+            Check::relative(name("speed of a falling drop"), fall, 4.0 * 0.04, 0.01).from("g t"),
+        );
         // An inviscid film slips, and the others have long been steady.
-        let (speed, source) = if viscosity == 0.0 { (3.0 * 0.04, "g t") } else { (1500.0 * 0.016 * 0.016 / viscosity, "ρ g h² / 2μ") };
-        checks.push(Check::relative(name("speed of a film"), film.last().max_speed, speed, 0.01).from(source));
+        let (speed, source) = if viscosity == 0.0 {
+            (3.0 * 0.04, "g t")
+        } else {
+            (1500.0 * 0.016 * 0.016 / viscosity, "ρ g h² / 2μ")
+        };
+        checks.push(
+            Check::relative(name("speed of a film"), film.last().max_speed, speed, 0.01)
+                .from(source),
+        );
     }
     Ok(checks.into_iter().collect())
 }
@@ -53,11 +69,19 @@ fn sizes(trial: &Trial) -> Result<Findings, CaseError> {
         liquid = [{ material = 'it', shape.box = { min = [0, 0], max = ['0.3*L', '0.4*L'] } }]";
     let travel = |size: f64| {
         let run = trial.run(scene, &[&format!("parameters.L={size}")])?;
-        Ok::<_, CaseError>((component(run.last().centroid, 0) - component(run.first().centroid, 0)) / size)
+        Ok::<_, CaseError>(
+            (component(run.last().centroid, 0) - component(run.first().centroid, 0)) / size,
+        )
     };
     let at_one_metre = travel(1.0)?;
     let compare = |size: f64| {
-        Ok(Check::relative(format!("centroid's travel / L, L = {size} m"), travel(size)?, at_one_metre, 0.002).from("similarity"))
+        Ok(Check::relative(
+            format!("centroid's travel / L, L = {size} m"),
+            travel(size)?,
+            at_one_metre,
+            0.002,
+        )
+        .from("similarity"))
     };
     [0.001, 100.0].into_iter().map(compare).collect()
 }

@@ -12,27 +12,39 @@ pub(super) const CASES: &[Case] = &[
 ];
 
 fn jets(trial: &Trial) -> Result<Findings, CaseError> {
-    let quick: [(&str, &[&str]); 2] =
-        [("jet-2d", &["domain.resolution=60", "time.end=2.5"]), ("jet-3d", &["domain.resolution=40", "time.end=1.5"])];
+    let quick: [(&str, &[&str]); 2] = [
+        ("jet-2d", &["domain.resolution=60", "time.end=2.5"]),
+        ("jet-3d", &["domain.resolution=40", "time.end=1.5"]),
+    ];
     let full: [(&str, &[&str]); 3] = [("jet-2d", &[]), ("jet-3d", &[]), ("honey-coil", &[])];
     let pour = |&(name, overrides): &(&str, &[&str])| {
         let scene = trial.scene(name, overrides)?;
         let poured = scene.inflows[0].rate(scene.dimension()) * scene.time.end;
         let volume = trial.run(name, overrides)?.last().volume;
-        Ok(Check::relative(format!("volume of {name}"), volume, poured, 0.001).from("area × speed × time"))
+        Ok(Check::relative(format!("volume of {name}"), volume, poured, 0.001)
+            .from("area × speed × time"))
     };
     if trial.full { &full[..] } else { &quick[..] }.iter().map(pour).collect()
 }
 
 fn sieve(trial: &Trial) -> Result<Findings, CaseError> {
     let volume = trial.run("sieve", &[])?.last().volume;
-    Ok(Findings::from_iter([Check::relative("volume", volume, PI * 0.027 * 0.027, 0.005).from("π r²")]))
+    Ok(Findings::from_iter([
+        Check::relative("volume", volume, PI * 0.027 * 0.027, 0.005).from("π r²")
+    ]))
 }
 
 fn splash(trial: &Trial) -> Result<Findings, CaseError> {
     let run = trial.run("splash", &[])?;
-    let change = run.greatest(|row| (row.probes[0].volume / run.first().probes[0].volume - 1.0).abs());
-    Ok(Findings::from_iter([Check::absolute("greatest change in the pool's volume", change, 0.0, 5e-4).from("rest")]))
+    let change =
+        run.greatest(|row| (row.probes[0].volume / run.first().probes[0].volume - 1.0).abs());
+    Ok(Findings::from_iter([Check::absolute(
+        "greatest change in the pool's volume",
+        change,
+        0.0,
+        5e-4,
+    )
+    .from("rest")]))
 }
 
 /// A block drifts out through an open wall until a quarter of it is left.
@@ -46,6 +58,7 @@ fn drain(trial: &Trial) -> Result<Findings, CaseError> {
     let run = trial.run(scene, &[])?;
     Ok(Findings::from_iter([
         Check::relative("volume left", run.last().volume, 0.1 * 0.2, 0.02).from("free flight"),
-        Check::relative("volume_expected", run.last().volume_expected, 0.1 * 0.2, 0.02).from("free flight"),
+        Check::relative("volume_expected", run.last().volume_expected, 0.1 * 0.2, 0.02)
+            .from("free flight"),
     ]))
 }

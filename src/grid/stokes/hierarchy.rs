@@ -38,10 +38,12 @@ impl Hierarchy {
 
     /// Without an `alpha`, only the finest level is set up.
     pub fn cover(&mut self, masks: &Masks, alpha: Option<f64>) -> Result<(), GpuError> {
-        let (tiles, mut blocks): (Vec<Tile>, Vec<Block>) = masks.blocks(|masks| masks.solved).unzip();
+        let (tiles, mut blocks): (Vec<Tile>, Vec<Block>) =
+            masks.blocks(|masks| masks.solved).unzip();
         self.levels[0].assign(tiles)?;
         let Some(alpha) = alpha else { return Ok(()) };
-        let width = blocks.iter().copied().reduce(Block::union).map_or(1, |all| all.size().max_element());
+        let width =
+            blocks.iter().copied().reduce(Block::union).map_or(1, |all| all.size().max_element());
         self.poisson_depth = (width.max(2) - 1).ilog2().max(1) as usize;
         self.viscous_depth = 1 + (alpha / SMALL_ALPHA).log(4.0).ceil().clamp(0.0, 30.0) as usize;
         for depth in 1..self.poisson_depth.max(self.viscous_depth) {
@@ -52,9 +54,12 @@ impl Hierarchy {
             }
             // Every coarse cell that interpolation reaches.
             let parents = blocks.iter().map(|block| block.grown(layout.axes()));
-            let covered = covering(&layout, parents.map(|b| Block { min: b.min >> 1, max: b.max >> 1 }));
+            let covered =
+                covering(&layout, parents.map(|b| Block { min: b.min >> 1, max: b.max >> 1 }));
             blocks = covered.iter().map(|&(_, block)| block).collect();
-            self.levels[depth].assign((1..).zip(covered).map(|(slot, (place, _))| Tile { place, slot }).collect())?;
+            self.levels[depth].assign(
+                (1..).zip(covered).map(|(slot, (place, _))| Tile { place, slot }).collect(),
+            )?;
         }
         Ok(())
     }

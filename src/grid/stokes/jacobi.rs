@@ -48,12 +48,20 @@ impl Jacobi {
     }
 
     /// The error is taken to be how far the flux moved in the last quarter of the iterations.
-    pub fn solve(&self, problem: &Problem, last: &Stress, accuracy: Accuracy) -> Result<Solution, SimulationError> {
+    pub fn solve(
+        &self,
+        problem: &Problem,
+        last: &Stress,
+        accuracy: Accuracy,
+    ) -> Result<Solution, SimulationError> {
         let (tiles, Weights { mobility, stiffness, .. }) = (problem.tiles, problem.weights);
         tiles.engine().write(&self.scalars, 0, &[Conjugate::default()]);
-        let [normal, tangential] =
-            tiles.run("jacobi_warm", bind![old_normal = last.normal, old_tangential = last.tangential, stiffness]);
-        let flux = tiles.map("jacobi_start", bind![goal = problem.goal, normal, tangential, mobility]);
+        let [normal, tangential] = tiles.run(
+            "jacobi_warm",
+            bind![old_normal = last.normal, old_tangential = last.tangential, stiffness],
+        );
+        let flux =
+            tiles.map("jacobi_start", bind![goal = problem.goal, normal, tangential, mobility]);
         let mut x = Vector { flux, stress: Stress { normal, tangential } };
         let [flux, normal, tangential] = [(); 3].map(|()| tiles.map("clear", &[]));
         let mut direction = Vector { flux, stress: Stress { normal, tangential } };
@@ -66,13 +74,23 @@ impl Jacobi {
                 [x, direction] = self.iterate(problem, x, direction);
             }
             iterations += window;
-            let [] = tiles.tally("jacobi_change", 0, bind![flux = x.flux, earlier, mobility]);
+            let [] = tiles.tally(
+                "jacobi_change",
+                0,
+                bind![flux = x.flux, earlier, trust = problem.weights.trust],
+            );
             let total = tiles.totals()?[0];
-            let residual = total.peak.x.max(0.0) / accuracy.scale(total.peak.y as f32).max(rounding);
+            let residual = total.peak.x.max(0.0) / accuracy.scale(total.peak.y).max(rounding);
             if total.sum.x > 0.0 {
                 return Err(SimulationError::NotFinite);
             } else if residual <= self.tolerance && window >= LEAST_WINDOW {
-                return Ok(Solution { flux: x.flux, stress: x.stress, iterations, needed_iterations: iterations, residual });
+                return Ok(Solution {
+                    flux: x.flux,
+                    stress: x.stress,
+                    iterations,
+                    needed_iterations: iterations,
+                    residual,
+                });
             } else if iterations == self.max_iterations {
                 return Err(SimulationError::NotConverged { iterations, residual });
             }
@@ -83,17 +101,35 @@ impl Jacobi {
         let (tiles, Weights { mobility, stiffness, .. }) = (problem.tiles, problem.weights);
         let (scalars, sources) = (&self.scalars, &problem.sources);
         let Vector { flux, stress: Stress { normal, tangential } } = &x;
-        let [normal, tangential] =
-            tiles.tally("jacobi_precondition", 0, bind![flux, normal, tangential, mobility, stiffness, sources]);
+        let [normal, tangential] = tiles.tally(
+            "jacobi_precondition",
+            0,
+            bind![flux, normal, tangential, mobility, stiffness, sources],
+        );
         tiles.finish("jacobi_turn", bind![scalars]);
-        let Vector { flux: old_push, stress: Stress { normal: old_normal, tangential: old_tangential } } = direction;
+        let Vector {
+            flux: old_push,
+            stress: Stress { normal: old_normal, tangential: old_tangential },
+        } = direction;
         let [p_normal, p_tangential, push] = tiles.tally(
             "jacobi_direction",
             0,
-            bind![normal, tangential, old_normal, old_tangential, old_push, mobility, stiffness, scalars],
+            bind![
+                normal,
+                tangential,
+                old_normal,
+                old_tangential,
+                old_push,
+                mobility,
+                stiffness,
+                scalars
+            ],
         );
         tiles.finish("jacobi_stride", bind![scalars]);
-        let Vector { flux: old_flux, stress: Stress { normal: old_normal, tangential: old_tangential } } = x;
+        let Vector {
+            flux: old_flux,
+            stress: Stress { normal: old_normal, tangential: old_tangential },
+        } = x;
         let [flux, normal, tangential] = tiles.run(
             "jacobi_advance",
             bind![old_flux, old_normal, old_tangential, push, p_normal, p_tangential, scalars],

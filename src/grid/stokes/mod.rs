@@ -4,9 +4,11 @@
 //! and the samples' compliance `C`, the stress `s` satisfies `v = v* − K Bᵀ s` and `C s = B v`.
 //! [`jacobi`] eliminates `v`, and [`multigrid`] eliminates the viscous part of `s`.
 
-mod multigrid;
+mod gmres;
+mod hessenberg;
 mod hierarchy;
 mod jacobi;
+mod multigrid;
 mod poisson;
 mod viscous;
 
@@ -16,9 +18,9 @@ use super::tiles::Tiles;
 use super::weights::Weights;
 use crate::gpu::{Field, GpuError};
 use crate::scene::{Solver, SolverKind};
-use multigrid::Multigrid;
 use hierarchy::Hierarchy;
 use jacobi::Jacobi;
+use multigrid::Multigrid;
 
 /// The fields are described in `shaders/stokes/mod.wgsl`.
 pub(super) struct Stress {
@@ -60,8 +62,8 @@ pub(super) struct Accuracy {
 
 impl Accuracy {
     /// The solution's greatest `speed`, with a floor for liquid that is at rest or coming to rest.
-    fn scale(&self, speed: f32) -> f64 {
-        f64::from(speed).max(0.01 * (self.push + self.speed) / (1.0 + self.alpha[1])).max(1e-30)
+    fn scale(&self, speed: f64) -> f64 {
+        speed.max(0.01 * (self.push + self.speed) / (1.0 + self.alpha[1])).max(1e-30)
     }
 }
 
@@ -79,7 +81,9 @@ impl Stokes {
     pub fn new(band: &Tiles, settings: &Solver) -> Self {
         let method = match settings.kind {
             SolverKind::Jacobi => Method::Jacobi(Jacobi::new(band, settings)),
-            SolverKind::Auto | SolverKind::Multigrid => Method::Multigrid(Multigrid::new(band, settings)),
+            SolverKind::Auto | SolverKind::Multigrid => {
+                Method::Multigrid(Multigrid::new(band, settings))
+            }
         };
         Self { method, levels: Hierarchy::new(band.subset()) }
     }
@@ -95,13 +99,20 @@ impl Stokes {
     }
 
     /// Starts from `last`, the stress of the step before.
-    pub fn solve(&self, problem: &Problem, last: &Stress, accuracy: Accuracy) -> Result<Solution, SimulationError> {
+    pub fn solve(
+        &self,
+        problem: &Problem,
+        last: &Stress,
+        accuracy: Accuracy,
+    ) -> Result<Solution, SimulationError> {
         let limit = match self.method {
             Method::Jacobi(_) => jacobi::MAX_ALPHA,
             Method::Multigrid(_) => multigrid::MAX_ALPHA,
         };
         match &self.method {
-            _ if accuracy.alpha[1] > limit => Err(SimulationError::TooViscous { alpha: accuracy.alpha[1], limit }),
+            _ if accuracy.alpha[1] > limit => {
+                Err(SimulationError::TooViscous { alpha: accuracy.alpha[1], limit })
+            }
             Method::Jacobi(jacobi) => jacobi.solve(problem, last, accuracy),
             Method::Multigrid(multigrid) => multigrid.solve(problem, &self.levels, last, accuracy),
         }
@@ -115,5 +126,5 @@ impl Stokes {
 
 /// The solvers' scalars, as WGSL.
 pub(super) fn structs() -> String {
-    jacobi::Conjugate::wgsl() + &multigrid::Strides::wgsl()
+    jacobi::Conjugate::wgsl() + &gmres::Place::wgsl()
 }

@@ -14,7 +14,11 @@ impl<'a> PoissonCycle<'a> {
         let Weights { mobility, stiffness, .. } = weights;
         let mut conductances = vec![levels[0].map("poisson_finest", bind![mobility, stiffness])];
         for (depth, pair) in levels.windows(2).enumerate() {
-            conductances.extend(pair[1].transfer::<1>("poisson_coarsen", &pair[0], bind![fine = conductances[depth]]));
+            conductances.extend(pair[1].transfer::<1>(
+                "poisson_coarsen",
+                &pair[0],
+                bind![fine = conductances[depth]],
+            ));
         }
         Self { levels, conductances }
     }
@@ -30,7 +34,8 @@ impl<'a> PoissonCycle<'a> {
         if let Some(coarser) = self.levels.get(depth + 1) {
             potential = level.map("poisson_leftover", bind![potential, conductance]);
             let conductance = &self.conductances[depth + 1];
-            let [begun] = coarser.transfer("poisson_restrict", level, bind![fine = potential, conductance]);
+            let [begun] =
+                coarser.transfer("poisson_restrict", level, bind![fine = potential, conductance]);
             let coarse = self.run(depth + 1, begun);
             [potential] = level.transfer("poisson_prolong", coarser, bind![potential, coarse]);
         } else {
