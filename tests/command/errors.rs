@@ -1,0 +1,85 @@
+//! Bad input and failed runs are named, with the right exit status.
+
+use super::{BRIEF, Desk, scene};
+
+#[test]
+fn a_mistake_in_a_scene_is_shown_with_its_line_and_a_remedy() {
+    let desk = Desk::new();
+    let good = std::fs::read_to_string(scene("jet-2d")).unwrap();
+    for (right, wrong, remedy) in [
+        ("viscosity = 0.5", "viscosty = 0.5", "did you mean `viscosity`"),
+        ("density = 1.0", "density = -1.0", "greater than 0"),
+        ("density = 1.0", "density = nan", "finite"),
+        ("material = \"syrup\"", "material = \"sirup\"", "did you mean `syrup`"),
+        ("velocity = [0, -0.5]", "velocity = [0, -0.5, 0]", "2D"),
+        ("center = [0.5, 0.8]", "center = [0.05, 0.05]", "buried"),
+        ("diameter = 0.06", "diameter = \"2width\"", "`*`"),
+        ("invert = true", "name = \"bowl\"", "this version"),
+        ("end = 4.0", "end = ", "error"),
+    ] {
+        let line = good.lines().position(|line| line.starts_with(right)).unwrap() + 1;
+        std::fs::write(desk.path("bad.toml"), good.replace(&format!("\n{right}"), &format!("\n{wrong}"))).unwrap();
+        desk.viscid(&["run", "bad.toml"]).fails(2, &[&format!("bad.toml:{line}"), remedy]);
+    }
+    assert!(!desk.path("out").exists());
+}
+
+#[test]
+fn what_is_not_built_is_refused() {
+    let desk = Desk::new();
+    for setting in ["method=steady", "output.formats=['ply']", "solid.0.shape={ mesh.file = 'a.stl' }", "time.end='2 s'"] {
+        desk.run("jet-2d", &[setting]).fails(2, &["this version", "--set"]);
+    }
+    desk.viscid(&["run", &scene("jet-2d"), "--resume"]).fails(2, &["checkpoints"]);
+}
+
+#[test]
+fn a_missing_file_adapter_or_case_is_named() {
+    let desk = Desk::new();
+    desk.viscid(&["check", "nowhere.toml"]).fails(2, &["nowhere.toml"]);
+    desk.viscid(&["run", &scene("jet-2d"), "--adapter", "abacus"]).fails(2, &["abacus", "choose from"]);
+    desk.viscid(&["verify", "teapot"]).fails(2, &["teapot", "cantilever"]);
+    let blind = desk.command(&["run", &scene("jet-2d")]).env("WGPU_BACKEND", "noop").output().unwrap();
+    assert_eq!(blind.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&blind.stderr).contains("mesa-vulkan-drivers"));
+}
+
+#[test]
+fn a_grid_that_is_too_large_is_refused_at_once() {
+    let desk = Desk::new();
+    for resolution in ["domain.resolution=1000", "domain.resolution=8000"] {
+        desk.run("slump", &[resolution]).fails(1, &["lower domain.resolution"]);
+    }
+}
+
+#[test]
+fn a_solve_that_fails_stops_the_run_and_keeps_its_frames() {
+    let desk = Desk::new();
+    let starved = ["domain.resolution=24", "solver.max_iterations=1", "output.formats=['vtk']"];
+    desk.run("slump", &starved).fails(1, &["did not converge", "solver.max_iterations"]);
+    assert_eq!(desk.summary()["status"], "failed");
+    assert!(desk.path("out/fields/000000.vti").exists());
+}
+
+#[test]
+fn a_failed_solve_is_retried_with_a_shorter_step() {
+    let desk = Desk::new();
+    let settings = ["domain.resolution=24", "time.end=0.01", "materials.goo.viscosity=1", "solver.max_iterations=5"];
+    desk.run("slump", &settings).succeeds();
+    let history = desk.history();
+    assert!(history["dt"][1] < 0.005 && history["iterations"][1] > 5.0);
+    assert!(history["residual"].iter().all(|&residual| residual <= 1e-3));
+}
+
+#[test]
+fn a_value_that_is_not_finite_stops_the_run() {
+    let desk = Desk::new();
+    desk.run("jet-2d", &[BRIEF[0], BRIEF[1], "surface.pressure='sqrt(0.05 - t)'"]).fails(1, &["finite"]);
+    assert!(desk.history()["max_speed"].iter().all(|speed| speed.is_finite()));
+}
+
+#[test]
+fn pouring_into_a_full_sealed_vessel_stops_the_run() {
+    let full = "liquid=[{ material = 'syrup', shape.implicit = '-1' }]";
+    Desk::new().run("jet-2d", &[BRIEF[0], BRIEF[1], full]).fails(1, &["sealed"]);
+}

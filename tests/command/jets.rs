@@ -1,0 +1,27 @@
+//! Jets buckle when they are viscous enough: in 2D below a Reynolds number of about 0.56, and in 3D
+//! below about 1.2 (Cruickshank and Munson 1981).
+
+use super::Desk;
+
+/// How far the 2D jet, which is 0.06 wide, strays to the left and to the right of its axis.
+fn swing(viscosity: f64) -> [f64; 2] {
+    let desk = Desk::new();
+    desk.run("jet-2d", &[&format!("materials.syrup.viscosity={viscosity}")]).succeeds();
+    let history = desk.history();
+    let last = history["volume"].len() - 1;
+    assert!((history["volume"][last] / (0.06 * 0.5 * 4.0) - 1.0).abs() < 0.001);
+    let offsets = history["neck.centroid_x"].iter().map(|x| x - 0.5);
+    [offsets.clone().fold(f64::MAX, f64::min), offsets.fold(f64::MIN, f64::max)]
+}
+
+#[test]
+fn the_2d_jet_swings_wide_at_a_reynolds_number_of_0_06() {
+    let [left, right] = swing(0.5);
+    assert!(left < -0.03 && right > 0.03, "{left} {right}");
+}
+
+#[test]
+fn the_2d_jet_stays_straight_at_a_reynolds_number_of_3() {
+    let [left, right] = swing(0.01);
+    assert!(-0.003 < left && left <= right && right < 0.003, "{left} {right}");
+}

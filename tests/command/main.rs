@@ -1,0 +1,90 @@
+//! The `viscid` command, used as a user would. Without an adapter these tests fail.
+
+mod errors;
+mod jets;
+mod output;
+mod solvers;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+/// A short run on a coarse grid.
+const BRIEF: [&str; 2] = ["domain.resolution=50", "time.end=0.1"];
+
+/// An empty folder to run commands in.
+struct Desk(TempDir);
+
+struct Outcome {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Outcome {
+    #[track_caller]
+    fn succeeds(self) -> Self {
+        assert_eq!(self.status, 0, "{}{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    fn fails(&self, status: i32, words: &[&str]) {
+        assert_eq!(self.status, status, "{}", self.stderr);
+        for word in words {
+            assert!(self.stderr.contains(word), "`{word}` is not in: {}", self.stderr);
+        }
+    }
+}
+
+impl Desk {
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_viscid"));
+        command.args(arguments).current_dir(self.0.path());
+        command
+    }
+
+    fn viscid(&self, arguments: &[&str]) -> Outcome {
+        let output = self.command(arguments).output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome { status: output.status.code().unwrap(), stdout, stderr }
+    }
+
+    /// Runs a shipped scene into `out`, with no pictures unless `overrides` asks for them.
+    fn run(&self, name: &str, overrides: &[&str]) -> Outcome {
+        let scene = scene(name);
+        let overrides = ["output.formats=[]"].iter().chain(overrides).flat_map(|setting| ["--set", setting]);
+        self.viscid(&["run", &scene, "--out", "out", "--force"].into_iter().chain(overrides).collect::<Vec<_>>())
+    }
+
+    /// The columns of `out/history.csv`, with NaN for an empty entry.
+    fn history(&self) -> HashMap<String, Vec<f64>> {
+        let mut reader = csv::Reader::from_path(self.path("out/history.csv")).unwrap();
+        let rows: Vec<csv::StringRecord> = reader.records().map(Result::unwrap).collect();
+        let number = |text: &str| if text.is_empty() { f64::NAN } else { text.parse().unwrap() };
+        let column = |(index, name): (usize, &str)| (name.into(), rows.iter().map(|row| number(&row[index])).collect());
+        reader.headers().unwrap().iter().enumerate().map(column).collect()
+    }
+
+    fn summary(&self) -> serde_json::Value {
+        serde_json::from_str(&self.read("out/summary.json")).unwrap()
+    }
+}
+
+fn scene(name: &str) -> String {
+    format!("{}/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))
+}

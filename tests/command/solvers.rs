@@ -1,0 +1,66 @@
+//! The solvers get known answers, and agree with each other.
+
+use super::Desk;
+
+#[test]
+fn the_quick_verification_passes() {
+    let desk = Desk::new();
+    let outcome = desk.viscid(&["verify", "--json"]).succeeds();
+    let report: serde_json::Value = serde_json::from_str(&outcome.stdout).unwrap();
+    assert_eq!(report["passed"], true);
+    assert!(report["cases"].as_array().unwrap().len() > 25);
+    assert!(desk.read("out/verify/disk.svg").contains("velocity L1"));
+}
+
+#[test]
+fn jacobi_passes_with_cut_cells_moving_solids_and_every_kind_of_wall() {
+    let cases = ["coated", "couette", "graded", "shell", "channel", "drain"];
+    Desk::new().viscid(&[&["verify", "--set", "solver.kind=jacobi"], &cases[..]].concat()).succeeds();
+}
+
+#[test]
+fn verification_fails_when_the_physics_is_wrong() {
+    let outcome = Desk::new().viscid(&["verify", "film", "--set", "materials.glycerol.viscosity=5.2"]);
+    outcome.fails(1, &["film"]);
+    assert!(outcome.stdout.contains("FAIL"));
+}
+
+#[test]
+fn both_solvers_come_within_their_tolerance_of_a_tight_solve() {
+    let desk = Desk::new();
+    for viscosity in ["0.001", "1", "1000"] {
+        let speed = |solver: &str| {
+            let thickness = format!("materials.goo.viscosity={viscosity}");
+            desk.run("slump", &["domain.resolution=24", "time.end=0.01", &thickness, solver]).succeeds();
+            desk.history()["max_speed"][1]
+        };
+        let tight = speed("solver.tolerance=1e-5");
+        for solver in ["solver.kind=multigrid", "solver.kind=jacobi"] {
+            assert!((speed(solver) / tight - 1.0).abs() < 1e-3, "{solver} at {viscosity}");
+        }
+    }
+}
+
+#[test]
+fn cubic_advection_beats_linear() {
+    let desk = Desk::new();
+    // An inviscid Taylor-Green vortex keeps its energy, and only the scheme's own diffusion takes any.
+    let energy = |advection: &str| {
+        let vortex = "liquid=[{ material = 'oil', shape.implicit = '-1', velocity = ['sin(x)*cos(y)', '-cos(x)*sin(y)'] }]";
+        let box_ = ["domain.min=[0, 0]", "domain.max=['pi', 'pi']", "domain.resolution=24", "gravity=[0, 0]"];
+        let rest = [vortex, "materials.oil={ density = 1, viscosity = 0 }", "time.end=2", "time.max_step=0.05", advection];
+        desk.run("wave", &[&box_[..], &rest].concat()).succeeds();
+        let energies = &desk.history()["kinetic_energy"];
+        1.0 - energies[energies.len() - 1] / energies[0]
+    };
+    let [cubic, linear] = ["solver.advection=cubic", "solver.advection=linear"].map(energy);
+    assert!(cubic.abs() < 0.02 && linear > 4.0 * cubic.abs(), "{cubic} {linear}");
+}
+
+#[test]
+fn the_benchmark_reports_a_step_in_at_most_six_round_trips() {
+    let outcome = Desk::new().viscid(&["bench", "slump", "--json", "--set", "domain.resolution=32"]).succeeds();
+    let case = &serde_json::from_str::<serde_json::Value>(&outcome.stdout).unwrap()["cases"][0];
+    assert!(case["read_backs"].as_f64().unwrap() <= 6.0);
+    assert!(case["cold_iterations"].as_array().unwrap().iter().all(|count| count.as_u64().unwrap() <= 20));
+}
