@@ -1,6 +1,7 @@
 // Packs what the host needs to know about each tile into masks with a bit for each cell.
 //
-//   flags   x: the live faces, as bits     y: wet     z: has a stress     w: has a pressure
+//   flags   x: the live faces, as bits     y: wet     z: has a stress (2 if that touches
+//           a solid or an open wall)    w: has a pressure
 
 #kernel tile_masks
 #import tiles
@@ -12,7 +13,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     let half = group_number(group) * 64u + thread;
     if half >= 2u * level.count { return; }
     var cells = vec4u(0u);
-    var links = vec3u(0u);
+    var links = vec4u(0u);
     for (var bit = 0u; bit < 32u; bit++) {
         if !enter(half / 2u, half % 2u * 32u + bit) { continue; }
         let f = flags_star();
@@ -23,8 +24,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         let vents = kept && any((live_below & !kept_below) | (live_above & (upper_w(f) == vec3f(0.0))));
         let solved = f.c.x + (f.c + f.xm + f.xp + f.ym + f.yp + f.zm + f.zp).z > 0.0;
         cells |= vec4u(vec4(f.c.y > 0.0, solved, kept, vents)) << vec4u(bit);
-        links |= vec3u(live_below & kept_below & vec3(kept)) << vec3u(bit);
+        links |= vec4u(vec4(live_below & kept_below & vec3(kept), f.c.z > 1.0)) << vec4u(bit);
     }
     masks[2u * half] = cells;
-    masks[2u * half + 1u] = vec4u(links, 0u);
+    masks[2u * half + 1u] = links;
 }

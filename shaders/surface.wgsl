@@ -82,6 +82,25 @@ fn visit() {
     set_out(here, texel);
 }
 
+// Surface tension should flatten a ripple two cells long fastest of all, but the grid cannot feel
+// one, and may feed it. A fourth difference along the surface damps it at about the true rate.
+#kernel damp_ripples
+#import each_cell level_set clock
+#read surface
+#write out
+fn far_sum(axis: vec3i) -> f32 { return surface(near(2 * axis)).w + surface(near(-2 * axis)).w; }
+
+fn visit() {
+    var texel = surface(here);
+    if abs(phi_of(texel)) < 2.5 {
+        let s = surface_star();
+        let n = unit(upper_w(s) - lower_w(s));
+        let fourth = vec3f(far_sum(X), far_sum(Y), far_sum(Z)) - 4.0 * (upper_w(s) + lower_w(s)) + 6.0 * texel.w;
+        texel.w -= 0.015 * clock.capillary * dot(AXES - n * n, fourth);
+    }
+    set_out(here, texel);
+}
+
 // Continues φ into the solids, adds the inflows' tubes, and cuts the liquid off at open walls.
 #kernel bound_surface
 #import each_cell level_set linear solid_normal inflows domain

@@ -67,7 +67,7 @@ fn visit() {
 }
 
 #kernel stress_weights
-#import each_cell stencil clock level_set
+#import each_cell stencil clock domain level_set
 #read mobility material liquid_face liquid_edge fluid_face fluid_edge surface
 #write stiffness flags
 // Stands for a kept sample of an inviscid liquid.
@@ -96,5 +96,8 @@ fn visit() {
     set_stiffness(here, c);
     let s = surface(here);
     let is_wet = (fluid.w > 0.0 && phi_of(s) < 0.5) || abs(s.x) > 0.01;
-    set_flags(here, vec4f(f32(dot(vec3u(k.c.xyz > vec3f(0.0)), vec3u(1, 2, 4))), f32(is_wet), f32(any(kept)), f32(kept.w)));
+    let is_held = vec4(lowest.xyz == vec3f(0.0), any((min(k.c.xyz, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
+    let touches = any(kept & is_held) || wall_distance(cell_centre(), OPEN, OPEN) < 2.0;
+    let stress = select(0.0, 1.0 + f32(touches), any(kept));
+    set_flags(here, vec4f(f32(dot(vec3u(k.c.xyz > vec3f(0.0)), vec3u(1, 2, 4))), f32(is_wet), stress, f32(kept.w)));
 }

@@ -23,7 +23,7 @@ const SHADERS: &[&str] = &shaders![
     "common/tiles",
     "band",
     "codegen",
-    "inflow",
+    "flight", "inflow",
     "masks",
     "materials",
     "measure",

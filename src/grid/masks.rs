@@ -12,7 +12,8 @@ struct Half {
     solved: u32,
     kept: u32,
     vents: u32,
-    links: [u32; 4],
+    links: [u32; 3],
+    touches: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -28,6 +29,8 @@ pub(super) struct TileMasks {
     pub vents: u64,
     /// Has a pressure, and is open to one below it along each axis.
     pub links: [u64; 3],
+    /// Whether any stress here acts on a solid, or lies at an open wall.
+    pub touches: bool,
 }
 
 pub(super) struct Masks {
@@ -48,6 +51,7 @@ impl Masks {
             kept: join(low.kept, high.kept),
             vents: join(low.vents, high.vents),
             links: [0, 1, 2].map(|axis| join(low.links[axis], high.links[axis])),
+            touches: low.touches | high.touches != 0,
         });
         Ok(Self { layout: band.layout, tiles: tiles.collect() })
     }

@@ -4,6 +4,7 @@
 mod band;
 mod codegen;
 mod error;
+mod flight;
 mod gauges;
 mod inflow;
 mod layout;
@@ -74,6 +75,7 @@ struct Grid {
     /// The tiles of sealed pockets, once there have been any.
     sealed: Option<Tiles>,
     clock: Buffer,
+    /// For what passes between the host and the GPU tile by tile.
     masks: Buffer,
 }
 

@@ -6,7 +6,8 @@ use crate::scene::Scene;
 pub(super) struct Pace {
     /// The least and the greatest `μ / ρ`.
     pub kinematic: [f64; 2],
-    capillary: f64,
+    /// The longest step that surface tension allows.
+    pub capillary: f64,
 }
 
 /// How the liquid was moving at the end of the last step, in SI units.

@@ -8,7 +8,7 @@ use super::surface::Surface;
 use super::velocity::Velocity;
 use super::weights::Weights;
 use super::{
-    Grid, Liquid, SimulationError, band, materials, pockets, solids, start, traction, volume,
+    Grid, Liquid, SimulationError, band, flight, materials, pockets, solids, start, traction, volume,
 };
 use crate::geometry::Bounds;
 use crate::gpu::GpuError;
@@ -61,7 +61,7 @@ impl Grid {
         let (surface, carried) = if span.dt() > 0.0 {
             let tracer =
                 old.tracer.as_ref().map(|tracer| materials::advected(band, tracer, &old.velocity));
-            (old.surface.advected(band, &old.velocity, solids), tracer)
+            (old.surface.advected(band, &old.velocity, solids, self.pace.capillary.is_finite()), tracer)
         } else {
             (Surface::bounded(band, &old.surface.level_set, solids), None)
         };
@@ -77,9 +77,13 @@ impl Grid {
         self.stokes.cover(&masks, accuracy.alpha[1])?;
         let tiles = [band, self.stokes.tiles()];
         let mut problem = old.velocity.predict(tiles, &surface, solids, &weights);
-        if traction::acts(&self.scene) {
-            problem.goal = traction::added(&problem.goal, tiles, &surface, solids, &weights);
-        }
+        let bare = traction::acts(&self.scene).then(|| {
+            let pulled = traction::added(&problem.goal, tiles, &surface, solids, &weights);
+            std::mem::replace(&mut problem.goal, pulled)
+        });
+        let bare = bare.filter(|_| self.scene.traction.is_none());
+        flight::correct(&mut problem, &masks, bare.as_ref(), &mut self.masks)?;
+        drop(bare);
         let pushing = solids::speed(&self.scene, Bounds::EMPTY, span.start) / self.units.cell;
         balance_pockets(&masks, &mut self.sealed, &problem, pushing)?;
 
@@ -148,7 +152,7 @@ impl Grid {
 
     fn prepare(&self, span: Span) {
         let engine = self.band.tiles.engine();
-        engine.write(&self.clock, 0, &[self.units.clock(&self.scene, span)]);
+        engine.write(&self.clock, 0, &[self.units.clock(&self.scene, &self.pace, span)]);
         self.solids.update(&self.band, &self.scene, &self.units, [span.start, span.end]);
     }
 

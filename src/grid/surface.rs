@@ -24,7 +24,7 @@ impl Surface {
     }
 
     /// Carries the surface through a step.
-    pub fn advected(&self, band: &Tiles, velocity: &Velocity, solids: &Solids) -> Self {
+    pub fn advected(&self, band: &Tiles, velocity: &Velocity, solids: &Solids, has_tension: bool) -> Self {
         let mut surface =
             band.map("advect_surface", bind![source = self.level_set, centre = velocity.centre]);
         for _ in 0..2 {
@@ -32,6 +32,9 @@ impl Surface {
                 "redistance_surface",
                 bind![surface, solid = solids.solid, supply = solids.supply],
             );
+        }
+        if has_tension {
+            surface = band.map("damp_ripples", bind![surface]);
         }
         let carried = Self::bounded(band, &surface, solids);
         drop(surface);

@@ -2,6 +2,7 @@
 
 use glam::{DVec3, IVec3};
 
+use super::pace::Pace;
 use super::step::Span;
 use crate::gpu::uniform;
 use crate::scene::{Advection, Scene, Wall};
@@ -38,6 +39,8 @@ uniform! {
         /// The share of a full cell's excess that it sheds in a second, and the most that it does.
         feedback: f32,
         most_feedback: f32,
+        /// The step, as a share of the longest that surface tension allows.
+        capillary: f32,
         is_cubic: u32,
         nozzle_count: u32,
     }
@@ -95,7 +98,7 @@ impl Units {
         }
     }
 
-    pub(super) fn clock(&self, scene: &Scene, span: Span) -> Clock {
+    pub(super) fn clock(&self, scene: &Scene, pace: &Pace, span: Span) -> Clock {
         let dt = span.dt();
         let per = |time: f64| if time > 0.0 { time.recip() } else { 0.0 };
         Clock {
@@ -107,6 +110,7 @@ impl Units {
             guessing: f32::from(!span.is_cold),
             feedback: (0.25 * per(dt)) as f32,
             most_feedback: (0.05 * span.speed / self.cell) as f32,
+            capillary: (dt / pace.capillary) as f32,
             is_cubic: (scene.solver.advection == Advection::Cubic).into(),
             nozzle_count: scene.inflows.len() as u32,
         }
