@@ -8,6 +8,7 @@
 #read inertia bound
 // A smoothing step divides by m + root · S, which makes it exact where there is no viscosity.
 #uniform root: f32
+fn is_live() -> bool { return max3(inertia(here).xyz) > 0.0; }
 fn where_live(v: vec3f) -> vec3f { return select(vec3f(0.0), v, inertia(here).xyz > vec3f(0.0)); }
 fn relaxed(r: vec3f) -> vec3f { return where_live(r / (inertia(here).xyz + root * bound(here).xyz)); }
 
@@ -148,6 +149,7 @@ fn visit() { set_bound(here, vec4f(max(stiffness_bound(), least_bound(here).xyz)
 #import viscous_force viscous_step
 #read rhs
 fn residual() -> vec3f {
+    if !is_live() { return vec3f(0.0); }
     let v = x_star();
     return rhs(here).xyz - inertia(here).xyz * v.c.xyz + viscous_force(v);
 }
@@ -165,9 +167,21 @@ fn visit() { set_out(here, vec4f(where_live(residual()), 0.0)); }
 #kernel viscous_restrict
 #import each_cell children viscous_start
 #read fine
+// The middle two of a row of four share a tile, and so one look at the page table.
+fn row(y: i32, z: i32) -> vec3f {
+    let start = vec3i(0, y, z);
+    let middle = child(start);
+    return face_weights(start - X) * fine(child(start - X)).xyz + face_weights(start + 2 * X) * fine(child(start + 2 * X)).xyz
+        + face_weights(start) * fine(middle).xyz + face_weights(start + X) * fine(select(middle + 1u, child(start + X), PERIODIC)).xyz;
+}
+
+fn layer(z: i32) -> vec3f { return row(-1, z) + row(0, z) + row(1, z) + row(2, z); }
+
 fn visit() {
     var r = vec3f(0.0);
-    for (var i = 0; i < FAMILY; i++) { r += face_weights(offset_of(i)) * fine(child(offset_of(i))).xyz; }
+    if is_live() {
+        for (var z = -Z.z; z <= 2 * Z.z; z++) { r += layer(z); }
+    }
     begin_cycle(vec4f(r, 0.0));
 }
 

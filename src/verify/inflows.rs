@@ -52,7 +52,7 @@ fn delivery(trial: &Trial) -> Result<Findings, CaseError> {
             [0.6, 0.35, 0.0],
             &["time.end=0.2", "time.max_step=0.002"],
         ),
-        ("starting and stopping", 2, high, down, &["inflow.0.start=0.11", "inflow.0.stop=0.37"]),
+        ("starting and stopping", 2, high, down, &["inflow.0.start=0.11", "inflow.0.stop=0.47", "materials.it.viscosity=300"]),
         ("submerged", 2, [0.4, 0.2, 0.0], [0.2, 0.5, 0.0], &[pool]),
         ("slanted in a wall, 3D", 3, [0.0, 0.71, 0.47], [0.8, -0.3, 0.25], &["time.end=0.3"]),
         ("between cells, 3D", 3, [0.513, 0.807, 0.49], down, &["time.end=0.3"]),

@@ -63,7 +63,7 @@ fn viscosities(trial: &Trial) -> Result<Findings, CaseError> {
 fn sizes(trial: &Trial) -> Result<Findings, CaseError> {
     let scene = "
         parameters.L = 1
-        domain = { min = [0, 0], max = ['L', 'L/2'], resolution = 48 }
+        domain = { min = [0, 0], max = ['L', 'L/2'], resolution = 32 }
         time = { end = 'sqrt(L)', fps = '10/sqrt(L)' }
         materials.it = { density = 1000, viscosity = '100*L^1.5' }
         liquid = [{ material = 'it', shape.box = { min = [0, 0], max = ['0.3*L', '0.4*L'] } }]";

@@ -26,21 +26,14 @@ impl<'a> PoissonCycle<'a> {
     /// Completes the cycle that `potential` has begun on level `depth`.
     pub fn run(&self, depth: usize, potential: Field) -> Field {
         let (level, conductance) = (&self.levels[depth], &self.conductances[depth]);
-        let smooth = |potential: Field, is_first: bool| {
-            let is_first = level.engine().constant(u32::from(is_first));
-            level.map("poisson_smooth", bind![potential, conductance, is_first])
-        };
-        let mut potential = smooth(potential, false);
-        if let Some(coarser) = self.levels.get(depth + 1) {
-            potential = level.map("poisson_leftover", bind![potential, conductance]);
-            let conductance = &self.conductances[depth + 1];
-            let [begun] =
-                coarser.transfer("poisson_restrict", level, bind![fine = potential, conductance]);
-            let coarse = self.run(depth + 1, begun);
-            [potential] = level.transfer("poisson_prolong", coarser, bind![potential, coarse]);
-        } else {
-            potential = smooth(smooth(potential, true), false);
-        }
-        smooth(smooth(potential, true), false)
+        let smooth = |potential: Field| level.map("poisson_smooth", bind![potential, conductance]);
+        let potential = smooth(potential);
+        let Some(coarser) = self.levels.get(depth + 1) else { return potential };
+        let fine = level.map("poisson_leftover", bind![potential, conductance]);
+        let [begun] = coarser.transfer("poisson_restrict", level, bind![fine, conductance = self.conductances[depth + 1]]);
+        drop(fine);
+        let coarse = self.run(depth + 1, begun);
+        let [potential] = level.transfer("poisson_prolong", coarser, bind![potential, coarse, conductance]);
+        smooth(potential)
     }
 }

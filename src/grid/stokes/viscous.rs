@@ -63,7 +63,9 @@ impl<'a> ViscousCycle<'a> {
         let smooth = |x: Field, root: &Buffer| {
             level.map("viscous_smooth", &self.at(depth, bind![x, rhs, root]))
         };
-        let mut x = self.roots[1..].iter().fold(first, smooth);
+        // Ahead of the coarse correction, a second step gains nothing unless the liquid is thick.
+        let before = if self.roots.len() > 2 { &self.roots[1..] } else { &[] };
+        let mut x = before.iter().fold(first, smooth);
         if let Some(coarser) = self.levels.get(depth + 1) {
             let fine = level.map("viscous_leftover", &self.at(depth, bind![x, rhs]));
             let [coarse_rhs, first] =
