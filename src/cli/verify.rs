@@ -36,7 +36,6 @@ pub(super) struct Arguments {
 struct Report {
     name: &'static str,
     passed: bool,
-    seconds: f64,
     checks: Vec<Check>,
 }
 
@@ -45,8 +44,9 @@ const HEADINGS: [&str; 7] =
 
 pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let cases = choose(&arguments.cases, verify::cases().map(|case| (case.name, case)).collect())?;
-    let gpu = arguments.adapter.open()?;
-    let trial = Trial { gpu: &gpu, full: arguments.full, overrides: &borrowed(&arguments.set) };
+    let gpus = [arguments.adapter.open()?, arguments.adapter.open()?];
+    let (gpu, overrides) = (&gpus[0], &borrowed(&arguments.set));
+    let trials = gpus.each_ref().map(|gpu| Trial { gpu, full: arguments.full, overrides });
     let save = |name: &str, text: &str| {
         write_whole(&arguments.out.join(name), |file| file.write_all(text.as_bytes()))
             .map_err(Failure::run)
@@ -62,9 +62,9 @@ pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
     show(&HEADINGS.map(String::from))?;
     let mut table = format!("| {} |\n|{}\n", HEADINGS.join(" | "), "---|".repeat(HEADINGS.len()));
     let mut reports = Vec::new();
-    for case in cases {
-        let started = Instant::now();
-        let Findings { checks, plot } = match (case.run)(&trial) {
+    let started = Instant::now();
+    verify::run_all(&cases, &trials, |case, findings| {
+        let Findings { checks, plot } = match findings {
             Err(CaseError::Scene(error)) => return Err(Failure::input(error)),
             findings => findings
                 .unwrap_or_else(|error| Findings::from_iter([Check::failure(error.to_string())])),
@@ -74,11 +74,13 @@ pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
             show(&cells)?;
             table += &format!("| {} |\n", cells.join(" | "));
         }
-        let (passed, seconds) =
-            (checks.iter().all(|check| check.passed), started.elapsed().as_secs_f64());
-        note(format_args!("{} {seconds:.1}", case.name)); // TEMP
-        reports.push(Report { name: case.name, passed, seconds, checks });
-    }
+        reports.push(Report {
+            name: case.name,
+            passed: checks.iter().all(|check| check.passed),
+            checks,
+        });
+        Ok(())
+    })?;
     save("table.md", &table)?;
 
     let failed: Vec<&str> =
@@ -87,8 +89,7 @@ pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
         let all = serde_json::json!({ "adapter": gpu.info().name, "passed": failed.is_empty(), "cases": reports });
         say(format_args!("{all:#}"))?;
     }
-    let (seconds, out) =
-        (reports.iter().map(|report| report.seconds).sum::<f64>(), arguments.out.display());
+    let (seconds, out) = (started.elapsed().as_secs_f64(), arguments.out.display());
     let passed = reports.len() - failed.len();
     note(format_args!(
         "{passed} of {} cases passed in {seconds:.0} s. The table and the plots are in {out}",

@@ -244,9 +244,6 @@ impl Engine {
         let entry = state.bind_groups.entry((name, resources));
         let group =
             entry.or_insert_with_key(|(_, resources)| self.bind_group(&kernel, resources)).clone();
-        if std::env::var("KERNELS").is_ok() {
-            (state.pass, state.phase) = (None, name);
-        } // TEMP
         let pass = state.pass(&self.gpu);
         pass.set_pipeline(&kernel.pipeline);
         pass.set_bind_group(0, &group, &[]);

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::Gpu;
 
 /// Passes that can be timed between two read-backs.
-const CAPACITY: u32 = 2048;
+const CAPACITY: u32 = 512;
 
 /// Uses timestamps where the adapter has them. Otherwise all the time up to a read-back counts
 /// towards the phase that asked for it.

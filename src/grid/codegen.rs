@@ -23,7 +23,8 @@ const SHADERS: &[&str] = &shaders![
     "common/tiles",
     "band",
     "codegen",
-    "flight", "inflow",
+    "flight",
+    "inflow",
     "masks",
     "materials",
     "measure",
@@ -63,17 +64,6 @@ pub(super) fn library(scene: &Scene) -> Library {
         traction(scene),
     ];
     let mut library = Library::default();
-    if std::env::var("LIVE").is_ok() {
-        for d in ["shaders", "shaders/common", "shaders/stokes"] {
-            for e in std::fs::read_dir(format!("/work/main/{d}")).unwrap() {
-                if let Ok(t) = std::fs::read_to_string(e.unwrap().path()) {
-                    library.add(&t);
-                }
-            }
-        }
-        generated.iter().for_each(|f| library.add(f));
-        return library;
-    } // TEMP
     SHADERS
         .iter()
         .copied()

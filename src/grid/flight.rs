@@ -17,7 +17,8 @@ use crate::gpu::{Buffer, Field, GpuError, bind};
 fn bodies(masks: &Masks) -> Vec<Vec<usize>> {
     let layout = masks.layout;
     let tiles: Vec<_> = masks.tiles.iter().filter(|masks| masks.solved != 0).collect();
-    let mut unseen: HashMap<IVec3, usize> = tiles.iter().map(|masks| masks.tile.place).zip(0..).collect();
+    let mut unseen: HashMap<IVec3, usize> =
+        tiles.iter().map(|masks| masks.tile.place).zip(0..).collect();
     let mut bodies = Vec::new();
     for first in &tiles {
         let mut body: Vec<usize> = unseen.remove(&first.tile.place).into_iter().collect();
@@ -27,7 +28,11 @@ fn bodies(masks: &Masks) -> Vec<Vec<usize>> {
             for axis in &IVec3::AXES[..layout.dimension] {
                 // A periodic side may end within a tile.
                 let beyond = (corner + layout.side() * axis).min(layout.storable().max + axis);
-                body.extend([corner - axis, beyond].iter().filter_map(|&cell| unseen.remove(&layout.tile_of(layout.wrap(cell)))));
+                body.extend(
+                    [corner - axis, beyond]
+                        .iter()
+                        .filter_map(|&cell| unseen.remove(&layout.tile_of(layout.wrap(cell)))),
+                );
             }
             next += 1;
         }
@@ -39,7 +44,12 @@ fn bodies(masks: &Masks) -> Vec<Vec<usize>> {
 }
 
 /// `bare` is the goal before surface tension, if that is the only stress that was added to it.
-pub(super) fn correct(problem: &mut Problem, masks: &Masks, bare: Option<&Field>, table: &mut Buffer) -> Result<(), GpuError> {
+pub(super) fn correct(
+    problem: &mut Problem,
+    masks: &Masks,
+    bare: Option<&Field>,
+    table: &mut Buffer,
+) -> Result<(), GpuError> {
     let bodies = bodies(masks);
     if bodies.is_empty() {
         return Ok(());
@@ -49,12 +59,18 @@ pub(super) fn correct(problem: &mut Problem, masks: &Masks, bare: Option<&Field>
     engine.make_room::<[Vec4; 2]>(table, count);
     let mut momenta = vec![[Vec4::ZERO; 2]; count];
     if let Some(bare) = bare {
-        tiles.run_per_tile("tile_momenta", 1, bind![goal = problem.goal, bare, mobility, momenta = table]);
+        tiles.run_per_tile(
+            "tile_momenta",
+            1,
+            bind![goal = problem.goal, bare, mobility, momenta = table],
+        );
         momenta = engine.read(table, count)?;
     }
     let mut drifts = vec![Vec4::ZERO; count];
     for body in bodies {
-        let [momentum, mass] = [0, 1].map(|part| body.iter().map(|&i| momenta[i][part].truncate().as_dvec3()).sum::<DVec3>());
+        let [momentum, mass] = [0, 1].map(|part| {
+            body.iter().map(|&i| momenta[i][part].truncate().as_dvec3()).sum::<DVec3>()
+        });
         let drift = (momentum / mass.max(DVec3::splat(1e-30))).as_vec3().extend(1.0);
         body.into_iter().for_each(|number| drifts[number] = drift);
     }

@@ -8,7 +8,8 @@ use super::surface::Surface;
 use super::velocity::Velocity;
 use super::weights::Weights;
 use super::{
-    Grid, Liquid, SimulationError, band, flight, materials, pockets, solids, start, traction, volume,
+    Grid, Liquid, SimulationError, band, flight, materials, pockets, solids, start, traction,
+    volume,
 };
 use crate::geometry::Bounds;
 use crate::gpu::GpuError;
@@ -61,7 +62,10 @@ impl Grid {
         let (surface, carried) = if span.dt() > 0.0 {
             let tracer =
                 old.tracer.as_ref().map(|tracer| materials::advected(band, tracer, &old.velocity));
-            (old.surface.advected(band, &old.velocity, solids, self.pace.capillary.is_finite()), tracer)
+            (
+                old.surface.advected(band, &old.velocity, solids, self.pace.capillary.is_finite()),
+                tracer,
+            )
         } else {
             (Surface::bounded(band, &old.surface.level_set, solids), None)
         };

@@ -24,7 +24,13 @@ impl Surface {
     }
 
     /// Carries the surface through a step.
-    pub fn advected(&self, band: &Tiles, velocity: &Velocity, solids: &Solids, has_tension: bool) -> Self {
+    pub fn advected(
+        &self,
+        band: &Tiles,
+        velocity: &Velocity,
+        solids: &Solids,
+        has_tension: bool,
+    ) -> Self {
         let mut surface =
             band.map("advect_surface", bind![source = self.level_set, centre = velocity.centre]);
         for _ in 0..2 {

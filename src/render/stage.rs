@@ -121,7 +121,7 @@ impl<'a> Stage<'a> {
             .clamp(0.0, 1.0) as f32;
         let sky = (0.52 + 0.13 * normal.y as f32) * (0.6 + 0.4 * open);
         let light = self.light(point + normal * 0.2 * cell, time);
-        let sheen = 0.35 * normal.dot((LIGHT - ray.direction).normalize()).max(0.0).powi(40) as f32;
+        let sheen = 0.12 * normal.dot((LIGHT - ray.direction).normalize()).max(0.0).powi(40) as f32;
         let direct = light * (albedo * 0.62 * normal.dot(LIGHT).max(0.0) as f32 + sheen);
         Layer { distance, normal: normal.as_vec3(), ambient: albedo * sky, direct, opacity: 1.0 }
     }
@@ -176,14 +176,14 @@ impl<'a> Stage<'a> {
             let normal = gradient(glass, ray.at(t), 0.2 * cell).normalize_or(DVec3::Y);
             let facing = -normal.dot(ray.direction) as f32;
             let frosted = if facing > 0.0 { smoothstep(0.2, 0.85, normal.y as f32) } else { 0.0 };
-            let matte = self.matte(ray, t, normal, Vec3::splat(0.8), time);
-            let rim = (1.0 - facing.abs()).powi(3);
+            let matte = self.matte(ray, t, normal, Vec3::splat(0.68), time);
+            let rim = (1.0 - facing.abs()).powi(2);
             let tint = Vec3::new(0.8, 0.88, 0.95).lerp(Vec3::new(0.2, 0.26, 0.32), rim);
             let is_container = self.glass.iter().any(|s| {
                 matches!(s.shape, Shape::Complement(_)) && s.distance(ray.at(t), time) < 0.1 * cell
             });
             let frosted = if is_container { frosted } else { 0.0 };
-            let opacity = (0.06 + 0.4 * rim).max(0.9 * frosted);
+            let opacity = (0.02 + 0.45 * rim.powf(1.5)).max(0.85 * frosted);
             layers.insert(
                 1,
                 Layer {

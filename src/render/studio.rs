@@ -103,10 +103,10 @@ impl<'a> Studio<'a> {
         // Light that passes through is deepened by the liquid in its way.
         let scale = (body.snapshot.layout.cells.max_element() as f32 / 12.0).max(4.0);
         let thickness = body.thickness(p, view.refract(normal, 1.0 / 1.45), 2.0 * scale) / scale;
-        let through = own.max(Vec3::splat(1e-3)).powf(0.8 + 0.45 * thickness);
+        let through = own.max(Vec3::splat(1e-3)).powf(0.9 + 0.9 * thickness);
         let wrapped = ((normal.dot(LIGHT.as_vec3()) + 0.4) / 1.4).max(0.0);
-        let inside = through * (0.42 + 0.1 * normal.y) * (0.35 + 0.65 * open)
-            + own * 0.62 * wrapped * (0.3 + 0.7 * light);
+        let inside = through * (0.5 + 0.1 * normal.y) * (0.35 + 0.65 * open)
+            + own * 0.55 * wrapped * (0.3 + 0.7 * light);
 
         let fresnel = 0.04 + 0.96 * (1.0 + normal.dot(view).min(0.0)).powi(5);
         inside.lerp(sky(view.reflect(normal), light) * open, fresnel.min(0.5))
@@ -121,5 +121,5 @@ fn sky(direction: Vec3, key_light: f32) -> Vec3 {
     let lamps = 17.0 * key_light * lamp(LIGHT.as_vec3(), 0.95)
         + 9.0 * lamp(Vec3::new(-0.55, 0.12, 0.83), 0.955)
         + 5.0 * lamp(Vec3::new(0.9, 0.25, -0.35), 0.93);
-    HORIZON * (1.0 + 0.4 * direction.y) + lamps
+    HORIZON * (0.45 + 0.3 * direction.y) + lamps
 }

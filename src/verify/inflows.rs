@@ -28,11 +28,14 @@ fn pour(
     )
 }
 
+/// A name, the dimension, the inflow's centre and velocity, and overrides.
+type Variant<'a> = (&'a str, usize, [f64; 3], [f64; 3], &'a [&'a str]);
+
 fn delivery(trial: &Trial) -> Result<Findings, CaseError> {
     let pool =
         "liquid=[{ material = 'it', shape.half_space = { point = [0, 0.5], normal = [0, 1] } }]";
     let (high, down) = ([0.5, 0.8, 0.5], [0.0, -0.5, 0.0]);
-    let variants: [(&str, usize, [f64; 3], [f64; 3], &[&str]); 11] = [
+    let variants: [Variant; 11] = [
         ("in a wall", 2, [0.5, 1.0, 0.0], down, &[]),
         ("between cells", 2, [0.5113, 0.8071, 0.0], down, &[]),
         ("inviscid", 2, high, down, &["materials.it.viscosity=0", "time.end=0.3"]),
@@ -52,19 +55,19 @@ fn delivery(trial: &Trial) -> Result<Findings, CaseError> {
             [0.6, 0.35, 0.0],
             &["time.end=0.2", "time.max_step=0.002"],
         ),
-        ("starting and stopping", 2, high, down, &["inflow.0.start=0.11", "inflow.0.stop=0.47", "materials.it.viscosity=300"]),
+        (
+            "starting and stopping",
+            2,
+            high,
+            down,
+            &["inflow.0.start=0.11", "inflow.0.stop=0.47", "materials.it.viscosity=300"],
+        ),
         ("submerged", 2, [0.4, 0.2, 0.0], [0.2, 0.5, 0.0], &[pool]),
         ("slanted in a wall, 3D", 3, [0.0, 0.71, 0.47], [0.8, -0.3, 0.25], &["time.end=0.3"]),
         ("between cells, 3D", 3, [0.513, 0.807, 0.49], down, &["time.end=0.3"]),
     ];
     let diameter = 0.13;
-    let deliver = |(name, dimension, centre, velocity, overrides): (
-        &str,
-        usize,
-        [f64; 3],
-        [f64; 3],
-        &[&str],
-    )| {
+    let deliver = |(name, dimension, centre, velocity, overrides): Variant| {
         let scene = pour(
             dimension,
             if dimension == 2 { 48 } else { 32 },

@@ -10,6 +10,10 @@ mod plot;
 mod ranges;
 mod volume;
 
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::channel;
+
 pub(crate) use check::Check;
 pub(crate) use plot::Plot;
 
@@ -109,4 +113,34 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
     [one_step::CASES, flows::CASES, invariants::CASES, volume::CASES, inflows::CASES, ranges::CASES]
         .into_iter()
         .flatten()
+}
+
+/// Runs `cases`, one at a time on each of `trials`, and reports them in order. The grids are small,
+/// so a single device would spend much of its time waiting for the host.
+pub(crate) fn run_all<E>(
+    cases: &[&Case],
+    trials: &[Trial],
+    mut report: impl FnMut(&Case, Result<Findings, CaseError>) -> Result<(), E>,
+) -> Result<(), E> {
+    let taken = &AtomicUsize::new(0);
+    std::thread::scope(|scope| {
+        let (sender, receiver) = channel();
+        for (trial, sender) in trials.iter().zip(std::iter::repeat_n(sender, trials.len())) {
+            let indices = std::iter::repeat_with(|| taken.fetch_add(1, Ordering::Relaxed));
+            let mut indices = indices.take_while(|&index| index < cases.len());
+            // Sending fails once a report has, and that ends the work.
+            scope.spawn(move || {
+                indices.all(|index| sender.send((index, (cases[index].run)(trial))).is_ok())
+            });
+        }
+        let (mut waiting, mut next) = (BTreeMap::new(), 0);
+        for (index, findings) in receiver {
+            waiting.insert(index, findings);
+            while let Some(findings) = waiting.remove(&next) {
+                report(cases[next], findings)?;
+                next += 1;
+            }
+        }
+        Ok(())
+    })
 }

@@ -18,7 +18,11 @@ fn a_mistake_in_a_scene_is_shown_with_its_line_and_a_remedy() {
         ("end = 4.0", "end = ", "error"),
     ] {
         let line = good.lines().position(|line| line.starts_with(right)).unwrap() + 1;
-        std::fs::write(desk.path("bad.toml"), good.replace(&format!("\n{right}"), &format!("\n{wrong}"))).unwrap();
+        std::fs::write(
+            desk.path("bad.toml"),
+            good.replace(&format!("\n{right}"), &format!("\n{wrong}")),
+        )
+        .unwrap();
         desk.viscid(&["run", "bad.toml"]).fails(2, &[&format!("bad.toml:{line}"), remedy]);
     }
     assert!(!desk.path("out").exists());
@@ -27,7 +31,12 @@ fn a_mistake_in_a_scene_is_shown_with_its_line_and_a_remedy() {
 #[test]
 fn what_is_not_built_is_refused() {
     let desk = Desk::new();
-    for setting in ["method=steady", "output.formats=['ply']", "solid.0.shape={ mesh.file = 'a.stl' }", "time.end='2 s'"] {
+    for setting in [
+        "method=steady",
+        "output.formats=['ply']",
+        "solid.0.shape={ mesh.file = 'a.stl' }",
+        "time.end='2 s'",
+    ] {
         desk.run("jet-2d", &[setting]).fails(2, &["this version", "--set"]);
     }
     desk.viscid(&["run", &scene("jet-2d"), "--resume"]).fails(2, &["checkpoints"]);
@@ -37,9 +46,11 @@ fn what_is_not_built_is_refused() {
 fn a_missing_file_adapter_or_case_is_named() {
     let desk = Desk::new();
     desk.viscid(&["check", "nowhere.toml"]).fails(2, &["nowhere.toml"]);
-    desk.viscid(&["run", &scene("jet-2d"), "--adapter", "abacus"]).fails(2, &["abacus", "choose from"]);
+    desk.viscid(&["run", &scene("jet-2d"), "--adapter", "abacus"])
+        .fails(2, &["abacus", "choose from"]);
     desk.viscid(&["verify", "teapot"]).fails(2, &["teapot", "cantilever"]);
-    let blind = desk.command(&["run", &scene("jet-2d")]).env("WGPU_BACKEND", "noop").output().unwrap();
+    let blind =
+        desk.command(&["run", &scene("jet-2d")]).env("WGPU_BACKEND", "noop").output().unwrap();
     assert_eq!(blind.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&blind.stderr).contains("mesa-vulkan-drivers"));
 }
@@ -64,7 +75,12 @@ fn a_solve_that_fails_stops_the_run_and_keeps_its_frames() {
 #[test]
 fn a_failed_solve_is_retried_with_a_shorter_step() {
     let desk = Desk::new();
-    let settings = ["domain.resolution=24", "time.end=0.01", "materials.goo.viscosity=1", "solver.max_iterations=5"];
+    let settings = [
+        "domain.resolution=24",
+        "time.end=0.01",
+        "materials.goo.viscosity=1",
+        "solver.max_iterations=5",
+    ];
     desk.run("slump", &settings).succeeds();
     let history = desk.history();
     assert!(history["dt"][1] < 0.005 && history["iterations"][1] > 5.0);
@@ -74,7 +90,8 @@ fn a_failed_solve_is_retried_with_a_shorter_step() {
 #[test]
 fn a_value_that_is_not_finite_stops_the_run() {
     let desk = Desk::new();
-    desk.run("jet-2d", &[BRIEF[0], BRIEF[1], "surface.pressure='sqrt(0.05 - t)'"]).fails(1, &["finite"]);
+    desk.run("jet-2d", &[BRIEF[0], BRIEF[1], "surface.pressure='sqrt(0.05 - t)'"])
+        .fails(1, &["finite"]);
     assert!(desk.history()["max_speed"].iter().all(|speed| speed.is_finite()));
 }
 

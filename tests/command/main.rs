@@ -60,15 +60,22 @@ impl Desk {
 
     fn viscid(&self, arguments: &[&str]) -> Outcome {
         let output = self.command(arguments).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Outcome { status: output.status.code().unwrap(), stdout, stderr }
     }
 
     /// Runs a shipped scene into `out`, with no pictures unless `overrides` asks for them.
     fn run(&self, name: &str, overrides: &[&str]) -> Outcome {
         let scene = scene(name);
-        let overrides = ["output.formats=[]"].iter().chain(overrides).flat_map(|setting| ["--set", setting]);
-        self.viscid(&["run", &scene, "--out", "out", "--force"].into_iter().chain(overrides).collect::<Vec<_>>())
+        let overrides =
+            ["output.formats=[]"].iter().chain(overrides).flat_map(|setting| ["--set", setting]);
+        self.viscid(
+            &["run", &scene, "--out", "out", "--force"]
+                .into_iter()
+                .chain(overrides)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// The columns of `out/history.csv`, with NaN for an empty entry.
@@ -76,7 +83,9 @@ impl Desk {
         let mut reader = csv::Reader::from_path(self.path("out/history.csv")).unwrap();
         let rows: Vec<csv::StringRecord> = reader.records().map(Result::unwrap).collect();
         let number = |text: &str| if text.is_empty() { f64::NAN } else { text.parse().unwrap() };
-        let column = |(index, name): (usize, &str)| (name.into(), rows.iter().map(|row| number(&row[index])).collect());
+        let column = |(index, name): (usize, &str)| {
+            (name.into(), rows.iter().map(|row| number(&row[index])).collect())
+        };
         reader.headers().unwrap().iter().enumerate().map(column).collect()
     }
 

@@ -15,12 +15,15 @@ fn the_quick_verification_passes() {
 #[test]
 fn jacobi_passes_with_cut_cells_moving_solids_and_every_kind_of_wall() {
     let cases = ["coated", "couette", "graded", "shell", "channel", "drain"];
-    Desk::new().viscid(&[&["verify", "--set", "solver.kind=jacobi"], &cases[..]].concat()).succeeds();
+    Desk::new()
+        .viscid(&[&["verify", "--set", "solver.kind=jacobi"], &cases[..]].concat())
+        .succeeds();
 }
 
 #[test]
 fn verification_fails_when_the_physics_is_wrong() {
-    let outcome = Desk::new().viscid(&["verify", "film", "--set", "materials.glycerol.viscosity=5.2"]);
+    let outcome =
+        Desk::new().viscid(&["verify", "film", "--set", "materials.glycerol.viscosity=5.2"]);
     outcome.fails(1, &["film"]);
     assert!(outcome.stdout.contains("FAIL"));
 }
@@ -31,7 +34,8 @@ fn both_solvers_come_within_their_tolerance_of_a_tight_solve() {
     for viscosity in ["0.001", "1", "1000"] {
         let speed = |solver: &str| {
             let thickness = format!("materials.goo.viscosity={viscosity}");
-            desk.run("slump", &["domain.resolution=24", "time.end=0.01", &thickness, solver]).succeeds();
+            desk.run("slump", &["domain.resolution=24", "time.end=0.01", &thickness, solver])
+                .succeeds();
             desk.history()["max_speed"][1]
         };
         let tight = speed("solver.tolerance=1e-5");
@@ -47,8 +51,19 @@ fn cubic_advection_beats_linear() {
     // An inviscid Taylor-Green vortex keeps its energy, and only the scheme's own diffusion takes any.
     let energy = |advection: &str| {
         let vortex = "liquid=[{ material = 'oil', shape.implicit = '-1', velocity = ['sin(x)*cos(y)', '-cos(x)*sin(y)'] }]";
-        let box_ = ["domain.min=[0, 0]", "domain.max=['pi', 'pi']", "domain.resolution=24", "gravity=[0, 0]"];
-        let rest = [vortex, "materials.oil={ density = 1, viscosity = 0 }", "time.end=2", "time.max_step=0.05", advection];
+        let box_ = [
+            "domain.min=[0, 0]",
+            "domain.max=['pi', 'pi']",
+            "domain.resolution=24",
+            "gravity=[0, 0]",
+        ];
+        let rest = [
+            vortex,
+            "materials.oil={ density = 1, viscosity = 0 }",
+            "time.end=2",
+            "time.max_step=0.05",
+            advection,
+        ];
         desk.run("wave", &[&box_[..], &rest].concat()).succeeds();
         let energies = &desk.history()["kinetic_energy"];
         1.0 - energies[energies.len() - 1] / energies[0]
@@ -59,8 +74,16 @@ fn cubic_advection_beats_linear() {
 
 #[test]
 fn the_benchmark_reports_a_step_in_at_most_six_round_trips() {
-    let outcome = Desk::new().viscid(&["bench", "slump", "--json", "--set", "domain.resolution=32"]).succeeds();
+    let outcome = Desk::new()
+        .viscid(&["bench", "slump", "--json", "--set", "domain.resolution=32"])
+        .succeeds();
     let case = &serde_json::from_str::<serde_json::Value>(&outcome.stdout).unwrap()["cases"][0];
     assert!(case["read_backs"].as_f64().unwrap() <= 6.0);
-    assert!(case["cold_iterations"].as_array().unwrap().iter().all(|count| count.as_u64().unwrap() <= 20));
+    assert!(
+        case["cold_iterations"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|count| count.as_u64().unwrap() <= 20)
+    );
 }

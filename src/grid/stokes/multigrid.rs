@@ -115,15 +115,6 @@ impl Multigrid {
             basis.report(&mut small, |small| {
                 progress.understatement = progress.understatement.max(small.understatement());
                 progress.errors.push(progress.understatement * small.residual());
-                if std::env::var("TRACE").is_ok() {
-                    eprintln!(
-                        "  {} z {:.2e} gain {:.1} allowed {:.1e}",
-                        progress.errors.len(),
-                        small.residual(),
-                        progress.understatement,
-                        allowed(progress.speed)
-                    );
-                } // TEMP
             })?;
             let Some(small) = &small else { continue };
             let error = progress.errors[progress.errors.len() - 1];

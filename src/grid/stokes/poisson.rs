@@ -30,10 +30,15 @@ impl<'a> PoissonCycle<'a> {
         let potential = smooth(potential);
         let Some(coarser) = self.levels.get(depth + 1) else { return potential };
         let fine = level.map("poisson_leftover", bind![potential, conductance]);
-        let [begun] = coarser.transfer("poisson_restrict", level, bind![fine, conductance = self.conductances[depth + 1]]);
+        let [begun] = coarser.transfer(
+            "poisson_restrict",
+            level,
+            bind![fine, conductance = self.conductances[depth + 1]],
+        );
         drop(fine);
         let coarse = self.run(depth + 1, begun);
-        let [potential] = level.transfer("poisson_prolong", coarser, bind![potential, coarse, conductance]);
+        let [potential] =
+            level.transfer("poisson_prolong", coarser, bind![potential, coarse, conductance]);
         smooth(potential)
     }
 }

@@ -17,11 +17,17 @@ fn random_scene(rng: &mut Rng, dimension: usize) -> Scene {
     let side = if dimension == 2 { 27 } else { 13 };
     let mut ball = |least: f64, spread: f64| {
         let centre: Vec<f64> = (0..dimension).map(|_| rng.f64() * f64::from(side)).collect();
-        format!("shape.sphere = {{ center = {centre:?}, radius = {} }}", (least + spread * rng.f64()) * f64::from(side))
+        format!(
+            "shape.sphere = {{ center = {centre:?}, radius = {} }}",
+            (least + spread * rng.f64()) * f64::from(side)
+        )
     };
-    let liquids = [(); 3].map(|()| format!("{{ material = 'it', {} }}", ball(0.35, 0.2))).join(", ");
+    let liquids =
+        [(); 3].map(|()| format!("{{ material = 'it', {} }}", ball(0.35, 0.2))).join(", ");
     let solids = [(); 3].map(|()| format!("{{ {} }}", ball(0.08, 0.12))).join(", ");
-    let mut wall = |axis: &&str| format!("{axis} = '{}'", ["no-slip", "slip", "open", "periodic"][rng.usize(..4)]);
+    let mut wall = |axis: &&str| {
+        format!("{axis} = '{}'", ["no-slip", "slip", "open", "periodic"][rng.usize(..4)])
+    };
     let walls = ["x", "y", "z"][..dimension].iter().map(&mut wall).collect::<Vec<_>>().join(", ");
     let text = format!(
         "domain = {{ min = {:?}, max = {:?}, resolution = {side}, walls = {{ {walls} }} }}
@@ -49,22 +55,30 @@ impl Rig {
         let weights = simulation.grid.attempt(&simulation.now.liquid, span).unwrap().weights;
         let (band, solids) = (&simulation.grid.band.tiles, &simulation.grid.solids);
         let layout = band.layout;
-        let cells = band.list().iter().flat_map(|tile| (0..TILE_CELLS).map(|index| layout.cell(tile.place, index)));
+        let cells = band
+            .list()
+            .iter()
+            .flat_map(|tile| (0..TILE_CELLS).map(|index| layout.cell(tile.place, index)));
         let cells: Vec<IVec3> = cells.filter(|&cell| layout.wrap(cell) == cell).collect();
-        let fields = [&weights.liquid_face, &solids.fluid_face, &weights.liquid_edge, &solids.fluid_edge];
+        let fields =
+            [&weights.liquid_face, &solids.fluid_face, &weights.liquid_edge, &solids.fluid_edge];
         let fields = band.engine().download(fields, band.field_length()).unwrap();
         let fractions = |&cell: &IVec3| {
-            let [liquid_face, fluid_face, liquid_edge, fluid_edge] = [0, 1, 2, 3].map(|i| fields[i][band.index(cell)].map(f64::from));
+            let [liquid_face, fluid_face, liquid_edge, fluid_edge] =
+                [0, 1, 2, 3].map(|i| fields[i][band.index(cell)].map(f64::from));
             (cell, Fractions { liquid_face, fluid_face, liquid_edge, fluid_edge })
         };
-        let reference = Reference::new(layout, &cells.iter().map(fractions).collect::<HashMap<_, _>>(), alpha);
+        let reference =
+            Reference::new(layout, &cells.iter().map(fractions).collect::<HashMap<_, _>>(), alpha);
         Self { simulation, weights, cells, reference }
     }
 
     fn upload(&self, vector: &Vector) -> Field {
         let band = &self.simulation.grid.band.tiles;
         let mut values = vec![[0.0; 4]; band.field_length()];
-        vector.iter().for_each(|(&(cell, part), &value)| values[band.index(cell)][part] = value as f32);
+        vector
+            .iter()
+            .for_each(|(&(cell, part), &value)| values[band.index(cell)][part] = value as f32);
         let field = band.pool.take(band.engine());
         band.engine().upload(&field, values);
         field
@@ -82,7 +96,8 @@ impl Rig {
     }
 
     fn saddle(&self, x: &Vector) -> Vector {
-        let (band, Weights { mobility, material, stiffness, .. }) = (&self.simulation.grid.band.tiles, &self.weights);
+        let (band, Weights { mobility, material, stiffness, .. }) =
+            (&self.simulation.grid.band.tiles, &self.weights);
         let [inertia, bound] = band.run("viscous_finest", bind![mobility, material, stiffness]);
         let (x, root) = (self.upload(x), band.engine().constant(1_f32));
         let [image, _] = band.run("multigrid_apply", bind![x, inertia, bound, stiffness, root]);
@@ -101,7 +116,10 @@ fn assert_close(measured: &Vector, expected: &Vector, scale: f64) {
     assert!(expected.len() > 100);
     for (slot, value) in measured {
         let expected = expected.get(slot).unwrap_or(&0.0);
-        assert!((value - expected).abs() < 1e-4 * (scale + expected.abs()), "{slot:?}: {value}, not {expected}");
+        assert!(
+            (value - expected).abs() < 1e-4 * (scale + expected.abs()),
+            "{slot:?}: {value}, not {expected}"
+        );
     }
 }
 
@@ -110,19 +128,26 @@ fn rigs(mut test: impl FnMut(&Rig, &mut Rng, f64)) {
     for seed in 0..8 {
         let mut rng = Rng::with_seed(seed);
         let alpha = 10_f64.powf(4.0 * rng.f64() - 2.0);
-        test(&Rig::new(&gpu, &random_scene(&mut rng, 2 + seed as usize % 2), alpha), &mut rng, alpha);
+        test(
+            &Rig::new(&gpu, &random_scene(&mut rng, 2 + seed as usize % 2), alpha),
+            &mut rng,
+            alpha,
+        );
     }
 }
 
 #[test]
 fn the_velocity_form_matches_the_reference_and_is_symmetric() {
     rigs(|rig, rng, alpha| {
-        let [x, y] = [(); 2].map(|()| random(rng, rig.reference.mobility.keys().copied().chain(rig.pressures())));
+        let [x, y] = [(); 2]
+            .map(|()| random(rng, rig.reference.mobility.keys().copied().chain(rig.pressures())));
         let (ax, ay) = (rig.saddle(&x), rig.saddle(&y));
         assert_close(&ax, &rig.reference.saddle(&x), 1.0 + alpha);
         // The pressure's rows hold ∇·v, and the transpose of ∇P is minus that.
         let terms = |a: &Vector, image: &Vector| -> Vec<f64> {
-            a.iter().map(|(slot, value)| value * image[slot] * if slot.1 == 3 { -1.0 } else { 1.0 }).collect()
+            a.iter()
+                .map(|(slot, value)| value * image[slot] * if slot.1 == 3 { -1.0 } else { 1.0 })
+                .collect()
         };
         let (one, other) = (terms(&y, &ax), terms(&x, &ay));
         let size = one.iter().map(|term| term * term).sum::<f64>().sqrt();
@@ -137,16 +162,33 @@ fn the_stress_form_matches_the_reference() {
         let (reference, band) = (&rig.reference, &rig.simulation.grid.band.tiles);
         let on_cells = random(rng, reference.extensions.keys().copied().chain(rig.pressures()));
         let on_edges = random(rng, reference.shears.keys().copied());
-        let force = reference.transposed(|slot, _| on_cells[slot] - on_cells[&(slot.0, 3)], |slot, _| on_edges[slot]);
-        let expected: Vector = force.iter().map(|(face, force)| (*face, -force * reference.mobility[face])).collect();
+        let force = reference.transposed(
+            |slot, _| on_cells[slot] - on_cells[&(slot.0, 3)],
+            |slot, _| on_edges[slot],
+        );
+        let expected: Vector =
+            force.iter().map(|(face, force)| (*face, -force * reference.mobility[face])).collect();
         let strains = [(&reference.extensions, &on_cells), (&reference.shears, &on_edges)];
-        let stored = strains.iter().flat_map(|(strains, s)| strains.iter().map(|(slot, strain)| s[slot].powi(2) / strain.stiffness));
-        let energy = stored.sum::<f64>() - force.iter().map(|(face, force)| force * expected[face]).sum::<f64>();
+        let stored = strains.iter().flat_map(|(strains, s)| {
+            strains.iter().map(|(slot, strain)| s[slot].powi(2) / strain.stiffness)
+        });
+        let energy = stored.sum::<f64>()
+            - force.iter().map(|(face, force)| force * expected[face]).sum::<f64>();
 
         let (normal, tangential) = (rig.upload(&on_cells), rig.upload(&on_edges));
         let [old_normal, old_tangential, old_push] = [(); 3].map(|()| band.map("clear", &[]));
-        let (Weights { mobility, stiffness, .. }, scalars) = (&rig.weights, band.engine().constant([0_f32; 4]));
-        let fields = bind![normal, tangential, old_normal, old_tangential, old_push, mobility, stiffness, scalars];
+        let (Weights { mobility, stiffness, .. }, scalars) =
+            (&rig.weights, band.engine().constant([0_f32; 4]));
+        let fields = bind![
+            normal,
+            tangential,
+            old_normal,
+            old_tangential,
+            old_push,
+            mobility,
+            stiffness,
+            scalars
+        ];
         let [_, _, push] = band.tally("jacobi_direction", 0, fields);
         assert_close(&rig.download(&push), &expected, 1.0);
         assert!((band.totals().unwrap()[0].sum.x / energy - 1.0).abs() < 1e-5);
@@ -157,11 +199,17 @@ fn the_stress_form_matches_the_reference() {
 fn solid_fractions_match_a_count_of_points() {
     rigs(|rig, _, _| {
         let grid = &rig.simulation.grid;
-        let (axes, fluid) = (grid.band.tiles.layout.axes().as_dvec3(), rig.download(&grid.solids.fluid_face));
-        for (&(cell, part), fraction) in fluid.iter().filter(|((_, part), _)| *part == 3 || axes[*part] > 0.0) {
-            let min = cell.as_dvec3() - DVec3::AXES.get(part).map_or(DVec3::ZERO, |axis| 0.5 * axis);
-            let points: Vec<DVec3> = crate::geometry::Bounds { min, max: min + axes }.lattice(6).collect();
-            let open = points.iter().filter(|&&point| grid.scene.solid_distance(point, 0.0) > 0.0).count();
+        let (axes, fluid) =
+            (grid.band.tiles.layout.axes().as_dvec3(), rig.download(&grid.solids.fluid_face));
+        for (&(cell, part), fraction) in
+            fluid.iter().filter(|((_, part), _)| *part == 3 || axes[*part] > 0.0)
+        {
+            let min =
+                cell.as_dvec3() - DVec3::AXES.get(part).map_or(DVec3::ZERO, |axis| 0.5 * axis);
+            let points: Vec<DVec3> =
+                crate::geometry::Bounds { min, max: min + axes }.lattice(6).collect();
+            let open =
+                points.iter().filter(|&&point| grid.scene.solid_distance(point, 0.0) > 0.0).count();
             let counted = open as f64 / points.len() as f64;
             assert!((fraction - counted).abs() < 0.15, "{cell} {part}: {fraction}, not {counted}");
         }

@@ -44,8 +44,12 @@ impl Reference {
         let at = |cell: IVec3| cells.get(&layout.wrap(cell)).copied().unwrap_or_default();
         let (axes, unit) = (0..layout.dimension, |axis: usize| IVec3::AXES[axis]);
         let is_solid = |&(cell, i): &Slot| {
-            let edges = axes.clone().filter(|&j| j != i).flat_map(|j| [cell, cell + unit(j)].map(|c| at(c).fluid_edge[3 - i - j]));
-            let own = [at(cell).fluid_face[i], at(cell).fluid_face[3], at(cell - unit(i)).fluid_face[3]];
+            let edges = axes
+                .clone()
+                .filter(|&j| j != i)
+                .flat_map(|j| [cell, cell + unit(j)].map(|c| at(c).fluid_edge[3 - i - j]));
+            let own =
+                [at(cell).fluid_face[i], at(cell).fluid_face[3], at(cell - unit(i)).fluid_face[3]];
             edges.chain(own).any(|fluid| fluid == 0.0)
         };
         let is_dry = |face: &Slot| !is_solid(face) && at(face.0).liquid_face[face.1] == 0.0;
@@ -53,9 +57,12 @@ impl Reference {
             let faces = || terms.iter().map(|(face, _)| face);
             liquid > 0.0 && fluid > 0.0 && !faces().any(is_dry) && !faces().all(is_solid)
         };
-        let difference = |cell: IVec3, i: usize, along: usize| [((layout.wrap(cell), i), 1.0), ((layout.wrap(cell - unit(along)), i), -1.0)];
+        let difference = |cell: IVec3, i: usize, along: usize| {
+            [((layout.wrap(cell), i), 1.0), ((layout.wrap(cell - unit(along)), i), -1.0)]
+        };
 
-        let mut reference = Self { mobility: HashMap::new(), extensions: HashMap::new(), shears: HashMap::new() };
+        let mut reference =
+            Self { mobility: HashMap::new(), extensions: HashMap::new(), shears: HashMap::new() };
         for (&cell, own) in cells {
             let normal: Vec<_> = axes.clone().map(|i| difference(cell + unit(i), i, i)).collect();
             let [liquid, fluid] = [own.liquid_face[3], own.fluid_face[3]];
@@ -64,14 +71,19 @@ impl Reference {
                     reference.mobility.insert((cell, i), own.fluid_face[i] / own.liquid_face[i]);
                 }
                 if keeps(normal.as_flattened(), liquid, fluid) {
-                    let strain = Strain { terms: normal[i].into(), stiffness: 2.0 * alpha * liquid / fluid };
+                    let strain =
+                        Strain { terms: normal[i].into(), stiffness: 2.0 * alpha * liquid / fluid };
                     reference.extensions.insert((cell, i), strain);
                 }
                 for j in 0..i {
-                    let (terms, edge) = ([difference(cell, i, j), difference(cell, j, i)].concat(), 3 - i - j);
+                    let (terms, edge) =
+                        ([difference(cell, i, j), difference(cell, j, i)].concat(), 3 - i - j);
                     let [liquid, fluid] = [own.liquid_edge[edge], own.fluid_edge[edge]];
                     if keeps(&terms, liquid, fluid) {
-                        reference.shears.insert((cell, edge), Strain { terms, stiffness: alpha * liquid / fluid });
+                        reference.shears.insert(
+                            (cell, edge),
+                            Strain { terms, stiffness: alpha * liquid / fluid },
+                        );
                     }
                 }
             }
@@ -80,10 +92,16 @@ impl Reference {
     }
 
     /// `Bᵀ s` on the live faces, for the stresses that the two functions give.
-    pub fn transposed(&self, normal: impl Fn(&Slot, &Strain) -> f64, shear: impl Fn(&Slot, &Strain) -> f64) -> Vector {
+    pub fn transposed(
+        &self,
+        normal: impl Fn(&Slot, &Strain) -> f64,
+        shear: impl Fn(&Slot, &Strain) -> f64,
+    ) -> Vector {
         let mut sums: Vector = self.mobility.keys().map(|&face| (face, 0.0)).collect();
         let normals = self.extensions.iter().map(|(slot, strain)| (strain, normal(slot, strain)));
-        for (strain, stress) in normals.chain(self.shears.iter().map(|(slot, strain)| (strain, shear(slot, strain)))) {
+        for (strain, stress) in
+            normals.chain(self.shears.iter().map(|(slot, strain)| (strain, shear(slot, strain))))
+        {
             for (face, sign) in &strain.terms {
                 sums.entry(*face).and_modify(|sum| *sum += sign * stress);
             }
@@ -94,7 +112,8 @@ impl Reference {
     /// `(H v + ∇P, ∇·v)`, where component 3 of `x` is `P`.
     pub fn saddle(&self, x: &Vector) -> Vector {
         let viscous = |_: &Slot, strain: &Strain| strain.stiffness * strain.of(x);
-        let mut image = self.transposed(|slot, strain| viscous(slot, strain) - x[&(slot.0, 3)], viscous);
+        let mut image =
+            self.transposed(|slot, strain| viscous(slot, strain) - x[&(slot.0, 3)], viscous);
         image.iter_mut().for_each(|(face, value)| *value += x[face] / self.mobility[face]);
         for (&(cell, _), strain) in &self.extensions {
             *image.entry((cell, 3)).or_default() += strain.of(x);

@@ -26,7 +26,8 @@ const EVERYTHING: &str = "
 
 #[test]
 fn every_kernel_translates_to_spirv_msl_and_hlsl() {
-    let examples = ["jet-2d", "film", "jet-3d"].map(|name| crate::examples::find(name).unwrap().text);
+    let examples =
+        ["jet-2d", "film", "jet-3d"].map(|name| crate::examples::find(name).unwrap().text);
     for text in examples.into_iter().chain([EVERYTHING]) {
         let library = library(&Scene::parse("test", text, &[]).unwrap());
         assert!(library.kernels().count() > 50);
@@ -38,12 +39,18 @@ fn every_kernel_translates_to_spirv_msl_and_hlsl() {
                 .validate(&module)
                 .unwrap_or_else(|error| panic!("{kernel}: {}", error.emit_to_string(&code)));
 
-            assert!(!spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty());
+            assert!(
+                !spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap().is_empty()
+            );
             let options = msl::Options { lang_version: (2, 0), ..Default::default() };
-            let (_, metal) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+            let (_, metal) =
+                msl::write_string(&module, &info, &options, &Default::default()).unwrap();
             assert!(metal.entry_point_names.iter().all(Result::is_ok), "{kernel} in MSL");
-            let (options, pipeline, mut text) = (hlsl::Options::default(), Default::default(), String::new());
-            let direct = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
+            let (options, pipeline, mut text) =
+                (hlsl::Options::default(), Default::default(), String::new());
+            let direct = hlsl::Writer::new(&mut text, &options, &pipeline)
+                .write(&module, &info, None)
+                .unwrap();
             assert!(direct.entry_point_names.iter().all(Result::is_ok), "{kernel} in HLSL");
         }
     }
