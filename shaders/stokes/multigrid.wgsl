@@ -2,11 +2,12 @@
 //
 //   H v + ∇P = v* / K,   ∇·v = source,   H = 1/K + Bᵀ c B
 
+// `normal` holds the last step's pressure or, if there was none, a guess in this step's units.
 #kernel multigrid_start
 #import each_cell clock
 #read guess normal stiffness
 #write x
-fn visit() { set_x(here, vec4f(guess(here).xyz, select(0.0, clock.warmth * normal(here).w, stiffness(here).w > 0.0))); }
+fn visit() { set_x(here, vec4f(guess(here).xyz, select(0.0, select(clock.warmth, 1.0, clock.warmth == 0.0) * normal(here).w, stiffness(here).w > 0.0))); }
 
 // Each of the next two also takes the first smoothing step of the viscous cycle.
 #kernel multigrid_residual
@@ -32,17 +33,27 @@ fn visit() {
 #read x rhs
 fn visit() { begin_poisson(rhs(here).w - sum3(extension(x_star()))); }
 
+#part pressure_push
+#import each_cell
+#read potential x mobility
+#write out
+// w − K ∇φ
+fn pushed() -> vec3f {
+    let p = potential_star();
+    return x(here).xyz - max(mobility(here).xyz, vec3f(0.0)) * (p.c.x - vec3f(p.xm.x, p.ym.x, p.zm.x));
+}
+
+// One step towards the flux and the pressure of an inviscid liquid.
+#kernel multigrid_inviscid
+#import pressure_push
+fn visit() { set_out(here, vec4f(pushed(), x(here).w + potential(here).x)); }
+
 // With φ from the pressure cycle, M⁻¹ r = (w − K ∇φ, φ + c b / 2). A whole c would be exact
 // in open liquid, but up to three times too much at a free surface.
 #kernel multigrid_project
-#import each_cell
-#read potential x mobility stiffness
-#write out
-fn visit() {
-    let p = potential_star();
-    let push = max(mobility(here).xyz, vec3f(0.0)) * (p.c.x - vec3f(p.xm.x, p.ym.x, p.zm.x));
-    set_out(here, vec4f(x(here).xyz - push, p.c.x + 0.5 * stiffness(here).w * p.c.y));
-}
+#import pressure_push
+#read stiffness
+fn visit() { set_out(here, vec4f(pushed(), potential(here).x + 0.5 * stiffness(here).w * potential(here).y)); }
 
 #kernel multigrid_stresses
 #import each_cell stencil deviator

@@ -51,7 +51,7 @@ pub(crate) struct Timing {
     pub seconds: f64,
     pub phase_seconds: BTreeMap<&'static str, f64>,
     pub iterations: f64,
-    /// For the first timed step, solved with no first guess at each of [`ALPHAS`].
+    /// For the step after those, solved with no first guess at each of [`ALPHAS`].
     pub cold_iterations: Vec<u32>,
     pub dispatches: f64,
     pub read_backs: f64,
@@ -71,11 +71,8 @@ impl Case {
         while simulation.measurements().time < self.from && !simulation.is_finished() {
             simulation.step()?;
         }
-        // This also compiles the kernels, which is then not timed.
-        let cold_iterations = ALPHAS
-            .iter()
-            .map(|&alpha| simulation.cold_iterations(alpha))
-            .collect::<Result<_, _>>()?;
+        // Compiles the kernels, so that this is not timed.
+        simulation.cold_iterations(ALPHAS[1])?;
 
         let (before, started) = (simulation.counters(), Instant::now());
         let (mut steps, mut iterations) = (0, 0);
@@ -88,6 +85,11 @@ impl Case {
         let phase = |(&name, total): (&&'static str, &f64)| {
             (name, mean(total - before.seconds.get(name).unwrap_or(&0.0)))
         };
+        let memory_bytes = simulation.memory();
+        let cold_iterations = ALPHAS
+            .iter()
+            .map(|&alpha| simulation.cold_iterations(alpha))
+            .collect::<Result<_, _>>()?;
         Ok(Timing {
             name: self.name,
             liquid_cells: (simulation.measurements().volume / scene.domain.cell_volume()) as u64,
@@ -103,7 +105,7 @@ impl Case {
             cold_iterations,
             dispatches: mean((after.dispatches - before.dispatches) as f64),
             read_backs: mean((after.read_backs - before.read_backs) as f64),
-            memory_bytes: simulation.memory(),
+            memory_bytes,
             predicted_bytes: memory::predict(&scene).map_err(crate::SimulationError::from)?
                 [usize::from(self.from > 0.0)],
             bytes_per_second: (after.bytes_moved - before.bytes_moved) as f64 / seconds,

@@ -8,7 +8,7 @@ use crate::scene::Scene;
 use crate::text;
 
 /// Fields over the band at the peak of a step, with the coarse levels' counted in proportion.
-const FIELDS: u64 = 46;
+const FIELDS: u64 = 56;
 /// A page table must fit one binding, of 128 MiB.
 const MAX_PAGES: usize = 32 << 20;
 

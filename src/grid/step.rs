@@ -92,7 +92,8 @@ impl Grid {
         balance_pockets(&masks, &mut self.sealed, &problem, pushing)?;
 
         engine.phase("solve");
-        let solution = self.stokes.solve(&problem, &old.stress, accuracy)?;
+        let solution =
+            self.stokes.solve(&problem, (span.last_dt > 0.0).then_some(&old.stress), accuracy)?;
         let Solution { iterations, needed_iterations, residual, .. } = solution;
         drop(problem);
 

@@ -51,15 +51,16 @@ impl Jacobi {
     pub fn solve(
         &self,
         problem: &Problem,
-        last: &Stress,
+        last: Option<&Stress>,
         accuracy: Accuracy,
     ) -> Result<Solution, SimulationError> {
         let (tiles, Weights { mobility, stiffness, .. }) = (problem.tiles, problem.weights);
         tiles.engine().write(&self.scalars, 0, &[Conjugate::default()]);
-        let [normal, tangential] = tiles.run(
-            "jacobi_warm",
-            bind![old_normal = last.normal, old_tangential = last.tangential, stiffness],
-        );
+        let warm = |Stress { normal: old_normal, tangential: old_tangential }: &Stress| {
+            tiles.run("jacobi_warm", bind![old_normal, old_tangential, stiffness])
+        };
+        let [normal, tangential] =
+            last.map_or_else(|| [(); 2].map(|()| tiles.map("clear", &[])), warm);
         let flux =
             tiles.map("jacobi_start", bind![goal = problem.goal, normal, tangential, mobility]);
         let mut x = Vector { flux, stress: Stress { normal, tangential } };

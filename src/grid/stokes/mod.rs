@@ -98,11 +98,11 @@ impl Stokes {
         self.levels.cover(masks, matches!(self.method, Method::Multigrid(_)).then_some(alpha))
     }
 
-    /// Starts from `last`, the stress of the step before.
+    /// Starts from `last`, the stress of the step before, if there was one.
     pub fn solve(
         &self,
         problem: &Problem,
-        last: &Stress,
+        last: Option<&Stress>,
         accuracy: Accuracy,
     ) -> Result<Solution, SimulationError> {
         let limit = match self.method {

@@ -55,7 +55,7 @@ impl Multigrid {
         &self,
         problem: &Problem,
         levels: &Hierarchy,
-        last: &Stress,
+        last: Option<&Stress>,
         accuracy: Accuracy,
     ) -> Result<Solution, SimulationError> {
         let (tiles, stiffness) = (problem.tiles, &problem.weights.stiffness);
@@ -64,8 +64,10 @@ impl Multigrid {
             viscous: ViscousCycle::new(levels.viscous(), problem.weights, accuracy.alpha[1]),
             poisson: PoissonCycle::new(levels.poisson(), problem.weights),
         };
-        let mut x = tiles
-            .map("multigrid_start", bind![guess = problem.guess, normal = last.normal, stiffness]);
+        let start = |normal: &Field| {
+            tiles.map("multigrid_start", bind![guess = problem.guess, normal, stiffness])
+        };
+        let mut x = last.map_or_else(|| start(&system.inviscid()), |last| start(&last.normal));
         let mut progress =
             Progress { errors: Vec::new(), understatement: 1.0, speed: accuracy.speed };
         let mut is_converged = false;
@@ -153,6 +155,24 @@ struct System<'a> {
 }
 
 impl System<'_> {
+    /// Roughly the solution without viscosity. Its pressure bears the liquid's weight, which in
+    /// a deep, thick liquid is far more than what drives the flow.
+    fn inviscid(&self) -> Field {
+        let Problem { tiles, goal, sources: rhs, weights, .. } = self.problem;
+        let improve = |x: &Field| {
+            let potential = self.potential(x, rhs);
+            tiles.map("multigrid_inviscid", bind![potential, x, mobility = weights.mobility])
+        };
+        (0..3).fold(improve(goal), |x, _| improve(&x))
+    }
+
+    /// The pressure cycle's answer for the divergence that `x` lacks of `rhs`.
+    fn potential(&self, x: &Field, rhs: &Field) -> Field {
+        let conductance = &self.poisson.conductances[0];
+        self.poisson
+            .run(0, self.problem.tiles.map("multigrid_divergence", bind![x, rhs, conductance]))
+    }
+
     /// `M⁻¹ (b − A x)`.
     fn residual(&self, x: &Field) -> Field {
         let Problem { tiles, goal, sources, .. } = self.problem;
@@ -170,9 +190,7 @@ impl System<'_> {
         let (tiles, Weights { mobility, stiffness, .. }) =
             (self.problem.tiles, self.problem.weights);
         let x = self.viscous.run(0, &rhs, first);
-        let begun = tiles
-            .map("multigrid_divergence", bind![x, rhs, conductance = self.poisson.conductances[0]]);
-        let potential = self.poisson.run(0, begun);
+        let potential = self.potential(&x, &rhs);
         tiles.map("multigrid_project", bind![potential, x, mobility, stiffness])
     }
 }
