@@ -54,6 +54,8 @@ use crate::scene::Scene;
 
 /// A step that fails is tried this many times in all, each a quarter as long as the last.
 const ATTEMPTS: u32 = 4;
+/// A run that would need more steps than this is stopped.
+const MAX_STEPS: f64 = 1e9;
 
 /// What a step carries to the next.
 struct Liquid {
@@ -169,15 +171,17 @@ impl Simulation {
             let steps = ((goal - time) / limit - 1e-6).ceil();
             let end = if steps <= 1.0 { goal } else { time + (goal - time) / steps };
             let span = Span::moving([time, end], self.now.span.dt(), self.trend.speed);
+            let may_retry =
+                attempt < ATTEMPTS && span.dt() * MAX_STEPS > 4.0 * self.grid.scene.time.end;
             match self.grid.attempt(&self.now.liquid, span) {
                 Ok(outcome) => {
                     self.accept(outcome, limit, wasted);
                     break;
                 }
-                Err(SimulationError::NotConverged { iterations, .. }) if attempt < ATTEMPTS => {
+                Err(SimulationError::NotConverged { iterations, .. }) if may_retry => {
                     wasted += iterations
                 }
-                Err(SimulationError::NotFinite) if attempt < ATTEMPTS => (),
+                Err(SimulationError::NotFinite) if may_retry => (),
                 Err(error) => return Err(error),
             }
             limit = span.dt() / 4.0;
@@ -196,7 +200,7 @@ impl Simulation {
         self.trend.height =
             extent.size().max(glam::DVec3::ZERO).dot(scene.gravity.normalize_or_zero().abs());
         match self.grid.pace.limit(scene, self.trend) {
-            (dt, cause) if dt * 1e9 < scene.time.end => {
+            (dt, cause) if dt * MAX_STEPS < scene.time.end => {
                 Err(SimulationError::StepTooShort { dt, cause })
             }
             (dt, _) => Ok(dt),

@@ -97,6 +97,6 @@ fn a_value_that_is_not_finite_stops_the_run() {
 
 #[test]
 fn pouring_into_a_full_sealed_vessel_stops_the_run() {
-    let full = "liquid=[{ material = 'syrup', shape.implicit = '-1' }]";
+    let full = "liquid=[{ material = 'syrup', shape.implicit = 'y - 9' }]";
     Desk::new().run("jet-2d", &[BRIEF[0], BRIEF[1], full]).fails(1, &["sealed"]);
 }

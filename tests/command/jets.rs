@@ -23,5 +23,6 @@ fn the_2d_jet_swings_wide_at_a_reynolds_number_of_0_06() {
 #[test]
 fn the_2d_jet_stays_straight_at_a_reynolds_number_of_3() {
     let [left, right] = swing(0.01);
-    assert!(-0.003 < left && left <= right && right < 0.003, "{left} {right}");
+    // It thins to one cell, 0.01 wide, and may sit anywhere within that.
+    assert!(-0.005 < left && left <= right && right < 0.005, "{left} {right}");
 }

@@ -50,7 +50,7 @@ fn cubic_advection_beats_linear() {
     let desk = Desk::new();
     // An inviscid Taylor-Green vortex keeps its energy, and only the scheme's own diffusion takes any.
     let energy = |advection: &str| {
-        let vortex = "liquid=[{ material = 'oil', shape.implicit = '-1', velocity = ['sin(x)*cos(y)', '-cos(x)*sin(y)'] }]";
+        let vortex = "liquid=[{ material = 'oil', shape.implicit = 'y - 9', velocity = ['sin(x)*cos(y)', '-cos(x)*sin(y)'] }]";
         let box_ = [
             "domain.min=[0, 0]",
             "domain.max=['pi', 'pi']",

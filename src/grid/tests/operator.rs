@@ -201,6 +201,7 @@ fn solid_fractions_match_a_count_of_points() {
         let grid = &rig.simulation.grid;
         let (axes, fluid) =
             (grid.band.tiles.layout.axes().as_dvec3(), rig.download(&grid.solids.fluid_face));
+        let mut cut = Vec::new();
         for (&(cell, part), fraction) in
             fluid.iter().filter(|((_, part), _)| *part == 3 || axes[*part] > 0.0)
         {
@@ -211,7 +212,10 @@ fn solid_fractions_match_a_count_of_points() {
             let open =
                 points.iter().filter(|&&point| grid.scene.solid_distance(point, 0.0) > 0.0).count();
             let counted = open as f64 / points.len() as f64;
-            assert!((fraction - counted).abs() < 0.15, "{cell} {part}: {fraction}, not {counted}");
+            assert!((fraction - counted).abs() < 0.2, "{cell} {part}: {fraction}, not {counted}");
+            cut.extend((counted.fract() > 0.0).then_some((fraction - counted).abs()));
         }
+        // The solids are as little as a cell in radius, and the kernel takes them as flat by parts.
+        assert!(cut.iter().sum::<f64>() < 0.02 * cut.len() as f64);
     });
 }
