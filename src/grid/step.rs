@@ -29,6 +29,8 @@ pub(super) struct Span {
 
 impl Span {
     pub fn moving([start, end]: [f64; 2], last_dt: f64, speed: f64) -> Self {
+        // What a much shorter step found is mostly its own error, and no guide to this one.
+        let last_dt = if end - start > 8.0 * last_dt { 0.0 } else { last_dt };
         Self { start, end, stress_time: end - start, last_dt, speed, is_cold: false }
     }
 

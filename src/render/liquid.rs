@@ -48,8 +48,9 @@ impl<'a> Body<'a> {
 
     /// In cells, at a point in cells.
     fn distance(&self, point: Vec3) -> f32 {
-        let floor = (point - 0.5).floor();
-        let (base, f) = (floor.as_ivec3(), point - 0.5 - floor);
+        // Truncating a positive number is much quicker than taking a floor.
+        let base = (point + 63.5).as_ivec3() - 64;
+        let f = point - 0.5 - base.as_vec3();
         let (place, size) = ((base >> 2_i32) - self.places.min, self.places.size());
         if place.as_uvec3().cmpge(size.as_uvec3()).any() {
             return FAR;
@@ -112,7 +113,7 @@ impl<'a> Body<'a> {
             let distance = self.distance(origin + direction * t);
             let penumbra = (0.08 * t + 0.3).min(2.0);
             light = light.min(smoothstep(-penumbra, penumbra, distance));
-            t += (0.7 * (distance - 0.7 * penumbra)).max(0.5);
+            t += (0.8 * (distance - 0.4 * penumbra)).max(0.6);
         }
         light
     }
@@ -129,7 +130,7 @@ impl<'a> Body<'a> {
 
     /// How many cells of liquid lie along `direction` from a point on the surface, up to `most`.
     pub fn thickness(&self, point: Vec3, direction: Vec3, most: f32) -> f32 {
-        let step = most / 16.0;
+        let step = most / 10.0;
         let inside = |i: u8| {
             smoothstep(
                 0.5 * step,
@@ -137,6 +138,6 @@ impl<'a> Body<'a> {
                 self.distance(point + direction * step * (f32::from(i) + 0.5)),
             )
         };
-        step * (0..16).map(inside).sum::<f32>()
+        step * (0..10).map(inside).sum::<f32>()
     }
 }

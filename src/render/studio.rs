@@ -23,6 +23,8 @@ pub(crate) struct Studio<'a> {
     palette: Palette,
     /// What the stage shows at the middle of each pixel.
     layers: Vec<Vec<Layer>>,
+    /// And at the subsamples, of the pixels on its own edges.
+    edges: Vec<Vec<Vec<Layer>>>,
 }
 
 impl<'a> Studio<'a> {
@@ -34,6 +36,7 @@ impl<'a> Studio<'a> {
             camera,
             palette: Palette::of(scene),
             layers: Vec::new(),
+            edges: Vec::new(),
         }
     }
 
@@ -43,27 +46,43 @@ impl<'a> Studio<'a> {
         let ray = |index: usize, [x, y]: [f64; 2]| {
             self.camera.ray((index % width) as f64 + x, (index / width) as f64 + y)
         };
+        let is_edge = |picture: &[Vec3], index: usize| {
+            let neighbours =
+                [index.wrapping_sub(1), index + 1, index.wrapping_sub(width), index + width];
+            let differs = |other: &Vec3| (other - picture[index]).abs().max_element() > CONTRAST;
+            neighbours.iter().filter_map(|&other| picture.get(other)).any(differs)
+        };
         if self.layers.is_empty() || self.scene.has_moving_solids() {
-            self.layers =
-                pixels().map(|index| self.stage.layers(&ray(index, [0.5; 2]), time)).collect();
+            let layers =
+                |index: usize, offset: [f64; 2]| self.stage.layers(&ray(index, offset), time);
+            self.layers = pixels().map(|index| layers(index, [0.5; 2])).collect();
+            let over = |behind: Vec3, layer: &Layer| {
+                behind.lerp(layer.ambient + layer.direct, layer.opacity)
+            };
+            let bare: Vec<Vec3> =
+                self.layers.iter().map(|layers| layers.iter().fold(Vec3::ZERO, over)).collect();
+            let subsamples =
+                |index| SUBSAMPLES.iter().map(|&offset| layers(index, offset)).collect();
+            self.edges = pixels()
+                .map(|index| if is_edge(&bare, index) { subsamples(index) } else { Vec::new() })
+                .collect();
         }
         let body = Body::new(snapshot);
         let rough: Vec<Vec3> = pixels()
             .map(|index| self.trace(&ray(index, [0.5; 2]), &self.layers[index], &body))
             .collect();
         let refine = |index: usize| {
-            let neighbours =
-                [index.wrapping_sub(1), index + 1, index.wrapping_sub(width), index + width];
-            let differs = |other: &Vec3| (other - rough[index]).abs().max_element() > CONTRAST;
-            if !neighbours.iter().filter_map(|&other| rough.get(other)).any(differs) {
+            if !is_edge(&rough, index) {
                 return rough[index];
             }
-            let sample = |ray: Ray| self.trace(&ray, &self.stage.layers(&ray, time), &body);
-            SUBSAMPLES
-                .iter()
-                .map(|&offset| sample(ray(index, offset)))
-                .fold(rough[index], |a, b| a + b)
-                / 5.0
+            let sample = |(number, &offset): (usize, &[f64; 2])| {
+                self.trace(
+                    &ray(index, offset),
+                    self.edges[index].get(number).unwrap_or(&self.layers[index]),
+                    &body,
+                )
+            };
+            SUBSAMPLES.iter().enumerate().map(sample).fold(rough[index], |a, b| a + b) / 5.0
         };
         color::picture(self.camera.size, &pixels().map(refine).collect::<Vec<_>>())
     }
@@ -78,14 +97,15 @@ impl<'a> Studio<'a> {
             .filter(|layer| hit.is_none_or(|distance| layer.distance < distance - slack));
         let light = visible.fold(start, |behind, layer| {
             let mut own = layer.ambient;
-            if layer.direct != Vec3::ZERO {
+            if layer.direct.max_element() * layer.opacity > 0.004 {
                 let point = ray.at(layer.distance);
                 let light = body.light(&Ray { origin: point, direction: LIGHT });
                 let glow = self.palette.mean();
                 own = own * body.openness(point, layer.normal)
                     + layer.direct * (0.3 * glow).lerp(Vec3::ONE, light);
             }
-            behind.lerp(own, layer.opacity)
+            // Glass would wash out the liquid's colour.
+            behind.lerp(own, if hit.is_some() { 0.3 * layer.opacity } else { layer.opacity })
         });
         light.min(Vec3::ONE)
     }
@@ -103,7 +123,7 @@ impl<'a> Studio<'a> {
         // Light that passes through is deepened by the liquid in its way.
         let scale = (body.snapshot.layout.cells.max_element() as f32 / 12.0).max(4.0);
         let thickness = body.thickness(p, view.refract(normal, 1.0 / 1.45), 2.0 * scale) / scale;
-        let through = own.max(Vec3::splat(1e-3)).powf(0.9 + 0.9 * thickness);
+        let through = own.max(Vec3::splat(1e-3)).powf(0.9 + 0.6 * thickness);
         let wrapped = ((normal.dot(LIGHT.as_vec3()) + 0.4) / 1.4).max(0.0);
         let inside = through * (0.5 + 0.1 * normal.y) * (0.35 + 0.65 * open)
             + own * 0.55 * wrapped * (0.3 + 0.7 * light);

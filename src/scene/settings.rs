@@ -45,6 +45,15 @@ impl Time {
         ((self.end * self.fps - 1e-6).ceil() as u32).max(1)
     }
 
+    /// `time` without the rounding of the arithmetic that gave it, so that two moments which were
+    /// meant to be one leave no sliver of a step between them.
+    pub(super) fn tidy(&self, time: f64) -> f64 {
+        let frames = [(time * self.fps).round() as u32, self.last_frame()]
+            .map(|frame| self.frame_time(frame));
+        let frame = frames.into_iter().find(|frame| (frame - time).abs() < 1e-9 * self.end);
+        frame.unwrap_or_else(|| format!("{time:.11e}").parse().unwrap_or(time))
+    }
+
     pub fn frame_time(&self, frame: u32) -> f64 {
         if frame >= self.last_frame() { self.end } else { f64::from(frame) / self.fps }
     }

@@ -57,6 +57,9 @@ pub(super) fn scene(mut file: file::File) -> Checked<Scene> {
         warnings: Vec::new(),
         domain,
     };
+    for inflow in &mut scene.inflows {
+        [inflow.start, inflow.stop] = [inflow.start, inflow.stop].map(|time| scene.time.tidy(time));
+    }
     placement::check(&mut scene)?;
     Ok(scene)
 }

@@ -26,3 +26,14 @@ fn the_2d_jet_stays_straight_at_a_reynolds_number_of_3() {
     // It thins to one cell, 0.01 wide, and may sit anywhere within that.
     assert!(-0.005 < left && left <= right && right < 0.005, "{left} {right}");
 }
+
+#[test]
+fn an_inflow_that_switches_on_a_frame_leaves_no_sliver_of_a_step() {
+    let desk = Desk::new();
+    let times =
+        ["inflow.0.start='0.1*3'", "inflow.0.stop='0.1*6'", "time.end=0.7", "domain.resolution=60"];
+    desk.run("jet-2d", &times).succeeds();
+    let history = desk.history();
+    assert!(history["dt"][1..].iter().all(|&dt| dt > 1e-3));
+    assert!((history["volume"].last().unwrap() / (0.06 * 0.5 * 0.3) - 1.0).abs() < 0.005);
+}
