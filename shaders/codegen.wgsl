@@ -1,7 +1,7 @@
 // What the WGSL that is generated from a scene builds on.
 
 #part shapes
-#import domain formula
+#import domain formula finite
 fn box_distance(p: vec3f, low: vec3f, high: vec3f) -> f32 {
     let beyond = max(low - p, p - high);
     return length(max(beyond, vec3f(0.0))) + min(max3(beyond), 0.0);

@@ -85,8 +85,7 @@ fn visit() {
 #part pure_material
 #import scene_materials domain
 fn pure(number: f32) -> vec4f {
-    let inside = clamp(cell_centre(), vec3f(0.0), domain.size.xyz);
-    let m = scene_material(u32(number), vec4f(metres(inside), 0.0));
+    let m = scene_material(u32(number), vec4f(metres(indoors(cell_centre())), 0.0));
     return vec4f(max(m.x * domain.per_density, 1e-9), vec2f(max(m.y, 0.0)), m.z);
 }
 

@@ -1,9 +1,5 @@
 // The figures of the history table.
 
-#part finite
-// Comparisons cannot be trusted to see a NaN, so this looks at the exponent.
-fn is_finite(v: vec4f) -> bool { return all((bitcast<vec4u>(v) & vec4u(0x7f800000u)) != vec4u(0x7f800000u)); }
-
 //   sum: V x, V y, V z, V     more: ρ V u² / 2, the cells that are not finite
 //   peak: the greatest x, y, z, and the greatest speed where L and F are at least ½
 //   crest: the greatest -x, -y, -z, and the greatest speed of any liquid

@@ -147,7 +147,8 @@ fn visit() {
             texel = vec4f(texel.x, vec2f(nozzle.poured - q.x, across) / nozzle.radius, texel.w);
         }
     }
-    let clipped = max(phi, -wall_distance(cell_centre(), OPEN, OPEN));
+    let is_sheltered = depth <= 0.0 || any(supply(here).xyz != vec3f(0.0));
+    let clipped = select(max(phi, -wall_distance(cell_centre(), OPEN, OPEN)), phi, is_sheltered);
     set_out(here, select(with_phi(texel, clipped), texel, clipped == phi_of(texel)));
 }
 

@@ -38,7 +38,7 @@ fn visit() {
 #import each_cell level_set linear scene_traction clock domain
 #read plane curvature material stiffness liquid_face liquid_edge fluid_edge
 #write normal tangential wet
-fn where_and_when(offset: vec3f) -> vec4f { return vec4f(metres(cell_centre() - 0.5 * offset * AXES), clock.time); }
+fn where_and_when(offset: vec3f) -> vec4f { return vec4f(metres(indoors(cell_centre() - 0.5 * offset)), clock.time); }
 
 fn visit() {
     var on_cell = vec3f(0.0);

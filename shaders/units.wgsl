@@ -13,6 +13,9 @@ const OPEN = 2;
 
 fn metres(p: vec3f) -> vec3f { return domain.origin.xyz + p * domain.cell; }
 
+// The nearest point that is just inside the domain. A scene's formulas need hold only there.
+fn indoors(p: vec3f) -> vec3f { return AXES * clamp(p, vec3f(0.001), domain.size.xyz - 0.001); }
+
 // The distance to the nearest wall whose kind is from `first` to `last`, negative beyond it.
 fn wall_distance(p: vec3f, first: i32, last: i32) -> f32 {
     let low = domain.low_walls.xyz;

@@ -76,15 +76,18 @@ fn visit() {
 
 #part held
 #import domain
-#read flux surface fluid_face
+#read flux surface fluid_face supply
 // m after the step's fluxes.
 fn held() -> f32 {
     let f = flux_star();
     return surface(here).x + select(0.0, sum3(f.c.xyz - upper(f)), fluid_face(here).w > 0.0);
 }
 
-// The surface is cut off at an open wall, so cells there give up whatever they cannot hold.
-fn drains() -> bool { return wall_distance(cell_centre(), OPEN, OPEN) < 1.0; }
+// The surface is cut off at an open wall, so cells there give up whatever they cannot hold,
+// unless an inflow is set in the wall.
+fn drains() -> bool {
+    return wall_distance(cell_centre(), OPEN, OPEN) < 1.0 && all(supply(here).xyz == vec3f(0.0));
+}
 
 #kernel shortfall
 #import each_cell cut overlap held

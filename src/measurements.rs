@@ -22,12 +22,14 @@ pub struct Measurements {
     pub centroid: Option<[f64; 3]>,
     /// The lowest and the highest corner of the box round the liquid.
     pub extent: Option<[[f64; 3]; 2]>,
-    /// The last step's iterations, with those of any attempt that failed.
+    /// The last step's iterations, with those of any attempt that did not converge.
     pub iterations: u32,
     /// The last solve's estimate of its own error, on the scale of `solver.tolerance`.
     pub residual: f64,
     /// One for each of the scene's probes, in order.
     pub probes: Vec<ProbeReading>,
+    /// The greatest volume that there has been.
+    pub(crate) volume_scale: f64,
 }
 
 /// Means over the liquid inside a probe. Each is `None` when there is no liquid there.
@@ -45,8 +47,9 @@ pub struct ProbeReading {
 }
 
 impl Measurements {
-    /// How far `volume` is from `volume_expected`, as a share of it.
+    /// How far `volume` is from `volume_expected`, as a share of the most liquid that there has been.
     pub fn volume_error(&self) -> f64 {
-        if self.volume_expected > 0.0 { self.volume / self.volume_expected - 1.0 } else { 0.0 }
+        let scale = self.volume_scale.max(self.volume_expected);
+        if scale > 0.0 { (self.volume - self.volume_expected) / scale } else { 0.0 }
     }
 }

@@ -17,3 +17,7 @@ fn signed_pow(base: f32, power: f32) -> f32 {
     let is_odd = fract(power / 2.0) == 0.5;
     return select(1.0, -1.0, base < 0.0 && is_odd) * pow(abs(base), power);
 }
+
+#part finite
+// Comparisons cannot be trusted to see a NaN, so this looks at the exponent.
+fn is_finite(v: vec4f) -> bool { return all((bitcast<vec4u>(v) & vec4u(0x7f800000u)) != vec4u(0x7f800000u)); }

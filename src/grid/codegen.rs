@@ -178,7 +178,14 @@ impl Shapes {
             }
             Shape::Implicit { formula, .. } => {
                 self.code += &formula.to_wgsl(&format!("{name}_formula"));
-                let at = |offset: &str| format!("{name}_formula(vec4f(metres(p{offset}), 0.0))");
+                let _ = writeln!(
+                    self.code,
+                    "fn {name}_value(p: vec3f) -> f32 {{\n    \
+                     let value = {name}_formula(vec4f(metres(p), 0.0));\n    \
+                     if is_finite(vec4f(value)) {{ return value; }}\n    \
+                     return {name}_formula(vec4f(metres(indoors(p)), 0.0));\n}}"
+                );
+                let at = |offset: &str| format!("{name}_value(p{offset})");
                 let side = |sign| {
                     ["X", "Y", "Z"].map(|a| at(&format!(" {sign} 0.25 * vec3f({a})"))).join(", ")
                 };

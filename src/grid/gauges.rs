@@ -18,13 +18,13 @@ impl Simulation {
 
     /// The GPU memory in use.
     pub(crate) fn memory(&self) -> u64 {
-        let Grid { band, solids, stokes, sealed, masks, .. } = &self.grid;
+        let Grid { band, solids, stokes, sealed, table, .. } = &self.grid;
         let tables = [&band.tiles, &band.fresh].into_iter().chain(sealed).map(Tiles::table_bytes);
         band.tiles.pool.bytes()
             + tables.sum::<u64>()
             + solids.table_bytes()
             + stokes.bytes()
-            + masks.bytes()
+            + table.bytes()
     }
 
     /// The iterations that the next step would need from a first guess of zero, if the liquid's

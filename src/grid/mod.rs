@@ -78,7 +78,7 @@ struct Grid {
     sealed: Option<Tiles>,
     clock: Buffer,
     /// For what passes between the host and the GPU tile by tile.
-    masks: Buffer,
+    table: Buffer,
 }
 
 /// A scene being simulated on a GPU.
@@ -103,7 +103,7 @@ impl Simulation {
             (engine.constant(units.domain(scene)), engine.buffer::<units::Clock>(1));
         let bodies = engine.buffer::<solids::Body>(scene.solids.len());
         let nozzles = engine.buffer::<inflow::Nozzle>(scene.inflows.len());
-        let masks = engine.buffer::<u32>(1);
+        let table = engine.buffer::<u32>(1);
         let context =
             Arc::new(Context { engine, ambient: bind![domain, clock, bodies, nozzles].to_vec() });
         let rows = measure::FIRST_PROBE_ROW + scene.probes.len();
@@ -118,7 +118,7 @@ impl Simulation {
             sealed: None,
             band,
             clock,
-            masks,
+            table,
         };
         let (liquid, speed) = grid.start();
         let now = grid.attempt(&liquid, Span::settling(0.0, speed))?;
@@ -147,7 +147,7 @@ impl Simulation {
     }
 
     /// Takes one step, which never passes a frame time. Past the end it does nothing.
-    /// After an error the state is still that of the last step that succeeded.
+    /// After an error the liquid is still where the last step that succeeded left it.
     pub fn step(&mut self) -> Result<&Measurements, SimulationError> {
         if self.is_finished() {
             return Ok(&self.measurements);
@@ -155,17 +155,18 @@ impl Simulation {
         let time = self.measurements.time;
         let switches: Vec<f64> =
             self.grid.scene.inflows.iter().flat_map(|inflow| [inflow.start, inflow.stop]).collect();
+        let mut wasted = 0;
         if self.now.span.dt() > 0.0 && switches.contains(&time) {
             self.grid.follow(&self.now)?;
             self.now = self
                 .grid
                 .attempt(&self.now.liquid, Span::settling(time, self.now.reading.speed))?;
+            wasted = self.now.reading.measurements.iterations;
         }
+        let mut limit = self.step_limit()?;
         self.grid.follow(&self.now)?;
         let frame_time = self.grid.scene.time.frame_time(self.frame);
         let goal = switches.into_iter().filter(|&switch| switch > time).fold(frame_time, f64::min);
-        let mut limit = self.step_limit()?;
-        let mut wasted = 0;
         for attempt in 1.. {
             // Equal steps to the goal, so that none is a sliver.
             let steps = ((goal - time) / limit - 1e-6).ceil();
@@ -220,6 +221,7 @@ impl Simulation {
             dt: span.dt(),
             volume_expected: self.measurements.volume_expected + poured.sum::<f64>()
                 - outcome.reading.outflow,
+            volume_scale: self.measurements.volume_scale.max(measured.volume),
             iterations: measured.iterations + wasted,
             ..measured
         };

@@ -12,7 +12,7 @@ use super::layout::{Layout, TILE_CELLS, set_bits};
 use super::masks::{Masks, TileMasks};
 use super::stokes::Problem;
 use super::tiles::{Tile, Tiles};
-use crate::gpu::{GpuError, bind};
+use crate::gpu::{Buffer, GpuError, bind};
 
 /// A pocket, as the cells that it has in each tile.
 pub(super) type Pocket = Vec<(Tile, u64)>;
@@ -110,6 +110,7 @@ pub(super) fn balance(
     pockets: &[Pocket],
     sealed: &mut Tiles,
     problem: &Problem,
+    values: &mut Buffer,
 ) -> Result<f64, GpuError> {
     let tiles: BTreeMap<u32, Tile> =
         pockets.iter().flatten().map(|(tile, _)| (tile.slot, *tile)).collect();
@@ -117,14 +118,14 @@ pub(super) fn balance(
         tiles.keys().copied().zip((0..).step_by(TILE_CELLS)).collect();
     sealed.assign(tiles.into_values().collect())?;
     let count = starts.len() * TILE_CELLS;
-    let values = sealed.engine().buffer::<[f32; 2]>(count);
+    sealed.engine().make_room::<[f32; 2]>(values, count);
     // The flux is read across the tiles' sides, so the kernel needs the whole solver's page table.
     let [] = sealed.run_within(
         problem.tiles,
         "read_imbalance",
         bind![goal = problem.goal, source = problem.sources, values],
     );
-    let mut cells: Vec<[f32; 2]> = sealed.engine().read(&values, count)?;
+    let mut cells: Vec<[f32; 2]> = sealed.engine().read(values, count)?;
     let mut greatest: f64 = 0.0;
     for pocket in pockets {
         let members = || {
@@ -140,7 +141,7 @@ pub(super) fn balance(
             greatest = greatest.max(outflow.abs());
         }
     }
-    sealed.engine().write(&values, 0, &cells);
+    sealed.engine().write(values, 0, &cells);
     let [] = sealed.run("write_source", bind![values, source = problem.sources]);
     Ok(greatest)
 }

@@ -150,7 +150,7 @@ pub(super) fn surface(tiles: &Tiles, scene: &Scene, units: &Units) -> Field {
     let doubtful = tabulate(tiles, |cell| {
         let (centre, index) = (sampler.centre(cell), tiles.index(cell));
         let phi = f64::from(texels[index][3]) + BAND;
-        let is_near = is_fluid[index] && -BAND < phi && phi <= 1e-6;
+        let is_near = layout.wrap(cell) == cell && is_fluid[index] && -BAND < phi && phi <= 1e-6;
         (is_near && sampler.is_false_surface(centre, phi)).then_some((cell, texels[index][3]))
     });
     // Those cells take their distance from their neighbours instead.

@@ -5,6 +5,7 @@ use super::masks::Masks;
 use super::measure::{self, Reading};
 use super::stokes::{Accuracy, Problem, Solution, Stress};
 use super::surface::Surface;
+use super::tiles::Tiles;
 use super::velocity::Velocity;
 use super::weights::Weights;
 use super::{
@@ -12,7 +13,7 @@ use super::{
     volume,
 };
 use crate::geometry::Bounds;
-use crate::gpu::GpuError;
+use crate::gpu::{Buffer, GpuError};
 
 #[derive(Clone, Copy)]
 pub(super) struct Span {
@@ -76,7 +77,7 @@ impl Grid {
 
         engine.phase("weights");
         let material = materials::properties(band, tracer.as_ref());
-        let (weights, masks) = Weights::measure(band, &surface, solids, material, &mut self.masks)?;
+        let (weights, masks) = Weights::measure(band, &surface, solids, material, &mut self.table)?;
 
         engine.phase("velocity");
         let accuracy = self.accuracy(span);
@@ -88,10 +89,10 @@ impl Grid {
             std::mem::replace(&mut problem.goal, pulled)
         });
         let bare = bare.filter(|_| self.scene.traction.is_none());
-        flight::correct(&mut problem, &masks, bare.as_ref(), &mut self.masks)?;
+        flight::correct(&mut problem, &masks, bare.as_ref(), &mut self.table)?;
         drop(bare);
         let pushing = solids::speed(&self.scene, Bounds::EMPTY, span.start) / self.units.cell;
-        balance_pockets(&masks, &mut self.sealed, &problem, pushing)?;
+        balance_pockets(&masks, &mut self.sealed, &problem, &mut self.table, pushing)?;
 
         engine.phase("solve");
         let solution =
@@ -148,7 +149,9 @@ impl Grid {
             &stress.normal,
             &stress.tangential,
         ];
-        let fields: Vec<_> = fields.into_iter().chain(tracer).collect();
+        // A snapshot reads these two, and may be taken even if the coming step fails.
+        let shown = [&now.weights.material, &now.weights.liquid_face];
+        let fields: Vec<_> = fields.into_iter().chain(tracer).chain(shown).collect();
         self.band.follow(&band::around(&self.scene, &self.units, &now.wet), &fields)
     }
 
@@ -178,16 +181,21 @@ impl Grid {
 /// `pushing` is the greatest speed of an inflow or a solid, in cells/s.
 fn balance_pockets(
     masks: &Masks,
-    sealed: &mut Option<super::tiles::Tiles>,
+    sealed: &mut Option<Tiles>,
     problem: &Problem,
+    table: &mut Buffer,
     pushing: f64,
 ) -> Result<(), SimulationError> {
     let pockets = pockets::find(masks);
     if pockets.is_empty() {
         return Ok(());
     }
-    let squeeze =
-        pockets::balance(&pockets, sealed.get_or_insert_with(|| problem.tiles.subset()), problem)?;
+    let squeeze = pockets::balance(
+        &pockets,
+        sealed.get_or_insert_with(|| problem.tiles.subset()),
+        problem,
+        table,
+    )?;
     // Under half a cell's worth is the grid's own error.
     if pushing > 0.0 && squeeze > 0.5 * pushing { Err(SimulationError::Sealed) } else { Ok(()) }
 }

@@ -26,8 +26,8 @@ pub(super) fn restored(
         "liquid_flux",
         bind![plane, old_plane = old.plane, fluid_face, supply, velocity = velocity.faces],
     );
-    let balance = band.map("shortfall", bind![flux, surface, plane, fluid_face, solid]);
-    let [] = band.tally("outflow", OUTFLOW_ROW, bind![flux, surface, fluid_face, balance]);
+    let balance = band.map("shortfall", bind![flux, surface, plane, fluid_face, solid, supply]);
+    let [] = band.tally("outflow", OUTFLOW_ROW, bind![flux, surface, fluid_face, supply, balance]);
 
     // Walls make the blurs along the axes differ with their order, so the transpose reverses it.
     let blurs = &["blur_x", "blur_y", "blur_z"][..band.layout.dimension];

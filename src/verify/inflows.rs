@@ -35,7 +35,8 @@ fn delivery(trial: &Trial) -> Result<Findings, CaseError> {
     let pool =
         "liquid=[{ material = 'it', shape.half_space = { point = [0, 0.5], normal = [0, 1] } }]";
     let (high, down) = ([0.5, 0.8, 0.5], [0.0, -0.5, 0.0]);
-    let variants: [Variant; 11] = [
+    let variants: [Variant; 12] = [
+        ("in an open wall", 2, [0.5, 1.0, 0.0], down, &["domain.walls.y_max=open"]),
         ("in a wall", 2, [0.5, 1.0, 0.0], down, &[]),
         ("between cells", 2, [0.5113, 0.8071, 0.0], down, &[]),
         ("inviscid", 2, high, down, &["materials.it.viscosity=0", "time.end=0.3"]),

@@ -87,3 +87,29 @@ fn the_benchmark_reports_a_step_in_at_most_six_round_trips() {
             .all(|count| count.as_u64().unwrap() <= 20)
     );
 }
+
+#[test]
+fn formulas_need_not_hold_beyond_the_walls() {
+    let desk = Desk::new();
+    let floor = "solid.0.shape={ implicit = 'y - 0.2*sqrt(x)' }";
+    let pool = "liquid.0.shape={ half_space = { point = [0, 0.4, 0], normal = [0, 1, 0] } }";
+    desk.run(
+        "slump",
+        &["domain.resolution=16", "time.end=0.02", floor, pool, "surface.pressure='sqrt(x)'"],
+    )
+    .succeeds();
+    // The floor takes ∫ 0.2 √x dx = 2/15 of the box.
+    assert!(
+        desk.history()["volume"]
+            .iter()
+            .all(|volume| (volume / (0.4 - 2.0 / 15.0) - 1.0).abs() < 0.01)
+    );
+}
+
+#[test]
+fn a_run_goes_on_after_all_the_liquid_has_left() {
+    let desk = Desk::new();
+    let outcome = desk.run("slide", &["domain.walls=open", "domain.resolution=40"]).succeeds();
+    assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
+    assert_eq!(desk.history()["volume"].last(), Some(&0.0));
+}

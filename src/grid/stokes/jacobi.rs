@@ -84,7 +84,8 @@ impl Jacobi {
             let residual = total.peak.x.max(0.0) / accuracy.scale(total.peak.y).max(rounding);
             if total.sum.x > 0.0 {
                 return Err(SimulationError::NotFinite);
-            } else if residual <= self.tolerance && window >= LEAST_WINDOW {
+            } else if residual <= self.tolerance && (window >= LEAST_WINDOW || window == iterations)
+            {
                 return Ok(Solution {
                     flux: x.flux,
                     stress: x.stress,
