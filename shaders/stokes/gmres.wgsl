@@ -2,13 +2,13 @@
 // vectors at a time, and is not normalised: M⁻¹ A v_k = Σ h_j v_j + |v_k| v_{k+1}.
 //
 // Row k of the journal starts with |v_k|², the greatest speed in v_k, and the count of its values
-// that are not finite. The h_j that made v_k follow.
+// that are not finite. The h_j that made v_k follow, in a part for each sweep of Gram-Schmidt.
 
 #part journal
 #import Place
 #uniform place: Place
 fn row_start(row: u32) -> u32 { return row * place.row_length; }
-fn group_start() -> u32 { return row_start(place.row) + 1u + 2u * place.group; }
+fn group_start() -> u32 { return row_start(place.row) + place.column; }
 
 #part basis
 #read v0 v1 v2 v3 v4 v5 v6 v7
@@ -71,7 +71,7 @@ fn finish(total: Tally) {
     journal[group_start() + 1u] = shares_from(total.more, 8u * place.group + 4u);
 }
 
-// Group 0 comes last, and also scales the result.
+// The last of these also scales the result.
 #kernel gmres_subtract
 #import size basis journal
 #read t
@@ -81,7 +81,7 @@ fn visit() -> Tally {
     var v = t(here) - first_four() * journal[group_start()];
     if place.row > 8u * place.group + 4u { v -= last_four() * journal[group_start() + 1u]; }
     let squared = journal[row_start(place.row - 1u)].x;
-    if place.group == 0u { v *= select(0.0, inverseSqrt(squared), squared > 0.0); }
+    if place.is_last != 0u { v *= select(0.0, inverseSqrt(squared), squared > 0.0); }
     set_out(here, v);
     return size_of(v);
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::gmres::{Basis, MAX_BASIS, Notebook};
 use super::hierarchy::Hierarchy;
 use super::poisson::PoissonCycle;
-use super::viscous::ViscousCycle;
+use super::viscous::{THICK, ViscousCycle};
 use super::{Accuracy, Problem, Solution, Stress};
 use crate::gpu::{Field, bind};
 use crate::grid::SimulationError;
@@ -105,7 +105,12 @@ impl Multigrid {
         let mut left =
             room.clamp(LEAST_BASIS, MAX_BASIS).min(self.max_iterations - progress.errors.len());
         let allowed = |speed: f64| self.tolerance * accuracy.scale(speed);
-        let mut basis = Basis::new(system.problem, &self.notebook, system.residual(start));
+        let mut basis = Basis::new(
+            system.problem,
+            &self.notebook,
+            system.residual(start),
+            accuracy.alpha[1] > THICK,
+        );
         let mut small = None;
         let mut batch =
             if progress.errors.is_empty() { self.needed.load(Ordering::Relaxed) } else { 2 };

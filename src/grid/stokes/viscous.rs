@@ -4,8 +4,8 @@ use crate::gpu::{Buffer, Field, Resource, bind};
 use crate::grid::tiles::Tiles;
 use crate::grid::weights::Weights;
 
-/// Above this `α` slender liquid converges slowly, and a third smoothing step pays for itself.
-const THICK: f64 = 2000.0;
+/// Above this `α` slender liquid converges slowly, and more work in each iteration pays for itself.
+pub(super) const THICK: f64 = 200.0;
 
 /// The roots of the Chebyshev polynomial of degree `n` on `[1/4n², 1]`, the greatest first.
 fn chebyshev_roots(n: u8) -> Vec<f32> {
