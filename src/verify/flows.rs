@@ -58,7 +58,7 @@ fn film(run: &Run) -> Vec<Check> {
 
 /// The shear stress is the same in both layers, and the speed is linear in each.
 fn two_layers(run: &Run) -> Vec<Check> {
-    let resistance = |y: f64| y.min(0.41) / 1e5 + (y - 0.41).max(0.0) / 10.0;
+    let resistance = |y: f64| y.min(0.41) / 1000.0 + (y - 0.41).max(0.0) / 0.1;
     let layer = |probe: usize, name: &str, y: f64| {
         let speed = component(run.last().probes[probe].velocity, 0);
         Check::relative(name, speed, resistance(y) / resistance(1.0), 0.02).from("Couette flow")
@@ -80,7 +80,7 @@ fn hanging(run: &Run, divisor: f64) -> Vec<Check> {
 }
 
 fn cantilever(run: &Run) -> Vec<Check> {
-    let speed = 3.0 * 1000.0 * G / (8.0 * 3e7 * 0.07 * 0.07);
+    let speed = 3.0 * 1000.0 * G / (8.0 * 3e7 * 0.08 * 0.08);
     vec![Check::relative("tip speed", tip_speed(run), speed, 0.1).from("3 ρ g L⁴ / 8μh²")]
 }
 

@@ -1,6 +1,8 @@
 //! Conjugate gradients on the stress, preconditioned by each cell's block and each edge's diagonal.
 //! See `shaders/stokes/jacobi.wgsl`.
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use super::{Accuracy, Problem, Solution, Stress};
 use crate::gpu::{Buffer, Field, bind, uniform};
 use crate::grid::SimulationError;
@@ -30,6 +32,8 @@ pub(super) struct Jacobi {
     tolerance: f64,
     max_iterations: u32,
     scalars: Buffer,
+    /// The most iterations that a solve has taken.
+    most: AtomicU32,
 }
 
 /// A stress, and the flux that goes with it.
@@ -44,6 +48,7 @@ impl Jacobi {
             tolerance: settings.tolerance,
             max_iterations: settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS),
             scalars: band.engine().buffer::<Conjugate>(1),
+            most: AtomicU32::new(0),
         }
     }
 
@@ -67,10 +72,13 @@ impl Jacobi {
         let [flux, normal, tangential] = [(); 3].map(|()| tiles.map("clear", &[]));
         let mut direction = Vector { flux, stress: Stress { normal, tangential } };
         let rounding = ROUNDING * accuracy.push / (1.0 + accuracy.alpha[0]) / self.tolerance;
+        // After a good first guess the flux can stand still for long before its slow modes move.
+        let patience = self.most.load(Ordering::Relaxed) / 5;
         let mut iterations = 0;
         loop {
             let earlier = tiles.map("copy", bind![source = x.flux]);
-            let window = (iterations / 3).max(LEAST_WINDOW).min(self.max_iterations - iterations);
+            let window = if iterations == 0 { patience } else { iterations / 3 };
+            let window = window.max(LEAST_WINDOW).min(self.max_iterations - iterations);
             for _ in 0..window {
                 [x, direction] = self.iterate(problem, x, direction);
             }
@@ -86,6 +94,7 @@ impl Jacobi {
                 return Err(SimulationError::NotFinite);
             } else if residual <= self.tolerance && (window >= LEAST_WINDOW || window == iterations)
             {
+                self.most.fetch_max(iterations, Ordering::Relaxed);
                 return Ok(Solution {
                     flux: x.flux,
                     stress: x.stress,
