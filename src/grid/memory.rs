@@ -7,7 +7,8 @@ use crate::gpu::{Gpu, GpuError, Pool};
 use crate::scene::Scene;
 use crate::text;
 
-/// Fields over the band at the peak of a step, with the coarse levels' counted in proportion.
+/// Fields over the band at the peak of a typical step, with the coarse levels' counted in
+/// proportion. Each iteration of a solve takes one, so a hard solve takes more.
 const FIELDS: u64 = 56;
 /// A page table must fit one binding, of 128 MiB.
 const MAX_PAGES: usize = 32 << 20;
@@ -45,7 +46,7 @@ fn available_bytes() -> Option<u64> {
 }
 
 /// The bytes of GPU memory for a band of `tiles` tiles.
-pub(crate) fn for_tiles(layout: &Layout, tiles: usize) -> u64 {
+fn for_tiles(layout: &Layout, tiles: usize) -> u64 {
     // The band and three subsets of it each have a page table.
     FIELDS * Pool::field_bytes((tiles + 1) * TILE_CELLS) + 4 * 4 * layout.page_count() as u64
 }
@@ -56,14 +57,21 @@ pub(crate) fn predict(scene: &Scene) -> Result<[u64; 2], GpuError> {
     check_layout(&layout)?;
     let at_start = band::around(scene, &units, &start::wet_blocks(scene, &units)?).len();
     let dimension = scene.domain.dimension;
+    let [kinematic, _] = scene.range(|density, viscosity| viscosity / density);
     let poured = scene.inflows.iter().map(|inflow| {
-        // A jet across the domain, and a heap a third as high as it is wide, each in its band.
+        let (time, gravity) = (inflow.running_time(scene.time.end), scene.gravity.length());
+        // The jet falls freely, or stretches as fast as its viscosity lets it, until it lands.
+        let stretching = gravity * inflow.speed.powi(2) * time.powi(3) / (6.0 * kinematic);
+        let reach =
+            (inflow.speed * time + stretching.min(0.5 * gravity * time * time)) / units.cell;
+        let room = 0.7 * (units.size * inflow.direction).length();
+        // Then it makes a heap a third as high as it is wide. Each has the band round it.
         let margin = 2.0 * 3.5 + f64::from(layout.side().x);
         let jet = (2.0 * inflow.radius / units.cell + margin).powi(dimension as i32 - 1);
-        let length = (units.size * inflow.direction).length() * 0.7;
-        let volume = inflow.rate(dimension) * inflow.running_time(scene.time.end);
-        let width = (3.0 * volume / scene.domain.cell_volume()).powf(1.0 / dimension as f64);
-        0.8 * jet * length + (width + margin).powi(dimension as i32 - 1) * (width / 3.0 + margin)
+        let volume = inflow.rate(dimension) * time / scene.domain.cell_volume();
+        let width = (3.0 * volume).powf(1.0 / dimension as f64);
+        let heap = (width + margin).powi(dimension as i32 - 1) * (width / 3.0 + margin);
+        0.9 * jet * reach.min(room) + if reach > room { 1.1 * heap } else { 0.0 }
     });
     let storable = layout.storable().size().as_dvec3().element_product() / TILE_CELLS as f64;
     let at_end = (at_start as f64 + poured.sum::<f64>() / TILE_CELLS as f64).min(storable.ceil());

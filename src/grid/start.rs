@@ -140,7 +140,7 @@ fn upload(tiles: &Tiles, values: Vec<[f32; 4]>) -> Field {
 pub(super) fn surface(tiles: &Tiles, scene: &Scene, units: &Units) -> Field {
     let sampler = Sampler::new(scene, units);
     let layout = sampler.layout;
-    let stripe = units.size.max_element() / 40.0;
+    let stripe = units.size.max_element() / 12.0;
     let mut texels = tabulate(tiles, |cell| {
         let centre = sampler.centre(cell);
         let phi = sampler.phi(centre).clamp(-BAND, BAND);
