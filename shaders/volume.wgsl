@@ -75,7 +75,7 @@ fn visit() {
 }
 
 #part held
-#import domain
+#import domain level_set
 #read flux surface fluid_face supply
 // m after the step's fluxes.
 fn held() -> f32 {
@@ -84,9 +84,11 @@ fn held() -> f32 {
 }
 
 // The surface is cut off at an open wall, so cells there give up whatever they cannot hold,
-// unless an inflow is set in the wall.
+// unless an inflow is set in the wall. So do the dry cells within reach of their sharing, or what
+// the last of the liquid left there would wait for good.
 fn drains() -> bool {
-    return wall_distance(cell_centre(), OPEN, OPEN) < 1.0 && all(supply(here).xyz == vec3f(0.0));
+    let reach = select(1.0, 6.0, phi_of(surface(here)) > 1.5);
+    return wall_distance(cell_centre(), OPEN, OPEN) < reach && all(supply(here).xyz == vec3f(0.0));
 }
 
 #kernel shortfall

@@ -49,6 +49,7 @@ fn both_solvers_come_within_their_tolerance_of_a_tight_solve() {
 fn cubic_advection_beats_linear() {
     let desk = Desk::new();
     // An inviscid Taylor-Green vortex keeps its energy, and only the scheme's own diffusion takes any.
+    // Steps are short, so that the error in time is small beside that in space.
     let energy = |advection: &str| {
         let vortex = "liquid=[{ material = 'oil', shape.implicit = 'y - 9', velocity = ['sin(x)*cos(y)', '-cos(x)*sin(y)'] }]";
         let box_ = [
@@ -61,7 +62,7 @@ fn cubic_advection_beats_linear() {
             vortex,
             "materials.oil={ density = 1, viscosity = 0 }",
             "time.end=2",
-            "time.max_step=0.05",
+            "time.max_step=0.0125",
             advection,
         ];
         desk.run("wave", &[&box_[..], &rest].concat()).succeeds();

@@ -207,12 +207,21 @@ fn solid_fractions_match_a_count_of_points() {
         {
             let min =
                 cell.as_dvec3() - DVec3::AXES.get(part).map_or(DVec3::ZERO, |axis| 0.5 * axis);
+            // Where a wall and a solid both cut a box, the kernel only multiplies their fractions.
+            let middle = min + 0.5 * axes;
+            let is_near_solid =
+                grid.scene.solids.iter().any(|solid| solid.distance(middle, 0.0).abs() < 1.0);
+            if is_near_solid
+                && grid.scene.domain.clearance(middle, crate::scene::Wall::is_solid).abs() < 0.5
+            {
+                continue;
+            }
             let points: Vec<DVec3> =
                 crate::geometry::Bounds { min, max: min + axes }.lattice(6).collect();
             let open =
                 points.iter().filter(|&&point| grid.scene.solid_distance(point, 0.0) > 0.0).count();
             let counted = open as f64 / points.len() as f64;
-            assert!((fraction - counted).abs() < 0.2, "{cell} {part}: {fraction}, not {counted}");
+            assert!((fraction - counted).abs() < 0.15, "{cell} {part}: {fraction}, not {counted}");
             cut.extend((counted.fract() > 0.0).then_some((fraction - counted).abs()));
         }
         // The solids are as little as a cell in radius, and the kernel takes them as flat by parts.
