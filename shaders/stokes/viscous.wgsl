@@ -1,8 +1,9 @@
 // One V-cycle for H = m + Bᵀ c B. Every level has the same stencil, with m and c summed from the
-// level above. Prolongation P is trilinear, and restriction is its transpose.
+// level above. Prolongation P is trilinear times `taper`, and restriction is its transpose.
 //
 //   inertia   xyz: m on live faces, -1 on solid faces that hold the liquid, 0 on the rest
 //   bound     xyz: S, a diagonal that is no smaller than Bᵀ c B     w: a cap on c when coarsening
+//   taper     xyz: 0 on faces that are not live, and 1 on the rest unless a wall holds them
 
 #part viscous_step
 #read inertia bound
@@ -44,30 +45,6 @@ fn viscous_force(v: Star) -> vec3f {
 #part viscous
 #import viscous_force viscous_start
 
-#part stiffness_bound
-#import stencil
-#read stiffness
-// The absolute row sums of Bᵀ c B.
-fn stiffness_bound() -> vec3f {
-    let c = stiffness_star();
-    let e = edges_round_faces(c);
-    let g = stretch(cell);
-    return 2.0 * (c.c.w + lower_w(c)) + 4.0 * (g.yzx * g.yzx * e.a + g.zxy * g.zxy * e.b + e.c + e.d);
-}
-
-#kernel viscous_finest
-#import each_cell stiffness_bound clock
-#read mobility material
-#write inertia bound
-fn visit() {
-    let k = mobility(here).xyz;
-    let s = stiffness_bound() * AXES;
-    let dead = select(vec3f(0.0), vec3f(-1.0), (k == vec3f(0.0)) & (s > vec3f(0.0)));
-    set_inertia(here, vec4f(select(dead, 1.0 / k, k > vec3f(0.0)), 0.0));
-    // A sample that is nearly solid is very stiff, but only over its own small share of a cell.
-    set_bound(here, vec4f(s, 4.0 * clock.per_pascal * material(here).z));
-}
-
 // Reads a second level, finer or coarser.
 #part other_level
 #import tiles
@@ -95,56 +72,6 @@ fn face_weights(offset: vec3i) -> vec3f {
     return on_nodes(offset) * across.yzx * across.zxy;
 }
 
-#kernel viscous_coarsen
-#import each_cell children
-#read fine_inertia fine_bound fine_stiffness
-#write inertia least_bound stiffness
-fn visit() {
-    var mass = vec3f(0.0);
-    var least = vec3f(0.0);
-    var c = vec4f(0.0);
-    var solid = vec3f(0.0);
-    var counted = vec3f(0.0);
-    for (var i = 0; i < FAMILY; i++) {
-        let offset = offset_of(i);
-        let fine = child(offset);
-        let m = fine_inertia(fine).xyz;
-        let s = fine_bound(fine);
-        let live = face_weights(offset) * vec3f(m > vec3f(0.0));
-        mass += live * m;
-        least += live * min(s.xyz, vec3f(6.0 * s.w));
-        let node = on_nodes(offset);
-        let box = covered(offset);
-        c += vec4f(box * node.yzx * node.zxy, min3(box)) * min(fine_stiffness(fine), vec4f(s.w));
-        solid += node * box.yzx * box.zxy * vec3f(m < vec3f(0.0));
-        counted += node * box.yzx * box.zxy * vec3f(m != vec3f(0.0));
-    }
-    // A strain per coarse cell is twice one per fine cell, so c is a quarter of its sum.
-    set_inertia(here, vec4f(select(mass, vec3f(-1.0), solid > 0.3 * counted), 0.0));
-    set_least_bound(here, vec4f(0.25 * least, 0.0));
-    set_stiffness(here, 0.25 * c);
-}
-
-// An edge on a wall shears over half a cell, and interpolation does not fall to zero there as the
-// velocity does. Both call for a stiffer edge than summing gives; the factor was found by trial.
-#kernel viscous_walls
-#import each_cell stencil
-#read inertia stiffness
-#write out
-fn visit() {
-    let faces = faces_round_edges(inertia_star());
-    let shears = ((faces.a < vec3f(0.0)) != (faces.c < vec3f(0.0))) | ((faces.b < vec3f(0.0)) != (faces.d < vec3f(0.0)));
-    set_out(here, stiffness(here) * vec4f(select(vec3f(1.0), vec3f(2.5), shears), 1.0));
-}
-
-// A face at the fringe of the liquid gets a residual from stiff neighbours but little of their c.
-// Their share of S keeps its correction in proportion.
-#kernel viscous_bound
-#import each_cell stiffness_bound
-#read least_bound
-#write bound
-fn visit() { set_bound(here, vec4f(max(stiffness_bound(), least_bound(here).xyz), 1e30)); }
-
 #part viscous_residual
 #import viscous_force viscous_step
 #read rhs
@@ -161,8 +88,9 @@ fn visit() { set_out(here, vec4f(x(here).xyz + relaxed(residual()), 0.0)); }
 
 #kernel viscous_leftover
 #import each_cell viscous_residual
+#read taper
 #write out
-fn visit() { set_out(here, vec4f(where_live(residual()), 0.0)); }
+fn visit() { set_out(here, vec4f(taper(here).xyz * residual(), 0.0)); }
 
 #kernel viscous_restrict
 #import each_cell children viscous_start
@@ -185,20 +113,25 @@ fn visit() {
     begin_cycle(vec4f(r, 0.0));
 }
 
-#kernel viscous_prolong
+#part parents
 #import each_cell other_level
-#read coarse x inertia
-#write out
-fn from_coarse(corner: vec3i) -> vec3f {
-    let is_odd = cell & vec3i(1);
+fn parent(corner: vec3i) -> u32 { return other_at((cell >> vec3u(1u)) + corner * (2 * (cell & vec3i(1)) - 1)); }
+
+fn parent_weights(corner: vec3i) -> vec3f {
     let beyond = vec3f(corner);
-    let along = mix(1.0 - beyond, vec3f(0.5), vec3f(is_odd));
+    let along = mix(1.0 - beyond, vec3f(0.5), vec3f(cell & vec3i(1)));
     let across = mix(vec3f(1.0), 0.75 - 0.5 * beyond, AXES);
-    return along * across.yzx * across.zxy * coarse(other_at((cell >> vec3u(1u)) + corner * (2 * is_odd - 1))).xyz;
+    return along * across.yzx * across.zxy;
 }
+
+#kernel viscous_prolong
+#import parents
+#read coarse x taper
+#write out
+fn from_coarse(corner: vec3i) -> vec3f { return parent_weights(corner) * coarse(parent(corner)).xyz; }
 
 fn visit() {
     var change = from_coarse(vec3i(0)) + from_coarse(X) + from_coarse(Y) + from_coarse(X + Y);
     if DIM == 3 { change += from_coarse(Z) + from_coarse(X + Z) + from_coarse(Y + Z) + from_coarse(X + Y + Z); }
-    set_out(here, vec4f(select(vec3f(0.0), x(here).xyz + change, inertia(here).xyz > vec3f(0.0)), 0.0));
+    set_out(here, vec4f(x(here).xyz + taper(here).xyz * change, 0.0));
 }

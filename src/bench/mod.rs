@@ -55,6 +55,8 @@ pub(crate) struct Timing {
     pub cold_iterations: Vec<u32>,
     pub dispatches: f64,
     pub read_backs: f64,
+    /// In any one step.
+    pub most_read_backs: u64,
     pub memory_bytes: u64,
     /// What `check` predicts for the start, or for the end if the case has poured.
     pub predicted_bytes: u64,
@@ -76,8 +78,11 @@ impl Case {
 
         let (before, started) = (simulation.counters(), Instant::now());
         let (mut steps, mut iterations) = (0, 0);
+        let mut most_read_backs = 0;
         while steps < STEPS && !simulation.is_finished() {
+            let read_backs = simulation.counters().read_backs;
             iterations += simulation.step()?.iterations;
+            most_read_backs = most_read_backs.max(simulation.counters().read_backs - read_backs);
             steps += 1;
         }
         let (seconds, after) = (started.elapsed().as_secs_f64(), simulation.counters());
@@ -105,6 +110,7 @@ impl Case {
             cold_iterations,
             dispatches: mean((after.dispatches - before.dispatches) as f64),
             read_backs: mean((after.read_backs - before.read_backs) as f64),
+            most_read_backs,
             memory_bytes,
             predicted_bytes: memory::predict(&scene).map_err(crate::SimulationError::from)?
                 [usize::from(self.from > 0.0)],

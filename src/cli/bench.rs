@@ -56,12 +56,13 @@ fn describe(timing: &Timing) -> String {
     format!(
         "{name}: {} ms a step, for {liquid_cells} cells of liquid\n  \
          ms by phase  {}\n  \
-         each step    {iterations:.1} iterations, {dispatches:.0} dispatches, {read_backs:.1} read-backs\n  \
+         each step    {iterations:.1} iterations, {dispatches:.0} dispatches, {read_backs:.1} read-backs (at most {})\n  \
          cold start   {cold_iterations:?} iterations at α = {ALPHAS:?}\n  \
          memory       {} ({} predicted)\n  \
          traffic      {} GB/s, {:.0}% of the copy rate",
         milliseconds(timing.seconds),
         phases.join(", "),
+        timing.most_read_backs,
         memory(timing.memory_bytes),
         memory(timing.predicted_bytes),
         figures(timing.bytes_per_second / 1e9, 3),

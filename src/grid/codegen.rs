@@ -38,6 +38,7 @@ const SHADERS: &[&str] = &shaders![
     "volume",
     "weights",
     "stokes/mod",
+    "stokes/coarsen",
     "stokes/gmres",
     "stokes/multigrid",
     "stokes/jacobi",

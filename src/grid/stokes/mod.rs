@@ -4,6 +4,7 @@
 //! and the samples' compliance `C`, the stress `s` satisfies `v = v* − K Bᵀ s` and `C s = B v`.
 //! [`jacobi`] eliminates `v`, and [`multigrid`] eliminates the viscous part of `s`.
 
+mod coarsen;
 mod gmres;
 mod hessenberg;
 mod hierarchy;

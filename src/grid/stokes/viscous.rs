@@ -1,5 +1,6 @@
 //! The V-cycle for the viscous operator, as set out in `shaders/stokes/viscous.wgsl`.
 
+use super::coarsen::Coefficients;
 use crate::gpu::{Buffer, Field, Resource, bind};
 use crate::grid::tiles::Tiles;
 use crate::grid::weights::Weights;
@@ -18,34 +19,14 @@ pub(super) struct ViscousCycle<'a> {
     levels: &'a [Tiles],
     /// One for each smoothing step.
     roots: Vec<Buffer>,
-    /// Each level's `inertia`, `bound` and `stiffness`.
-    coefficients: Vec<[(&'static str, Resource); 3]>,
-    /// Keeps those on loan.
-    _fields: Vec<Field>,
+    coefficients: Coefficients,
 }
 
 impl<'a> ViscousCycle<'a> {
     pub fn new(levels: &'a [Tiles], weights: &Weights, alpha: f64) -> Self {
-        let Weights { mobility, material, stiffness, .. } = weights;
-        let [inertia, bound] =
-            levels[0].run("viscous_finest", bind![mobility, material, stiffness]);
-        let mut coefficients = vec![bind![inertia, bound, stiffness].clone()];
-        let mut fields = vec![inertia, bound];
-        for (depth, level) in levels.iter().enumerate().skip(1) {
-            let [inertia, bound, stiffness] =
-                coefficients[depth - 1].clone().map(|(_, field)| field);
-            let finer =
-                [("fine_inertia", inertia), ("fine_bound", bound), ("fine_stiffness", stiffness)];
-            let [inertia, least_bound, stiffness] =
-                level.transfer("viscous_coarsen", &levels[depth - 1], &finer);
-            let stiffness = level.map("viscous_walls", bind![inertia, stiffness]);
-            let bound = level.map("viscous_bound", bind![stiffness, least_bound]);
-            coefficients.push(bind![inertia, bound, stiffness].clone());
-            fields.extend([inertia, bound, stiffness]);
-        }
         let roots = chebyshev_roots(if alpha > THICK { 3 } else { 2 }).into_iter();
         let roots = roots.map(|root| levels[0].engine().constant(root)).collect();
-        Self { levels, roots, coefficients, _fields: fields }
+        Self { levels, roots, coefficients: Coefficients::new(levels, weights) }
     }
 
     /// `bindings`, with the coefficients of level `depth` and the first root.
@@ -54,7 +35,7 @@ impl<'a> ViscousCycle<'a> {
         depth: usize,
         bindings: &[(&'static str, Resource)],
     ) -> Vec<(&'static str, Resource)> {
-        [bindings, &self.coefficients[depth], bind![root = self.roots[0]]].concat()
+        [bindings, &self.coefficients.operators[depth], bind![root = self.roots[0]]].concat()
     }
 
     /// Roughly `H⁻¹ rhs` on level `depth`, given the `first` smoothing step.
@@ -67,12 +48,13 @@ impl<'a> ViscousCycle<'a> {
         let before = if self.roots.len() > 2 { &self.roots[1..] } else { &[] };
         let mut x = before.iter().fold(first, smooth);
         if let Some(coarser) = self.levels.get(depth + 1) {
-            let fine = level.map("viscous_leftover", &self.at(depth, bind![x, rhs]));
+            let taper = &self.coefficients.tapers[depth];
+            let fine = level.map("viscous_leftover", &self.at(depth, bind![x, rhs, taper]));
             let [coarse_rhs, first] =
                 coarser.transfer("viscous_restrict", level, &self.at(depth + 1, bind![fine]));
             drop(fine);
             let coarse = self.run(depth + 1, &coarse_rhs, first);
-            [x] = level.transfer("viscous_prolong", coarser, &self.at(depth, bind![x, coarse]));
+            [x] = level.transfer("viscous_prolong", coarser, bind![x, coarse, taper]);
         }
         self.roots.iter().fold(x, smooth)
     }

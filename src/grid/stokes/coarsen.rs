@@ -1,0 +1,49 @@
+//! The viscous operator on every level, as set out in `shaders/stokes/coarsen.wgsl`.
+
+use crate::gpu::{Field, Resource, bind};
+use crate::grid::tiles::Tiles;
+use crate::grid::weights::Weights;
+
+pub(super) struct Coefficients {
+    /// Each level's `inertia`, `bound` and `stiffness`.
+    pub operators: Vec<[(&'static str, Resource); 3]>,
+    /// For each level but the coarsest.
+    pub tapers: Vec<Field>,
+    /// Keeps the operators' fields on loan.
+    _fields: Vec<Field>,
+}
+
+impl Coefficients {
+    pub fn new(levels: &[Tiles], weights: &Weights) -> Self {
+        let Weights { mobility, material, stiffness, .. } = weights;
+        let [mut inertia, mut bound, mut nearness] =
+            levels[0].run("viscous_finest", bind![mobility, material, stiffness]);
+        let mut operators = vec![bind![inertia, bound, stiffness].clone()];
+        let (mut fields, mut tapers, mut energy) = (Vec::new(), Vec::new(), None);
+        for (finer, level) in levels.iter().zip(&levels[1..]) {
+            let fine_energy = energy.unwrap_or_else(|| {
+                finer.map("viscous_finest_energy", bind![inertia, nearness, stiffness, bound])
+            });
+            let fine = bind![
+                fine_inertia = inertia,
+                fine_bound = bound,
+                fine_nearness = nearness,
+                fine_energy
+            ];
+            let [coarse_inertia, least_bound, summed, coarse_nearness] =
+                level.transfer("viscous_coarsen", finer, fine);
+            let both = bind![inertia, nearness, coarse_inertia, coarse_nearness];
+            tapers.extend(finer.transfer::<1>("viscous_taper", level, both));
+            fields.extend([inertia, bound]);
+            (inertia, nearness) = (coarse_inertia, coarse_nearness);
+            let [stiffness, coarse_energy] =
+                level.run("viscous_walls", bind![inertia, nearness, summed]);
+            bound = level.map("viscous_bound", bind![stiffness, least_bound]);
+            operators.push(bind![inertia, bound, stiffness].clone());
+            fields.push(stiffness);
+            energy = Some(coarse_energy);
+        }
+        fields.extend([inertia, bound]);
+        Self { operators, tapers, _fields: fields }
+    }
+}
