@@ -114,6 +114,7 @@ impl Multigrid {
         let mut small = None;
         let mut batch =
             if progress.errors.is_empty() { self.needed.load(Ordering::Relaxed) } else { 2 };
+        let mut margin = 0;
         loop {
             for _ in 0..batch.min(left) {
                 basis.extend(system.image(basis.newest()));
@@ -137,10 +138,10 @@ impl Multigrid {
                     return Ok((x, error <= allowed(progress.speed)));
                 }
             }
-            batch = iterations_left(
-                &progress.errors,
-                if error > hoped { hoped } else { allowed(progress.speed) },
-            );
+            let goal = if error > hoped { hoped } else { allowed(progress.speed) };
+            // Each look is a round trip, so a forecast that has fallen short is made more generous.
+            batch = iterations_left(&progress.errors, goal) + margin;
+            margin = batch.max(2);
         }
     }
 }

@@ -8,9 +8,10 @@ use crate::grid::weights::Weights;
 /// Above this `α` slender liquid converges slowly, and more work in each iteration pays for itself.
 pub(super) const THICK: f64 = 200.0;
 
-/// The roots of the Chebyshev polynomial of degree `n` on `[1/4n², 1]`, the greatest first.
+/// The roots of the Chebyshev polynomial of degree `n` on `[0.7/n², 1]`, the greatest first.
+/// From `0.25/n²`, the thickest liquids take half as many iterations again.
 fn chebyshev_roots(n: u8) -> Vec<f32> {
-    let low = 0.25 / f32::from(n * n);
+    let low = 0.7 / f32::from(n * n);
     let angle = |i: u8| std::f32::consts::PI * (f32::from(i) + 0.5) / f32::from(n);
     (0..n).map(|i| 0.5 * (1.0 + low) + 0.5 * (1.0 - low) * angle(i).cos()).collect()
 }
