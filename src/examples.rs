@@ -1,11 +1,23 @@
 //! The scenes in `scenes/`, built into the program.
 
+use crate::scene::{AnyScene, Beside, SceneError};
+
 pub(crate) struct Example {
     pub name: &'static str,
     pub text: &'static str,
 }
 
 impl Example {
+    /// Its name without its folder.
+    pub fn stem(&self) -> &'static str {
+        self.name.rsplit('/').next().unwrap_or(self.name)
+    }
+
+    /// The names and contents of the files that it needs beside it.
+    pub fn attachments(&self) -> impl Iterator<Item = (&'static str, &'static [u8])> {
+        ATTACHMENTS.iter().copied().filter(|(name, _)| self.text.contains(name))
+    }
+
     /// The first line of its opening comment.
     pub fn title(&self) -> &'static str {
         self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
@@ -38,8 +50,34 @@ pub(crate) const EXAMPLES: &[Example] = examples![
     "drop-3d",
     "wave",
     "slide",
+    "steady/meniscus",
+    "steady/sheared-drop",
+    "steady/bucket",
+    "steady/horseshoe",
+    "steady/film",
+    "steady/duct",
+    "steady/die-swell",
+    "steady/pendant-drop",
 ];
 
+macro_rules! attachments {
+    ($($folder:literal / $name:literal),* $(,)?) => {
+        &[$(($name, include_bytes!(concat!("../scenes/", $folder, $name)))),*]
+    };
+}
+
+/// The files that examples name, with their contents.
+const ATTACHMENTS: &[(&str, &[u8])] =
+    attachments!["steady/" / "die-swell.msh", "steady/" / "die-swell.geo"];
+
+/// The folder may be left out of `name`.
 pub(crate) fn find(name: &str) -> Option<&'static Example> {
-    EXAMPLES.iter().find(|example| example.name == name)
+    let stem = || EXAMPLES.iter().find(|example| example.stem() == name);
+    EXAMPLES.iter().find(|example| example.name == name).or_else(stem)
+}
+
+/// `scene` is an example's name, or else a scene's text.
+pub(crate) fn parse(scene: &str, overrides: &[&str]) -> Result<AnyScene, SceneError> {
+    let (name, text) = find(scene).map_or(("the case", scene), |it| (it.name, it.text));
+    AnyScene::parse(name, text, overrides, Beside::Memory(ATTACHMENTS))
 }

@@ -23,6 +23,7 @@ mod bench;
 pub mod cli;
 mod examples;
 mod expression;
+mod fem;
 mod geometry;
 mod gpu;
 mod grid;
@@ -31,6 +32,7 @@ mod output;
 mod render;
 mod run;
 mod scene;
+mod steady;
 mod text;
 mod verify;
 

@@ -25,6 +25,12 @@ pub(crate) fn figures(value: f64, digits: usize) -> String {
     }
 }
 
+/// A place, for a message.
+pub(crate) fn near(point: glam::DVec3, dimension: usize) -> String {
+    let round = |x: f64| figures(if x.abs() < 1e-9 * point.length() { 0.0 } else { x }, 3);
+    format!("near ({})", point.to_array().map(round)[..dimension].join(", "))
+}
+
 /// A number of bytes, in MiB or GiB.
 pub(crate) fn memory(bytes: u64) -> String {
     let mebibytes = bytes as f64 / f64::from(1 << 20);

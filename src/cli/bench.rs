@@ -28,7 +28,7 @@ pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
     for case in cases {
         let timing = case.time(&gpu, &borrowed(&arguments.set)).map_err(|error| match error {
             CaseError::Scene(error) => Failure::input(error),
-            CaseError::Simulation(error) => Failure::run(format!("{}: {error}", case.name)),
+            error => Failure::run(format!("{}: {error}", case.name)),
         })?;
         if !arguments.json {
             say(describe(&timing))?;

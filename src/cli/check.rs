@@ -2,31 +2,59 @@
 
 use super::{Failure, SceneArguments, say};
 use crate::grid::{Layout, memory};
-use crate::scene::Scene;
+use crate::scene::{AnyScene, Scene, SteadyScene};
 use crate::text::{self, figures};
 
 pub(super) fn check(arguments: &SceneArguments) -> Result<(), Failure> {
-    let scene = arguments.load()?;
-    let [at_start, at_end] = memory::predict(&scene).map_err(Failure::input)?;
+    let lines = match arguments.load()? {
+        AnyScene::Transient(scene) => grid(&scene)?,
+        AnyScene::Steady(scene) => steady(&scene),
+    };
+    say(format_args!("{} is valid", arguments.scene.display()))?;
+    lines.iter().try_for_each(|(topic, line)| say(format_args!("{topic:10}{line}")))
+}
+
+/// Each a topic, and what there is to say of it.
+type Lines = Vec<(&'static str, String)>;
+
+fn steady(scene: &SteadyScene) -> Lines {
+    let (mesh, unknowns) = (&scene.mesh, crate::steady::size(scene));
+    let mut lines = vec![
+        ("mesh", format!("{} cells in {}D, {unknowns} unknowns", mesh.cells.len(), mesh.dimension)),
+        ("memory", format!("roughly {}", text::memory(crate::steady::memory(scene, unknowns)))),
+    ];
+    for (name, mapping) in mesh.regions.iter().zip(&scene.bodies.mappings) {
+        lines
+            .push(("region", format!("{name}: {}", format!("{mapping:?} mapping").to_lowercase())));
+    }
+    for stage in &scene.stages {
+        let [from, to] = [stage.from, stage.to].map(|value| figures(value, 6));
+        lines.push(("path", format!("{} from {from} to {to}", stage.parameter)));
+    }
+    lines
+}
+
+fn grid(scene: &Scene) -> Result<Lines, Failure> {
+    let [at_start, at_end] = memory::predict(scene).map_err(Failure::input)?;
     let cells = Layout::of(&scene.domain).cells.to_array().map(|count| count.to_string());
     let growth = if at_end > at_start {
         format!(", and roughly {} at the end", text::memory(at_end))
     } else {
         String::new()
     };
-    say(format_args!("{} is valid", arguments.scene.display()))?;
-    say(format_args!(
-        "grid      {} cells of {} m",
-        cells[..scene.dimension()].join(" × "),
-        figures(scene.domain.cell, 4)
-    ))?;
-    say(format_args!(
-        "time      {} s, in {} frames",
-        figures(scene.time.end, 6),
-        scene.time.last_frame() + 1
-    ))?;
-    say(format_args!("memory    {} on the GPU at the start{growth}", text::memory(at_start)))?;
-    reynolds_numbers(&scene).try_for_each(|line| say(format_args!("Reynolds  {line}")))
+    let (cells, cell) = (cells[..scene.dimension()].join(" × "), figures(scene.domain.cell, 4));
+    let mut lines = vec![
+        ("grid", format!("{cells} cells of {cell} m")),
+        ("memory", format!("{} on the GPU at the start{growth}", text::memory(at_start))),
+    ];
+    lines.extend(transient(scene));
+    Ok(lines)
+}
+
+fn transient(scene: &Scene) -> impl Iterator<Item = (&'static str, String)> {
+    let (end, frames) = (figures(scene.time.end, 6), scene.time.last_frame() + 1);
+    let time = ("time", format!("{end} s, in {frames} frames"));
+    [time].into_iter().chain(reynolds_numbers(scene).map(|line| ("Reynolds", line)))
 }
 
 fn reynolds_numbers(scene: &Scene) -> impl Iterator<Item = String> {

@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod new;
+mod progress;
 mod run;
 mod verify;
 
@@ -14,7 +15,7 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::gpu::{Gpu, GpuError};
-use crate::scene::Scene;
+use crate::scene::AnyScene;
 
 /// Simulates viscous liquids with free surfaces.
 #[derive(Parser)]
@@ -54,9 +55,11 @@ struct SceneArguments {
 
 impl SceneArguments {
     /// Reads the scene, and prints its warnings.
-    fn load(&self) -> Result<Scene, Failure> {
-        let scene = Scene::load(&self.scene, &borrowed(&self.set)).map_err(Failure::input)?;
-        scene.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    fn load(&self) -> Result<AnyScene, Failure> {
+        let scene = AnyScene::load(&self.scene, &borrowed(&self.set)).map_err(Failure::input)?;
+        if let AnyScene::Transient(scene) = &scene {
+            scene.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        }
         Ok(scene)
     }
 }
@@ -65,19 +68,36 @@ fn borrowed(strings: &[String]) -> Vec<&str> {
     strings.iter().map(String::as_str).collect()
 }
 
-/// The cases that `names` asks for, or all of them if it is empty.
+/// The cases that `names` asks for, or all of them if it is empty. A name may be a method's, for
+/// all its cases, or a case's without its method.
 fn choose<T: Copy>(names: &[String], all: Vec<(&str, T)>) -> Result<Vec<T>, Failure> {
-    let find = |name: &String| {
-        all.iter().find(|(known, _)| known == name).map(|&(_, case)| case).ok_or_else(|| {
-            let known: Vec<&str> = all.iter().map(|&(known, _)| known).collect();
-            Failure::input(format!("there is no case `{name}`; the cases are {}", known.join(", ")))
-        })
-    };
-    if names.is_empty() {
-        Ok(all.iter().map(|&(_, case)| case).collect())
-    } else {
-        names.iter().map(find).collect()
+    let mut chosen = Vec::new();
+    for name in names {
+        let is_exact = all.iter().any(|(known, _)| known == name);
+        let count = chosen.len();
+        for &(known, case) in &all {
+            let (method, stem) = known.split_once('/').unwrap_or(("grid", known));
+            if known == name || method == name || (stem == name && !is_exact) {
+                chosen.push(case);
+            }
+        }
+        if chosen.len() == count {
+            let known = all.iter().map(|&(known, _)| known).collect::<Vec<_>>().join(", ");
+            return Err(Failure::input(format!(
+                "there is no case `{name}`; the cases are {known}"
+            )));
+        }
     }
+    Ok(if names.is_empty() { all.into_iter().map(|(_, case)| case).collect() } else { chosen })
+}
+
+/// The cases to run. Each method has its own keys, so overrides go to the grid's unless others are named.
+fn case_names(names: &[String], overrides: &[String]) -> Vec<String> {
+    if names.is_empty() && !overrides.is_empty() {
+        note("With --set and no CASE, only the grid method's cases are run");
+        return vec!["grid".into()];
+    }
+    names.to_vec()
 }
 
 #[derive(Args)]

@@ -3,21 +3,16 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
 
-use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-
+use super::progress::Progress;
 use super::{AdapterArguments, Failure, SceneArguments, note};
-use crate::measurements::Measurements;
+use crate::grid::Simulation;
 use crate::output::{Folder, OutputError};
-use crate::run::RunError;
-use crate::scene::Format;
+use crate::run::{self, Destination, RunError, Solver};
+use crate::scene::{AnyScene, Format, Output, Scene, SteadyScene};
+use crate::steady::{Step, describe};
 use crate::text::figures;
 
-/// Steps of the progress bar.
-const TICKS: u64 = 1000;
-/// How often progress is logged when there is no terminal to draw a bar on.
-const LOG_INTERVAL: Duration = Duration::from_secs(10);
 /// A run that ends with a greater error in its volume gets a warning.
 const VOLUME_WARNING: f64 = 0.01;
 
@@ -53,93 +48,113 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let stem = arguments.scene.scene.file_stem().unwrap_or_default();
     let out = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(stem));
     Folder::check(&out, arguments.force).map_err(Failure::input)?;
-    let gpu = arguments.adapter.open()?;
     // A second signal does not wait for the step to end. Without a handler the first one kills the run.
     let _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
             std::process::exit(130);
         }
     });
-
-    let mut progress = (!arguments.quiet).then(|| {
-        note(format_args!("Running {} on {}", arguments.scene.scene.display(), gpu.info().name));
-        Progress::new(scene.end_time())
-    });
-    let outcome = crate::run::run(&scene, &gpu, &out, arguments.force, |now| {
-        progress.iter_mut().for_each(|progress| progress.show(now));
-        if INTERRUPTED.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    });
-    progress.iter().for_each(|progress| progress.bar.finish_and_clear());
-    let summary = outcome.map_err(|error| match error {
-        RunError::Interrupted => Failure { status: 130, message: error.to_string() },
-        RunError::Output(OutputError::EarlierRun(_) | OutputError::Foreign(_)) => {
-            Failure::input(error)
-        }
-        _ => Failure::run(error),
-    })?;
-
-    let error = summary.results.volume_error;
-    if error.abs() > VOLUME_WARNING {
-        let percent = 100.0 * error;
-        note(format_args!(
-            "warning: the volume is off by {percent:+.1}%, as when drops or sheets are thinner than a cell; raise domain.resolution"
-        ));
-    }
-    if !arguments.quiet {
-        note(format_args!(
-            "Done: {} steps in {:.1} s, volume {:+.3}%",
-            summary.steps,
-            summary.wall_seconds,
-            100.0 * error
-        ));
-        match scene.output.formats.contains(&Format::Gif) {
-            true => note(format_args!("The movie is {}", out.join("movie.gif").display())),
-            false => note(format_args!("The results are in {}", out.display())),
+    let job = Job { arguments, to: Destination { path: &out, force: arguments.force } };
+    match &scene {
+        AnyScene::Steady(scene) => job.steady(scene),
+        AnyScene::Transient(scene) => {
+            let gpu = arguments.adapter.open()?;
+            job.announce(&gpu.info().name);
+            let simulation = Simulation::new(scene, &gpu).map_err(Failure::run)?;
+            job.transient(scene, simulation, &gpu.info().name)
         }
     }
-    Ok(())
 }
 
-struct Progress {
-    bar: ProgressBar,
-    end: f64,
-    started: Instant,
-    logged: Instant,
+fn go_on() -> ControlFlow<()> {
+    if INTERRUPTED.load(Ordering::Relaxed) {
+        ControlFlow::Break(())
+    } else {
+        ControlFlow::Continue(())
+    }
 }
 
-impl Progress {
-    fn new(end: f64) -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {msg}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self {
-            bar: ProgressBar::new(TICKS).with_style(style),
-            end,
-            started: Instant::now(),
-            logged: Instant::now(),
+impl From<RunError> for Failure {
+    fn from(error: RunError) -> Self {
+        match error {
+            RunError::Interrupted => Self { status: 130, message: error.to_string() },
+            RunError::Output(OutputError::EarlierRun(_) | OutputError::Foreign(_)) => {
+                Self::input(error)
+            }
+            _ => Self::run(error),
+        }
+    }
+}
+
+struct Job<'a> {
+    arguments: &'a Arguments,
+    to: Destination<'a>,
+}
+
+impl Job<'_> {
+    fn tell(&self, line: impl std::fmt::Display) {
+        if !self.arguments.quiet {
+            note(line);
         }
     }
 
-    fn show(&mut self, now: &Measurements) {
-        let done = now.time / self.end;
-        let left =
-            Duration::try_from_secs_f64(self.started.elapsed().as_secs_f64() * (1.0 - done) / done);
-        let message = format!(
-            "t = {} of {} s, {} left, {} iterations, volume {:+.3}%",
-            figures(now.time, 3),
-            figures(self.end, 3),
-            left.map_or("?".into(), |left| HumanDuration(left).to_string()),
-            now.iterations,
-            100.0 * now.volume_error()
-        );
-        if self.bar.is_hidden() && self.logged.elapsed() > LOG_INTERVAL {
-            self.logged = Instant::now();
-            note(&message);
+    fn announce(&self, adapter: &str) {
+        self.tell(format_args!("Running {} on {adapter}", self.arguments.scene.scene.display()));
+    }
+
+    fn announce_cpu(&self) {
+        if self.arguments.adapter.adapter.is_some() {
+            note("warning: this method runs on the CPU, so --adapter has no effect");
         }
-        self.bar.set_position((done * TICKS as f64) as u64);
-        self.bar.set_message(message);
+        self.announce("the CPU");
+    }
+
+    fn sign_off(&self, output: &Output) {
+        match output.formats.contains(&Format::Gif) {
+            true => {
+                self.tell(format_args!("The movie is {}", self.to.path.join("movie.gif").display()))
+            }
+            false => self.tell(format_args!("The results are in {}", self.to.path.display())),
+        }
+    }
+
+    fn transient(&self, scene: &Scene, solver: impl Solver, adapter: &str) -> Result<(), Failure> {
+        let mut progress = (!self.arguments.quiet).then(|| Progress::new(scene.end_time()));
+        let summary = run::transient(scene, solver, adapter, self.to, move |now| {
+            progress.iter_mut().for_each(|progress| progress.show(now));
+            go_on()
+        })?;
+        let percent = 100.0 * summary.results.volume_error;
+        if percent.abs() > 100.0 * VOLUME_WARNING {
+            note(format_args!(
+                "warning: the volume is off by {percent:+.1}%, as when drops or sheets are thinner than a cell; raise domain.resolution"
+            ));
+        }
+        let (steps, seconds) = (summary.steps, summary.wall_seconds);
+        self.tell(format_args!("Done: {steps} steps in {seconds:.1} s, volume {percent:+.3}%"));
+        self.sign_off(&scene.output);
+        Ok(())
+    }
+
+    fn steady(&self, scene: &SteadyScene) -> Result<(), Failure> {
+        self.announce_cpu();
+        let mut results = Vec::new();
+        let summary = run::steady(scene, self.to, |step: &Step| {
+            let place = if scene.stages.is_empty() {
+                "solved".into()
+            } else {
+                describe(scene, &step.values)
+            };
+            let fold = if step.is_fold { ", at a fold" } else { "" };
+            self.tell(format_args!("{place}: {} iterations{fold}", step.iterations()));
+            results.clone_from(&step.solution.results);
+            go_on()
+        })?;
+        self.tell(format_args!("Done: {} steps in {:.1} s", summary.steps, summary.wall_seconds));
+        results
+            .iter()
+            .for_each(|(name, value)| self.tell(format_args!("  {name:28}{}", figures(*value, 9))));
+        self.sign_off(&scene.output);
+        Ok(())
     }
 }

@@ -6,14 +6,14 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::{AdapterArguments, Failure, borrowed, choose, note, say};
-use crate::output::write_whole;
+use super::{AdapterArguments, Failure, borrowed, case_names, choose, note, say};
+use crate::output::{stack, write_whole};
 use crate::text::figures;
 use crate::verify::{self, CaseError, Check, Findings, Trial};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The cases to run [default: all]
+    /// The cases to run, or a method for all of its cases [default: all]
     #[arg(value_name = "CASE")]
     cases: Vec<String>,
     /// Go on to finer grids and longer runs
@@ -43,10 +43,14 @@ const HEADINGS: [&str; 7] =
     ["Case", "Quantity", "Measured", "Expected", "Source", "Order", "Result"];
 
 pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
-    let cases = choose(&arguments.cases, verify::cases().map(|case| (case.name, case)).collect())?;
-    let gpus = [arguments.adapter.open()?, arguments.adapter.open()?];
-    let (gpu, overrides) = (&gpus[0], &borrowed(&arguments.set));
-    let trials = gpus.each_ref().map(|gpu| Trial { gpu, full: arguments.full, overrides });
+    let names = case_names(&arguments.cases, &arguments.set);
+    let cases = choose(&names, verify::cases().map(|case| (case.name, case)).collect())?;
+    let open =
+        || cases.iter().any(|case| case.needs_gpu()).then(|| arguments.adapter.open()).transpose();
+    let (gpus, overrides) = ([open()?, open()?], &borrowed(&arguments.set));
+    let adapter = gpus[0].as_ref().map_or("the CPU", |gpu| &gpu.info().name);
+    let trials =
+        gpus.each_ref().map(|gpu| Trial { gpu: gpu.as_ref(), full: arguments.full, overrides });
     let save = |name: &str, text: &str| {
         write_whole(&arguments.out.join(name), |file| file.write_all(text.as_bytes()))
             .map_err(Failure::run)
@@ -54,22 +58,24 @@ pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let show = |cells: &[String; 7]| {
         let [case, quantity, measured, expected, source, order, result] = cells;
         let line = format!(
-            "{case:18} {quantity:44} {measured:>10}  {expected:18} {source:22} {order:>5}  {result}"
+            "{case:22} {quantity:44} {measured:>10}  {expected:18} {source:22} {order:>5}  {result}"
         );
         if arguments.json { Ok(()) } else { say(line.trim_end()) }
     };
-    note(format_args!("Verifying on {}", gpu.info().name));
+    note(format_args!("Verifying on {adapter}"));
     show(&HEADINGS.map(String::from))?;
     let mut table = format!("| {} |\n|{}\n", HEADINGS.join(" | "), "---|".repeat(HEADINGS.len()));
     let mut reports = Vec::new();
     let started = Instant::now();
     verify::run_all(&cases, &trials, |case, findings| {
-        let Findings { checks, plot } = match findings {
+        let Findings { checks, charts } = match findings {
             Err(CaseError::Scene(error)) => return Err(Failure::input(error)),
             findings => findings
                 .unwrap_or_else(|error| Findings::from_iter([Check::failure(error.to_string())])),
         };
-        plot.map_or(Ok(()), |plot| save(&format!("{}.svg", case.name), &plot.svg(case.name)))?;
+        if !charts.is_empty() {
+            save(&format!("{}.svg", case.name), &stack(&charts))?;
+        }
         for cells in checks.iter().map(|check| row(case.name, check)) {
             show(&cells)?;
             table += &format!("| {} |\n", cells.join(" | "));
@@ -86,7 +92,7 @@ pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let failed: Vec<&str> =
         reports.iter().filter(|report| !report.passed).map(|report| report.name).collect();
     if arguments.json {
-        let all = serde_json::json!({ "adapter": gpu.info().name, "passed": failed.is_empty(), "cases": reports });
+        let all = serde_json::json!({ "adapter": adapter, "passed": failed.is_empty(), "cases": reports });
         say(format_args!("{all:#}"))?;
     }
     let (seconds, out) = (started.elapsed().as_secs_f64(), arguments.out.display());

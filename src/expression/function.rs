@@ -1,5 +1,7 @@
 //! The operators and functions of an expression.
 
+use num_dual::DualNum;
+
 /// An operator or a named function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Function {
@@ -9,74 +11,109 @@ pub(super) enum Function {
     Divide,
     Negate,
     Power,
-    /// An index into [`NAMED`].
-    Named(usize),
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Exp,
+    Log,
+    Sqrt,
+    Abs,
+    Floor,
+    Ceil,
+    Sign,
+    Min,
+    Max,
+    Hypot,
+    Atan2,
 }
 
-struct Named {
-    name: &'static str,
-    arity: usize,
-    apply: fn(&[f64]) -> f64,
-    /// Its name in WGSL: a built-in, or a function of `shaders/common/formula.wgsl`.
-    wgsl: &'static str,
-}
-
-const fn named(name: &'static str, arity: usize, apply: fn(&[f64]) -> f64) -> Named {
-    Named { name, arity, apply, wgsl: name }
-}
-
-const NAMED: &[Named] = &[
-    named("sin", 1, |a| a[0].sin()),
-    named("cos", 1, |a| a[0].cos()),
-    named("tan", 1, |a| a[0].tan()),
-    named("asin", 1, |a| a[0].asin()),
-    named("acos", 1, |a| a[0].acos()),
-    named("atan", 1, |a| a[0].atan()),
-    named("sinh", 1, |a| a[0].sinh()),
-    named("cosh", 1, |a| a[0].cosh()),
-    named("exp", 1, |a| a[0].exp()),
-    named("log", 1, |a| a[0].ln()),
-    named("sqrt", 1, |a| a[0].sqrt()),
-    named("abs", 1, |a| a[0].abs()),
-    named("floor", 1, |a| a[0].floor()),
-    named("ceil", 1, |a| a[0].ceil()),
-    named("sign", 1, |a| if a[0] == 0.0 { 0.0 } else { a[0].signum() }),
-    named("min", 2, |a| a[0].min(a[1])),
-    named("max", 2, |a| a[0].max(a[1])),
-    named("hypot", 2, |a| a[0].hypot(a[1])),
-    Named { wgsl: "log", ..named("ln", 1, |a| a[0].ln()) },
-    Named { wgsl: "safe_tanh", ..named("tanh", 1, |a| a[0].tanh()) },
-    Named { wgsl: "safe_atan2", ..named("atan2", 2, |a| a[0].atan2(a[1])) },
-    Named { wgsl: "signed_pow", ..named("pow", 2, |a| a[0].powf(a[1])) },
+/// Each name in a scene, and in WGSL: a built-in, or a function of `shaders/common/formula.wgsl`.
+const NAMED: &[(&str, Function, &str)] = &[
+    ("sin", Function::Sin, "sin"),
+    ("cos", Function::Cos, "cos"),
+    ("tan", Function::Tan, "tan"),
+    ("asin", Function::Asin, "asin"),
+    ("acos", Function::Acos, "acos"),
+    ("atan", Function::Atan, "atan"),
+    ("sinh", Function::Sinh, "sinh"),
+    ("cosh", Function::Cosh, "cosh"),
+    ("exp", Function::Exp, "exp"),
+    ("log", Function::Log, "log"),
+    ("sqrt", Function::Sqrt, "sqrt"),
+    ("abs", Function::Abs, "abs"),
+    ("floor", Function::Floor, "floor"),
+    ("ceil", Function::Ceil, "ceil"),
+    ("sign", Function::Sign, "sign"),
+    ("min", Function::Min, "min"),
+    ("max", Function::Max, "max"),
+    ("hypot", Function::Hypot, "hypot"),
+    ("ln", Function::Log, "log"),
+    ("tanh", Function::Tanh, "safe_tanh"),
+    ("atan2", Function::Atan2, "safe_atan2"),
+    ("pow", Function::Power, "signed_pow"),
 ];
 
 impl Function {
     pub fn names() -> impl Iterator<Item = &'static str> {
-        NAMED.iter().map(|function| function.name)
+        NAMED.iter().map(|named| named.0)
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::names().position(|known| known == name).map(Self::Named)
+        NAMED.iter().find(|named| named.0 == name).map(|named| named.1)
     }
 
     pub fn arity(self) -> usize {
-        match self {
-            Self::Negate => 1,
-            Self::Named(index) => NAMED[index].arity,
-            _ => 2,
-        }
+        use Function::{Add, Atan2, Divide, Hypot, Max, Min, Multiply, Power, Subtract};
+        1 + usize::from(matches!(
+            self,
+            Add | Subtract | Multiply | Divide | Power | Min | Max | Hypot | Atan2
+        ))
     }
 
-    pub fn apply(self, a: &[f64]) -> f64 {
+    /// `last_is_constant` lets a power of a negative number have derivatives.
+    pub fn apply<T: DualNum<Primitive = f64> + Copy>(
+        self,
+        operands: &[T],
+        last_is_constant: bool,
+    ) -> T {
+        let (a, b) = (operands[0], operands[self.arity() - 1]);
         match self {
-            Self::Add => a[0] + a[1],
-            Self::Subtract => a[0] - a[1],
-            Self::Multiply => a[0] * a[1],
-            Self::Divide => a[0] / a[1],
-            Self::Negate => -a[0],
-            Self::Power if a[1] == 2.0 => a[0] * a[0],
-            Self::Power => a[0].powf(a[1]),
-            Self::Named(index) => (NAMED[index].apply)(a),
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            Self::Negate => -a,
+            Self::Power if !last_is_constant => a.powd(b),
+            Self::Power if b.re() == 2.0 => a * a,
+            Self::Power => a.powf(b.re()),
+            Self::Sin => a.sin(),
+            Self::Cos => a.cos(),
+            Self::Tan => a.tan(),
+            Self::Asin => a.asin(),
+            Self::Acos => a.acos(),
+            Self::Atan => a.atan(),
+            Self::Sinh => a.sinh(),
+            Self::Cosh => a.cosh(),
+            Self::Tanh => a.tanh(),
+            Self::Exp => a.exp(),
+            Self::Log => a.ln(),
+            Self::Sqrt => a.sqrt(),
+            Self::Abs => a.abs(),
+            Self::Floor => a.re().floor().into(),
+            Self::Ceil => a.re().ceil().into(),
+            Self::Sign if a.re() == 0.0 => T::zero(),
+            Self::Sign => a.re().signum().into(),
+            Self::Min if a.re() <= b.re() || b.re().is_nan() => a,
+            Self::Max if a.re() >= b.re() || b.re().is_nan() => a,
+            Self::Min | Self::Max => b,
+            Self::Hypot => (a * a + b * b).sqrt(),
+            Self::Atan2 => a.atan2(b),
         }
     }
 
@@ -87,8 +124,10 @@ impl Function {
             Self::Multiply => a.join(" * "),
             Self::Divide => a.join(" / "),
             Self::Negate => format!("-{}", a[0]),
-            Self::Power => format!("signed_pow({})", a.join(", ")),
-            Self::Named(index) => format!("{}({})", NAMED[index].wgsl, a.join(", ")),
+            _ => {
+                let name = NAMED.iter().find(|named| named.1 == self).map_or("", |named| named.2);
+                format!("{name}({})", a.join(", "))
+            }
         }
     }
 }

@@ -6,6 +6,7 @@ mod parse;
 use std::fmt::Write;
 
 use glam::DVec3;
+use num_dual::{Dual, DualNum};
 
 use function::Function;
 pub(crate) use parse::{Names, is_reserved};
@@ -53,21 +54,34 @@ impl Expression {
     }
 
     pub fn at(&self, point: DVec3, time: f64) -> f64 {
-        let mut stack = [0.0; STACK];
-        let mut top = 0;
+        self.evaluate(&point.extend(time).to_array())
+    }
+
+    /// `variables` begins with `x`; those that it leaves out are 0.
+    pub fn evaluate<T: DualNum<Primitive = f64> + Copy>(&self, variables: &[T]) -> T {
+        let mut stack = [T::zero(); STACK];
+        let (mut top, mut is_constant) = (0, false);
         for op in &self.ops {
             let value = match *op {
-                Op::Number(value) => value,
-                Op::Variable(variable) => point.extend(time)[variable as usize],
+                Op::Number(value) => value.into(),
+                Op::Variable(variable) => {
+                    variables.get(variable as usize).map_or(T::zero(), |&v| v)
+                }
                 Op::Call(function) => {
                     top -= function.arity();
-                    function.apply(&stack[top..])
+                    function.apply(&stack[top..], is_constant)
                 }
             };
             stack[top] = value;
-            top += 1;
+            (top, is_constant) = (top + 1, matches!(op, Op::Number(_)));
         }
         stack[0]
+    }
+
+    /// The derivative by variable number `axis`.
+    pub fn slope<T: DualNum<Primitive = f64> + Copy>(&self, variables: &[T], axis: usize) -> T {
+        let seed = |(index, &value): (usize, &T)| Dual::new(value, f64::from(index == axis).into());
+        self.evaluate(&variables.iter().enumerate().map(seed).collect::<Vec<_>>()).eps
     }
 
     /// A WGSL function `name(p: vec4f) -> f32`, where `p` is `(x, y, z, t)`.

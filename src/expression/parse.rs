@@ -187,7 +187,7 @@ impl<'a> Parser<'a> {
         match self.ops[first..].iter().map(number).collect::<Option<Vec<_>>>() {
             Some(arguments) => {
                 self.ops.truncate(first);
-                self.push(function.apply(&arguments))
+                self.push(function.apply(&arguments, true))
             }
             None => {
                 self.ops.push(Op::Call(function));

@@ -57,3 +57,9 @@ impl Bounds {
         })
     }
 }
+
+impl FromIterator<DVec3> for Bounds {
+    fn from_iter<I: IntoIterator<Item = DVec3>>(points: I) -> Self {
+        points.into_iter().map(Self::point).fold(Self::EMPTY, Self::union)
+    }
+}

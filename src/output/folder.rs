@@ -8,9 +8,17 @@ use super::OutputError;
 
 /// Marks a folder as a run's, and is locked while that run lasts.
 const MARK: &str = ".viscid";
-const FILES: [&str; 5] = ["scene.toml", "summary.json", "history.csv", "movie.gif", "fields.pvd"];
+const FILES: [&str; 7] = [
+    "scene.toml",
+    "summary.json",
+    "history.csv",
+    "movie.gif",
+    "fields.pvd",
+    "surface.csv",
+    "branch.svg",
+];
 /// The subfolders, and the extension of the numbered files in each.
-const SERIES: [(&str, &str); 2] = [("frames", "png"), ("fields", "vti")];
+const SERIES: [(&str, &str); 3] = [("frames", "png"), ("fields", "vti"), ("fields", "vtu")];
 const PARTIAL: &str = ".part";
 
 /// A folder that this run alone may write to.

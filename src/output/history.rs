@@ -1,47 +1,10 @@
-//! `history.csv`: a row for each step.
+//! The columns of `history.csv`, for a run through time.
 
-use std::fs::File;
-use std::io::Write;
-use std::path::PathBuf;
-
-use super::OutputError;
 use crate::measurements::Measurements;
 use crate::scene::{AXES, Scene};
 
-pub(crate) struct History<'a> {
-    scene: &'a Scene,
-    path: PathBuf,
-    file: File,
-    /// The bytes of whole rows in the file.
-    length: u64,
-}
-
-impl<'a> History<'a> {
-    pub fn create(path: PathBuf, scene: &'a Scene) -> Result<Self, OutputError> {
-        let file = File::create(&path).map_err(OutputError::at(&path))?;
-        Ok(Self { scene, path, file, length: 0 })
-    }
-
-    pub fn append(&mut self, measurements: &Measurements) -> Result<(), OutputError> {
-        let (names, values): (Vec<String>, Vec<String>) =
-            columns(self.scene, measurements).into_iter().unzip();
-        let mut text = csv::Writer::from_writer(Vec::new());
-        for record in [names, values].into_iter().skip(usize::from(self.length > 0)) {
-            text.write_record(record).map_err(OutputError::at(&self.path))?;
-        }
-        text.flush().map_err(OutputError::at(&self.path))?;
-        let written = self.file.write_all(text.get_ref());
-        // On a full disk, half a row is worse than none.
-        written
-            .inspect_err(|_| drop(self.file.set_len(self.length)))
-            .map_err(OutputError::at(&self.path))?;
-        self.length += text.get_ref().len() as u64;
-        Ok(())
-    }
-}
-
 /// Each column's name and value.
-fn columns(scene: &Scene, m: &Measurements) -> Vec<(String, String)> {
+pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, String)> {
     let axes = || AXES.iter().enumerate().take(scene.dimension());
     // The solver's figures have single precision, and more digits would only be noise.
     let measured =

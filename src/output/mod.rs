@@ -1,15 +1,21 @@
 //! Snapshots and measurements to files.
 
+mod chart;
 mod folder;
 mod history;
 mod movie;
+mod table;
+pub(crate) mod vti;
 mod vtk;
+pub(crate) mod vtu;
 
 use std::path::PathBuf;
 
+pub(crate) use chart::{Chart, Curve, Scale, stack};
 pub(crate) use folder::{Folder, write_whole};
-pub(crate) use history::History;
+pub(crate) use history::history_row;
 pub(crate) use movie::Movie;
+pub(crate) use table::Table;
 pub(crate) use vtk::Series;
 
 #[derive(Debug, thiserror::Error)]

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::geometry::{Bounds, Shape};
-use crate::scene::Scene;
+use crate::scene::{Output, Scene};
 
 /// From the subject towards the camera, unless the scene says otherwise.
 const VIEW: DVec3 = DVec3::new(0.42, 0.36, 0.83);
@@ -39,7 +39,11 @@ pub(super) struct Camera {
 
 impl Camera {
     pub fn of(scene: &Scene) -> Self {
-        let (wanted, subject) = (&scene.output.camera, subject(scene));
+        Self::framing(subject(scene), &scene.output)
+    }
+
+    pub fn framing(subject: Bounds, output: &Output) -> Self {
+        let wanted = &output.camera;
         let target = wanted.look_at.unwrap_or(subject.centre());
         let forward = wanted
             .position
@@ -54,8 +58,7 @@ impl Camera {
             DVec3::new(offset.dot(right).abs(), offset.dot(up).abs(), offset.dot(forward))
         });
         let extent = seen.into_iter().fold(DVec3::ZERO, DVec3::max);
-        let size = scene
-            .output
+        let size = output
             .size
             .unwrap_or(super::size_for((extent.x / extent.y).clamp(0.75, 16.0 / 9.0), 720.0));
         let [width, height] = size.map(f64::from);
@@ -64,6 +67,15 @@ impl Camera {
         let distance = seen.map(fit).into_iter().fold(0.0, f64::max);
         let position = wanted.position.unwrap_or(target - forward * distance);
         Self { size, position, forward, right: right * pixel, up: up * pixel }
+    }
+
+    /// Where `point` is in the picture, and its distance ahead.
+    pub fn project(&self, point: DVec3) -> DVec3 {
+        let ([width, height], offset) = (self.size.map(f64::from), point - self.position);
+        let ahead = offset.dot(self.forward);
+        let [x, y] =
+            [self.right, self.up].map(|axis| offset.dot(axis) / axis.length_squared() / ahead);
+        DVec3::new(width / 2.0 + x, height / 2.0 - y, ahead)
     }
 
     /// Through a point of the picture, in pixels from its top left corner.

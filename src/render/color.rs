@@ -8,6 +8,8 @@ use image::RgbImage;
 use crate::grid::Snapshot;
 use crate::scene::Scene;
 
+/// The background of a drawing, at its top and its bottom.
+pub(super) const PAPER: [Vec3; 2] = [Vec3::new(0.94, 0.93, 0.90), Vec3::new(0.82, 0.81, 0.79)];
 const LEVELS: usize = 4096;
 
 static TO_SRGB: LazyLock<Vec<u8>> = LazyLock::new(|| {

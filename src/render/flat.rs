@@ -4,11 +4,10 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use image::RgbImage;
 use rayon::prelude::*;
 
-use super::color::{self, Palette, smoothstep};
+use super::color::{self, PAPER, Palette, smoothstep};
 use crate::grid::Snapshot;
 use crate::scene::{Scene, Wall};
 
-const PAPER: [Vec3; 2] = [Vec3::new(0.94, 0.93, 0.90), Vec3::new(0.82, 0.81, 0.79)];
 const WALL: Vec3 = Vec3::new(0.09, 0.10, 0.13);
 const NOZZLE: Vec3 = Vec3::new(0.05, 0.055, 0.07);
 /// The domain's border, as a share of the picture.

@@ -1,13 +1,18 @@
 //! Snapshots to pictures, on the CPU.
 
 mod camera;
+mod canvas;
 mod color;
 mod flat;
+mod flow;
 mod liquid;
 mod stage;
+mod streamlines;
 mod studio;
 
 use image::RgbImage;
+
+pub(crate) use flow::FlowPainter;
 
 use crate::grid::Snapshot;
 use crate::scene::Scene;

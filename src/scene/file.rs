@@ -36,7 +36,7 @@ pub(super) struct File {
     pub output: Output,
 }
 
-fn one<T: From<u8>>() -> T {
+pub(super) fn one<T: From<u8>>() -> T {
     T::from(1)
 }
 

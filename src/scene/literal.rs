@@ -42,8 +42,8 @@ impl<'de> Deserialize<'de> for Number {
     }
 }
 
-/// A spin: a number in 2D, a vector in 3D.
-#[derive(Deserialize, Serialize)]
+/// A number, or a list of them.
+#[derive(Clone, Deserialize, Serialize)]
 #[serde(untagged, expecting = "expected a number, or a list of numbers")]
 pub(super) enum OneOrMany {
     Many(Vector),

@@ -1,5 +1,6 @@
 //! Text to a validated, typed [`Scene`]. Every mistake in the input is found here.
 
+mod beside;
 mod domain;
 mod error;
 mod file;
@@ -10,20 +11,72 @@ mod placement;
 mod settings;
 mod shapes;
 mod source;
+pub(crate) mod steady;
 mod validate;
 
-use std::io::Read;
 use std::path::Path;
 
 use glam::DVec3;
 
+pub(crate) use beside::Beside;
 pub(crate) use domain::{AXES, Domain, Wall};
 pub use error::SceneError;
 pub(crate) use objects::{Inflow, Liquid, Material, Probe, Solid};
 pub(crate) use settings::{Advection, Format, Output, Solver, SolverKind, Time, Traction};
-use source::Source;
+use source::{Source, typed};
+pub(crate) use steady::SteadyScene;
 
-const MAX_FILE_BYTES: u64 = 4 << 20;
+const MAX_FILE_MEBIBYTES: u64 = 4;
+
+/// A scene for any method.
+pub(crate) enum AnyScene {
+    Transient(Box<Scene>),
+    Steady(Box<SteadyScene>),
+}
+
+impl AnyScene {
+    pub fn load(path: &Path, overrides: &[&str]) -> Result<Self, SceneError> {
+        let name = path.display().to_string();
+        let fail = |message: String| SceneError { message, place: name.clone() };
+        let bytes = beside::read(path, MAX_FILE_MEBIBYTES)
+            .map_err(|error| fail(format!("cannot read the scene: {error}")))?;
+        let text = String::from_utf8(bytes)
+            .map_err(|_| fail("the scene is not UTF-8 text; save it as UTF-8".into()))?;
+        Self::parse(&name, &text, overrides, Beside::Folder(path.parent().unwrap_or(path)))
+    }
+
+    pub fn parse(
+        name: &str,
+        text: &str,
+        overrides: &[&str],
+        beside: Beside,
+    ) -> Result<Self, SceneError> {
+        let source = Source { name, text: text.trim_start_matches('\u{feff}'), overrides };
+        let root = source.read()?;
+        let scene = match root.get("method").and_then(toml::Value::as_str) {
+            Some("steady") => SteadyScene::read(root, beside).map(Box::new).map(Self::Steady),
+            _ => typed(root).and_then(validate::scene).map(Box::new).map(Self::Transient),
+        };
+        scene.map_err(|fault| source.locate(fault))
+    }
+
+    /// `name` stands for the file in the message.
+    pub fn transient(self, name: &str) -> Result<Scene, SceneError> {
+        let message = "a steady scene has no time to step through; solve it with `viscid run`";
+        match self {
+            Self::Transient(scene) => Ok(*scene),
+            Self::Steady(_) => Err(SceneError { message: message.into(), place: name.into() }),
+        }
+    }
+
+    pub fn steady(self, name: &str) -> Result<SteadyScene, SceneError> {
+        let message = "this needs `method = \"steady\"`";
+        match self {
+            Self::Steady(scene) => Ok(*scene),
+            Self::Transient(_) => Err(SceneError { message: message.into(), place: name.into() }),
+        }
+    }
+}
 
 /// A validated scene: what to simulate, for how long, and what to write.
 #[derive(Clone, Debug)]
@@ -47,24 +100,12 @@ pub struct Scene {
 impl Scene {
     /// Reads a scene file. Each override is `KEY=VALUE`, as for `--set`.
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, SceneError> {
-        let name = path.as_ref().display().to_string();
-        let fail = |message: String| SceneError { message, place: name.clone() };
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| fail(format!("cannot read the scene: {error}")))?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(fail("the file is over 4 MiB; is it a scene?".into()));
-        }
-        let text = String::from_utf8(bytes)
-            .map_err(|_| fail("the scene is not UTF-8 text; save it as UTF-8".into()))?;
-        Self::parse(&name, &text, overrides)
+        AnyScene::load(path.as_ref(), overrides)?.transient(&path.as_ref().display().to_string())
     }
 
     /// Reads a scene from text. `name` stands for the file in messages.
     pub fn parse(name: &str, text: &str, overrides: &[&str]) -> Result<Self, SceneError> {
-        let source = Source { name, text: text.trim_start_matches('\u{feff}'), overrides };
-        validate::scene(source.read()?).map_err(|fault| source.locate(fault))
+        AnyScene::parse(name, text, overrides, Beside::Folder(Path::new("")))?.transient(name)
     }
 
     /// 2 or 3.

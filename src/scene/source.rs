@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::error::{Checked, Fault, Key, SceneError};
-use super::file::File;
 use crate::text::did_you_mean;
 
 /// Far more than any key has.
@@ -21,7 +21,8 @@ pub(super) struct Source<'a> {
 }
 
 impl Source<'_> {
-    pub fn read(&self) -> Result<File, SceneError> {
+    /// The text as TOML, with the overrides applied.
+    pub fn read(&self) -> Result<Value, SceneError> {
         let table: Table = self.text.parse().map_err(|error: toml::de::Error| SceneError {
             message: format!("this is not valid TOML: {}", error.message().trim_end()),
             place: self.excerpt(error.span()),
@@ -31,7 +32,7 @@ impl Source<'_> {
             assign(&mut root, assignment)
                 .map_err(|message| SceneError { message, place: format!("--set {assignment}") })?;
         }
-        typed(root).map_err(|fault| self.locate(fault))
+        Ok(root)
     }
 
     pub fn locate(&self, Fault { key, message }: Fault) -> SceneError {
@@ -132,7 +133,7 @@ fn assign(root: &mut Value, assignment: &str) -> Result<(), String> {
     Ok(())
 }
 
-fn typed(root: Value) -> Checked<File> {
+pub(super) fn typed<T: DeserializeOwned>(root: Value) -> Checked<T> {
     serde_path_to_error::deserialize(root).map_err(|error| {
         let parts = error.path().iter().filter_map(|segment| match segment {
             Segment::Seq { index } => Some(index.to_string()),

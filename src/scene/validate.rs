@@ -1,5 +1,7 @@
 //! The written file to a [`Scene`].
 
+use std::collections::BTreeMap;
+
 use glam::{DVec3, Vec3};
 
 use super::error::{Checked, Key};
@@ -21,17 +23,13 @@ const PALETTE: [&str; 6] = ["#e8a020", "#c23b4e", "#2f86c5", "#4aa564", "#8659b5
 const SOLID_COLOR: &str = "#c9ccd3";
 
 pub(super) fn scene(mut file: file::File) -> Checked<Scene> {
-    let message = "this version reads scenes of version 1; a newer one needs a newer viscid";
-    Key::new("version").require(file.version == 1, message)?;
-    let message = "this version has only the \"grid\" method";
+    check_version(file.version)?;
+    let message = "this version has only the \"grid\" and \"steady\" methods";
     Key::new("method").require(file.method == file::Method::Grid, message)?;
     let dimension = file.domain.min.len();
     let message = "give 2 numbers for a 2D scene, or 3 for a 3D one";
     Key::new("domain.min").require(matches!(dimension, 2 | 3), message)?;
-    let gravity = &*file
-        .gravity
-        .get_or_insert_with(|| [0.into(), Number::Float(-9.81), 0.into()][..dimension].to_vec())
-        .clone();
+    let gravity = &file.gravity.get_or_insert_with(|| usual_gravity(dimension)).clone();
 
     let numbers = Numbers::new(&file.parameters, dimension)?;
     let domain = Domain::read(&file.domain, &numbers)?;
@@ -64,6 +62,35 @@ pub(super) fn scene(mut file: file::File) -> Checked<Scene> {
     Ok(scene)
 }
 
+pub(super) fn check_version(version: i64) -> Checked<()> {
+    let message = "this version reads scenes of version 1; a newer one needs a newer viscid";
+    Key::new("version").require(version == 1, message)
+}
+
+pub(super) fn usual_gravity(dimension: usize) -> Vec<Number> {
+    [0.into(), Number::Float(-9.81), 0.into()][..dimension].to_vec()
+}
+
+/// The material that the table at `key` names.
+pub(super) fn find_material<'a>(
+    materials: &'a BTreeMap<String, file::Material>,
+    name: &str,
+    key: &Key,
+) -> Checked<&'a file::Material> {
+    materials.get(name).ok_or_else(|| {
+        let hint = match did_you_mean(name, materials.keys().map(String::as_str)) {
+            hint if hint.is_empty() => "; add it, with a density and a viscosity".into(),
+            hint => hint,
+        };
+        key.at("material").fault(format!("there is no [materials.{name}]{hint}"))
+    })
+}
+
+/// The colour of material number `index`, whose table is at `key`.
+pub(super) fn material_color(raw: &file::Material, index: usize, key: &Key) -> Checked<Vec3> {
+    color(raw.color.as_deref().unwrap_or(PALETTE[index % PALETTE.len()]), key)
+}
+
 fn each<R, T>(
     raw: &[R],
     name: &str,
@@ -89,13 +116,7 @@ impl Reader<'_> {
     }
 
     fn material_index(&mut self, name: &str, key: &Key) -> Checked<usize> {
-        if !self.file.materials.contains_key(name) {
-            let hint = match did_you_mean(name, self.file.materials.keys().map(String::as_str)) {
-                hint if hint.is_empty() => "; add it, with a density and a viscosity".into(),
-                hint => hint,
-            };
-            return Err(key.at("material").fault(format!("there is no [materials.{name}]{hint}")));
-        }
+        find_material(&self.file.materials, name, key)?;
         Ok(self.used.iter().position(|used| used == name).unwrap_or_else(|| {
             self.used.push(name.to_owned());
             self.used.len() - 1
@@ -138,7 +159,7 @@ impl Reader<'_> {
                 0.0,
                 f64::INFINITY,
             )?,
-            color: color(raw.color.as_deref().unwrap_or(PALETTE[index % PALETTE.len()]), &key)?,
+            color: material_color(raw, index, &key)?,
         })
     }
 

@@ -6,8 +6,8 @@ mod flows;
 mod inflows;
 mod invariants;
 mod one_step;
-mod plot;
 mod ranges;
+mod steady;
 mod volume;
 
 use std::collections::BTreeMap;
@@ -15,28 +15,37 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::channel;
 
 pub(crate) use check::Check;
-pub(crate) use plot::Plot;
+pub(crate) use steady::film_error;
 
 use crate::examples;
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, GpuError};
 use crate::grid::{Simulation, SimulationError};
 use crate::measurements::Measurements;
+use crate::output::Chart;
 use crate::scene::{Scene, SceneError};
+use crate::steady::SteadyError;
 
 pub(crate) struct Case {
     pub name: &'static str,
     pub run: fn(&Trial) -> Result<Findings, CaseError>,
 }
 
+impl Case {
+    /// The name of any other method's case begins with the method and a slash.
+    pub fn needs_gpu(&self) -> bool {
+        !self.name.contains('/')
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Findings {
     pub checks: Vec<Check>,
-    pub plot: Option<Plot>,
+    pub charts: Vec<Chart>,
 }
 
 impl FromIterator<Check> for Findings {
     fn from_iter<I: IntoIterator<Item = Check>>(checks: I) -> Self {
-        Self { checks: checks.into_iter().collect(), plot: None }
+        Self { checks: checks.into_iter().collect(), charts: Vec::new() }
     }
 }
 
@@ -46,11 +55,14 @@ pub(crate) enum CaseError {
     Scene(#[from] SceneError),
     #[error(transparent)]
     Simulation(#[from] SimulationError),
+    #[error(transparent)]
+    Steady(#[from] SteadyError),
 }
 
 /// How the cases are to be run.
 pub(crate) struct Trial<'a> {
-    pub gpu: &'a Gpu,
+    /// Opened only if a case needs it.
+    pub gpu: Option<&'a Gpu>,
     /// Whether to go on to finer grids and longer runs.
     pub full: bool,
     /// Overrides for every scene.
@@ -60,14 +72,16 @@ pub(crate) struct Trial<'a> {
 impl Trial<'_> {
     /// `scene` is an example's name, or else a scene's text.
     fn scene(&self, scene: &str, overrides: &[&str]) -> Result<Scene, SceneError> {
-        let (name, text) = examples::find(scene)
-            .map_or(("the case", scene), |example| (example.name, example.text));
-        Scene::parse(name, text, &[overrides, self.overrides].concat())
+        examples::parse(scene, &[overrides, self.overrides].concat())?.transient("the case")
+    }
+
+    fn simulation(&self, scene: &Scene) -> Result<Simulation, SimulationError> {
+        Simulation::new(scene, self.gpu.ok_or(GpuError::NoAdapter)?)
     }
 
     /// The rows of a whole run.
     fn run(&self, scene: &str, overrides: &[&str]) -> Result<Run, CaseError> {
-        let mut simulation = Simulation::new(&self.scene(scene, overrides)?, self.gpu)?;
+        let mut simulation = self.simulation(&self.scene(scene, overrides)?)?;
         let mut rows = vec![simulation.measurements().clone()];
         while !simulation.is_finished() {
             rows.push(simulation.step()?.clone());
@@ -110,9 +124,17 @@ fn component(vector: Option<[f64; 3]>, axis: usize) -> f64 {
 }
 
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
-    [one_step::CASES, flows::CASES, invariants::CASES, volume::CASES, inflows::CASES, ranges::CASES]
-        .into_iter()
-        .flatten()
+    [
+        one_step::CASES,
+        flows::CASES,
+        invariants::CASES,
+        volume::CASES,
+        inflows::CASES,
+        ranges::CASES,
+        steady::CASES,
+    ]
+    .into_iter()
+    .flatten()
 }
 
 /// Runs `cases`, one at a time on each of `trials`, and reports them in order. The grids are small,

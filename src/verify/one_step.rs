@@ -2,8 +2,9 @@
 
 use super::check::order;
 use super::exact::{self, Exact};
-use super::{Case, CaseError, Check, Findings, Plot, Trial, greatest};
-use crate::grid::{Quantity, Sample, Simulation};
+use super::{Case, CaseError, Check, Findings, Trial, greatest};
+use crate::grid::{Quantity, Sample};
+use crate::output::{Chart, Curve, Scale};
 
 /// The velocity's error in L1 and at its greatest, and the pressure's in L1.
 type Errors = [f64; 3];
@@ -78,7 +79,8 @@ fn converge(trial: &Trial, exact: &Exact, reference: &[Errors]) -> Result<Findin
     let mut curves = [const { Vec::new() }; 4];
     for &resolution in resolutions {
         let scene = scene(resolution)?;
-        let samples = Simulation::new(&scene, trial.gpu)?
+        let samples = trial
+            .simulation(&scene)?
             .stokes_step(1.0, |p, axis| exact.start(p, axis, dimension))?;
         for (curve, error) in
             curves.iter_mut().zip(errors(exact, &samples, scene.domain.cell_volume()))
@@ -106,7 +108,23 @@ fn converge(trial: &Trial, exact: &Exact, reference: &[Errors]) -> Result<Findin
         };
         checks.push(check.of_order(order(curve)));
     }
-    Ok(Findings { checks, plot: Some(Plot { curves: NAMES.into_iter().zip(curves).collect() }) })
+    Ok(Findings { checks, charts: vec![convergence(curves)] })
+}
+
+fn convergence(errors: [Vec<[f64; 2]>; NAMES.len()]) -> Chart {
+    let [coarsest, finest] = [0, errors[0].len() - 1].map(|grid| errors[0][grid][0]);
+    let least = errors.iter().flatten().map(|point| point[1]).fold(f64::MAX, f64::min);
+    let mut curves =
+        Vec::from_iter(NAMES.into_iter().zip(errors).map(|(name, curve)| Curve::line(name, curve)));
+    curves.push(Curve::guide(
+        "first order",
+        vec![[coarsest, least * finest / coarsest], [finest, least]],
+    ));
+    Chart {
+        title: "error against cells along a side".into(),
+        scales: [2.0, 10.0].map(Scale::Powers),
+        curves,
+    }
 }
 
 /// In the order of [`NAMES`].

@@ -1,0 +1,19 @@
+// The upper half of a slot die and of the sheet that leaves it. The lip is at (0, 1).
+Point(1) = {-3, 0, 0, 0.4};
+Point(2) = {6, 0, 0, 0.5};
+Point(3) = {6, 1, 0, 0.5};
+Point(4) = {0, 1, 0, 0.08};
+Point(5) = {-3, 1, 0, 0.4};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {3, 4};
+Line(4) = {4, 5};
+Line(5) = {5, 1};
+Curve Loop(1) = {1:5};
+Plane Surface(1) = {1};
+Physical Curve("axis") = {1};
+Physical Curve("outlet") = {2};
+Physical Curve("surface") = {3};
+Physical Curve("die") = {4};
+Physical Curve("inlet") = {5};
+Physical Surface("melt") = {1};

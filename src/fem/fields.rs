@@ -1,0 +1,43 @@
+//! A solution on its mesh, as it is written and drawn.
+
+use glam::DVec3;
+
+use super::{Cell, Mesh};
+
+/// Values at the mesh's points. Regions share no points, since the pressure may jump between them.
+pub(crate) struct Fields {
+    pub mesh: Mesh,
+    pub velocity: Vec<DVec3>,
+    pub pressure: Vec<f64>,
+    /// Of each cell.
+    pub density: Vec<f64>,
+    pub viscosity: Vec<f64>,
+}
+
+impl Fields {
+    /// `value` gives the velocity and the pressure at a node, from a cell and the node's place in it.
+    /// `properties` gives the density and the viscosity of the cell with an index.
+    pub fn new(
+        whole: &Mesh,
+        value: impl Fn(&Cell, usize) -> (DVec3, f64),
+        properties: impl Fn(usize) -> (f64, f64),
+    ) -> Self {
+        let Mesh { dimension, regions, .. } = whole;
+        let mut mesh = Mesh { dimension: *dimension, regions: regions.clone(), ..Mesh::default() };
+        let (mut copies, mut values) = (std::collections::HashMap::new(), Vec::new());
+        for cell in &whole.cells {
+            let mut copy = cell.clone();
+            for (local, node) in copy.nodes.iter_mut().enumerate() {
+                *node = *copies.entry((cell.region, *node)).or_insert_with(|| {
+                    mesh.points.push(whole.points[*node]);
+                    values.push(value(cell, local));
+                    values.len() - 1
+                });
+            }
+            mesh.cells.push(copy);
+        }
+        let (velocity, pressure) = values.into_iter().unzip();
+        let (density, viscosity) = (0..whole.cells.len()).map(properties).unzip();
+        Self { mesh, velocity, pressure, density, viscosity }
+    }
+}

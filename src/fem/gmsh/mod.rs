@@ -1,0 +1,81 @@
+//! Gmsh files. Their physical groups become regions and boundaries.
+
+mod cursor;
+mod sections;
+
+use std::collections::{HashMap, HashSet};
+
+use super::mesh::{index_of, sorted};
+use super::{Cell, Mesh};
+use sections::Contents;
+
+/// Reads a file of format 2.2 or 4.1, as text or binary, into a quadratic mesh.
+pub(crate) fn read(bytes: &[u8]) -> Result<Mesh, String> {
+    let Contents { names, nodes, elements, .. } = Contents::read(bytes)?;
+    let dimension = elements.iter().map(|element| element.shape.dimension()).max().unwrap_or(0);
+    if dimension < 2 {
+        return Err("it has no cells; mesh it in 2D or 3D, and put its surfaces or volumes in a physical group".into());
+    }
+    let indices: HashMap<u64, usize> = nodes.iter().map(|node| node.0).zip(0..).collect();
+    let mut mesh =
+        Mesh { dimension, points: nodes.iter().map(|node| node.1).collect(), ..Mesh::default() };
+    let mut groups: HashMap<Vec<usize>, String> = HashMap::new();
+    for element in elements.iter().filter(|element| element.shape.dimension() + 1 >= dimension) {
+        let (shape, is_cell) = (element.shape, element.shape.dimension() == dimension);
+        let index = |tag| {
+            indices
+                .get(tag)
+                .copied()
+                .ok_or(format!("an element has node {tag}, which is not listed"))
+        };
+        let nodes = element.nodes.iter().map(index).collect::<Result<Vec<_>, _>>()?;
+        let name =
+            |&tag: &i32| names.get(&(shape.dimension(), tag)).cloned().unwrap_or(tag.to_string());
+        let mut own: Vec<String> = element.groups.iter().map(name).collect();
+        if own.is_empty() && is_cell {
+            own.push("liquid".into());
+        }
+        let corners = sorted(&nodes[..shape.corners()]);
+        for name in own {
+            match groups.insert(corners.clone(), name.clone()) {
+                Some(other) if other != name => {
+                    return Err(format!(
+                        "an element is in both `{other}` and `{name}`; put it in one physical group"
+                    ));
+                }
+                Some(_) => (),
+                None if is_cell => {
+                    let region = index_of(&mut mesh.regions, &name);
+                    mesh.cells.push(Cell { shape, nodes: nodes.clone(), region });
+                }
+                None => {
+                    drop(mesh.labels.insert(corners.clone(), index_of(&mut mesh.boundaries, &name)))
+                }
+            }
+        }
+    }
+    mesh.make_quadratic();
+    check_boundaries(&mesh)?;
+    mesh.tidy();
+    if dimension == 2 {
+        let bounds = mesh.bounds();
+        if bounds.size().z > 1e-9 * bounds.size().length() {
+            return Err("its cells are 2D but not in the xy plane; for 3D, put the volumes in a physical group".into());
+        }
+        mesh.points.iter_mut().for_each(|point| point.z = 0.0);
+    }
+    mesh.orient();
+    Ok(mesh)
+}
+
+fn check_boundaries(mesh: &Mesh) -> Result<(), String> {
+    let sides: HashSet<Vec<usize>> =
+        mesh.sides().iter().map(|side| sorted(&side.nodes[..side.shape.corners()])).collect();
+    match mesh.labels.iter().find(|(corners, _)| !sides.contains(*corners)) {
+        Some((_, &boundary)) => Err(format!(
+            "part of `{}` is not the side of any cell; put the surface or volume beside it in a physical group",
+            mesh.boundaries[boundary]
+        )),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,26 @@
+//! Meshes, elements, assembly, sparse solvers and Newton's method. No particular flow is known here.
+
+mod element;
+mod fields;
+mod form;
+pub(crate) mod generate;
+pub(crate) mod gmsh;
+mod linear;
+mod mesh;
+pub(crate) mod newton;
+mod partition;
+mod quadrature;
+mod refine;
+mod sparse;
+mod system;
+pub(crate) mod tensor;
+
+pub(crate) use element::{Order, Shape};
+pub(crate) use fields::Fields;
+pub(crate) use form::{Field, Form, Jets, Kernel};
+pub(crate) use linear::{LinearError, Lu};
+pub(crate) use mesh::{Cell, Mesh, Side};
+pub(crate) use partition::Partition;
+pub(crate) use quadrature::Rule;
+pub(crate) use sparse::SparseMatrix;
+pub(crate) use system::{Batch, System, Unknowns};

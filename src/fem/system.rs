@@ -1,0 +1,160 @@
+//! A system of nonlinear equations, as a sum of forms over elements.
+//!
+//! Everything that a form reads is an entry of one state vector. An entry may be an unknown, and
+//! may own an equation; a condition takes the place of another by moving those roles about.
+
+use rayon::prelude::*;
+
+use super::Rule;
+use super::form::{Field, Kernel, Table};
+use super::sparse::{Block, NONE, Pattern, SparseMatrix};
+
+/// The state vector's entries, and their roles.
+#[derive(Clone, Default)]
+pub(crate) struct Unknowns {
+    pub values: Vec<f64>,
+    pub is_unknown: Vec<bool>,
+    pub has_equation: Vec<bool>,
+    /// Pairs of an entry and an earlier one: they change together, and add to one equation.
+    ties: Vec<[usize; 2]>,
+}
+
+impl Unknowns {
+    /// Adds an unknown with an equation of its own.
+    pub fn add(&mut self, value: f64) -> usize {
+        self.values.push(value);
+        self.is_unknown.push(true);
+        self.has_equation.push(true);
+        self.values.len() - 1
+    }
+
+    /// Adds an entry that is only read.
+    pub fn add_constant(&mut self, value: f64) -> usize {
+        let entry = self.add(value);
+        self.fix(entry);
+        entry
+    }
+
+    /// Adds an entry that owns an equation, and stays 0.
+    pub fn add_equation(&mut self) -> usize {
+        let entry = self.add(0.0);
+        self.is_unknown[entry] = false;
+        entry
+    }
+
+    pub fn fix(&mut self, entry: usize) {
+        (self.is_unknown[entry], self.has_equation[entry]) = (false, false);
+    }
+
+    /// `follower` takes on the roles of `leader`, which must follow no other.
+    pub fn tie(&mut self, follower: usize, leader: usize) {
+        self.fix(follower);
+        self.ties.push([follower, leader]);
+    }
+
+    fn number(&self, has_role: &[bool]) -> Vec<u32> {
+        let mut next = 0..;
+        let number = |&has: &bool| if has { next.next().unwrap_or(NONE) } else { NONE };
+        let mut numbers: Vec<u32> = has_role.iter().map(number).collect();
+        self.ties.iter().for_each(|&[follower, leader]| numbers[follower] = numbers[leader]);
+        numbers
+    }
+}
+
+/// Elements that share a form and a rule.
+pub(crate) struct Batch {
+    pub fields: &'static [Field],
+    pub rule: Rule,
+    /// Each one's entries, in the order of a [`Table`].
+    pub elements: Vec<Vec<usize>>,
+}
+
+struct Element {
+    batch: usize,
+    entries: Vec<usize>,
+}
+
+pub(crate) struct System {
+    size: usize,
+    /// Of each entry.
+    columns: Vec<u32>,
+    tables: Vec<Table>,
+    elements: Vec<Element>,
+    blocks: Vec<Block>,
+    pattern: Pattern,
+}
+
+impl System {
+    /// There must be as many equations as unknowns.
+    pub fn new(unknowns: &Unknowns, batches: Vec<Batch>) -> Self {
+        let [rows, columns] =
+            [&unknowns.has_equation, &unknowns.is_unknown].map(|has| unknowns.number(has));
+        let count = |has: &[bool]| has.iter().filter(|&&has| has).count();
+        // Were they to differ, the matrix would have an empty row or column, and be found singular.
+        let size = count(&unknowns.is_unknown).max(count(&unknowns.has_equation));
+        let tables: Vec<Table> =
+            batches.iter().map(|batch| Table::new(batch.fields, &batch.rule)).collect();
+        let (mut elements, mut blocks) = (Vec::new(), Vec::new());
+        for (batch, members) in batches.into_iter().enumerate() {
+            for entries in members.elements {
+                let rows: Vec<u32> =
+                    tables[batch].tested().map(|local| rows[entries[local]]).collect();
+                if rows.iter().any(|&row| row != NONE) {
+                    blocks.push(Block {
+                        rows,
+                        columns: entries.iter().map(|&e| columns[e]).collect(),
+                    });
+                    elements.push(Element { batch, entries });
+                }
+            }
+        }
+        Self { size, columns, tables, elements, pattern: Pattern::new(size, &blocks), blocks }
+    }
+
+    /// The number of unknowns.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// An entry whose unknown is `column`.
+    pub fn entry(&self, column: usize) -> Option<usize> {
+        self.columns.iter().position(|&own| own as usize == column)
+    }
+
+    /// A number for each unknown, to one for each entry.
+    pub fn expand(&self, solution: &[f64]) -> Vec<f64> {
+        self.columns
+            .iter()
+            .map(|&column| solution.get(column as usize).map_or(0.0, |&x| x))
+            .collect()
+    }
+
+    /// `kernels` has one for each batch.
+    pub fn residual(&self, kernels: &[Box<dyn Kernel + '_>], state: &[f64]) -> Vec<f64> {
+        let integrate = |(Element { batch, entries }, block): (&Element, &Block)| {
+            let values: Vec<f64> = entries.iter().map(|&entry| state[entry]).collect();
+            let mut part = vec![0.0; block.rows.len()];
+            kernels[*batch].residual(&self.tables[*batch], &values, &mut part);
+            part
+        };
+        let parts: Vec<Vec<f64>> =
+            self.elements.par_iter().zip(&self.blocks).map(integrate).collect();
+        let mut residual = vec![0.0; self.size];
+        for (part, block) in parts.iter().zip(&self.blocks) {
+            for (value, &row) in part.iter().zip(&block.rows).filter(|(_, row)| **row != NONE) {
+                residual[row as usize] += value;
+            }
+        }
+        residual
+    }
+
+    pub fn jacobian(&self, kernels: &[Box<dyn Kernel + '_>], state: &[f64]) -> SparseMatrix {
+        self.pattern.assemble(|index, matrix| {
+            let Element { batch, entries } = &self.elements[index];
+            let values: Vec<f64> = entries.iter().map(|&entry| state[entry]).collect();
+            let is_unknown: Vec<bool> =
+                self.blocks[index].columns.iter().map(|&c| c != NONE).collect();
+            kernels[*batch].jacobian(&self.tables[*batch], &values, &is_unknown, matrix);
+        })
+    }
+}

@@ -1,0 +1,61 @@
+//! Small vectors and matrices of real or dual numbers, in `D` = 2 or 3 dimensions.
+
+use nalgebra::{SMatrix, SVector};
+use num_dual::DualNum;
+
+/// A real number, which may carry derivatives.
+pub(crate) trait Real: DualNum<Primitive = f64> + Copy {}
+
+impl<T: DualNum<Primitive = f64> + Copy> Real for T {}
+
+pub(crate) type Vector<T, const D: usize> = SVector<T, D>;
+pub(crate) type Matrix<T, const D: usize> = SMatrix<T, D, D>;
+
+pub(crate) fn constant<T: Real, const D: usize>(vector: glam::DVec3) -> Vector<T, D> {
+    Vector::from_fn(|axis, _| T::from(vector[axis]))
+}
+
+pub(crate) fn length<T: Real, const D: usize>(vector: &Vector<T, D>) -> T {
+    vector.dot(vector).sqrt()
+}
+
+pub(crate) fn unit<T: Real, const D: usize>(vector: Vector<T, D>) -> Vector<T, D> {
+    vector * length(&vector).recip()
+}
+
+/// `det(A) A⁻ᵀ`, and `det(A)`.
+pub(crate) fn cofactors<T: Real, const D: usize>(a: &Matrix<T, D>) -> (Matrix<T, D>, T) {
+    let cofactors = Matrix::<T, D>::from_fn(|i, j| {
+        let at = |di: usize, dj: usize| a[((i + di) % D, (j + dj) % D)];
+        match D {
+            2 if i == j => at(1, 1),
+            2 => -at(1, 1),
+            _ => at(1, 1) * at(2, 2) - at(1, 2) * at(2, 1),
+        }
+    });
+    (cofactors, a.column(0).dot(&cofactors.column(0)))
+}
+
+/// A side of a cell, at one point.
+pub(crate) struct Patch<T, const D: usize> {
+    /// Of unit length, and pointing out of the cell.
+    pub normal: Vector<T, D>,
+    /// As a multiple of the reference element's.
+    pub area: T,
+    /// The surface gradient of each reference coordinate, as a column.
+    pub gradients: Matrix<T, D>,
+}
+
+impl<T: Real, const D: usize> Patch<T, D> {
+    /// `tangents` has a column for each reference axis of the side.
+    pub fn new(mut tangents: Matrix<T, D>) -> Self {
+        let across: Vector<T, D> = cofactors(&tangents).0.column(D - 1).into();
+        let area = length(&across);
+        let normal = across * area.recip();
+        tangents.set_column(D - 1, &normal);
+        let mut gradients = cofactors(&tangents).0 * area.recip();
+        gradients.set_column(D - 1, &Vector::zeros());
+        // A line's outside is on its right, where a right-handed frame does not point.
+        Self { normal: if D == 2 { -normal } else { normal }, area, gradients }
+    }
+}

@@ -1,0 +1,88 @@
+//! What a run needs of a method that steps through time.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use image::RgbImage;
+
+use super::frames::Medium;
+use crate::grid::{Simulation, SimulationError, Snapshot};
+use crate::measurements::Measurements;
+use crate::output::vti;
+use crate::render::Renderer;
+use crate::scene::Scene;
+
+pub(crate) trait Solver {
+    const METHOD: &str;
+    type Snapshot: Send;
+    type Error: Display;
+
+    fn medium(scene: &Scene) -> impl Medium<Snapshot = Self::Snapshot>;
+    fn measurements(&self) -> &Measurements;
+    /// The number of the frame whose time this is, if it is one.
+    fn frame(&self) -> Option<u32>;
+    fn is_finished(&self) -> bool;
+    fn step(&mut self) -> Result<(), Self::Error>;
+    fn snapshot(&self) -> Result<Self::Snapshot, Self::Error>;
+    /// In bytes.
+    fn memory(&self) -> u64;
+    /// By phase.
+    fn seconds(&self) -> BTreeMap<&'static str, f64>;
+}
+
+impl Solver for Simulation {
+    const METHOD: &str = "grid";
+    type Snapshot = Snapshot;
+    type Error = SimulationError;
+
+    fn medium(scene: &Scene) -> impl Medium<Snapshot = Snapshot> {
+        GridMedium { scene, renderer: None }
+    }
+
+    fn measurements(&self) -> &Measurements {
+        self.measurements()
+    }
+
+    fn frame(&self) -> Option<u32> {
+        self.frame()
+    }
+
+    fn is_finished(&self) -> bool {
+        self.is_finished()
+    }
+
+    fn step(&mut self) -> Result<(), SimulationError> {
+        self.step().map(drop)
+    }
+
+    fn snapshot(&self) -> Result<Snapshot, SimulationError> {
+        self.snapshot()
+    }
+
+    fn memory(&self) -> u64 {
+        self.memory()
+    }
+
+    fn seconds(&self) -> BTreeMap<&'static str, f64> {
+        self.counters().seconds
+    }
+}
+
+struct GridMedium<'a> {
+    scene: &'a Scene,
+    renderer: Option<Renderer<'a>>,
+}
+
+impl Medium for GridMedium<'_> {
+    const EXTENSION: &'static str = "vti";
+    type Snapshot = Snapshot;
+
+    fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
+        self.renderer.get_or_insert_with(|| Renderer::new(self.scene)).draw(snapshot)
+    }
+
+    fn write_fields(&self, file: &mut impl Write, snapshot: &Snapshot) -> io::Result<()> {
+        vti::write(file, self.scene, snapshot)
+    }
+}

@@ -1,0 +1,144 @@
+//! A steady scene as it is written. Nothing here is validated yet.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Kind, Mapping};
+use crate::scene::file::{Material, Method, Output, one};
+use crate::scene::literal::{Number, OneOrMany, Vector};
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct File {
+    #[serde(default = "one")]
+    pub version: i64,
+    pub method: Method,
+    pub gravity: Option<Vector>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub parameters: BTreeMap<String, Number>,
+    pub mesh: Mesh,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub materials: BTreeMap<String, Material>,
+    #[serde(default)]
+    pub region: BTreeMap<String, Region>,
+    #[serde(default)]
+    pub boundary: BTreeMap<String, Boundary>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub continuation: Vec<Continuation>,
+    #[serde(default)]
+    pub solver: Solver,
+    #[serde(default)]
+    pub output: Output,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Mesh {
+    pub file: Option<String>,
+    #[serde(rename = "box")]
+    pub boxed: Option<Boxed>,
+    pub disc: Option<Disc>,
+    pub cylinder: Option<Cylinder>,
+    pub inclusion: Option<Inclusion>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub regions: BTreeMap<String, Number>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub boundaries: BTreeMap<String, Number>,
+    pub max_size: Option<Number>,
+    pub map: Option<Vector>,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Boxed {
+    pub x: Axis,
+    pub y: Axis,
+    pub z: Option<Axis>,
+    #[serde(default)]
+    pub triangles: bool,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Axis {
+    pub at: Vector,
+    pub cells: OneOrMany,
+    pub grading: Option<OneOrMany>,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Disc {
+    pub radius: Number,
+    pub rings: Number,
+    #[serde(default)]
+    pub half: bool,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Cylinder {
+    pub radius: Number,
+    pub rings: Number,
+    pub y: Axis,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Inclusion {
+    pub min: Vector,
+    pub max: Vector,
+    pub radius: Number,
+    pub rings: Number,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Region {
+    pub material: Option<String>,
+    pub mapping: Option<Mapping>,
+    pub volume: Option<Number>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Boundary {
+    pub kind: Kind,
+    pub velocity: Option<Vector>,
+    pub pressure: Option<Number>,
+    pub shape: Option<Number>,
+    pub position: Option<Vector>,
+    pub pinned: Option<bool>,
+    pub contact_angle: Option<Number>,
+    pub surface_tension: Option<Number>,
+    pub center: Option<Vector>,
+    pub partner: Option<String>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Continuation {
+    pub parameter: String,
+    pub from: Number,
+    #[serde(default = "default_steps")]
+    pub steps: Number,
+    #[serde(default)]
+    pub folds: Number,
+}
+
+fn default_steps() -> Number {
+    4.into()
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Solver {
+    pub tolerance: Number,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self { tolerance: Number::Float(1e-8) }
+    }
+}

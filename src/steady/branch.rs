@@ -1,0 +1,218 @@
+//! Follows a branch of solutions by pseudo-arclength continuation.
+
+use super::Cause;
+use super::corrector::{Corrector, Root, dot, knob_of, moved};
+
+/// A step over which the branch turns by more than this cosine may have cut a corner, and is halved.
+const SHARPEST_TURN: f64 = 0.8;
+/// The shortest step, as a share of the first.
+const SHORTEST: f64 = 1.0 / 512.0;
+/// A fold is where the parameter's share of the tangent is under this. The error in it is the square.
+const FOLD: f64 = 1e-3;
+/// The most steps, beyond those that were asked for.
+const MAX_EXTRA_STEPS: u32 = 200;
+
+/// Where a branch is to be followed to.
+pub(super) struct Goal {
+    pub value: f64,
+    /// The fewest steps to take.
+    pub steps: u32,
+    /// To go round first.
+    pub folds: u32,
+}
+
+/// A point of the branch, with the tangent there.
+struct Station {
+    root: Root,
+    tangent: Vec<f64>,
+}
+
+pub(super) struct Branch {
+    goal: Goal,
+    here: Station,
+    /// The weight of each number of a point in the length of a step.
+    weights: Vec<f64>,
+    /// 1 while the parameter rises, and −1 while it falls.
+    sense: f64,
+    step: f64,
+    first_step: f64,
+    taken: u32,
+    /// The parameter at each fold so far.
+    pub folds: Vec<f64>,
+    /// Whether the last step landed on one.
+    pub is_at_fold: bool,
+}
+
+impl Branch {
+    /// `point` must be a solution, and not at the goal already.
+    pub fn new(corrector: &mut Corrector, point: Vec<f64>, goal: Goal) -> Result<Self, Cause> {
+        let span = goal.value - knob_of(&point);
+        corrector.range = span.abs();
+        corrector.linearise(&point)?;
+        let weights = weights(corrector, &point)?;
+        let tangent = normalised(corrector.direction(&point)?, &weights, span.signum());
+        let step = span / knob_of(&tangent) / f64::from(goal.steps);
+        let here = Station { root: Root { point, corrections: Vec::new() }, tangent };
+        let (sense, folds) = (span.signum(), Vec::new());
+        Ok(Self {
+            goal,
+            here,
+            weights,
+            sense,
+            step,
+            first_step: step,
+            taken: 0,
+            folds,
+            is_at_fold: false,
+        })
+    }
+
+    pub fn root(&mut self) -> &mut Root {
+        &mut self.here.root
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.folds.len() == self.goal.folds as usize
+            && knob_of(&self.here.root.point) == self.goal.value
+    }
+
+    /// Takes one step, as long as will converge.
+    pub fn advance(&mut self, corrector: &mut Corrector) -> Result<(), Cause> {
+        let left = self.goal.value - knob_of(&self.here.root.point);
+        if self.is_at_fold && self.folds.len() > self.goal.folds as usize {
+            return Err(Cause::PastFold);
+        } else if self.folds.len() == self.goal.folds as usize && left * self.sense < 0.0 {
+            return Err(Cause::PastFold);
+        } else if self.taken == self.goal.steps + MAX_EXTRA_STEPS {
+            return Err(Cause::Endless(self.taken));
+        }
+        self.weights = weights(corrector, &self.here.root.point)?;
+        self.here.tangent = normalised(std::mem::take(&mut self.here.tangent), &self.weights, 1.0);
+        let even = corrector.range / f64::from(self.goal.steps) / knob_of(&self.here.tangent).abs();
+        self.step = self.step.min(even).min(2.0 * self.first_step);
+        let next = loop {
+            match self.attempt(corrector) {
+                Ok(next) => break next,
+                Err(cause)
+                    if self.step < SHORTEST * self.first_step
+                        || matches!(cause, Cause::OutOfMemory) =>
+                {
+                    return Err(cause);
+                }
+                Err(_) => self.step /= 2.0,
+            }
+        };
+        self.step *=
+            [2.0, 2.0, 2.0, 2.0, 2.0, 1.4, 1.0].get(next.root.corrections.len()).unwrap_or(&0.7);
+        (self.here, self.taken) = (next, self.taken + 1);
+        if self.is_at_fold {
+            self.folds.push(knob_of(&self.here.root.point));
+            self.sense = -self.sense;
+        }
+        Ok(())
+    }
+
+    fn attempt(&mut self, corrector: &mut Corrector) -> Result<Station, Cause> {
+        let (point, tangent) = (&self.here.root.point, &self.here.tangent);
+        let is_last_leg = self.folds.len() == self.goal.folds as usize;
+        let to_goal = (self.goal.value - knob_of(point)) / knob_of(tangent);
+        // Stretching a step a little is better than leaving a sliver for the next.
+        if is_last_leg && (0.0..=1.25 * self.step).contains(&to_goal) {
+            self.step = self.step.min(to_goal);
+            return self.land(corrector, moved(point, to_goal, tangent));
+        }
+        let mut next = self.station(corrector, self.step)?;
+        let is_fold = knob_of(&next.tangent) * self.sense < 0.0;
+        if is_fold {
+            next = self.fold(corrector, next)?;
+        }
+        let [from, to] = [point, &next.root.point].map(|point| knob_of(point));
+        if is_last_leg && (to - self.goal.value) * self.sense > 0.0 {
+            let chord = moved(&next.root.point, -1.0, point);
+            return self
+                .land(corrector, moved(point, (self.goal.value - from) / (to - from), &chord));
+        }
+        self.is_at_fold = is_fold;
+        Ok(next)
+    }
+
+    /// Solves at the goal.
+    fn land(&mut self, corrector: &mut Corrector, mut guess: Vec<f64>) -> Result<Station, Cause> {
+        guess.pop();
+        guess.push(self.goal.value);
+        let root = corrector.correct(guess, None)?;
+        let station = self.with_tangent(corrector, root)?;
+        self.is_at_fold = false;
+        // Close to a fold, Newton's method may cross to the branch's other side.
+        if knob_of(&station.tangent) * self.sense > 0.0 {
+            Ok(station)
+        } else {
+            Err(Cause::NotConverged)
+        }
+    }
+
+    /// The solution at `distance` along the tangent.
+    fn station(&self, corrector: &mut Corrector, distance: f64) -> Result<Station, Cause> {
+        let Station { root, tangent } = &self.here;
+        let root =
+            corrector.correct(moved(&root.point, distance, tangent), Some(&self.normal()))?;
+        self.with_tangent(corrector, root)
+    }
+
+    fn normal(&self) -> Vec<f64> {
+        self.here.tangent.iter().zip(&self.weights).map(|(t, weight)| t * weight).collect()
+    }
+
+    fn with_tangent(&self, corrector: &Corrector, root: Root) -> Result<Station, Cause> {
+        let (direction, normal) = (corrector.direction(&root.point)?, self.normal());
+        let sign = dot(&direction, &normal).signum();
+        let tangent = normalised(direction, &self.weights, sign);
+        if dot(&tangent, &normal) > SHARPEST_TURN {
+            Ok(Station { root, tangent })
+        } else {
+            Err(Cause::NotConverged)
+        }
+    }
+
+    /// Finds the fold between here and `beyond`, by false position.
+    fn fold(&self, corrector: &mut Corrector, mut beyond: Station) -> Result<Station, Cause> {
+        let scale = self.sense / corrector.range;
+        let rise = |station: &Station| knob_of(&station.tangent) * scale;
+        let mut ends = [(0.0, rise(&self.here)), (self.step, rise(&beyond))];
+        for _ in 0..6 {
+            if rise(&beyond).abs() < FOLD {
+                break;
+            }
+            let [(near, rising), (far, falling)] = ends;
+            let distance = near + (far - near) * rising / (rising - falling);
+            beyond = self.station(corrector, distance)?;
+            ends[usize::from(rise(&beyond) < 0.0)] = (distance, rise(&beyond));
+        }
+        Ok(beyond)
+    }
+}
+
+/// The mean square displacement, the mean square change of velocity and the parameter count alike.
+fn weights(corrector: &Corrector, point: &[f64]) -> Result<Vec<f64>, Cause> {
+    let equations = &corrector.equations;
+    let scales = equations.scales(&corrector.context(knob_of(point))?, point);
+    let nodes = Vec::from_iter(0..equations.scene.mesh.points.len());
+    let mut weights = vec![0.0; point.len()];
+    // A branch that starts from nothing at all has no speed to compare with.
+    let speed = if scales.speed > 1e-50 { scales.speed } else { f64::INFINITY };
+    for (field, scale) in
+        [(equations.entries.position, scales.length), (equations.entries.velocity, speed)]
+    {
+        field
+            .of(&nodes)
+            .into_iter()
+            .for_each(|entry| weights[entry] = scale.powi(-2) / nodes.len() as f64);
+    }
+    weights[point.len() - 1] = corrector.range.powi(-2);
+    Ok(weights)
+}
+
+fn normalised(vector: Vec<f64>, weights: &[f64], sign: f64) -> Vec<f64> {
+    let length = vector.iter().zip(weights).map(|(x, weight)| x * x * weight).sum::<f64>().sqrt();
+    vector.into_iter().map(|x| x * sign / length).collect()
+}

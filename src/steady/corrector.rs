@@ -1,0 +1,169 @@
+//! Newton's method on the equations, with one parameter that may be an unknown too.
+//!
+//! A point of a branch is the state with that parameter last. With `J a = −R` and `J b = −∂R/∂λ`, the
+//! correction is `a + b Δλ`, so the matrix is never bordered (Keller 1977).
+
+use super::Cause;
+use super::equations::Equations;
+use super::terms::Context;
+use crate::fem::Lu;
+use crate::fem::newton::{self, Iterate};
+use crate::text::near;
+
+/// The step of the central difference for `∂R/∂λ`, as a share of the parameter's range. Its error
+/// only slows the iteration, and does not move the solution.
+const NUDGE: f64 = 1e-6;
+
+/// What the last number of a point stands for.
+pub(super) enum Knob {
+    /// The parameter of this stage.
+    Parameter(usize),
+    /// `s` in `R − (1 − s) R₀`, which has a known root at 0. It holds `R₀`.
+    Homotopy(Vec<f64>),
+}
+
+pub(super) struct Corrector<'a> {
+    pub equations: Equations<'a>,
+    /// Of the continued parameters.
+    pub values: Vec<f64>,
+    pub knob: Knob,
+    /// Over which the knob is turned.
+    pub range: f64,
+    factors: Option<Lu>,
+}
+
+/// A solution, and the sizes of the corrections that led to it.
+#[derive(Clone)]
+pub(super) struct Root {
+    pub point: Vec<f64>,
+    pub corrections: Vec<f64>,
+}
+
+pub(super) fn knob_of(point: &[f64]) -> f64 {
+    point[point.len() - 1]
+}
+
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// `point + factor × step`.
+pub(super) fn moved(point: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
+    point.iter().zip(step).map(|(x, dx)| x + factor * dx).collect()
+}
+
+impl<'a> Corrector<'a> {
+    pub fn new(equations: Equations<'a>) -> Self {
+        let values = equations.scene.start();
+        Self { equations, values, knob: Knob::Homotopy(Vec::new()), range: 1.0, factors: None }
+    }
+
+    pub fn values_at(&self, knob: f64) -> Vec<f64> {
+        let mut values = self.values.clone();
+        if let Knob::Parameter(stage) = self.knob {
+            values[stage] = knob;
+        }
+        values
+    }
+
+    pub fn context(&self, knob: f64) -> Result<Context, Cause> {
+        self.equations.context(&self.values_at(knob))
+    }
+
+    fn residual(&self, state: &[f64], knob: f64) -> Result<Vec<f64>, Cause> {
+        let mut residual = self.equations.residual(&self.context(knob)?, state)?;
+        if let Knob::Homotopy(first) = &self.knob {
+            residual.iter_mut().zip(first).for_each(|(r, first)| *r -= (1.0 - knob) * first);
+        }
+        Ok(residual)
+    }
+
+    pub fn linearise(&mut self, point: &[f64]) -> Result<(), Cause> {
+        let (context, earlier) = (self.context(knob_of(point))?, self.factors.take());
+        self.factors = Some(self.equations.factorise(&context, point, earlier)?);
+        Ok(())
+    }
+
+    /// `−J⁻¹ residual`, with `knob` after it.
+    fn response(&self, residual: &[f64], knob: f64) -> Result<Vec<f64>, Cause> {
+        let solution = self.factors.as_ref().ok_or(Cause::NotConverged)?.solve(residual);
+        Ok(self.equations.system.expand(&solution).into_iter().map(|x| -x).chain([knob]).collect())
+    }
+
+    /// The branch's direction, per unit of the knob, by the last factorisation.
+    pub fn direction(&self, point: &[f64]) -> Result<Vec<f64>, Cause> {
+        // At the end of a parameter's range, the difference is one-sided.
+        let nudged = |sign: f64| {
+            let knob = knob_of(point) + sign * NUDGE * self.range;
+            let knob = if self.context(knob).is_ok() { knob } else { knob_of(point) };
+            self.residual(point, knob).map(|residual| (knob, residual))
+        };
+        let ((low, below), (high, above)) = (nudged(-1.0)?, nudged(1.0)?);
+        let rate: Vec<f64> = above.iter().zip(below).map(|(a, b)| (a - b) / (high - low)).collect();
+        self.response(&rate, 1.0)
+    }
+
+    /// Solves from `guess`, keeping to the plane through it that has this `normal`, or else to its knob.
+    pub fn correct(&mut self, guess: Vec<f64>, normal: Option<&[f64]>) -> Result<Root, Cause> {
+        let (tolerance, dimension) =
+            (self.equations.scene.tolerance, self.equations.scene.mesh.dimension);
+        let mut attempt = Attempt { corrector: self, point: guess, normal, direction: Vec::new() };
+        let corrections = newton::solve(&mut attempt, tolerance)?;
+        let point = attempt.point;
+        match self.equations.mesh(&point).inverted() {
+            Some(place) => Err(Cause::Inverted(near(place, dimension))),
+            None => Ok(Root { point, corrections }),
+        }
+    }
+}
+
+struct Attempt<'c, 'a> {
+    corrector: &'c mut Corrector<'a>,
+    point: Vec<f64>,
+    normal: Option<&'c [f64]>,
+    direction: Vec<f64>,
+}
+
+impl Iterate for Attempt<'_, '_> {
+    type Error = Cause;
+
+    fn linearise(&mut self) -> Result<(), Cause> {
+        self.corrector.linearise(&self.point)?;
+        if self.normal.is_some() {
+            self.direction = self.corrector.direction(&self.point)?;
+        }
+        Ok(())
+    }
+
+    fn correction(&mut self) -> Result<Vec<f64>, Cause> {
+        let residual = self.corrector.residual(&self.point, knob_of(&self.point))?;
+        let plain = self.corrector.response(&residual, 0.0)?;
+        Ok(match self.normal {
+            Some(normal) => {
+                moved(&plain, -dot(normal, &plain) / dot(normal, &self.direction), &self.direction)
+            }
+            None => plain,
+        })
+    }
+
+    fn apply(&mut self, correction: &[f64]) {
+        self.point = moved(&self.point, 1.0, correction);
+    }
+
+    fn size(&self, correction: &[f64]) -> f64 {
+        let Corrector { equations, range, .. } = &*self.corrector;
+        let context = self.corrector.context(knob_of(&self.point));
+        let Some(context) = context.ok().filter(|_| correction.iter().all(|x| x.is_finite()))
+        else {
+            return f64::NAN;
+        };
+        let (change, scale) =
+            (equations.greatest(correction), equations.scales(&context, &self.point));
+        let shares = [
+            change.length / scale.length,
+            change.speed / scale.speed,
+            change.stress / scale.stress,
+        ];
+        shares.into_iter().fold(knob_of(correction).abs() / range, f64::max)
+    }
+}

@@ -1,0 +1,140 @@
+//! Where the fields are in the state vector. This is the same whichever equations are solved.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+
+use crate::fem::{Cell, Unknowns};
+use crate::scene::SteadyScene;
+use crate::scene::steady::Mapping;
+
+/// The hydrostatic part of the pressure is `ρ gravity·(x − origin)`. It is kept apart from the
+/// unknown, because linear shape functions cannot hold it on a curved cell.
+#[derive(Clone, Copy)]
+pub(super) struct Head {
+    pub gravity: DVec3,
+    pub origin: DVec3,
+}
+
+impl Head {
+    /// Leaves out the part of `gravity` along a periodic direction, which no pressure can bear.
+    pub fn new(scene: &SteadyScene, mut gravity: DVec3) -> Self {
+        let mut directions: Vec<DVec3> = Vec::new();
+        for &period in &scene.outline.periods {
+            let new =
+                directions.iter().fold(period.normalize(), |rest, &old| rest.reject_from(old));
+            if new.length() > 1e-6 {
+                gravity = gravity.reject_from(new);
+                directions.push(new);
+            }
+        }
+        Self { gravity, origin: scene.mesh.bounds().centre() }
+    }
+}
+
+/// A vector for each node, whose components are neighbours in the state.
+#[derive(Clone, Copy)]
+pub(super) struct Nodal {
+    first: usize,
+    dimension: usize,
+}
+
+impl Nodal {
+    fn new(
+        unknowns: &mut Unknowns,
+        vectors: &[DVec3],
+        dimension: usize,
+        add: fn(&mut Unknowns, f64) -> usize,
+    ) -> Self {
+        let first = unknowns.values.len();
+        for vector in vectors {
+            (0..dimension).for_each(|axis| _ = add(unknowns, vector[axis]));
+        }
+        Self { first, dimension }
+    }
+
+    /// The entries of `nodes`, one component after another.
+    pub fn of(self, nodes: &[usize]) -> Vec<usize> {
+        let component =
+            |axis| nodes.iter().map(move |node| self.first + node * self.dimension + axis);
+        (0..self.dimension).flat_map(component).collect()
+    }
+
+    pub fn at(self, state: &[f64], node: usize) -> DVec3 {
+        let own = &state[self.first + node * self.dimension..][..self.dimension];
+        DVec3::new(own[0], own[1], own.get(2).map_or(0.0, |&z| z))
+    }
+}
+
+/// A scalar on the corners of cells, by body and node.
+pub(super) type Linear = BTreeMap<(usize, usize), usize>;
+
+pub(super) struct Entries {
+    pub position: Nodal,
+    pub velocity: Nodal,
+    /// The starting mesh.
+    pub start: Nodal,
+    /// The mesh that the mappings measure strain from.
+    pub reference: Nodal,
+    pub chart: Nodal,
+    pub pressure: Linear,
+    pub pseudo_pressure: Linear,
+    /// `λ`, for each orthogonal region.
+    pub aspects: BTreeMap<usize, usize>,
+    /// The traction that holds each boundary with a `center`.
+    pub holds: BTreeMap<usize, Vec<usize>>,
+    /// With no condition applied yet. Entries beyond these are multipliers and constants.
+    pub unknowns: Unknowns,
+}
+
+impl Entries {
+    pub fn new(scene: &SteadyScene) -> Self {
+        let (mesh, mut unknowns) = (&scene.mesh, Unknowns::default());
+        let mut nodal = |vectors, add| Nodal::new(&mut unknowns, vectors, mesh.dimension, add);
+        let still = vec![DVec3::ZERO; mesh.points.len()];
+        let mut entries = Self {
+            position: nodal(&mesh.points, Unknowns::add),
+            velocity: nodal(&still, Unknowns::add),
+            start: nodal(&mesh.points, Unknowns::add_constant),
+            reference: nodal(&mesh.points, Unknowns::add_constant),
+            chart: nodal(&scene.chart, Unknowns::add_constant),
+            pressure: Linear::new(),
+            pseudo_pressure: Linear::new(),
+            aspects: BTreeMap::new(),
+            holds: BTreeMap::new(),
+            unknowns,
+        };
+        let Self { unknowns, pressure, pseudo_pressure, aspects, holds, .. } = &mut entries;
+        for cell in &mesh.cells {
+            let mapping = scene.bodies.mappings[cell.region];
+            for corner in corners(scene, cell) {
+                if scene.setup.regions[cell.region].liquid.is_some() {
+                    pressure.entry(corner).or_insert_with(|| unknowns.add(0.0));
+                }
+                if mapping == Mapping::Isochoric {
+                    pseudo_pressure.entry(corner).or_insert_with(|| unknowns.add(0.0));
+                }
+            }
+            if mapping == Mapping::Orthogonal {
+                aspects.entry(cell.region).or_insert_with(|| {
+                    let size = mesh.region_bounds(cell.region).size();
+                    unknowns.add(size.y / size.x)
+                });
+            }
+        }
+        for (index, _) in
+            scene.setup.boundaries.iter().enumerate().filter(|(_, b)| b.center.is_some())
+        {
+            holds.insert(index, (0..mesh.dimension).map(|_| unknowns.add(0.0)).collect());
+        }
+        entries
+    }
+}
+
+/// The keys of a cell's corners in a [`Linear`].
+pub(super) fn corners(scene: &SteadyScene, cell: &Cell) -> impl Iterator<Item = (usize, usize)> {
+    let body = scene.bodies.bodies.root(cell.region);
+    cell.nodes[..cell.shape.corners()]
+        .iter()
+        .map(move |&node| (body, scene.outline.twins.root(node)))
+}

@@ -1,0 +1,102 @@
+//! How the mesh follows its boundary. `X` is a node's reference position, and `F = ∂x/∂X`.
+
+use glam::DVec3;
+
+use super::{read, tested};
+use crate::fem::Order::{Constant, Linear, Quadratic};
+use crate::fem::tensor::{Matrix, Real, cofactors, constant, length};
+use crate::fem::{Field, Form, Jets};
+
+/// The mapping at one point.
+struct Strain<T, const D: usize> {
+    f: Matrix<T, D>,
+    /// Of the reference element's mapping to `X`: the cofactors and the determinant.
+    cof: Matrix<T, D>,
+    volume: T,
+}
+
+impl<T: Real, const D: usize> Strain<T, D> {
+    fn new(x_slopes: Matrix<T, D>, reference_slopes: Matrix<T, D>) -> Self {
+        let (cof, volume) = cofactors(&reference_slopes);
+        Self { f: x_slopes * cof.transpose() * volume.recip(), cof, volume }
+    }
+
+    /// `F − cof F + (det F − swelling) cof F`, a neo-Hookean stress that stays finite when Newton's
+    /// method overshoots. Small cells are stiffer, so that they keep their shape.
+    fn stress(&self, swelling: f64) -> Matrix<T, D> {
+        let (cof_f, det_f) = cofactors(&self.f);
+        (self.f + cof_f * (det_f - swelling - 1.0)) * self.volume.recip()
+    }
+}
+
+/// The compressible pseudo-solid: `∫ S : ∇v dX = 0`.
+pub(in crate::steady) struct Elastic<const D: usize>;
+
+impl<const D: usize> Form for Elastic<D> {
+    /// `x` and `X`.
+    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D)];
+
+    fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
+        let strain = Strain::<T, D>::new(trial.slopes(0), trial.slopes(1));
+        test.set_slopes(0, strain.stress(1.0) * strain.cof);
+    }
+}
+
+/// The incompressible pseudo-solid (Xie, Musson and Pasquali 2007):
+/// `∫ (S − π cof F) : ∇v dX = 0` and `∫ q (det F − swelling) dX = 0`.
+pub(in crate::steady) struct Isochoric<const D: usize> {
+    /// The volume to keep, over that of the reference.
+    pub swelling: f64,
+}
+
+impl<const D: usize> Form for Isochoric<D> {
+    /// `x`, `X` and `π`.
+    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D), tested(Linear, 1)];
+
+    fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
+        let strain = Strain::<T, D>::new(trial.slopes(0), trial.slopes(1));
+        let (cof_f, det_f) = cofactors(&strain.f);
+        test.set_slopes(0, (strain.stress(self.swelling) - cof_f * trial.scalar(2)) * strain.cof);
+        test.set_scalar(2, (det_f - self.swelling) * strain.volume);
+    }
+}
+
+/// The orthogonal map from the unit square (Cliffe, Tavener and Wheeler):
+/// `∫ λ x_ψ·v_ψ + x_φ·v_φ / λ dψ dφ = 0`. Where nodes slide along a boundary, the natural condition
+/// is that the mesh meets it at a right angle.
+pub(in crate::steady) struct Orthogonal<const D: usize> {
+    /// Of the rectangle that `X` fills.
+    pub size: DVec3,
+}
+
+impl<const D: usize> Orthogonal<D> {
+    /// The columns of `F` are `x_ψ` and `x_φ`.
+    fn strain<T: Real>(&self, trial: &Jets<T>) -> Strain<T, D> {
+        let to_square = Matrix::<T, D>::from_diagonal(&constant(self.size.recip()));
+        Strain::new(trial.slopes(0), to_square * trial.slopes::<D>(1))
+    }
+}
+
+impl<const D: usize> Form for Orthogonal<D> {
+    /// `x`, `X` and `λ`.
+    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D), read(Constant, 1)];
+
+    fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
+        let (Strain { f, cof, .. }, aspect) = (self.strain(trial), trial.scalar(2));
+        let factors = [aspect, aspect.recip()];
+        test.set_slopes(0, Matrix::<T, D>::from_fn(|i, j| f[(i, j)] * factors[j.min(1)]) * cof);
+    }
+}
+
+/// `λ |x_ψ| = |x_φ|`, on the middle cell. This is the one `λ` for which the map is orthogonal.
+pub(in crate::steady) struct Aspect<const D: usize>(pub Orthogonal<D>);
+
+impl<const D: usize> Form for Aspect<D> {
+    const FIELDS: &[Field] = &[read(Quadratic, D), read(Quadratic, D), tested(Constant, 1)];
+
+    fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
+        let f = self.0.strain(trial).f;
+        let [along, across] = [0, 1].map(|axis| length::<T, D>(&f.column(axis).into()));
+        test.set_scalar(2, trial.scalar(2) * along - across);
+    }
+}

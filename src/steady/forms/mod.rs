@@ -1,0 +1,27 @@
+//! The weak forms. In each, `x` is the position, `u` the velocity, and `v` a test function.
+
+mod conditions;
+mod liquid;
+mod mapping;
+mod surface;
+
+pub(super) use conditions::{Follow, Outflow, Prescribe, Slip};
+pub(super) use liquid::Flow;
+pub(super) use mapping::{Aspect, Elastic, Isochoric, Orthogonal};
+pub(super) use surface::{Angle, Centre, Kinematic, Pull, Tension, Wall};
+
+use crate::expression::Expression;
+use crate::fem::tensor::{Real, Vector};
+use crate::fem::{Field, Order};
+
+const fn read(order: Order, components: usize) -> Field {
+    Field { order, components, is_tested: false }
+}
+
+const fn tested(order: Order, components: usize) -> Field {
+    Field { order, components, is_tested: true }
+}
+
+fn gradient<T: Real, const D: usize>(formula: &Expression, x: &Vector<T, D>) -> Vector<T, D> {
+    Vector::from_fn(|axis, _| formula.slope(x.as_slice(), axis))
+}

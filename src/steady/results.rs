@@ -1,0 +1,220 @@
+//! What is measured of a solution.
+
+use glam::DVec3;
+
+use super::entries::corners;
+use super::equations::Equations;
+use super::terms::Context;
+use super::{Cause, surface};
+use crate::fem::{Cell, Fields, Mesh, Order, Rule, Side};
+use crate::geometry::Bounds;
+use crate::scene::AXES;
+use crate::scene::steady::{Closure, Kind};
+
+/// The share of the flow across a sealed vessel's boundary that may go missing. Interpolating an
+/// inflow's profile costs less than this.
+const LEAK: f64 = 0.02;
+/// Liquid is at rest when it moves at under this share of the speed that its stresses could drive.
+const STILL: f64 = 2e-3;
+
+pub(crate) struct Solution {
+    pub fields: Fields,
+    /// The nodes of the free surfaces and the interfaces, in order along them in 2D.
+    pub surface: Vec<DVec3>,
+    /// By name. Every solution of a scene has the same names.
+    pub results: Vec<(String, f64)>,
+    /// Whether what flow there is comes from the error of the elements.
+    pub is_still: bool,
+}
+
+impl Solution {
+    pub(super) fn new(
+        equations: &Equations,
+        context: &Context,
+        state: &[f64],
+    ) -> Result<Self, Cause> {
+        let (scene, mesh) = (equations.scene, equations.mesh(state));
+        let mut gauge =
+            Gauge { equations, context, state, mesh: &mesh, levels: vec![0.0; mesh.regions.len()] };
+        for body in (0..mesh.regions.len())
+            .filter(|&body| scene.bodies.closures[body] == Closure::PressureDatum)
+        {
+            gauge.check_balance(body)?;
+            gauge.levels[scene.bodies.vessels.root(body)] = gauge.mean_pressure(body);
+        }
+        let is_surface =
+            |(boundary, _): &&(usize, Side)| scene.setup.boundaries[*boundary].kind.is_surface();
+        let sides: Vec<&Side> =
+            scene.outline.sides.iter().filter(is_surface).map(|(_, side)| side).collect();
+        let surface: Vec<DVec3> =
+            surface::nodes(&mesh, &sides).into_iter().map(|node| mesh.points[node]).collect();
+
+        let mut results = gauge.totals();
+        if !surface.is_empty() {
+            let Bounds { min, max } = surface.iter().copied().collect();
+            for (axis, name) in AXES.iter().enumerate().take(mesh.dimension) {
+                results.extend([
+                    (format!("min_{name}"), min[axis]),
+                    (format!("max_{name}"), max[axis]),
+                ]);
+            }
+        }
+        let shape = surface::deformation(&mesh, &sides).into_iter().flatten();
+        results.extend(["deformation", "angle"].map(String::from).into_iter().zip(shape));
+        results.extend(gauge.by_region());
+        results.extend((0..mesh.boundaries.len()).flat_map(|boundary| gauge.on_boundary(boundary)));
+        let value = |cell: &Cell, local: usize| {
+            (gauge.velocity(cell.nodes[local]), gauge.pressure(cell, cell.shape.node(local)))
+        };
+        let liquid = |cell: usize| context.setup.regions[mesh.cells[cell].region].liquid;
+        let properties =
+            |cell| liquid(cell).map_or((0.0, 0.0), |liquid| (liquid.density, liquid.viscosity));
+        let is_still =
+            equations.greatest(state).speed < STILL * equations.scales(context, state).speed;
+        Ok(Self { fields: Fields::new(&mesh, value, properties), surface, results, is_still })
+    }
+
+    /// NaN if there is no such result.
+    pub fn result(&self, name: &str) -> f64 {
+        self.results.iter().find(|result| result.0 == name).map_or(f64::NAN, |result| result.1)
+    }
+}
+
+struct Gauge<'a> {
+    equations: &'a Equations<'a>,
+    context: &'a Context,
+    state: &'a [f64],
+    mesh: &'a Mesh,
+    /// What is taken off the pressure in each vessel.
+    levels: Vec<f64>,
+}
+
+impl Gauge<'_> {
+    fn velocity(&self, node: usize) -> DVec3 {
+        self.equations.entries.velocity.at(self.state, node)
+    }
+
+    fn pressure(&self, cell: &Cell, at: DVec3) -> f64 {
+        let Some(liquid) = self.context.setup.regions[cell.region].liquid else { return 0.0 };
+        let (Equations { scene, entries, .. }, head) = (self.equations, self.context.head);
+        let terms = corners(scene, cell).zip(cell.shape.basis(Order::Linear, at));
+        let own: f64 =
+            terms.map(|(corner, basis)| self.state[entries.pressure[&corner]] * basis.x).sum();
+        let depth = head.gravity.dot(self.mesh.place(cell.shape, &cell.nodes, at).0 - head.origin);
+        own + liquid.density * depth - self.levels[scene.bodies.vessels.root(cell.region)]
+    }
+
+    fn mean_pressure(&self, region: usize) -> f64 {
+        let integral = |cell: &Cell| -> f64 {
+            let points = Rule::over(cell.shape).points.into_iter();
+            points
+                .map(|(at, weight)| weight * self.mesh.jacobian(cell, at) * self.pressure(cell, at))
+                .sum()
+        };
+        self.mesh.cells_of(region).map(integral).sum::<f64>() / self.mesh.region_volume(region)
+    }
+
+    /// The integral over `sides` of `integrand(side, at, velocity, unit normal)`.
+    fn integral<'s>(
+        &self,
+        sides: impl Iterator<Item = &'s (usize, Side)>,
+        integrand: impl Fn(&Side, DVec3, DVec3, DVec3) -> f64,
+    ) -> f64 {
+        let mut sum = 0.0;
+        for (_, side) in sides {
+            for (at, weight) in Rule::over(side.shape).points {
+                let terms = side.nodes.iter().zip(side.shape.basis(Order::Quadratic, at));
+                let velocity = terms.map(|(&node, basis)| self.velocity(node) * basis.x).sum();
+                let (normal, area) = self.mesh.normal(side, at).normalize_and_length();
+                sum += weight * area * integrand(side, at, velocity, normal);
+            }
+        }
+        sum
+    }
+
+    /// The pressure datum takes the place of one continuity equation, which would hide a leak.
+    fn check_balance(&self, body: usize) -> Result<(), Cause> {
+        let scene = self.equations.scene;
+        let is_own = |(_, side): &&(usize, Side)| {
+            side.beyond.is_none()
+                && scene.bodies.vessels.root(side.region) == scene.bodies.vessels.root(body)
+        };
+        let sides = || scene.outline.sides.iter().filter(is_own);
+        let net = self.integral(sides(), |_, _, velocity, normal| velocity.dot(normal)).abs();
+        let gross = self.integral(sides(), |_, _, velocity, _| velocity.length());
+        let noise = 1e-9
+            * self.equations.scales(self.context, self.state).speed
+            * self.integral(sides(), |_, _, _, _| 1.0);
+        if net <= LEAK * gross + noise {
+            Ok(())
+        } else {
+            Err(Cause::Unbalanced(format!("{:.0}%", 100.0 * net / gross)))
+        }
+    }
+
+    fn totals(&self) -> Vec<(String, f64)> {
+        let (mesh, regions) = (self.mesh, &self.context.setup.regions);
+        let is_dry = regions.iter().all(|region| region.liquid.is_none());
+        let counted =
+            (0..regions.len()).filter(|&region| is_dry || regions[region].liquid.is_some());
+        vec![
+            ("volume".into(), counted.map(|region| mesh.region_volume(region)).sum()),
+            ("max_speed".into(), self.equations.greatest(self.state).speed),
+            (
+                "mesh_quality".into(),
+                mesh.cells.iter().map(|cell| mesh.soundness(cell)).fold(1.0, f64::min),
+            ),
+        ]
+    }
+
+    fn by_region(&self) -> Vec<(String, f64)> {
+        let mut results = Vec::new();
+        for (region, name) in self.mesh.regions.iter().enumerate() {
+            let mut add =
+                |what: &str, value| results.push((format!("region.{name}.{what}"), value));
+            if self.mesh.regions.len() > 1 {
+                add("volume", self.mesh.region_volume(region));
+            }
+            if self.context.setup.regions[region].liquid.is_some() {
+                add("pressure", self.mean_pressure(region));
+            }
+            self.equations
+                .entries
+                .aspects
+                .get(&region)
+                .into_iter()
+                .for_each(|&entry| add("aspect", self.state[entry]));
+        }
+        results
+    }
+
+    fn on_boundary(&self, boundary: usize) -> Vec<(String, f64)> {
+        let Equations { scene, entries, .. } = self.equations;
+        let sides = || scene.outline.sides.iter().filter(|(own, _)| *own == boundary);
+        let named = |what: &str, value| {
+            (format!("boundary.{}.{what}", self.mesh.boundaries[boundary]), value)
+        };
+        let area = self.integral(sides(), |_, _, _, _| 1.0);
+        let holds = entries.holds.get(&boundary).into_iter().flatten().zip(AXES);
+        let mut results: Vec<_> = holds
+            .map(|(&entry, axis)| named(&format!("force_{axis}"), self.state[entry] * area))
+            .collect();
+        if matches!(
+            scene.setup.boundaries[boundary].kind,
+            Kind::Inflow | Kind::Outflow | Kind::Periodic
+        ) {
+            let pressure = |side: &Side, at, _, _| {
+                self.pressure(
+                    &Cell { shape: side.shape, nodes: side.nodes.clone(), region: side.region },
+                    at,
+                )
+            };
+            results.push(named(
+                "flux",
+                self.integral(sides(), |_, _, velocity, normal| velocity.dot(normal)),
+            ));
+            results.push(named("pressure", self.integral(sides(), pressure) / area));
+        }
+        results
+    }
+}

@@ -1,0 +1,87 @@
+//! The free surface of a solution: its nodes in order, and the shape of a drop.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use glam::DVec3;
+
+use crate::fem::{Mesh, Rule, Side};
+
+/// In 2D the nodes run along each curve, from its left end. In 3D they are in the mesh's order.
+pub(super) fn nodes(mesh: &Mesh, sides: &[&Side]) -> Vec<usize> {
+    if mesh.dimension == 3 {
+        return sides
+            .iter()
+            .flat_map(|side| side.nodes.clone())
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
+    }
+    curves(mesh, sides).into_iter().flat_map(|curve| curve.nodes).collect()
+}
+
+struct Curve {
+    nodes: Vec<usize>,
+    is_closed: bool,
+}
+
+fn curves(mesh: &Mesh, sides: &[&Side]) -> Vec<Curve> {
+    let mut links: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for [a, b] in sides.iter().flat_map(|side| [0, 1].map(|end| [side.nodes[end], side.nodes[2]])) {
+        links.entry(a).or_default().push(b);
+        links.entry(b).or_default().push(a);
+    }
+    let mut starts: Vec<usize> = links.keys().copied().collect();
+    starts.sort_by(|a, b| {
+        let rank =
+            |node: &usize| (links[node].len() != 1, mesh.points[*node].x, mesh.points[*node].y);
+        rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal)
+    });
+    let (mut seen, mut curves) = (BTreeSet::new(), Vec::new());
+    for start in starts {
+        let (mut nodes, mut next) = (Vec::new(), Some(start));
+        while let Some(node) = next.filter(|&node| seen.insert(node)) {
+            nodes.push(node);
+            next = links[&node].iter().copied().find(|other| !seen.contains(other));
+        }
+        if !nodes.is_empty() {
+            curves.push(Curve { nodes, is_closed: links[&start].len() != 1 });
+        }
+    }
+    curves
+}
+
+/// For one closed curve, Taylor's `(A − B)/(A + B)` of its greatest and least radius about its
+/// centroid, and the angle of the greatest from the x axis, in degrees.
+pub(super) fn deformation(mesh: &Mesh, sides: &[&Side]) -> Option<[f64; 2]> {
+    if mesh.dimension != 2 || !matches!(curves(mesh, sides)[..], [Curve { is_closed: true, .. }]) {
+        return None;
+    }
+    let point = |side: &Side, at: f64| mesh.place(side.shape, &side.nodes, DVec3::X * at).0;
+    let (mut area, mut moment) = (0.0, DVec3::ZERO);
+    for side in sides {
+        for &(at, weight) in &Rule::over(side.shape).points {
+            let (x, normal) = (point(side, at.x), mesh.normal(side, at) * weight);
+            area += x.x * normal.x;
+            moment += x * x * normal / 2.0;
+        }
+    }
+    let extreme = |sign: f64| {
+        let within = |side: &&Side| {
+            let (radius, mut ends) = (|at: f64| point(side, at) - moment / area, [0.0, 1.0]);
+            for _ in 0..50 {
+                let thirds = [(2.0 * ends[0] + ends[1]) / 3.0, (ends[0] + 2.0 * ends[1]) / 3.0];
+                let worse = usize::from(
+                    sign * radius(thirds[0]).length() > sign * radius(thirds[1]).length(),
+                );
+                ends[worse] = thirds[worse];
+            }
+            radius(ends[0])
+        };
+        sides.iter().map(within).max_by(|a, b| (sign * a.length()).total_cmp(&(sign * b.length())))
+    };
+    let (long, short) = (extreme(1.0)?, extreme(-1.0)?);
+    Some([
+        (long.length() - short.length()) / (long.length() + short.length()),
+        (long.y / long.x).atan().to_degrees(),
+    ])
+}
