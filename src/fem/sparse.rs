@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
+use faer::sparse::SymbolicSparseColMat;
 use rayon::prelude::*;
 
 /// Stands for the row or the column of an entry that has none, which is left out of the sum.
@@ -87,8 +87,9 @@ impl SparseMatrix {
         self.structure.nrows()
     }
 
-    pub(super) fn view(&self) -> SparseColMatRef<'_, u32, f64> {
-        SparseColMatRef::new((*self.structure).as_ref(), &self.values)
+    /// The row and the column of each number.
+    pub(super) fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.size()).flat_map(|column| self.structure.row_idx_of_col(column).map(move |row| (row, column)))
     }
 
     /// Visits each number with its row and its column.

@@ -13,8 +13,9 @@ use super::sparse::{Block, NONE, Pattern, SparseMatrix};
 #[derive(Clone, Default)]
 pub(crate) struct Unknowns {
     pub values: Vec<f64>,
-    pub is_unknown: Vec<bool>,
-    pub has_equation: Vec<bool>,
+    is_unknown: Vec<bool>,
+    /// For each entry, the unknown whose row its equation has, if it owns one.
+    rows: Vec<Option<usize>>,
     /// Pairs of an entry and an earlier one: they change together, and add to one equation.
     ties: Vec<[usize; 2]>,
 }
@@ -24,7 +25,7 @@ impl Unknowns {
     pub fn add(&mut self, value: f64) -> usize {
         self.values.push(value);
         self.is_unknown.push(true);
-        self.has_equation.push(true);
+        self.rows.push(Some(self.rows.len()));
         self.values.len() - 1
     }
 
@@ -35,15 +36,21 @@ impl Unknowns {
         entry
     }
 
-    /// Adds an entry that owns an equation, and stays 0.
-    pub fn add_equation(&mut self) -> usize {
-        let entry = self.add(0.0);
-        self.is_unknown[entry] = false;
-        entry
+    /// Adds an entry that stays 0, and whose equation takes the place of `entry`'s.
+    pub fn replace_equation(&mut self, entry: usize) -> usize {
+        let new = self.add_constant(0.0);
+        self.rows.swap(entry, new);
+        new
+    }
+
+    /// Fixes `entry`, whose equation takes the place of `other`'s.
+    pub fn fix_and_replace(&mut self, entry: usize, other: usize) {
+        self.fix(entry);
+        self.rows.swap(entry, other);
     }
 
     pub fn fix(&mut self, entry: usize) {
-        (self.is_unknown[entry], self.has_equation[entry]) = (false, false);
+        (self.is_unknown[entry], self.rows[entry]) = (false, None);
     }
 
     /// `follower` takes on the roles of `leader`, which must follow no other.
@@ -52,12 +59,20 @@ impl Unknowns {
         self.ties.push([follower, leader]);
     }
 
-    fn number(&self, has_role: &[bool]) -> Vec<u32> {
+    /// Each entry's row and column.
+    fn number(&self) -> [Vec<u32>; 2] {
         let mut next = 0..;
-        let number = |&has: &bool| if has { next.next().unwrap_or(NONE) } else { NONE };
-        let mut numbers: Vec<u32> = has_role.iter().map(number).collect();
-        self.ties.iter().for_each(|&[follower, leader]| numbers[follower] = numbers[leader]);
-        numbers
+        let number = |&is: &bool| if is { next.next().unwrap_or(NONE) } else { NONE };
+        let columns: Vec<u32> = self.is_unknown.iter().map(number).collect();
+        let rows = self.rows.iter().map(|unknown| unknown.map_or(NONE, |unknown| columns[unknown])).collect();
+        [rows, columns].map(|mut numbers| {
+            self.ties.iter().for_each(|&[follower, leader]| numbers[follower] = numbers[leader]);
+            numbers
+        })
+    }
+
+    pub fn count(&self) -> usize {
+        self.is_unknown.iter().filter(|&&is| is).count()
     }
 }
 
@@ -85,13 +100,8 @@ pub(crate) struct System {
 }
 
 impl System {
-    /// There must be as many equations as unknowns.
     pub fn new(unknowns: &Unknowns, batches: Vec<Batch>) -> Self {
-        let [rows, columns] =
-            [&unknowns.has_equation, &unknowns.is_unknown].map(|has| unknowns.number(has));
-        let count = |has: &[bool]| has.iter().filter(|&&has| has).count();
-        // Were they to differ, the matrix would have an empty row or column, and be found singular.
-        let size = count(&unknowns.is_unknown).max(count(&unknowns.has_equation));
+        let ([rows, columns], size) = (unknowns.number(), unknowns.count());
         let tables: Vec<Table> =
             batches.iter().map(|batch| Table::new(batch.fields, &batch.rule)).collect();
         let (mut elements, mut blocks) = (Vec::new(), Vec::new());

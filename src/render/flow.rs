@@ -24,6 +24,7 @@ pub(crate) struct FlowPainter<'a> {
     /// What each axis is drawn longer by.
     stretch: DVec3,
     size: [u32; 2],
+    camera: Option<Camera>,
 }
 
 /// A point of an element, in the picture.
@@ -45,21 +46,21 @@ impl<'a> FlowPainter<'a> {
             DVec3::new((1.0 / aspect / SLENDER).max(1.0), (aspect / SLENDER).max(1.0), 1.0);
         let size =
             scene.output.size.unwrap_or(super::size_for(aspect.sqrt().clamp(0.6, 2.6), 900.0));
-        Self { scene, seen, stretch, size }
+        let view = seen.grown(0.15 * seen.size().min_element());
+        let camera = (scene.mesh.dimension == 3).then(|| Camera::framing(view, &scene.output));
+        Self { scene, seen, stretch, size: camera.as_ref().map_or(size, |camera| camera.size), camera }
     }
 
     /// Liquid that `is_still` is shaded by its pressure.
     pub fn draw(&mut self, fields: &Fields, is_still: bool) -> RgbImage {
         let mesh = &fields.mesh;
         self.seen = self.seen.union(mesh.bounds());
-        let view = self.seen.grown(0.04 * self.seen.size().min_element());
-        let camera = (mesh.dimension == 3).then(|| Camera::framing(view, &self.scene.output));
-        let size = camera.as_ref().map_or(self.size, |camera| camera.size);
+        let (camera, size) = (&self.camera, self.size);
         let project = |point| {
             camera.as_ref().map_or_else(|| self.flatten(point), |camera| camera.project(point))
         };
         let levels = levels(fields, is_still);
-        let nudge = 1e-6 * view.size().length()
+        let nudge = 1e-6 * self.seen.size().length()
             / fields.velocity.iter().map(|u| u.length()).fold(1e-300, f64::max);
         let spot = |shape: Shape, nodes: &[usize], at: DVec3| {
             let (point, tangents) = mesh.place(shape, nodes, at);

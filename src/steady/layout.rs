@@ -228,10 +228,7 @@ impl<'a> Layout<'a> {
             let (wall, end) = (scene.outline.sides[line.wall].0, scene.outline.end(line));
             let equations = |layout: &mut Self, nodes: &[usize]| {
                 let equation = |node: &usize| match pushes.get(&twins.root(*node)) {
-                    Some(&push) if end.contains(node) => *angles.entry(push).or_insert_with(|| {
-                        layout.unknowns.has_equation[push] = false;
-                        layout.unknowns.add_equation()
-                    }),
+                    Some(&push) if end.contains(node) => *angles.entry(push).or_insert_with(|| layout.unknowns.replace_equation(push)),
                     _ => layout.zero,
                 };
                 nodes.iter().map(equation).collect()
@@ -251,7 +248,7 @@ impl<'a> Layout<'a> {
             match (closure, first(&entries.pressure), first(&entries.pseudo_pressure)) {
                 (Closure::PressureDatum, Some(p), _) => self.unknowns.fix(p),
                 (Closure::Volume, Some(p), Some(pi)) if !self.is_frozen => {
-                    (self.unknowns.has_equation[p], self.unknowns.is_unknown[pi]) = (false, false);
+                    self.unknowns.fix_and_replace(pi, p);
                 }
                 _ => (),
             }

@@ -103,7 +103,7 @@ pub(crate) fn describe(scene: &SteadyScene, values: &[f64]) -> String {
 /// The number of unknowns.
 pub(crate) fn size(scene: &SteadyScene) -> usize {
     let entries = Entries::new(scene);
-    layout::Layout::new(scene, &entries, false).unknowns.is_unknown.iter().filter(|&&is| is).count()
+    layout::Layout::new(scene, &entries, false).unknowns.count()
 }
 
 /// The bytes that a solve needs, within a factor of two. Most hold the matrix's factors.

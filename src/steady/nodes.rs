@@ -88,8 +88,7 @@ impl Layout<'_> {
     /// Gives all of `field` at a node, as a function of `argument`.
     fn prescribe(&mut self, term: Term, [argument, field]: [Nodal; 2], node: usize, touch: &Touch) {
         for (entry, axis) in field.of(&[node]).into_iter().zip(DVec3::AXES) {
-            self.unknowns.has_equation[entry] = false;
-            let equation = self.unknowns.add_equation();
+            let equation = self.unknowns.replace_equation(entry);
             self.constrain(term, [argument, field], touch, axis, equation);
         }
     }
