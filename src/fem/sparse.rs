@@ -89,14 +89,16 @@ impl SparseMatrix {
 
     /// The row and the column of each number.
     pub(super) fn places(&self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.size()).flat_map(|column| self.structure.row_idx_of_col(column).map(move |row| (row, column)))
+        (0..self.size())
+            .flat_map(|column| self.structure.row_idx_of_col(column).map(move |row| (row, column)))
     }
 
     /// Visits each number with its row and its column.
     pub(super) fn for_each(&mut self, mut visit: impl FnMut(usize, usize, &mut f64)) {
         for column in 0..self.size() {
-            for place in self.structure.col_range(column) {
-                visit(self.structure.row_idx()[place] as usize, column, &mut self.values[place]);
+            let values = &mut self.values[self.structure.col_range(column)];
+            for (&row, value) in self.structure.row_idx_of_col_raw(column).iter().zip(values) {
+                visit(row as usize, column, value);
             }
         }
     }

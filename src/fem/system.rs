@@ -64,7 +64,11 @@ impl Unknowns {
         let mut next = 0..;
         let number = |&is: &bool| if is { next.next().unwrap_or(NONE) } else { NONE };
         let columns: Vec<u32> = self.is_unknown.iter().map(number).collect();
-        let rows = self.rows.iter().map(|unknown| unknown.map_or(NONE, |unknown| columns[unknown])).collect();
+        let rows = self
+            .rows
+            .iter()
+            .map(|unknown| unknown.map_or(NONE, |unknown| columns[unknown]))
+            .collect();
         [rows, columns].map(|mut numbers| {
             self.ties.iter().for_each(|&[follower, leader]| numbers[follower] = numbers[leader]);
             numbers

@@ -48,7 +48,13 @@ impl<'a> FlowPainter<'a> {
             scene.output.size.unwrap_or(super::size_for(aspect.sqrt().clamp(0.6, 2.6), 900.0));
         let view = seen.grown(0.15 * seen.size().min_element());
         let camera = (scene.mesh.dimension == 3).then(|| Camera::framing(view, &scene.output));
-        Self { scene, seen, stretch, size: camera.as_ref().map_or(size, |camera| camera.size), camera }
+        Self {
+            scene,
+            seen,
+            stretch,
+            size: camera.as_ref().map_or(size, |camera| camera.size),
+            camera,
+        }
     }
 
     /// Liquid that `is_still` is shaded by its pressure.

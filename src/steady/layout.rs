@@ -26,6 +26,8 @@ pub(super) struct Layout<'a> {
     /// For each node, whether its position is settled without a surface, and whether its velocity is given.
     pub is_held: Vec<bool>,
     pub is_driven: Vec<bool>,
+    /// The multipliers that hold nodes on a `shape`, by boundary and node.
+    pub presses: HashMap<(usize, usize), usize>,
     /// Stands for a multiplier that is not needed.
     zero: usize,
 }
@@ -43,6 +45,7 @@ impl<'a> Layout<'a> {
             mesh_multipliers: entries.pseudo_pressure.values().copied().collect(),
             is_held: vec![false; nodes],
             is_driven: vec![false; nodes],
+            presses: HashMap::new(),
         };
         layout.add_node_conditions();
         scene.mesh.cells.iter().for_each(|cell| layout.add_cell(cell));
@@ -54,7 +57,7 @@ impl<'a> Layout<'a> {
                 .chain(entries.holds.values().flatten())
                 .for_each(|&entry| layout.unknowns.fix(entry));
         } else {
-            layout.add_aspects();
+            layout.add_presses();
             layout.add_kinematics();
         }
         layout
@@ -101,27 +104,22 @@ impl<'a> Layout<'a> {
                     &[x(), reference, linear(&entries.pseudo_pressure)],
                 );
             }
-            Mapping::Orthogonal => self.add_charted(Term::Orthogonal { region }, cell),
+            Mapping::Orthogonal => {
+                let fields = [x(), entries.chart.of(&cell.nodes), vec![entries.aspects[&region]]];
+                self.add(Term::Orthogonal { region }, shape, &fields);
+            }
         }
     }
 
-    fn add_charted(&mut self, term: Term, cell: &Cell) {
-        let Entries { position, chart, aspects, .. } = self.entries;
-        self.add(
-            term,
-            cell.shape,
-            &[position.of(&cell.nodes), chart.of(&cell.nodes), vec![aspects[&cell.region]]],
-        );
-    }
-
-    fn add_aspects(&mut self) {
-        let charted = self.scene.mesh.with_points(self.scene.chart.clone());
-        for &region in self.entries.aspects.keys() {
-            let middle = charted.region_bounds(region).centre();
-            let distance = |cell: &Cell| charted.centre(cell.shape, &cell.nodes).distance(middle);
-            let nearest =
-                charted.cells_of(region).min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            nearest.into_iter().for_each(|cell| self.add_charted(Term::Aspect { region }, cell));
+    fn add_presses(&mut self) {
+        let scene = self.scene;
+        let is_shaped =
+            |(boundary, _): &&(usize, Side)| scene.setup.boundaries[*boundary].shape.is_some();
+        for (boundary, side) in scene.outline.sides.iter().filter(is_shaped) {
+            let press =
+                |&node: &usize| self.presses.get(&(*boundary, scene.outline.twins.root(node)));
+            let m = side.nodes.iter().map(|node| *press(node).unwrap_or(&self.zero)).collect();
+            self.add(Term::Press, side.shape, &[self.entries.position.of(&side.nodes), m]);
         }
     }
 
@@ -228,7 +226,9 @@ impl<'a> Layout<'a> {
             let (wall, end) = (scene.outline.sides[line.wall].0, scene.outline.end(line));
             let equations = |layout: &mut Self, nodes: &[usize]| {
                 let equation = |node: &usize| match pushes.get(&twins.root(*node)) {
-                    Some(&push) if end.contains(node) => *angles.entry(push).or_insert_with(|| layout.unknowns.replace_equation(push)),
+                    Some(&push) if end.contains(node) => *angles
+                        .entry(push)
+                        .or_insert_with(|| layout.unknowns.replace_equation(push)),
                     _ => layout.zero,
                 };
                 nodes.iter().map(equation).collect()

@@ -159,6 +159,7 @@ impl Layout<'_> {
             let multiplier = self.unknowns.add(0.0);
             self.mesh_multipliers.push(multiplier);
             if boundaries[boundary].shape.is_some() {
+                self.presses.insert((boundary, node), multiplier);
                 self.add(
                     Term::Shape { boundary },
                     Shape::Point,

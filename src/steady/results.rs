@@ -9,13 +9,11 @@ use super::{Cause, surface};
 use crate::fem::{Cell, Fields, Mesh, Order, Rule, Side};
 use crate::geometry::Bounds;
 use crate::scene::AXES;
-use crate::scene::steady::{Closure, Kind};
+use crate::scene::steady::{Boundary, Closure, Kind};
 
 /// The share of the flow across a sealed vessel's boundary that may go missing. Interpolating an
 /// inflow's profile costs less than this.
 const LEAK: f64 = 0.02;
-/// Liquid is at rest when it moves at under this share of the speed that its stresses could drive.
-const STILL: f64 = 2e-3;
 
 pub(crate) struct Solution {
     pub fields: Fields,
@@ -69,8 +67,7 @@ impl Solution {
         let liquid = |cell: usize| context.setup.regions[mesh.cells[cell].region].liquid;
         let properties =
             |cell| liquid(cell).map_or((0.0, 0.0), |liquid| (liquid.density, liquid.viscosity));
-        let is_still =
-            equations.greatest(state).speed < STILL * equations.scales(context, state).speed;
+        let is_still = !context.setup.boundaries.iter().any(Boundary::drives_flow);
         Ok(Self { fields: Fields::new(&mesh, value, properties), surface, results, is_still })
     }
 

@@ -4,8 +4,8 @@ use glam::DVec3;
 
 use super::entries::Head;
 use super::forms::{
-    Angle, Aspect, Centre, Elastic, Flow, Follow, Isochoric, Kinematic, Orthogonal, Outflow,
-    Prescribe, Pull, Slip, Tension, Wall,
+    Angle, Centre, Elastic, Flow, Follow, Isochoric, Kinematic, Orthogonal, Outflow, Prescribe,
+    Press, Pull, Slip, Tension, Wall,
 };
 use crate::fem::{Kernel, Rule, Shape};
 use crate::scene::steady::Setup;
@@ -17,7 +17,6 @@ pub(super) enum Term {
     Elastic,
     Isochoric { region: usize },
     Orthogonal { region: usize },
-    Aspect { region: usize },
     Tension { boundary: usize, region: usize },
     Kinematic,
     Centre { boundary: usize },
@@ -28,6 +27,7 @@ pub(super) enum Term {
     Velocity { boundary: usize },
     Position { boundary: usize },
     Plane,
+    Press,
     Shape { boundary: usize },
 }
 
@@ -52,7 +52,6 @@ impl Term {
     pub fn kernel<const D: usize>(self, context: &Context) -> Option<Box<dyn Kernel + '_>> {
         let Context { setup, head, swellings, chart_sizes } = context;
         let Setup { gravity, regions, boundaries } = setup;
-        let orthogonal = |region: usize| Orthogonal::<D> { size: chart_sizes[region] };
         let ends_on =
             |wall: usize, is_mirrored| Wall { shape: boundaries[wall].shape.as_ref(), is_mirrored };
         Some(match self {
@@ -63,8 +62,7 @@ impl Term {
             }),
             Self::Elastic => Box::new(Elastic::<D>),
             Self::Isochoric { region } => Box::new(Isochoric::<D> { swelling: swellings[region] }),
-            Self::Orthogonal { region } => Box::new(orthogonal(region)),
-            Self::Aspect { region } => Box::new(Aspect(orthogonal(region))),
+            Self::Orthogonal { region } => Box::new(Orthogonal::<D> { size: chart_sizes[region] }),
             Self::Tension { boundary, region } => Box::new(Tension::<D> {
                 tension: setup.surface_tension(boundary, region),
                 pressure: &boundaries[boundary].pressure,
@@ -94,6 +92,7 @@ impl Term {
             Self::Position { boundary } => {
                 Box::new(Prescribe::<D>::Formula(boundaries[boundary].position.as_ref()?))
             }
+            Self::Press => Box::new(Press::<D>),
             Self::Plane => Box::new(Prescribe::<D>::Identity),
             Self::Shape { boundary } => Box::new(Follow::<D>(boundaries[boundary].shape.as_ref()?)),
         })

@@ -49,7 +49,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Mesh, String> {
                     mesh.cells.push(Cell { shape, nodes: nodes.clone(), region });
                 }
                 None => {
-                    drop(mesh.labels.insert(corners.clone(), index_of(&mut mesh.boundaries, &name)))
+                    _ = mesh.labels.insert(corners.clone(), index_of(&mut mesh.boundaries, &name))
                 }
             }
         }

@@ -39,21 +39,26 @@ impl Front {
     /// `children` are eliminated fronts, each with its node.
     pub fn assemble(node: &Node, numbers: &[f64], children: &[(Self, &Node)]) -> Self {
         let waiting = |list: fn(&Self) -> &[u32]| {
-            let waiting = children.iter().flat_map(|(child, _)| &list(child)[child.done..child.summed]);
+            let waiting =
+                children.iter().flat_map(|(child, _)| &list(child)[child.done..child.summed]);
             waiting.chain(&node.indices).copied().collect::<Vec<u32>>()
         };
         let (rows, columns) = (waiting(|child| &child.rows), waiting(|child| &child.columns));
         let (size, shift) = (rows.len(), rows.len() - node.indices.len());
         let mut values = vec![0.0; size * size];
         for &[place, row, column] in &node.numbers {
-            values[(column as usize + shift) * size + row as usize + shift] = numbers[place as usize];
+            values[(column as usize + shift) * size + row as usize + shift] =
+                numbers[place as usize];
         }
         let mut first = 0;
         for (child, its_node) in children {
             let own = first..first + child.summed - child.done;
             first = own.end;
-            let places: Vec<usize> = own.chain(its_node.in_parent.iter().map(|&place| place as usize + shift)).collect();
-            for (from, &column) in child.values.chunks(child.rows.len()).skip(child.done).zip(&places) {
+            let places: Vec<usize> =
+                own.chain(its_node.in_parent.iter().map(|&place| place as usize + shift)).collect();
+            for (from, &column) in
+                child.values.chunks(child.rows.len()).skip(child.done).zip(&places)
+            {
                 let to = &mut values[column * size..][..size];
                 from[child.done..].iter().zip(&places).for_each(|(value, &row)| to[row] += value);
             }
@@ -89,7 +94,8 @@ impl Front {
     fn pivot(&mut self, column: usize, end: usize) {
         let (size, k) = (self.rows.len(), self.done);
         let own = &self.values[column * size..][..size];
-        let best = (k..self.summed).fold(k, |best, row| if own[row].abs() > own[best].abs() { row } else { best });
+        let best = (k..self.summed)
+            .fold(k, |best, row| if own[row].abs() > own[best].abs() { row } else { best });
         let least = own[best].abs() / THRESHOLD;
         if least == 0.0 || own[self.summed..].iter().any(|value| value.abs() > least) {
             return;
@@ -114,7 +120,8 @@ impl Front {
         let (size, count) = (self.rows.len(), self.done - first);
         let par = if size > LARGE { Par::rayon(0) } else { Par::Seq };
         let all = MatMut::from_column_major_slice_mut(&mut self.values, size, size);
-        let (left, right) = all.get_mut(first.., first..columns.end).split_at_col_mut(columns.start - first);
+        let (left, right) =
+            all.get_mut(first.., first..columns.end).split_at_col_mut(columns.start - first);
         let (diagonal, below) = left.as_ref().subcols(0, count).split_at_row(count);
         let (mut top, rest) = right.split_at_row_mut(count);
         solve_unit_lower_triangular_in_place(diagonal, top.as_mut(), par);
@@ -150,7 +157,8 @@ impl Factors {
 
     /// Finds its own unknowns, once those of its ancestors are known.
     pub fn backward(&self, rhs: &[f64], solution: &mut [f64]) {
-        let mut local: Vec<f64> = self.rows[..self.done].iter().map(|&row| rhs[row as usize]).collect();
+        let mut local: Vec<f64> =
+            self.rows[..self.done].iter().map(|&row| rhs[row as usize]).collect();
         let (whole, others) = self.values.split_at(self.done * self.rows.len());
         for (values, &column) in others.chunks(self.done.max(1)).zip(&self.columns[self.done..]) {
             subtract(&mut local, solution[column as usize], values);

@@ -76,16 +76,23 @@ impl Lu {
 }
 
 fn factorise(tree: &Tree, matrix: &SparseMatrix) -> Result<Vec<Factors>, LinearError> {
-    let (mut fronts, mut factors): (Vec<Front>, Vec<Factors>) = tree.nodes.iter().map(|_| Default::default()).unzip();
+    let (mut fronts, mut factors): (Vec<Front>, Vec<Factors>) =
+        tree.nodes.iter().map(|_| Default::default()).unzip();
     for level in &tree.levels {
         let mut take = |&child: &usize| (std::mem::take(&mut fronts[child]), &tree.nodes[child]);
-        let children: Vec<Vec<_>> = level.iter().map(|&node| tree.nodes[node].children.iter().map(&mut take).collect()).collect();
+        let children: Vec<Vec<_>> = level
+            .iter()
+            .map(|&node| tree.nodes[node].children.iter().map(&mut take).collect())
+            .collect();
         let eliminate = |(&node, children): (&usize, Vec<_>)| {
             let mut front = Front::assemble(&tree.nodes[node], &matrix.values, &children);
             (node, front.eliminate(), front)
         };
-        for (node, own, front) in level.par_iter().zip(children).map(eliminate).collect::<Vec<_>>() {
-            if let column @ Some(_) = front.left_over().filter(|_| tree.nodes[node].in_parent.is_empty()) {
+        for (node, own, front) in level.par_iter().zip(children).map(eliminate).collect::<Vec<_>>()
+        {
+            if let column @ Some(_) =
+                front.left_over().filter(|_| tree.nodes[node].in_parent.is_empty())
+            {
                 return Err(LinearError::Singular(column));
             }
             (factors[node], fronts[node]) = (own, front);
@@ -94,14 +101,16 @@ fn factorise(tree: &Tree, matrix: &SparseMatrix) -> Result<Vec<Factors>, LinearE
     Ok(factors)
 }
 
-/// Brings the largest number of each row and column near 1 (Ruiz 2001). Returns their scales.
+/// Brings the sum of magnitudes in each row and column near 1 (Ruiz 2001). Returns their scales.
+/// Scaled by its largest number, a dense row would outgrow the pivots.
 fn equilibrate(matrix: &mut SparseMatrix) -> Result<[Vec<f64>; 2], LinearError> {
     let mut scales = [0; 2].map(|_| vec![1.0; matrix.size()]);
     for _ in 0..4 {
         let [mut rows, mut columns] = [0; 2].map(|_| vec![0.0_f64; matrix.size()]);
         matrix.for_each(|row, column, value| {
             let size = value.abs() * scales[0][row] * scales[1][column];
-            (rows[row], columns[column]) = (rows[row].max(size), columns[column].max(size));
+            rows[row] += size;
+            columns[column] += size;
         });
         if rows.contains(&0.0) || columns.contains(&0.0) {
             return Err(LinearError::Singular(columns.iter().position(|&size| size == 0.0)));
@@ -121,12 +130,20 @@ mod tests {
 
     /// Random blocks on the squares of a lattice, with zeros all along the diagonal.
     fn matrix(seed: u64, number: impl Fn(u32, f64) -> f64 + Sync) -> SparseMatrix {
-        let square = |k: u32| [0, 1, 12, 13].into_iter().flat_map(move |step| (0..3).map(move |part| 3 * (k + step) + part));
+        let square = |k: u32| {
+            [0, 1, 12, 13]
+                .into_iter()
+                .flat_map(move |step| (0..3).map(move |part| 3 * (k + step) + part))
+        };
         let squares = (0..132).filter(|k| k % 12 < 11);
-        let blocks: Vec<Block> = squares.map(|k| Block { rows: square(k).collect(), columns: square(k).collect() }).collect();
+        let blocks: Vec<Block> = squares
+            .map(|k| Block { rows: square(k).collect(), columns: square(k).collect() })
+            .collect();
         Pattern::new(432, &blocks).assemble(|index, numbers| {
             let mut random = fastrand::Rng::with_seed(1000 * seed + index as u64);
-            for (place, value) in numbers.iter_mut().enumerate().filter(|(place, _)| place % 13 != 0) {
+            for (place, value) in
+                numbers.iter_mut().enumerate().filter(|(place, _)| place % 13 != 0)
+            {
                 *value = number(blocks[index].columns[place % 12], random.f64() - 0.5);
             }
         })

@@ -35,7 +35,13 @@ impl Tree {
             ..Default::default()
         };
         let upper = upper_triangle(matrix);
-        let symbolic = factorize_symbolic_cholesky(upper.as_ref(), Side::Upper, SymmetricOrdering::Amd, params).ok()?;
+        let symbolic = factorize_symbolic_cholesky(
+            upper.as_ref(),
+            Side::Upper,
+            SymmetricOrdering::Amd,
+            params,
+        )
+        .ok()?;
         let SymbolicCholeskyRaw::Supernodal(supernodes) = symbolic.raw() else { return None };
         let (order, rank) = symbolic.perm()?.arrays();
         let (mut nodes, mut owners) = (Vec::new(), vec![0; matrix.size()]);
@@ -44,7 +50,13 @@ impl Tree {
             own.clone().for_each(|rank| owners[order[rank as usize] as usize] = node);
             let ranks = own.clone().chain(supernodes.supernode(node).pattern().iter().copied());
             let indices = ranks.map(|rank| order[rank as usize]).collect();
-            nodes.push(Node { indices, own: own.len(), children: Vec::new(), in_parent: Vec::new(), numbers: Vec::new() });
+            nodes.push(Node {
+                indices,
+                own: own.len(),
+                children: Vec::new(),
+                in_parent: Vec::new(),
+                numbers: Vec::new(),
+            });
         }
         for (place, (row, column)) in matrix.places().enumerate() {
             let first = if rank[row] < rank[column] { row } else { column };
@@ -53,13 +65,22 @@ impl Tree {
         let (mut local, mut heights, mut levels) = (vec![0; matrix.size()], Vec::new(), Vec::new());
         for index in 0..nodes.len() {
             let node = &mut nodes[index];
-            node.indices.iter().zip(0..).for_each(|(&global, place)| local[global as usize] = place);
-            node.numbers.iter_mut().flat_map(|number| &mut number[1..]).for_each(|at| *at = local[*at as usize]);
+            node.indices
+                .iter()
+                .zip(0..)
+                .for_each(|(&global, place)| local[global as usize] = place);
+            node.numbers
+                .iter_mut()
+                .flat_map(|number| &mut number[1..])
+                .for_each(|at| *at = local[*at as usize]);
             let height = node.children.iter().map(|&child| heights[child] + 1).max().unwrap_or(0);
             let parent = node.indices.get(node.own).map(|&next| owners[next as usize]);
             for child in node.children.clone() {
                 let child = &mut nodes[child];
-                child.in_parent = child.indices[child.own..].iter().map(|&global| local[global as usize]).collect();
+                child.in_parent = child.indices[child.own..]
+                    .iter()
+                    .map(|&global| local[global as usize])
+                    .collect();
             }
             parent.into_iter().for_each(|parent| nodes[parent].children.push(index));
             heights.push(height);

@@ -105,6 +105,12 @@ pub(crate) struct Boundary {
 }
 
 impl Boundary {
+    /// Where no boundary does, a steady liquid is at rest.
+    pub fn drives_flow(&self) -> bool {
+        let is_open = matches!(self.kind, Kind::Outflow | Kind::Periodic);
+        is_open || self.velocity.is_some() || self.pressure.as_constant().is_none()
+    }
+
     pub(super) fn moves(&self) -> bool {
         self.kind.is_surface() || self.shape.is_some() || self.position.is_some()
     }

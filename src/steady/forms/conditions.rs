@@ -1,6 +1,6 @@
 //! Conditions on walls and on open boundaries. `m` is a multiplier.
 
-use super::{gradient, read, tested};
+use super::{read, tested};
 use crate::expression::Expression;
 use crate::fem::Order::{Constant, Quadratic};
 use crate::fem::tensor::{Patch, Real, Vector};
@@ -65,16 +65,28 @@ impl<const D: usize> Form for Prescribe<'_, D> {
     }
 }
 
-/// `f(x) = 0` at a node, held by a force along `∇f`.
+/// `f(x) = 0` at a node. [`Press`] holds it.
 pub(in crate::steady) struct Follow<'a, const D: usize>(pub &'a Expression);
 
 impl<const D: usize> Form for Follow<'_, D> {
     /// `x` and `m`.
-    const FIELDS: &'static [Field] = &[tested(Constant, D), tested(Constant, 1)];
+    const FIELDS: &'static [Field] = &[read(Constant, D), tested(Constant, 1)];
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let x = trial.vector::<D>(0);
-        test.set_vector(0, gradient(self.0, &x) * trial.scalar(1));
-        test.set_scalar(1, self.0.evaluate(x.as_slice()));
+        test.set_scalar(1, self.0.evaluate(trial.vector::<D>(0).as_slice()));
+    }
+}
+
+/// `∫ m n·v`, on the mesh. Along the wall's true normal and not the side's own, this would leave a
+/// tangential force wherever the curvature jumps, which is enough to drag a long mesh along.
+pub(in crate::steady) struct Press<const D: usize>;
+
+impl<const D: usize> Form for Press<D> {
+    /// `x` and `m`.
+    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, 1)];
+
+    fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
+        let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(0));
+        test.set_vector(0, normal * (area * trial.scalar(1)));
     }
 }

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::{read, tested};
 use crate::fem::Order::{Constant, Linear, Quadratic};
-use crate::fem::tensor::{Matrix, Real, cofactors, constant, length};
+use crate::fem::tensor::{Matrix, Real, cofactors, constant};
 use crate::fem::{Field, Form, Jets};
 
 /// The mapping at one point.
@@ -63,40 +63,26 @@ impl<const D: usize> Form for Isochoric<D> {
 
 /// The orthogonal map from the unit square (Cliffe, Tavener and Wheeler):
 /// `∫ λ x_ψ·v_ψ + x_φ·v_φ / λ dψ dφ = 0`. Where nodes slide along a boundary, the natural condition
-/// is that the mesh meets it at a right angle.
+/// is that the mesh meets it at a right angle. The map is orthogonal throughout for one `λ`, at which
+/// `∫ λ |x_ψ|² − |x_φ|² / λ dψ dφ = 0`.
 pub(in crate::steady) struct Orthogonal<const D: usize> {
     /// Of the rectangle that `X` fills.
     pub size: DVec3,
 }
 
-impl<const D: usize> Orthogonal<D> {
-    /// The columns of `F` are `x_ψ` and `x_φ`.
-    fn strain<T: Real>(&self, trial: &Jets<T>) -> Strain<T, D> {
-        let to_square = Matrix::<T, D>::from_diagonal(&constant(self.size.recip()));
-        Strain::new(trial.slopes(0), to_square * trial.slopes::<D>(1))
-    }
-}
-
 impl<const D: usize> Form for Orthogonal<D> {
     /// `x`, `X` and `λ`.
-    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D), read(Constant, 1)];
+    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D), tested(Constant, 1)];
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let (Strain { f, cof, .. }, aspect) = (self.strain(trial), trial.scalar(2));
-        let factors = [aspect, aspect.recip()];
-        test.set_slopes(0, Matrix::<T, D>::from_fn(|i, j| f[(i, j)] * factors[j.min(1)]) * cof);
-    }
-}
-
-/// `λ |x_ψ| = |x_φ|`, on the middle cell. This is the one `λ` for which the map is orthogonal.
-pub(in crate::steady) struct Aspect<const D: usize>(pub Orthogonal<D>);
-
-impl<const D: usize> Form for Aspect<D> {
-    const FIELDS: &[Field] = &[read(Quadratic, D), read(Quadratic, D), tested(Constant, 1)];
-
-    fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let f = self.0.strain(trial).f;
-        let [along, across] = [0, 1].map(|axis| length::<T, D>(&f.column(axis).into()));
-        test.set_scalar(2, trial.scalar(2) * along - across);
+        let to_square = Matrix::<T, D>::from_diagonal(&constant(self.size.recip()));
+        // The columns of `F` are `x_ψ` and `x_φ`.
+        let Strain { f, cof, volume } =
+            Strain::new(trial.slopes(0), to_square * trial.slopes::<D>(1));
+        let factors = [trial.scalar(2), trial.scalar(2).recip()];
+        let stress = Matrix::<T, D>::from_fn(|i, j| f[(i, j)] * factors[j.min(1)]);
+        let [along, across]: [T; 2] = [0, 1].map(|axis| stress.column(axis).dot(&f.column(axis)));
+        test.set_slopes(0, stress * cof);
+        test.set_scalar(2, (along - across) * volume);
     }
 }

@@ -5,13 +5,11 @@ mod liquid;
 mod mapping;
 mod surface;
 
-pub(super) use conditions::{Follow, Outflow, Prescribe, Slip};
+pub(super) use conditions::{Follow, Outflow, Prescribe, Press, Slip};
 pub(super) use liquid::Flow;
-pub(super) use mapping::{Aspect, Elastic, Isochoric, Orthogonal};
+pub(super) use mapping::{Elastic, Isochoric, Orthogonal};
 pub(super) use surface::{Angle, Centre, Kinematic, Pull, Tension, Wall};
 
-use crate::expression::Expression;
-use crate::fem::tensor::{Real, Vector};
 use crate::fem::{Field, Order};
 
 const fn read(order: Order, components: usize) -> Field {
@@ -20,8 +18,4 @@ const fn read(order: Order, components: usize) -> Field {
 
 const fn tested(order: Order, components: usize) -> Field {
     Field { order, components, is_tested: true }
-}
-
-fn gradient<T: Real, const D: usize>(formula: &Expression, x: &Vector<T, D>) -> Vector<T, D> {
-    Vector::from_fn(|axis, _| formula.slope(x.as_slice(), axis))
 }

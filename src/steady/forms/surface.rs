@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{gradient, read, tested};
+use super::{read, tested};
 use crate::expression::Expression;
 use crate::fem::Order::{Constant, Quadratic};
 use crate::fem::tensor::{Matrix, Patch, Real, Vector, constant, length, unit};
@@ -80,7 +80,8 @@ impl Wall<'_> {
         let Patch { normal, gradients, .. } = Patch::new(tangents);
         let start: Vector<T, D> = trial.vector(1);
         let wall = self.shape.map_or(start, |shape| {
-            let across = gradient::<T, D>(shape, &trial.vector(0));
+            let x: Vector<T, D> = trial.vector(0);
+            let across = Vector::<T, D>::from_fn(|axis, _| shape.slope(x.as_slice(), axis));
             let agreement: T = across.dot(&start);
             unit(across) * T::from(agreement.re().signum())
         });

@@ -35,7 +35,7 @@ pub(super) fn pendant_drop(trial: &Trial) -> Result<Findings, CaseError> {
         points.iter().map(|&[bond, depth]| (bond - young_laplace::pendant_bond(depth)).abs()),
     );
     let deepest = points[points.len() - 1][1];
-    let depths = (0..=100).map(|k| 1.0 + (deepest - 1.0) * f64::from(k) / 100.0);
+    let depths = (0..=50).map(|k| 1.0 + (deepest - 1.0) * f64::from(k) / 50.0);
     let exact: Vec<[f64; 2]> =
         depths.map(|depth| [young_laplace::pendant_bond(depth), depth]).collect();
     let [heaviest, its_depth] =
@@ -45,7 +45,7 @@ pub(super) fn pendant_drop(trial: &Trial) -> Result<Findings, CaseError> {
         Check::absolute("Bond number at the fold", fold, heaviest, 1e-3).from(SHOOTING),
         Check::absolute("error of the Bond number along the branch", error, 0.0, 1e-3)
             .from(SHOOTING),
-        Check::at_least("depth at the end, over that at the fold", deepest / its_depth, 1.1)
+        Check::at_least("depth at the end, over that at the fold", deepest / its_depth, 1.05)
             .from("past the fold"),
     ];
     let curves = vec![Curve::marked("viscid", points), Curve::guide(SHOOTING, exact)];

@@ -1,7 +1,9 @@
 //! Shapes at rest in 2D, by integrating the Young-Laplace equation. `φ` is the surface's slope, as an
 //! angle, and the curvature is `dφ/ds`.
 
-use glam::{DMat2, DVec2, DVec3};
+use std::f64::consts::FRAC_PI_2;
+
+use glam::{DMat3, DVec3};
 
 const STEPS: usize = 1000;
 
@@ -18,11 +20,11 @@ fn integrate(start: DVec3, rate: impl Fn(DVec3) -> DVec3) -> Vec<DVec3> {
 }
 
 /// Newton's method, with differences for its Jacobian.
-fn root(mut guess: DVec2, miss: impl Fn(DVec2) -> DVec2) -> DVec2 {
-    for _ in 0..20 {
-        let [a, b] =
-            DVec2::AXES.map(|axis| (miss(guess + 1e-6 * axis) - miss(guess - 1e-6 * axis)) / 2e-6);
-        guess -= (DMat2::from_cols(a, b).inverse() * miss(guess)).clamp_length_max(0.5);
+fn root(mut guess: DVec3, miss: impl Fn(DVec3) -> DVec3) -> DVec3 {
+    for _ in 0..6 {
+        let here = miss(guess);
+        let [a, b, c] = DVec3::AXES.map(|axis| (miss(guess + 1e-7 * axis) - here) / 1e-7);
+        guess -= DMat3::from_cols(a, b, c).inverse() * here;
     }
     guess
 }
@@ -44,14 +46,13 @@ fn rising(curvature: f64, gradient: f64, length: f64) -> Vec<DVec3> {
 
 /// The height of a meniscus against the distance from the middle of a slit of width 1.
 pub(super) fn meniscus(bond: f64, contact_angle: f64, area: f64) -> impl Fn(f64) -> f64 {
-    let (slope, curve) =
-        (std::f64::consts::FRAC_PI_2 - contact_angle, |p: DVec2| rising(p.x, bond, p.y));
-    let found = root(DVec2::new(2.0 * slope.sin(), 0.5), |p| {
-        let end = curve(p)[STEPS];
-        DVec2::new(end.x - 0.5, end.z - slope)
+    let slope = FRAC_PI_2 - contact_angle;
+    // The unknowns are the curvature and the height in the middle, and the length of half the curve.
+    let found = root(DVec3::new(slope.sin(), area, 0.5), |p| {
+        let curve = rising(p.x, bond, p.z);
+        DVec3::new(curve[STEPS].x - 0.5, curve[STEPS].z - slope, p.y - 2.0 * area_to(&curve, 0.0) - area)
     });
-    let curve = curve(found);
-    let level = area + 2.0 * area_to(&curve, 0.0);
+    let (curve, level) = (rising(found.x, bond, found.z), found.y);
     move |x| {
         let after = curve.partition_point(|point| point.x < x).clamp(1, STEPS);
         let [a, b] = [curve[after - 1], curve[after]];
@@ -61,20 +62,12 @@ pub(super) fn meniscus(bond: f64, contact_angle: f64, area: f64) -> impl Fn(f64)
 
 /// The Bond number at which a drop of area `π/2` hangs to `depth` from a slot of half-width 1.
 pub(super) fn pendant_bond(depth: f64) -> f64 {
-    let mut found = DVec2::new(1.0, 0.0);
-    // The first integral, `cos φ = 1 − κ y + Bo y²/2`, gives `dx/dy`. With `y = depth s²` it is smooth.
-    let miss = |p: DVec2, depth: f64| {
-        let terms = (0..STEPS).map(|step| {
-            let s = (step as f64 + 0.5) / STEPS as f64;
-            let y = depth * s * s;
-            let cos = 1.0 - p.x * y + p.y * y * y / 2.0;
-            DVec2::new(1.0, 2.0 * (depth - y)) * cos / (1.0 - cos * cos).sqrt() * 2.0 * depth * s
-        });
-        terms.sum::<DVec2>() / STEPS as f64 - DVec2::new(1.0, std::f64::consts::FRAC_PI_2)
+    // The unknowns are the curvature at the tip, the Bond number and the length of half the curve.
+    let miss = |depth: f64, p: DVec3| {
+        let curve = rising(p.x, -p.y, p.z);
+        DVec3::new(curve[STEPS].x - 1.0, curve[STEPS].y - depth, 2.0 * area_to(&curve, depth) - FRAC_PI_2)
     };
-    // From the half disc, by degrees.
-    for share in 1..=10 {
-        found = root(found, |p| miss(p, 1.0 + (depth - 1.0) * f64::from(share) / 10.0));
-    }
-    found.y
+    let depths = (1..=10).map(|share| 1.0 + (depth - 1.0) * f64::from(share) / 10.0);
+    let half_disc = DVec3::new(1.0, 0.0, FRAC_PI_2);
+    depths.fold(half_disc, |found, depth| root(found, |p| miss(depth, p))).y
 }
