@@ -4,6 +4,9 @@
 const MAX_ITERATIONS: usize = 12;
 /// The iteration is given up when a correction is this many times the one before.
 const DIVERGENCE: f64 = 1.5;
+/// Old factors give further corrections for as long as each is under this share of the last. One
+/// costs about a tenth of a factorisation.
+const REUSE: f64 = 0.2;
 
 /// A point that is on its way to a root.
 pub(crate) trait Iterate {
@@ -24,23 +27,30 @@ pub(crate) trait Iterate {
 #[derive(Debug)]
 pub(crate) struct NotConverged;
 
-/// Returns the size of each iteration's correction, and last that of the error which was left.
+/// Returns the size of each iteration's first correction, and last that of the error which was left.
 pub(crate) fn solve<I: Iterate>(point: &mut I, tolerance: f64) -> Result<Vec<f64>, I::Error> {
     let mut sizes = Vec::new();
     while sizes.len() < MAX_ITERATIONS {
         point.linearise()?;
         let correction = point.correction()?;
         point.apply(&correction);
-        // The old factors tell the next correction well enough to spare a factorisation at the end.
-        let next = point.correction()?;
-        let [size, error] = [&correction, &next].map(|correction| point.size(correction));
-        sizes.push(size);
-        if error <= tolerance {
+        let first = point.size(&correction);
+        sizes.push(first);
+        let mut last = first;
+        loop {
+            let next = point.correction()?;
+            let error = point.size(&next);
+            if error <= tolerance {
+                point.apply(&next);
+                sizes.push(error);
+                return Ok(sizes);
+            } else if error.is_nan() || error > DIVERGENCE * first {
+                return Err(NotConverged.into());
+            } else if error > REUSE * last {
+                break;
+            }
             point.apply(&next);
-            sizes.push(error);
-            return Ok(sizes);
-        } else if error.is_nan() || error > DIVERGENCE * size {
-            break;
+            last = error;
         }
     }
     Err(NotConverged.into())

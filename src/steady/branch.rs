@@ -9,6 +9,7 @@ const SHARPEST_TURN: f64 = 0.8;
 const SHORTEST: f64 = 1.0 / 512.0;
 /// A fold is where the parameter's share of the tangent is under this. The error in it is the square.
 const FOLD: f64 = 1e-3;
+const NEAR_FOLD: f64 = 0.3;
 /// The most steps, beyond those that were asked for.
 const MAX_EXTRA_STEPS: u32 = 200;
 
@@ -102,8 +103,7 @@ impl Branch {
                 Err(_) => self.step /= 2.0,
             }
         };
-        self.step *=
-            [2.0, 2.0, 2.0, 2.0, 2.0, 1.4, 1.0].get(next.root.corrections.len()).unwrap_or(&0.7);
+        self.step *= [2.0, 2.0, 1.5, 1.2].get(next.root.corrections.len() - 1).unwrap_or(&0.8);
         (self.here, self.taken) = (next, self.taken + 1);
         if self.is_at_fold {
             self.folds.push(knob_of(&self.here.root.point));
@@ -163,10 +163,19 @@ impl Branch {
         self.here.tangent.iter().zip(&self.weights).map(|(t, weight)| t * weight).collect()
     }
 
-    fn with_tangent(&self, corrector: &Corrector, root: Root) -> Result<Station, Cause> {
-        let (direction, normal) = (corrector.direction(&root.point)?, self.normal());
-        let sign = dot(&direction, &normal).signum();
-        let tangent = normalised(direction, &self.weights, sign);
+    fn with_tangent(&self, corrector: &mut Corrector, root: Root) -> Result<Station, Cause> {
+        let normal = self.normal();
+        let find = |corrector: &Corrector| {
+            let direction = corrector.direction(&root.point)?;
+            let sign = dot(&direction, &normal).signum();
+            Ok::<_, Cause>(normalised(direction, &self.weights, sign))
+        };
+        let mut tangent = find(corrector)?;
+        // The last factors are from a little way off, which matters only near a fold.
+        if knob_of(&tangent) * self.sense < NEAR_FOLD * corrector.range {
+            corrector.linearise(&root.point)?;
+            tangent = find(corrector)?;
+        }
         if dot(&tangent, &normal) > SHARPEST_TURN {
             Ok(Station { root, tangent })
         } else {

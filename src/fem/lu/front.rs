@@ -6,8 +6,9 @@ use faer::{Accum, MatMut, Par};
 
 use super::tree::Node;
 
-/// A pivot must be at least this share of the largest number in its column.
-const THRESHOLD: f64 = 0.01;
+/// A pivot must be at least this share of the largest number in its column. At 0.01, the numbers grow
+/// without bound along a slender mesh.
+const THRESHOLD: f64 = 0.1;
 /// The columns that are eliminated between matrix products.
 const PANEL: usize = 16;
 /// A front with more rows than this is worth several threads.

@@ -50,7 +50,11 @@ pub(super) fn meniscus(bond: f64, contact_angle: f64, area: f64) -> impl Fn(f64)
     // The unknowns are the curvature and the height in the middle, and the length of half the curve.
     let found = root(DVec3::new(slope.sin(), area, 0.5), |p| {
         let curve = rising(p.x, bond, p.z);
-        DVec3::new(curve[STEPS].x - 0.5, curve[STEPS].z - slope, p.y - 2.0 * area_to(&curve, 0.0) - area)
+        DVec3::new(
+            curve[STEPS].x - 0.5,
+            curve[STEPS].z - slope,
+            p.y - 2.0 * area_to(&curve, 0.0) - area,
+        )
     });
     let (curve, level) = (rising(found.x, bond, found.z), found.y);
     move |x| {
@@ -65,7 +69,11 @@ pub(super) fn pendant_bond(depth: f64) -> f64 {
     // The unknowns are the curvature at the tip, the Bond number and the length of half the curve.
     let miss = |depth: f64, p: DVec3| {
         let curve = rising(p.x, -p.y, p.z);
-        DVec3::new(curve[STEPS].x - 1.0, curve[STEPS].y - depth, 2.0 * area_to(&curve, depth) - FRAC_PI_2)
+        DVec3::new(
+            curve[STEPS].x - 1.0,
+            curve[STEPS].y - depth,
+            2.0 * area_to(&curve, depth) - FRAC_PI_2,
+        )
     };
     let depths = (1..=10).map(|share| 1.0 + (depth - 1.0) * f64::from(share) / 10.0);
     let half_disc = DVec3::new(1.0, 0.0, FRAC_PI_2);
