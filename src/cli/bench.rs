@@ -1,13 +1,13 @@
 //! `viscid bench`.
 
-use super::{AdapterArguments, Failure, borrowed, choose, note, say};
-use crate::bench::{ALPHAS, CASES, Timing};
+use super::{AdapterArguments, Failure, borrowed, case_names, choose, note, say};
+use crate::bench::{self, ALPHAS, Report, Timing};
 use crate::text::{figures, memory};
-use crate::verify::CaseError;
+use crate::verify::{CaseError, Trial, needs_gpu};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The cases to run [default: all]
+    /// The cases to run, or a method for all of its cases [default: all]
     #[arg(value_name = "CASE")]
     cases: Vec<String>,
     /// Print JSON instead of text
@@ -20,33 +20,55 @@ pub(super) struct Arguments {
     adapter: AdapterArguments,
 }
 
+#[derive(serde::Serialize)]
+struct Entry {
+    name: &'static str,
+    #[serde(flatten)]
+    report: Report,
+}
+
 pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
-    let cases = choose(&arguments.cases, CASES.iter().map(|case| (case.name, case)).collect())?;
-    let gpu = arguments.adapter.open()?;
-    note(format_args!("Timing on {}", gpu.info().name));
-    let mut timings = Vec::new();
-    for case in cases {
-        let timing = case.time(&gpu, &borrowed(&arguments.set)).map_err(|error| match error {
+    let names = case_names(&arguments.cases, &arguments.set);
+    let cases = choose(&names, bench::cases().map(|case| (case.name, case)).collect())?;
+    let gpu = cases
+        .iter()
+        .any(|case| needs_gpu(case.name))
+        .then(|| arguments.adapter.open())
+        .transpose()?;
+    let adapter = gpu.as_ref().map_or("the CPU", |gpu| &gpu.info().name);
+    let trial = Trial { gpu: gpu.as_ref(), full: false, overrides: &borrowed(&arguments.set) };
+    note(format_args!("Timing on {adapter}"));
+    let mut entries = Vec::new();
+    for &bench::Case { name, time } in cases {
+        let report = time(&trial).map_err(|error| match error {
             CaseError::Scene(error) => Failure::input(error),
-            error => Failure::run(format!("{}: {error}", case.name)),
+            error => Failure::run(format!("{name}: {error}")),
         })?;
-        if !arguments.json {
-            say(describe(&timing))?;
+        match &report {
+            _ if arguments.json => (),
+            Report::Grid(timing) => say(describe(name, timing))?,
+            Report::Figures(all) => {
+                say(format_args!("{name}:"))?;
+                for (name, value) in all {
+                    say(format_args!(
+                        "  {name:32}{}",
+                        figures(value.as_f64().unwrap_or(f64::NAN), 3)
+                    ))?;
+                }
+            }
         }
-        timings.push(timing);
+        entries.push(Entry { name, report });
     }
     if arguments.json {
-        say(format_args!(
-            "{:#}",
-            serde_json::json!({ "adapter": gpu.info().name, "cold_alphas": ALPHAS, "cases": timings })
-        ))?;
+        let all =
+            serde_json::json!({ "adapter": adapter, "cold_alphas": ALPHAS, "cases": entries });
+        say(format_args!("{all:#}"))?;
     }
     Ok(())
 }
 
-fn describe(timing: &Timing) -> String {
-    let Timing { name, liquid_cells, iterations, cold_iterations, dispatches, read_backs, .. } =
-        timing;
+fn describe(name: &str, timing: &Timing) -> String {
+    let Timing { liquid_cells, iterations, cold_iterations, dispatches, read_backs, .. } = timing;
     let milliseconds = |seconds: f64| figures(1e3 * seconds, 3);
     let phases: Vec<String> = timing
         .phase_seconds

@@ -45,8 +45,13 @@ const HEADINGS: [&str; 7] =
 pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let names = case_names(&arguments.cases, &arguments.set);
     let cases = choose(&names, verify::cases().map(|case| (case.name, case)).collect())?;
-    let open =
-        || cases.iter().any(|case| case.needs_gpu()).then(|| arguments.adapter.open()).transpose();
+    let open = || {
+        cases
+            .iter()
+            .any(|case| verify::needs_gpu(case.name))
+            .then(|| arguments.adapter.open())
+            .transpose()
+    };
     let (gpus, overrides) = ([open()?, open()?], &borrowed(&arguments.set));
     let adapter = gpus[0].as_ref().map_or("the CPU", |gpu| &gpu.info().name);
     let trials =

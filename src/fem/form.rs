@@ -51,6 +51,11 @@ impl<T: Real> Jets<T> {
         Vector::from_fn(|i, _| self.parts[first + i][0])
     }
 
+    /// Of a scalar, along each reference axis.
+    pub fn slope<const D: usize>(&self, field: usize) -> Vector<T, D> {
+        Vector::from_fn(|k, _| self.parts[self.first(field)][k + 1])
+    }
+
     /// A column for each reference axis.
     pub fn slopes<const D: usize>(&self, field: usize) -> Matrix<T, D> {
         let first = self.first(field);

@@ -23,6 +23,14 @@ pub(crate) fn unit<T: Real, const D: usize>(vector: Vector<T, D>) -> Vector<T, D
     vector * length(&vector).recip()
 }
 
+/// `A Bᵀ`. For dual numbers this is much faster than the general product.
+pub(crate) fn times_transpose<T: Real, const D: usize>(
+    a: &Matrix<T, D>,
+    b: &Matrix<T, D>,
+) -> Matrix<T, D> {
+    Matrix::from_fn(|i, j| (1..D).fold(a[(i, 0)] * b[(j, 0)], |sum, k| sum + a[(i, k)] * b[(j, k)]))
+}
+
 /// `det(A) A⁻ᵀ`, and `det(A)`.
 pub(crate) fn cofactors<T: Real, const D: usize>(a: &Matrix<T, D>) -> (Matrix<T, D>, T) {
     let cofactors = Matrix::<T, D>::from_fn(|i, j| {

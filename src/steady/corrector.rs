@@ -103,11 +103,19 @@ impl<'a> Corrector<'a> {
         self.response(&rate, 1.0)
     }
 
+    pub fn attempt<'c>(
+        &'c mut self,
+        point: Vec<f64>,
+        normal: Option<&'c [f64]>,
+    ) -> Attempt<'c, 'a> {
+        Attempt { corrector: self, point, normal, direction: Vec::new() }
+    }
+
     /// Solves from `guess`, keeping to the plane through it that has this `normal`, or else to its knob.
     pub fn correct(&mut self, guess: Vec<f64>, normal: Option<&[f64]>) -> Result<Root, Cause> {
         let (tolerance, dimension) =
             (self.equations.scene.tolerance, self.equations.scene.mesh.dimension);
-        let mut attempt = Attempt { corrector: self, point: guess, normal, direction: Vec::new() };
+        let mut attempt = self.attempt(guess, normal);
         let corrections = newton::solve(&mut attempt, tolerance)?;
         let point = attempt.point;
         match self.equations.mesh(&point).inverted() {
@@ -117,7 +125,7 @@ impl<'a> Corrector<'a> {
     }
 }
 
-struct Attempt<'c, 'a> {
+pub(super) struct Attempt<'c, 'a> {
     corrector: &'c mut Corrector<'a>,
     point: Vec<f64>,
     normal: Option<&'c [f64]>,

@@ -8,30 +8,6 @@ use crate::fem::{Cell, Unknowns};
 use crate::scene::SteadyScene;
 use crate::scene::steady::Mapping;
 
-/// The hydrostatic part of the pressure is `ρ gravity·(x − origin)`. It is kept apart from the
-/// unknown, because linear shape functions cannot hold it on a curved cell.
-#[derive(Clone, Copy)]
-pub(super) struct Head {
-    pub gravity: DVec3,
-    pub origin: DVec3,
-}
-
-impl Head {
-    /// Leaves out the part of `gravity` along a periodic direction, which no pressure can bear.
-    pub fn new(scene: &SteadyScene, mut gravity: DVec3) -> Self {
-        let mut directions: Vec<DVec3> = Vec::new();
-        for &period in &scene.outline.periods {
-            let new =
-                directions.iter().fold(period.normalize(), |rest, &old| rest.reject_from(old));
-            if new.length() > 1e-6 {
-                gravity = gravity.reject_from(new);
-                directions.push(new);
-            }
-        }
-        Self { gravity, origin: scene.mesh.bounds().centre() }
-    }
-}
-
 /// A vector for each node, whose components are neighbours in the state.
 #[derive(Clone, Copy)]
 pub(super) struct Nodal {

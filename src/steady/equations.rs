@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::Cause;
-use super::entries::{Entries, Head};
+use super::entries::Entries;
 use super::layout::Layout;
 use super::terms::{Context, Term};
 use crate::fem::{Batch, Kernel, LinearError, Lu, Mesh, SparseMatrix, System};
@@ -16,7 +16,7 @@ pub(super) struct Equations<'a> {
     pub entries: &'a Entries,
     pub system: System,
     /// One for each of the system's batches.
-    terms: Vec<Term>,
+    pub terms: Vec<Term>,
     mesh_multipliers: Vec<usize>,
     reference: Reference,
 }
@@ -36,7 +36,6 @@ impl Reference {
             swellings: regions
                 .map(|(region, [start, now])| region.volume.unwrap_or(*start) / now)
                 .collect(),
-            head: Head::new(scene, setup.gravity),
             chart_sizes: self.chart_sizes.clone(),
             setup,
         })

@@ -87,11 +87,10 @@ impl<'a> Layout<'a> {
         let x = || entries.position.of(&cell.nodes);
         let linear = |field: &Linear| corners(scene, cell).map(|corner| field[&corner]).collect();
         if self.is_wet(region) {
-            self.add(
-                Term::Flow { region },
-                shape,
-                &[x(), entries.velocity.of(&cell.nodes), linear(&entries.pressure)],
-            );
+            let straight = entries.position.of(&cell.nodes[..shape.corners()]);
+            let fields =
+                [x(), entries.velocity.of(&cell.nodes), linear(&entries.pressure), straight];
+            self.add(Term::Flow { region }, shape, &fields);
         }
         let reference = entries.reference.of(&cell.nodes);
         match scene.bodies.mappings[region] {

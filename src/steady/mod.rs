@@ -108,7 +108,7 @@ pub(crate) fn size(scene: &SteadyScene) -> usize {
 
 /// The bytes that a solve needs, within a factor of two. Most hold the matrix's factors.
 pub(crate) fn memory(scene: &SteadyScene, unknowns: usize) -> u64 {
-    let (factor, power) = if scene.mesh.dimension == 2 { (800.0, 1.25) } else { (300.0, 1.6) };
+    let (factor, power) = if scene.mesh.dimension == 2 { (700.0, 1.25) } else { (2000.0, 1.25) };
     (factor * (unknowns as f64).powf(power)) as u64
 }
 

@@ -1,6 +1,6 @@
 //! What is measured of a solution.
 
-use glam::DVec3;
+use glam::{DMat3, DVec3, Vec4Swizzles};
 
 use super::entries::corners;
 use super::equations::Equations;
@@ -92,13 +92,21 @@ impl Gauge<'_> {
     }
 
     fn pressure(&self, cell: &Cell, at: DVec3) -> f64 {
-        let Some(liquid) = self.context.setup.regions[cell.region].liquid else { return 0.0 };
-        let (Equations { scene, entries, .. }, head) = (self.equations, self.context.head);
-        let terms = corners(scene, cell).zip(cell.shape.basis(Order::Linear, at));
-        let own: f64 =
-            terms.map(|(corner, basis)| self.state[entries.pressure[&corner]] * basis.x).sum();
-        let depth = head.gravity.dot(self.mesh.place(cell.shape, &cell.nodes, at).0 - head.origin);
-        own + liquid.density * depth - self.levels[scene.bodies.vessels.root(cell.region)]
+        if self.context.setup.regions[cell.region].liquid.is_none() {
+            return 0.0;
+        }
+        let (Equations { scene, entries, .. }, &Cell { shape, .. }) = (self.equations, cell);
+        // The same point's place in the straight cell, as near as a side allows.
+        let (straight, tangents) = self.mesh.place(shape, &cell.nodes[..shape.corners()], at);
+        let bulge = self.mesh.place(shape, &cell.nodes, at).0 - straight;
+        let unused = DVec3::from([0, 1, 2].map(|axis| f64::from(axis >= shape.dimension())));
+        let metric = tangents.transpose() * tangents + DMat3::from_diagonal(unused);
+        let shift = metric.inverse() * (tangents.transpose() * bulge);
+        let terms = corners(scene, cell).zip(shape.basis(Order::Linear, at));
+        let own = terms.map(|(corner, basis)| {
+            self.state[entries.pressure[&corner]] * (basis.x + basis.yzw().dot(shift))
+        });
+        own.sum::<f64>() - self.levels[scene.bodies.vessels.root(cell.region)]
     }
 
     fn mean_pressure(&self, region: usize) -> f64 {

@@ -2,7 +2,6 @@
 
 use glam::DVec3;
 
-use super::entries::Head;
 use super::forms::{
     Angle, Centre, Elastic, Flow, Follow, Isochoric, Kinematic, Orthogonal, Outflow, Prescribe,
     Press, Pull, Slip, Tension, Wall,
@@ -34,7 +33,6 @@ pub(super) enum Term {
 /// What the forms are made from. The lists have an entry for each region.
 pub(super) struct Context {
     pub setup: Setup,
-    pub head: Head,
     /// The volume to keep, over that of the reference.
     pub swellings: Vec<f64>,
     pub chart_sizes: Vec<DVec3>,
@@ -50,16 +48,14 @@ impl Term {
 
     /// `None` if the setup lacks what the term is about.
     pub fn kernel<const D: usize>(self, context: &Context) -> Option<Box<dyn Kernel + '_>> {
-        let Context { setup, head, swellings, chart_sizes } = context;
+        let Context { setup, swellings, chart_sizes } = context;
         let Setup { gravity, regions, boundaries } = setup;
         let ends_on =
             |wall: usize, is_mirrored| Wall { shape: boundaries[wall].shape.as_ref(), is_mirrored };
         Some(match self {
-            Self::Flow { region } => Box::new(Flow::<D> {
-                liquid: regions[region].liquid?,
-                gravity: *gravity,
-                head: *head,
-            }),
+            Self::Flow { region } => {
+                Box::new(Flow::<D> { liquid: regions[region].liquid?, gravity: *gravity })
+            }
             Self::Elastic => Box::new(Elastic::<D>),
             Self::Isochoric { region } => Box::new(Isochoric::<D> { swelling: swellings[region] }),
             Self::Orthogonal { region } => Box::new(Orthogonal::<D> { size: chart_sizes[region] }),

@@ -30,11 +30,9 @@ pub(crate) struct Case {
     pub run: fn(&Trial) -> Result<Findings, CaseError>,
 }
 
-impl Case {
-    /// The name of any other method's case begins with the method and a slash.
-    pub fn needs_gpu(&self) -> bool {
-        !self.name.contains('/')
-    }
+/// The name of any case that is not the grid method's begins with its method and a slash.
+pub(crate) fn needs_gpu(case: &str) -> bool {
+    !case.contains('/')
 }
 
 #[derive(Default)]
@@ -71,11 +69,11 @@ pub(crate) struct Trial<'a> {
 
 impl Trial<'_> {
     /// `scene` is an example's name, or else a scene's text.
-    fn scene(&self, scene: &str, overrides: &[&str]) -> Result<Scene, SceneError> {
+    pub fn scene(&self, scene: &str, overrides: &[&str]) -> Result<Scene, SceneError> {
         examples::parse(scene, &[overrides, self.overrides].concat())?.transient("the case")
     }
 
-    fn simulation(&self, scene: &Scene) -> Result<Simulation, SimulationError> {
+    pub fn simulation(&self, scene: &Scene) -> Result<Simulation, SimulationError> {
         Simulation::new(scene, self.gpu.ok_or(GpuError::NoAdapter)?)
     }
 

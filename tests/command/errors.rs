@@ -31,12 +31,9 @@ fn a_mistake_in_a_scene_is_shown_with_its_line_and_a_remedy() {
 #[test]
 fn what_is_not_built_is_refused() {
     let desk = Desk::new();
-    for setting in [
-        "method=steady",
-        "output.formats=['ply']",
-        "solid.0.shape={ mesh.file = 'a.stl' }",
-        "time.end='2 s'",
-    ] {
+    for setting in
+        ["output.formats=['ply']", "solid.0.shape={ mesh.file = 'a.stl' }", "time.end='2 s'"]
+    {
         desk.run("jet-2d", &[setting]).fails(2, &["this version", "--set"]);
     }
     desk.viscid(&["run", &scene("jet-2d"), "--resume"]).fails(2, &["checkpoints"]);

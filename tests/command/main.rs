@@ -4,6 +4,7 @@ mod errors;
 mod jets;
 mod output;
 mod solvers;
+mod steady;
 
 use std::collections::HashMap;
 use std::path::PathBuf;

@@ -126,19 +126,25 @@ fn every_shipped_scene_is_an_example_and_is_valid() {
     let desk = Desk::new();
     let listing = desk.viscid(&["new"]).succeeds().stdout;
     let names: Vec<&str> = listing.lines().map(|line| line.split(' ').next().unwrap()).collect();
-    assert_eq!(
-        names.len(),
-        fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenes")).unwrap().count()
-    );
+    let scenes = |folder: &str| {
+        let files =
+            fs::read_dir(format!("{}/scenes/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        files
+            .filter(|file| file.as_ref().unwrap().path().extension() == Some("toml".as_ref()))
+            .count()
+    };
+    assert_eq!(names.len(), ["", "steady"].map(scenes).iter().sum::<usize>());
     for name in names {
+        let (desk, stem) = (Desk::new(), name.rsplit('/').next().unwrap());
         desk.viscid(&["new", name]).succeeds();
-        let outcome = desk.viscid(&["check", &format!("{name}.toml")]).succeeds();
+        let outcome = desk.viscid(&["check", &format!("{stem}.toml")]).succeeds();
         assert!(
             outcome.stdout.contains("memory") && outcome.stderr.is_empty(),
             "{name}: {}",
             outcome.stderr
         );
     }
+    desk.viscid(&["new", "jet-2d"]).succeeds();
     desk.viscid(&["new", "jet-2d"]).fails(2, &["exists"]);
     assert!(desk.viscid(&["check", "jet-2d.toml"]).stdout.contains("Reynolds  0.06 "));
     assert!(!desk.viscid(&["adapters"]).succeeds().stdout.is_empty());

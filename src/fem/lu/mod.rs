@@ -39,9 +39,9 @@ impl Lu {
         if !matrix.values.iter().all(|value| value.is_finite()) {
             return Err(LinearError::NotFinite);
         }
-        let tree = earlier.map(|earlier| earlier.tree).or_else(|| Tree::new(&matrix));
-        let tree = tree.ok_or(LinearError::OutOfMemory)?;
-        let [row_scales, column_scales] = equilibrate(&mut matrix)?;
+        let (tree, scales) = earlier.map(|lu| (lu.tree, [lu.row_scales, lu.column_scales])).unzip();
+        let tree = tree.or_else(|| Tree::new(&matrix)).ok_or(LinearError::OutOfMemory)?;
+        let [row_scales, column_scales] = equilibrate(&mut matrix, scales)?;
         let lu = Self { factors: factorise(&tree, &matrix)?, tree, row_scales, column_scales };
         lu.check(&matrix).map(|()| lu)
     }
@@ -103,9 +103,13 @@ fn factorise(tree: &Tree, matrix: &SparseMatrix) -> Result<Vec<Factors>, LinearE
 
 /// Brings the sum of magnitudes in each row and column near 1 (Ruiz 2001). Returns their scales.
 /// Scaled by its largest number, a dense row would outgrow the pivots.
-fn equilibrate(matrix: &mut SparseMatrix) -> Result<[Vec<f64>; 2], LinearError> {
-    let mut scales = [0; 2].map(|_| vec![1.0; matrix.size()]);
-    for _ in 0..4 {
+fn equilibrate(
+    matrix: &mut SparseMatrix,
+    earlier: Option<[Vec<f64>; 2]>,
+) -> Result<[Vec<f64>; 2], LinearError> {
+    let sweeps = if earlier.is_some() { 1 } else { 4 };
+    let mut scales = earlier.unwrap_or_else(|| [0; 2].map(|_| vec![1.0; matrix.size()]));
+    for _ in 0..sweeps {
         let [mut rows, mut columns] = [0; 2].map(|_| vec![0.0_f64; matrix.size()]);
         matrix.for_each(|row, column, value| {
             let size = value.abs() * scales[0][row] * scales[1][column];

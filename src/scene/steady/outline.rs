@@ -14,8 +14,6 @@ pub(crate) struct Outline {
     pub sides: Vec<(usize, Side)>,
     /// Nodes that periodic boundaries make one.
     pub twins: Partition,
-    /// From each periodic boundary to its partner.
-    pub periods: Vec<DVec3>,
     pub contact_lines: Vec<ContactLine>,
 }
 
@@ -48,7 +46,7 @@ impl Outline {
             .map(|side| checked(side, mesh, setup))
             .collect::<Checked<_>>()?;
         let twins = Partition::new(mesh.points.len());
-        let mut outline = Self { sides, twins, periods: Vec::new(), contact_lines: Vec::new() };
+        let mut outline = Self { sides, twins, contact_lines: Vec::new() };
         for (index, boundary) in setup.boundaries.iter().enumerate() {
             if let Some(partner) = boundary.partner.filter(|&partner| partner > index) {
                 outline.pair(mesh, [index, partner])?;
@@ -87,7 +85,6 @@ impl Outline {
                 .find(|&&other| mesh.points[other].distance(goal) < 1e-7 * period.length());
             self.twins.join(node, *twin.filter(|_| own.len() == others.len()).ok_or_else(fault)?);
         }
-        self.periods.push(period);
         Ok(())
     }
 

@@ -25,7 +25,7 @@ pub(super) const CASES: &[Case] = &[
 
 impl Trial<'_> {
     /// Every step of a steady scene's path.
-    fn path(&self, scene: &str, overrides: &[&str]) -> Result<Vec<Step>, CaseError> {
+    pub fn path(&self, scene: &str, overrides: &[&str]) -> Result<Vec<Step>, CaseError> {
         let scene = examples::parse(scene, &[overrides, self.overrides].concat())?.steady(scene)?;
         let mut steps = Vec::new();
         let ControlFlow::Continue(()) =

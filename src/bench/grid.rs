@@ -1,0 +1,105 @@
+//! The grid method's timings.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use serde::Serialize;
+
+use super::{Case, Report};
+use crate::grid::memory;
+use crate::verify::{CaseError, Trial};
+
+/// Steps that are timed.
+const STEPS: u32 = 10;
+/// The values of `μ Δt / (ρ h²)` at which a solve from a cold start is tried.
+pub(crate) const ALPHAS: [f64; 4] = [0.01, 1.0, 100.0, 1e4];
+
+pub(super) const CASES: &[Case] = &[
+    Case { name: "slump", time: |trial| time(trial, "slump", &[], 0.0) },
+    Case { name: "jet-2d", time: |trial| time(trial, "jet-2d", &[], 2.5) },
+    Case { name: "jet-3d", time: |trial| time(trial, "jet-3d", &[], 2.5) },
+    Case { name: "thick", time: |trial| time(trial, "slump", &[THICK], 0.0) },
+    Case { name: "pool", time: |trial| time(trial, "slump", &[POOL], 0.0) },
+    Case { name: "dam-break", time: |trial| time(trial, "slump", &DAM, 0.15) },
+];
+
+/// α is 1,000.
+const THICK: &str = "materials.goo.viscosity=24.4";
+const POOL: &str = "liquid.0.shape={ implicit = 'y - 0.7 - 0.1*cos(pi*x)*cos(pi*z)' }";
+const DAM: [&str; 3] = [
+    "liquid.0.shape.box={ min = [0, 0, 0], max = [0.3, 0.7, 1] }",
+    "materials.goo.viscosity=1e-6",
+    "time.end=0.4",
+];
+
+/// Times, counts and rates are means over the timed steps.
+#[derive(Serialize)]
+pub(crate) struct Timing {
+    pub liquid_cells: u64,
+    pub steps: u32,
+    pub seconds: f64,
+    pub phase_seconds: BTreeMap<&'static str, f64>,
+    pub iterations: f64,
+    /// For the step after those, solved with no first guess at each of [`ALPHAS`].
+    pub cold_iterations: Vec<u32>,
+    pub dispatches: f64,
+    pub read_backs: f64,
+    /// In any one step.
+    pub most_read_backs: u64,
+    pub memory_bytes: u64,
+    /// What `check` predicts for the start, or for the end if the case has poured.
+    pub predicted_bytes: u64,
+    pub bytes_per_second: f64,
+    /// Of a kernel that only copies the same fields.
+    pub copy_bytes_per_second: f64,
+}
+
+/// Timing starts at the simulated time `from`.
+fn time(trial: &Trial, scene: &str, overrides: &[&str], from: f64) -> Result<Report, CaseError> {
+    let scene = trial.scene(scene, overrides)?;
+    let mut simulation = trial.simulation(&scene)?;
+    while simulation.measurements().time < from && !simulation.is_finished() {
+        simulation.step()?;
+    }
+    // Compiles the kernels, so that this is not timed.
+    simulation.cold_iterations(ALPHAS[1])?;
+
+    let (before, started) = (simulation.counters(), Instant::now());
+    let (mut steps, mut iterations) = (0, 0);
+    let mut most_read_backs = 0;
+    while steps < STEPS && !simulation.is_finished() {
+        let read_backs = simulation.counters().read_backs;
+        iterations += simulation.step()?.iterations;
+        most_read_backs = most_read_backs.max(simulation.counters().read_backs - read_backs);
+        steps += 1;
+    }
+    let (seconds, after) = (started.elapsed().as_secs_f64(), simulation.counters());
+    let mean = |total: f64| total / f64::from(steps);
+    let phase = |(&name, total): (&&'static str, &f64)| {
+        (name, mean(total - before.seconds.get(name).unwrap_or(&0.0)))
+    };
+    let memory_bytes = simulation.memory();
+    let cold_iterations =
+        ALPHAS.iter().map(|&alpha| simulation.cold_iterations(alpha)).collect::<Result<_, _>>()?;
+    Ok(Report::Grid(Timing {
+        liquid_cells: (simulation.measurements().volume / scene.domain.cell_volume()) as u64,
+        steps,
+        seconds: mean(seconds),
+        phase_seconds: after
+            .seconds
+            .iter()
+            .map(phase)
+            .filter(|&(_, seconds)| seconds > 0.0)
+            .collect(),
+        iterations: mean(iterations.into()),
+        cold_iterations,
+        dispatches: mean((after.dispatches - before.dispatches) as f64),
+        read_backs: mean((after.read_backs - before.read_backs) as f64),
+        most_read_backs,
+        memory_bytes,
+        predicted_bytes: memory::predict(&scene).map_err(crate::SimulationError::from)?
+            [usize::from(from > 0.0)],
+        bytes_per_second: (after.bytes_moved - before.bytes_moved) as f64 / seconds,
+        copy_bytes_per_second: simulation.copy_rate()?,
+    }))
+}
