@@ -58,6 +58,10 @@ pub(crate) const EXAMPLES: &[Example] = examples![
     "steady/duct",
     "steady/die-swell",
     "steady/pendant-drop",
+    "lagrangian/five-waves",
+    "lagrangian/sloshing",
+    "lagrangian/mixing",
+    "lagrangian/dam-break",
 ];
 
 macro_rules! attachments {

@@ -28,6 +28,8 @@ pub struct Measurements {
     pub residual: f64,
     /// One for each of the scene's probes, in order.
     pub probes: Vec<ProbeReading>,
+    /// Of each material, where the method keeps several apart.
+    pub(crate) material_volumes: Vec<f64>,
     /// The greatest volume that there has been.
     pub(crate) volume_scale: f64,
 }

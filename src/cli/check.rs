@@ -7,6 +7,7 @@ use crate::text::{self, figures};
 
 pub(super) fn check(arguments: &SceneArguments) -> Result<(), Failure> {
     let lines = match arguments.load()? {
+        AnyScene::Transient(scene) if scene.lagrangian.is_some() => lagrangian(&scene)?,
         AnyScene::Transient(scene) => grid(&scene)?,
         AnyScene::Steady(scene) => steady(&scene),
     };
@@ -32,6 +33,16 @@ fn steady(scene: &SteadyScene) -> Lines {
         lines.push(("path", format!("{} from {from} to {to}", stage.parameter)));
     }
     lines
+}
+
+fn lagrangian(scene: &Scene) -> Result<Lines, Failure> {
+    let (nodes, bytes) = crate::lagrangian::size(scene).map_err(Failure::input)?;
+    let mut lines = vec![
+        ("mesh", format!("{nodes} nodes, about {} m apart", figures(scene.domain.cell, 4))),
+        ("memory", format!("roughly {}", text::memory(bytes))),
+    ];
+    lines.extend(transient(scene));
+    Ok(lines)
 }
 
 fn grid(scene: &Scene) -> Result<Lines, Failure> {

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::progress::Progress;
 use super::{AdapterArguments, Failure, SceneArguments, note};
 use crate::grid::Simulation;
+use crate::lagrangian::Flow;
 use crate::output::{Folder, OutputError};
 use crate::run::{self, Destination, RunError, Solver};
 use crate::scene::{AnyScene, Format, Output, Scene, SteadyScene};
@@ -57,12 +58,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let job = Job { arguments, to: Destination { path: &out, force: arguments.force } };
     match &scene {
         AnyScene::Steady(scene) => job.steady(scene),
-        AnyScene::Transient(scene) => {
-            let gpu = arguments.adapter.open()?;
-            job.announce(&gpu.info().name);
-            let simulation = Simulation::new(scene, &gpu).map_err(Failure::run)?;
-            job.transient(scene, simulation, &gpu.info().name)
-        }
+        AnyScene::Transient(scene) => match &scene.lagrangian {
+            Some(settings) => {
+                job.announce_cpu();
+                job.transient(scene, Flow::new(scene, settings).map_err(Failure::run)?, "CPU")
+            }
+            None => {
+                let gpu = arguments.adapter.open()?;
+                job.announce(&gpu.info().name);
+                let simulation = Simulation::new(scene, &gpu).map_err(Failure::run)?;
+                job.transient(scene, simulation, &gpu.info().name)
+            }
+        },
     }
 }
 

@@ -1,10 +1,12 @@
 //! Meshes, elements, assembly, sparse solvers and Newton's method. No particular flow is known here.
 
+mod anderson;
 mod element;
 mod fields;
 mod form;
 pub(crate) mod generate;
 pub(crate) mod gmsh;
+mod ldlt;
 mod lu;
 mod mesh;
 pub(crate) mod newton;
@@ -15,9 +17,11 @@ mod sparse;
 mod system;
 pub(crate) mod tensor;
 
+pub(crate) use anderson::Anderson;
 pub(crate) use element::{Order, Shape};
 pub(crate) use fields::Fields;
 pub(crate) use form::{Field, Form, Jets, Kernel};
+pub(crate) use ldlt::Ldlt;
 pub(crate) use lu::{LinearError, Lu};
 pub(crate) use mesh::{Cell, Mesh, Side};
 pub(crate) use partition::Partition;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use faer::sparse::SymbolicSparseColMat;
+use faer::sparse::{SymbolicSparseColMat, SymbolicSparseColMatRef};
 use rayon::prelude::*;
 
 /// Stands for the row or the column of an entry that has none, which is left out of the sum.
@@ -59,6 +59,10 @@ impl Pattern {
         let structure =
             SymbolicSparseColMat::new_checked(size, size, starts, None, columns.concat());
         Self { structure: Arc::new(structure), places }
+    }
+
+    pub(super) fn structure(&self) -> SymbolicSparseColMatRef<'_, u32> {
+        (*self.structure).as_ref()
     }
 
     /// `fill` adds a block's numbers, row by row, to zeros. The blocks are filled in parallel and

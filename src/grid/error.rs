@@ -1,6 +1,7 @@
 //! Why a simulation cannot go on.
 
 use crate::gpu::GpuError;
+use crate::pace::TooShort;
 use crate::text::figures;
 
 /// Why a simulation could not start, or could not take a step.
@@ -10,6 +11,9 @@ pub enum SimulationError {
     /// The GPU failed, or is too small.
     #[error(transparent)]
     Gpu(#[from] GpuError),
+    /// The scene asks for a method that does not run on a GPU.
+    #[error("this scene is for the lagrangian method; use `viscid run`, or set method = \"grid\"")]
+    OtherMethod,
     /// The Stokes solve fell short of its tolerance, even with shorter steps.
     #[error(
         "the solve did not converge: its error was {} after {iterations} iterations; \
@@ -33,7 +37,7 @@ pub enum SimulationError {
     )]
     Sealed,
     /// The end could never be reached.
-    #[error("{cause} limits a step to {} s, which would take over a billion steps to reach time.end", figures(*dt, 2))]
+    #[error("{}", TooShort { dt: *dt, cause })]
     StepTooShort {
         /// The longest step allowed.
         dt: f64,

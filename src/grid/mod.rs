@@ -12,7 +12,6 @@ mod masks;
 mod materials;
 mod measure;
 pub(crate) mod memory;
-mod pace;
 mod pockets;
 mod samples;
 mod snapshot;
@@ -36,7 +35,6 @@ use band::Band;
 pub use error::SimulationError;
 pub(crate) use inflow::PLUG;
 pub(crate) use layout::{Block, Layout};
-use pace::{Pace, Trend};
 pub(crate) use samples::{Quantity, Sample};
 pub use snapshot::Snapshot;
 use solids::Solids;
@@ -50,12 +48,8 @@ use velocity::Velocity;
 use crate::geometry::Bounds;
 use crate::gpu::{Buffer, Engine, Field, Gpu, Pool, bind};
 use crate::measurements::Measurements;
+use crate::pace::{ATTEMPTS, MAX_STEPS, Pace, TooShort, Trend, step_end};
 use crate::scene::Scene;
-
-/// A step that fails is tried this many times in all, each a quarter as long as the last.
-const ATTEMPTS: u32 = 4;
-/// A run that would need more steps than this is stopped.
-const MAX_STEPS: f64 = 1e9;
 
 /// What a step carries to the next.
 struct Liquid {
@@ -95,6 +89,9 @@ pub struct Simulation {
 impl Simulation {
     /// Sets the scene up at time 0.
     pub fn new(scene: &Scene, gpu: &Gpu) -> Result<Self, SimulationError> {
+        if scene.lagrangian.is_some() {
+            return Err(SimulationError::OtherMethod);
+        }
         let (layout, units) = (Layout::of(&scene.domain), Units::of(scene));
         memory::check_layout(&layout)?;
         let engine = Engine::new(gpu, codegen::library(scene));
@@ -168,9 +165,7 @@ impl Simulation {
         let frame_time = self.grid.scene.time.frame_time(self.frame);
         let goal = switches.into_iter().filter(|&switch| switch > time).fold(frame_time, f64::min);
         for attempt in 1.. {
-            // Equal steps to the goal, so that none is a sliver.
-            let steps = ((goal - time) / limit - 1e-6).ceil();
-            let end = if steps <= 1.0 { goal } else { time + (goal - time) / steps };
+            let end = step_end(time, goal, limit);
             let span = Span::moving([time, end], self.now.span.dt(), self.trend.speed);
             let may_retry =
                 attempt < ATTEMPTS && span.dt() * MAX_STEPS > 4.0 * self.grid.scene.time.end;
@@ -197,15 +192,10 @@ impl Simulation {
             .measurements
             .extent
             .map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
-        self.trend.speed = self.now.reading.speed.max(solids::speed(scene, extent, time));
-        self.trend.height =
-            extent.size().max(glam::DVec3::ZERO).dot(scene.gravity.normalize_or_zero().abs());
-        match self.grid.pace.limit(scene, self.trend) {
-            (dt, cause) if dt * MAX_STEPS < scene.time.end => {
-                Err(SimulationError::StepTooShort { dt, cause })
-            }
-            (dt, _) => Ok(dt),
-        }
+        let speed = self.now.reading.speed.max(solids::speed(scene, extent, time));
+        self.trend.follow(scene, self.measurements.extent, speed);
+        let limit = self.grid.pace.limit(scene, self.trend, None);
+        limit.map_err(|TooShort { dt, cause }| SimulationError::StepTooShort { dt, cause })
     }
 
     fn accept(&mut self, outcome: Outcome, limit: f64, wasted: u32) {

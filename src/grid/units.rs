@@ -2,9 +2,9 @@
 
 use glam::{DVec3, IVec3};
 
-use super::pace::Pace;
 use super::step::Span;
 use crate::gpu::uniform;
+use crate::pace::Pace;
 use crate::scene::{Advection, Scene, Wall};
 
 /// A wall that leaves less than this of the last row of cells is moved to the side of that row.

@@ -31,6 +31,9 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
         ("iterations".into(), m.iterations.to_string()),
         ("residual".into(), measured(Some(m.residual))),
     ]);
+    for (material, &volume) in scene.materials.iter().zip(&m.material_volumes) {
+        columns.push((format!("material.{}.volume", material.name), nine_figures(volume)));
+    }
     for (probe, reading) in scene.probes.iter().zip(&m.probes) {
         let name = &probe.name;
         columns.push((format!("{name}.volume"), nine_figures(reading.volume)));

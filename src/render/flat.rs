@@ -1,94 +1,41 @@
-//! Pictures of 2D scenes. Every edge is anti-aliased from its signed distance.
+//! Pictures of the grid method's 2D scenes.
 
-use glam::{DVec3, Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec2, Vec3};
 use image::RgbImage;
-use rayon::prelude::*;
 
-use super::color::{self, PAPER, Palette, smoothstep};
+use super::backdrop::Backdrop;
+use super::color::{Palette, smoothstep};
 use crate::grid::Snapshot;
-use crate::scene::{Scene, Wall};
-
-const WALL: Vec3 = Vec3::new(0.09, 0.10, 0.13);
-const NOZZLE: Vec3 = Vec3::new(0.05, 0.055, 0.07);
-/// The domain's border, as a share of the picture.
-const BORDER: f64 = 0.015;
+use crate::scene::Scene;
 
 pub(crate) struct Flat<'a> {
-    scene: &'a Scene,
+    backdrop: Backdrop<'a>,
+    ink: Ink,
+}
+
+struct Ink {
     palette: Palette,
-    size: [u32; 2],
-    /// In metres.
-    pixel: f64,
-    /// What lies over each pixel: a colour, and how much of the pixel it covers.
-    solids: Vec<Vec4>,
+    /// In cells.
+    pixel: f32,
 }
 
 impl<'a> Flat<'a> {
     pub fn new(scene: &'a Scene) -> Self {
-        let view =
-            scene.domain.bounds.size() + 2.0 * BORDER * scene.domain.bounds.size().max_element();
-        let size = scene.output.size.unwrap_or(super::size_for(view.x / view.y, 800.0));
-        let pixel = (view.x / f64::from(size[0])).max(view.y / f64::from(size[1]));
-        Self { scene, palette: Palette::of(scene), size, pixel, solids: Vec::new() }
-    }
-
-    fn point(&self, index: usize) -> DVec3 {
-        let [width, height] = self.size.map(|side| side as usize);
-        let x = (index % width) as f64 + 0.5 - width as f64 / 2.0;
-        let y = height as f64 / 2.0 - (index / width) as f64 - 0.5;
-        self.scene.domain.bounds.centre() + DVec3::new(x, y, 0.0) * self.pixel
+        let backdrop = Backdrop::new(scene);
+        let ink =
+            Ink { palette: Palette::of(scene), pixel: (backdrop.pixel / scene.domain.cell) as f32 };
+        Self { backdrop, ink }
     }
 
     pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
-        let pixels = 0..(self.size[0] * self.size[1]) as usize;
-        if self.solids.is_empty() || self.scene.has_moving_solids() {
-            self.solids = pixels
-                .clone()
-                .into_par_iter()
-                .map(|i| self.solid(self.point(i), snapshot.time()))
-                .collect();
-        }
-        let shade = |index: usize| {
-            let (solid, down) = (self.solids[index], index as f32 / pixels.end as f32);
-            let paper = PAPER[0].lerp(PAPER[1], down);
-            let under =
-                if solid.w < 1.0 { self.liquid(snapshot, self.point(index), paper) } else { paper };
-            under.lerp(solid.truncate(), solid.w)
-        };
-        color::picture(self.size, &pixels.clone().into_par_iter().map(shade).collect::<Vec<_>>())
+        self.backdrop
+            .frame(snapshot.time(), |_, point, paper| self.ink.liquid(snapshot, point, paper))
     }
+}
 
-    fn solid(&self, point: DVec3, time: f64) -> Vec4 {
-        let domain = &self.scene.domain;
-        let mut layers = Vec4::ZERO;
-        let mut paint = |color: Vec3, distance: f64| {
-            let cover = (0.5 - distance / self.pixel).clamp(0.0, 1.0) as f32;
-            layers = layers.lerp(color.extend(1.0), cover);
-        };
-        let distances = self.scene.solids.iter().map(|solid| (solid, solid.distance(point, time)));
-        if let Some((solid, distance)) = distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
-            let mut tone = 0.35 + 0.65 * smoothstep(1.0, 2.5, (-distance / self.pixel) as f32);
-            if solid.motion.moves() {
-                // Stripes that are fixed to the solid show it turning.
-                let along = solid.motion.pose(time).to_rest(point).element_sum() / self.pixel;
-                tone *= 1.0 - 0.2 * smoothstep(-0.2, 0.2, (along / 6.0).sin() as f32);
-            }
-            paint(color::linear(solid.color) * tone, distance);
-        }
-        for inflow in &self.scene.inflows {
-            let offset = point - inflow.center;
-            let along = offset.dot(inflow.direction);
-            let across = (offset - along * inflow.direction).length();
-            let [depth, lip] = crate::grid::PLUG.map(|cells| cells * domain.cell);
-            paint(NOZZLE, along.max(-along - depth).max(across - inflow.radius - lip));
-        }
-        paint(PAPER[1], domain.clearance(point, |_| true));
-        paint(WALL, domain.clearance(point, Wall::is_solid));
-        (layers.truncate() / layers.w.max(1e-6)).extend(layers.w)
-    }
-
+impl Ink {
     fn liquid(&self, snapshot: &Snapshot, point: DVec3, paper: Vec3) -> Vec3 {
-        let (p, pixel) = (snapshot.cells(point), (self.pixel / self.scene.domain.cell) as f32);
+        let (p, pixel) = (snapshot.cells(point), self.pixel);
         let depth = -snapshot.phi_at(p) / pixel;
         if depth < -1.5 {
             return paper;

@@ -1,5 +1,6 @@
 //! Snapshots to pictures, on the CPU.
 
+mod backdrop;
 mod camera;
 mod canvas;
 mod color;
@@ -9,10 +10,12 @@ mod liquid;
 mod stage;
 mod streamlines;
 mod studio;
+mod triangles;
 
 use image::RgbImage;
 
 pub(crate) use flow::FlowPainter;
+pub(crate) use triangles::TrianglePainter;
 
 use crate::grid::Snapshot;
 use crate::scene::Scene;

@@ -7,10 +7,12 @@ use std::io::{self, Write};
 use image::RgbImage;
 
 use super::frames::Medium;
+use crate::fem::Fields;
 use crate::grid::{Simulation, SimulationError, Snapshot};
+use crate::lagrangian::{Flow, LagrangianError};
 use crate::measurements::Measurements;
-use crate::output::vti;
-use crate::render::Renderer;
+use crate::output::{vti, vtu};
+use crate::render::{Renderer, TrianglePainter};
 use crate::scene::Scene;
 
 pub(crate) trait Solver {
@@ -84,5 +86,56 @@ impl Medium for GridMedium<'_> {
 
     fn write_fields(&self, file: &mut impl Write, snapshot: &Snapshot) -> io::Result<()> {
         vti::write(file, self.scene, snapshot)
+    }
+}
+
+impl Solver for Flow<'_> {
+    const METHOD: &'static str = "lagrangian";
+    type Snapshot = Fields;
+    type Error = LagrangianError;
+
+    fn medium(scene: &Scene) -> impl Medium<Snapshot = Fields> {
+        TrianglePainter::new(scene)
+    }
+
+    fn measurements(&self) -> &Measurements {
+        self.measurements()
+    }
+
+    fn frame(&self) -> Option<u32> {
+        self.frame()
+    }
+
+    fn is_finished(&self) -> bool {
+        self.is_finished()
+    }
+
+    fn step(&mut self) -> Result<(), LagrangianError> {
+        self.step()
+    }
+
+    fn snapshot(&self) -> Result<Fields, LagrangianError> {
+        Ok(self.fields())
+    }
+
+    fn memory(&self) -> u64 {
+        self.memory()
+    }
+
+    fn seconds(&self) -> BTreeMap<&'static str, f64> {
+        self.seconds().clone()
+    }
+}
+
+impl Medium for TrianglePainter<'_> {
+    const EXTENSION: &'static str = "vtu";
+    type Snapshot = Fields;
+
+    fn draw(&mut self, fields: &Fields) -> RgbImage {
+        self.draw(fields)
+    }
+
+    fn write_fields(&self, file: &mut impl Write, fields: &Fields) -> io::Result<()> {
+        vtu::write(file, fields)
     }
 }

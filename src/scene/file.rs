@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::literal::{Number, OneOrMany, Vector, Walls};
-use super::{Advection, Format, SolverKind};
+use super::{Advection, Format, Scheme, SolverKind};
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -30,6 +30,7 @@ pub(super) struct File {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub probe: Vec<Probe>,
     pub surface: Option<Surface>,
+    pub lagrangian: Option<Lagrangian>,
     #[serde(default)]
     pub solver: Solver,
     #[serde(default)]
@@ -181,6 +182,21 @@ impl Default for Solver {
             max_iterations: None,
             advection: Advection::Cubic,
         }
+    }
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Lagrangian {
+    pub scheme: Scheme,
+    pub remesh: bool,
+    pub sound_speed: Option<Number>,
+    pub damping: Number,
+}
+
+impl Default for Lagrangian {
+    fn default() -> Self {
+        Self { scheme: Scheme::Fsmi, remesh: true, sound_speed: None, damping: Number::Float(0.5) }
     }
 }
 

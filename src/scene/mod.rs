@@ -4,6 +4,7 @@ mod beside;
 mod domain;
 mod error;
 mod file;
+mod lagrangian;
 mod literal;
 mod numbers;
 mod objects;
@@ -21,6 +22,7 @@ use glam::DVec3;
 pub(crate) use beside::Beside;
 pub(crate) use domain::{AXES, Domain, Wall};
 pub use error::SceneError;
+pub(crate) use lagrangian::{Lagrangian, Scheme};
 pub(crate) use objects::{Inflow, Liquid, Material, Probe, Solid};
 pub(crate) use settings::{Advection, Format, Output, Solver, SolverKind, Time, Traction};
 use source::{Source, typed};
@@ -91,6 +93,8 @@ pub struct Scene {
     pub(crate) inflows: Vec<Inflow>,
     pub(crate) probes: Vec<Probe>,
     pub(crate) traction: Option<Traction>,
+    /// Only if that is the method.
+    pub(crate) lagrangian: Option<Lagrangian>,
     pub(crate) solver: Solver,
     pub(crate) output: Output,
     text: String,

@@ -9,8 +9,8 @@ use super::literal::{Number, OneOrMany};
 use super::numbers::Numbers;
 use super::shapes::{self, require_everywhere};
 use super::{
-    Domain, Inflow, Liquid, Material, Output, Probe, Scene, Solid, Solver, Time, Traction, file,
-    placement,
+    Domain, Inflow, Lagrangian, Liquid, Material, Output, Probe, Scene, Solid, Solver, Time,
+    Traction, file, placement,
 };
 use crate::expression::Expression;
 use crate::geometry::{Motion, Shape};
@@ -24,8 +24,10 @@ const SOLID_COLOR: &str = "#c9ccd3";
 
 pub(super) fn scene(mut file: file::File) -> Checked<Scene> {
     check_version(file.version)?;
-    let message = "this version has only the \"grid\" and \"steady\" methods";
-    Key::new("method").require(file.method == file::Method::Grid, message)?;
+    let is_lagrangian = file.method == file::Method::Lagrangian;
+    if is_lagrangian {
+        file.lagrangian.get_or_insert_default();
+    }
     let dimension = file.domain.min.len();
     let message = "give 2 numbers for a 2D scene, or 3 for a 3D one";
     Key::new("domain.min").require(matches!(dimension, 2 | 3), message)?;
@@ -49,6 +51,11 @@ pub(super) fn scene(mut file: file::File) -> Checked<Scene> {
             .as_ref()
             .map(|s| Traction::read(s, &numbers, &domain))
             .transpose()?,
+        lagrangian: file
+            .lagrangian
+            .as_ref()
+            .map(|raw| Lagrangian::read(raw, &numbers))
+            .transpose()?,
         solver: Solver::read(&file.solver, &numbers)?,
         output: Output::read(&file.output, &numbers)?,
         text: toml::to_string(&file).map_err(|error| Key::default().fault(error.to_string()))?,
@@ -57,6 +64,11 @@ pub(super) fn scene(mut file: file::File) -> Checked<Scene> {
     };
     for inflow in &mut scene.inflows {
         [inflow.start, inflow.stop] = [inflow.start, inflow.stop].map(|time| scene.time.tidy(time));
+    }
+    if scene.lagrangian.take_if(|_| !is_lagrangian).is_some() {
+        scene.warnings.push("[lagrangian] has no effect on the grid method".into());
+    } else if let Some(settings) = &scene.lagrangian {
+        scene.warnings = settings.check(&scene)?;
     }
     placement::check(&mut scene)?;
     Ok(scene)

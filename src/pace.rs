@@ -1,9 +1,30 @@
 //! The length of a step.
 
+use glam::DVec3;
+
 use crate::scene::Scene;
+use crate::text::figures;
+
+/// A step that fails is tried this many times in all, each a quarter as long as the last.
+pub(crate) const ATTEMPTS: u32 = 4;
+/// A run that would need more steps than this is stopped.
+pub(crate) const MAX_STEPS: f64 = 1e9;
+
+#[derive(Debug, thiserror::Error)]
+#[error("{cause} limits a step to {} s, which would take over a billion steps to reach time.end", figures(*dt, 2))]
+pub(crate) struct TooShort {
+    pub dt: f64,
+    pub cause: &'static str,
+}
+
+/// The end of the first of the equal steps to `goal`, so that none is a sliver.
+pub(crate) fn step_end(time: f64, goal: f64, limit: f64) -> f64 {
+    let steps = ((goal - time) / limit - 1e-6).ceil();
+    if steps <= 1.0 { goal } else { time + (goal - time) / steps }
+}
 
 /// The limits that a scene's materials set.
-pub(super) struct Pace {
+pub(crate) struct Pace {
     /// The least and the greatest `μ / ρ`.
     pub kinematic: [f64; 2],
     /// The longest step that surface tension allows.
@@ -12,13 +33,20 @@ pub(super) struct Pace {
 
 /// How the liquid was moving at the end of the last step, in SI units.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Trend {
+pub(crate) struct Trend {
     pub speed: f64,
     pub acceleration: f64,
     /// The liquid's extent along gravity.
     pub height: f64,
     /// The step that the limits last allowed, or 0 at the start.
     pub step: f64,
+}
+
+impl Trend {
+    pub fn follow(&mut self, scene: &Scene, extent: Option<[[f64; 3]; 2]>, speed: f64) {
+        let size = extent.map_or(DVec3::ZERO, |[min, max]| DVec3::from(max) - DVec3::from(min));
+        (self.speed, self.height) = (speed, size.dot(scene.gravity.normalize_or_zero().abs()));
+    }
 }
 
 impl Pace {
@@ -40,8 +68,13 @@ impl Pace {
         }
     }
 
-    /// The longest step that keeps the run stable and accurate, and what sets it.
-    pub fn limit(&self, scene: &Scene, trend: Trend) -> (f64, &'static str) {
+    /// The longest step that keeps the run stable and accurate. A method may have its `own` limit, with a name.
+    pub fn limit(
+        &self,
+        scene: &Scene,
+        trend: Trend,
+        own: Option<(f64, &'static str)>,
+    ) -> Result<f64, TooShort> {
         let (h, gravity) = (scene.domain.cell, scene.gravity.length());
         let reach = scene.time.cfl * h;
         // The same two limits as for surface tension, for the waves that gravity drives.
@@ -55,8 +88,10 @@ impl Pace {
             (self.capillary, "surface tension"),
             (if trend.step > 0.0 { 2.0 * trend.step } else { f64::INFINITY }, "the step before it"),
         ];
-        limits.into_iter().fold((scene.time.end, "time.end"), |least, limit| {
-            if limit.0 < least.0 { limit } else { least }
-        })
+        let (dt, cause) =
+            limits.into_iter().chain(own).fold((scene.time.end, "time.end"), |least, limit| {
+                if limit.0 < least.0 { limit } else { least }
+            });
+        if dt * MAX_STEPS < scene.time.end { Err(TooShort { dt, cause }) } else { Ok(dt) }
     }
 }

@@ -1,0 +1,250 @@
+//! Flow in 2D on linear triangles that move with the liquid, by the fractional steps of Idelsohn and
+//! Oñate (2010).
+
+mod areas;
+mod buckets;
+mod contour;
+mod equations;
+mod error;
+mod jumps;
+mod liquid;
+mod measure;
+mod operators;
+mod outline;
+mod remesh;
+mod rule;
+mod schemes;
+mod solve;
+mod start;
+mod topology;
+mod triangulate;
+mod walls;
+mod wear;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use equations::Equations;
+pub(crate) use error::LagrangianError;
+use liquid::Liquid;
+use rule::Rule;
+use solve::Solver;
+use topology::Topology;
+use walls::Walls;
+use wear::Wear;
+
+use crate::fem::Fields;
+use crate::measurements::Measurements;
+use crate::pace::{ATTEMPTS, Pace, Trend, step_end};
+use crate::scene::{Lagrangian, Scene};
+use crate::text::near;
+
+/// Beside the factors: the triangles, their copies while remeshing, and the iteration's vectors.
+const BYTES_PER_NODE: usize = 1800;
+
+/// The nodes of a scene's first mesh, and roughly the bytes that a step on it needs.
+pub(crate) fn size(scene: &Scene) -> Result<(usize, u64), LagrangianError> {
+    let nodes = start::liquid(Walls(scene))?.nodes.len();
+    Ok((nodes, 3 * (nodes * BYTES_PER_NODE) as u64))
+}
+
+pub(crate) struct Flow<'a> {
+    scene: &'a Scene,
+    settings: &'a Lagrangian,
+    pace: Pace,
+    trend: Trend,
+    liquid: Liquid,
+    topology: Topology,
+    solver: Solver,
+    /// Whether the velocity is free of divergence on these triangles.
+    is_settled: bool,
+    /// Of the step in hand.
+    iterations: u32,
+    measurements: Measurements,
+    /// The number of the next frame.
+    frame: u32,
+    seconds: BTreeMap<&'static str, f64>,
+}
+
+impl<'a> Flow<'a> {
+    pub fn new(scene: &'a Scene, settings: &'a Lagrangian) -> Result<Self, LagrangianError> {
+        let liquid = start::liquid(Walls(scene))?;
+        let mut flow = Self {
+            scene,
+            settings,
+            pace: Pace::of(scene),
+            trend: Trend { acceleration: scene.gravity.length(), ..Trend::default() },
+            topology: Topology::new(&liquid, Walls(scene)),
+            measurements: measure::measurements(scene, &liquid, false),
+            liquid,
+            solver: Solver::default(),
+            is_settled: false,
+            iterations: 0,
+            frame: 1,
+            seconds: BTreeMap::new(),
+        };
+        flow.liquid
+            .nodes
+            .iter_mut()
+            .zip(&flow.topology.freedom)
+            .for_each(|(node, freedom)| node.velocity *= freedom);
+        let dt = flow.step_limit()?.min(scene.time.frame_time(1));
+        flow.settle(flow.rule(dt))?;
+        let measured = measure::measurements(scene, &flow.liquid, false);
+        flow.measurements = Measurements {
+            volume_expected: measured.volume,
+            iterations: flow.iterations,
+            ..measured
+        };
+        Ok(flow)
+    }
+
+    pub fn measurements(&self) -> &Measurements {
+        &self.measurements
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.frame > self.scene.time.last_frame()
+    }
+
+    /// The number of the frame whose time this is, if it is one.
+    pub fn frame(&self) -> Option<u32> {
+        Some(self.frame - 1)
+            .filter(|&frame| self.scene.time.frame_time(frame) == self.measurements.time)
+    }
+
+    pub fn fields(&self) -> Fields {
+        measure::fields(self.scene, &self.liquid)
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.liquid.nodes.len()
+    }
+
+    /// An estimate, in bytes.
+    pub fn memory(&self) -> u64 {
+        (self.nodes() * BYTES_PER_NODE + self.solver.bytes()) as u64
+    }
+
+    /// By phase.
+    pub fn seconds(&self) -> &BTreeMap<&'static str, f64> {
+        &self.seconds
+    }
+
+    /// Takes one step, which never passes a frame time.
+    pub fn step(&mut self) -> Result<(), LagrangianError> {
+        let (time, frame_time) = (self.measurements.time, self.scene.time.frame_time(self.frame));
+        self.iterations = 0;
+        let (end, residual) = self.timed("solve", |flow| flow.advance(frame_time))?;
+        let lost = self.timed("remesh", Self::mend)?;
+        let measured =
+            self.timed("measure", |flow| measure::measurements(flow.scene, &flow.liquid, true));
+        let before = &self.measurements;
+        self.trend.acceleration = (measured.max_speed - before.max_speed).max(0.0) / (end - time);
+        self.measurements = Measurements {
+            step: before.step + 1,
+            time: end,
+            dt: end - time,
+            volume_expected: before.volume_expected - lost,
+            volume_scale: before.volume_scale.max(before.volume),
+            iterations: self.iterations,
+            residual,
+            ..measured
+        };
+        self.frame += u32::from(end == frame_time);
+        Ok(())
+    }
+
+    fn timed<T>(&mut self, phase: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (started, outcome) = (Instant::now(), work(self));
+        *self.seconds.entry(phase).or_default() += started.elapsed().as_secs_f64();
+        outcome
+    }
+
+    fn step_limit(&mut self) -> Result<f64, LagrangianError> {
+        self.trend.follow(self.scene, self.measurements.extent, self.measurements.max_speed);
+        let bearable = wear::longest_step(&self.liquid, &self.topology, Walls(self.scene));
+        Ok(self.pace.limit(self.scene, self.trend, Some((bearable, "the mesh's strain")))?)
+    }
+
+    fn rule(&self, dt: f64) -> Rule {
+        let last_dt = if self.measurements.step == 0 { dt } else { self.measurements.dt };
+        let alpha = self.pace.kinematic[1] * dt / self.scene.domain.cell.powi(2);
+        Rule::new([last_dt, dt], self.settings.damping, alpha)
+    }
+
+    /// Moves the liquid towards the time `goal`. Returns the time reached, and the solve's error.
+    fn advance(&mut self, goal: f64) -> Result<(f64, f64), LagrangianError> {
+        let (time, mut attempts) = (self.measurements.time, 1);
+        self.trend.step = self.step_limit()?;
+        loop {
+            let end = step_end(time, goal, self.trend.step);
+            match self.attempt(self.rule(end - time)) {
+                Err(LagrangianError::NotConverged { .. } | LagrangianError::NotFinite)
+                    if attempts < ATTEMPTS =>
+                {
+                    (self.trend.step, attempts) = ((end - time) / 4.0, attempts + 1);
+                }
+                outcome => return outcome.map(|error| (end, error)),
+            }
+        }
+    }
+
+    fn attempt(&mut self, rule: Rule) -> Result<f64, LagrangianError> {
+        self.settle(rule)?;
+        if self.measurements.step == 0 {
+            // The rule needs a first acceleration, and one that keeps the volume.
+            let (pushed, _) = self.solve(rule.still(), false)?;
+            let old = std::mem::replace(&mut self.liquid, pushed);
+            self.liquid
+                .nodes
+                .iter_mut()
+                .zip(old.nodes)
+                .for_each(|(new, old)| new.velocity = old.velocity);
+        }
+        let error;
+        (self.liquid, error) = self.solve(rule, false)?;
+        Ok(error)
+    }
+
+    fn settle(&mut self, rule: Rule) -> Result<(), LagrangianError> {
+        if !self.is_settled && self.measurements.max_speed > 0.0 {
+            let (settled, _) = self.solve(rule.still(), true)?;
+            self.liquid
+                .nodes
+                .iter_mut()
+                .zip(settled.nodes)
+                .for_each(|(own, settled)| own.velocity = settled.velocity);
+        }
+        self.is_settled = true;
+        Ok(())
+    }
+
+    /// The liquid that a step would lead to, and the solve's error.
+    fn solve(&mut self, rule: Rule, only_settles: bool) -> Result<(Liquid, f64), LagrangianError> {
+        let equations =
+            Equations::new(self.scene, self.settings.scheme, &self.liquid, &self.topology, rule);
+        let solution =
+            self.solver.solve(&equations, self.settings, only_settles, &mut self.iterations)?;
+        let (nodes, jumps) =
+            (equations.nodes(&solution.unknowns), solution.unknowns.split(self.nodes()).1.into());
+        Ok((Liquid { nodes, triangles: self.liquid.triangles.clone(), jumps }, solution.error))
+    }
+
+    /// Remeshes, if that is due. Returns the area that has left the domain.
+    fn mend(&mut self) -> Result<f64, LagrangianError> {
+        let (walls, place) = (Walls(self.scene), |x: glam::DVec2| near(x.extend(0.0), 2));
+        match wear::wear(&self.liquid, &self.topology, walls) {
+            Some(_) if self.settings.remesh => {
+                let remesh::Remeshed { liquid, topology, lost } =
+                    remesh::remesh(&self.liquid, &self.topology, walls)?;
+                (self.liquid, self.topology, self.solver, self.is_settled) =
+                    (liquid, topology, Solver::default(), false);
+                Ok(lost)
+            }
+            Some(Wear::Inverted(x)) => Err(LagrangianError::Inverted(place(x))),
+            Some(Wear::Contact(x)) => Err(LagrangianError::Contact(place(x))),
+            Some(Wear::Stretched) | None => Ok(0.0),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The `[lagrangian]` table, and what that method cannot run.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use super::error::{Checked, Key};
+use super::numbers::Numbers;
+use super::{Advection, Scene, SolverKind, file};
+
+/// The most cells in the domain.
+const MAX_CELLS: f64 = 2e6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scheme {
+    VpPi,
+    Vp,
+    Fsm,
+    Fsmd,
+    Fsmi,
+    Fsmdi,
+}
+
+impl Scheme {
+    pub fn has_boundary_term(self) -> bool {
+        matches!(self, Self::Fsmi | Self::Fsmdi)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lagrangian {
+    pub scheme: Scheme,
+    pub remesh: bool,
+    pub sound_speed: Option<f64>,
+    /// From 0, the paper's rule in time, to 1.
+    pub damping: f64,
+}
+
+impl Lagrangian {
+    pub(super) fn read(raw: &file::Lagrangian, numbers: &Numbers) -> Checked<Self> {
+        let key = Key::new("lagrangian");
+        let speed = raw.sound_speed.as_ref().map(|n| numbers.positive(n, &key.at("sound_speed")));
+        Ok(Self {
+            scheme: raw.scheme,
+            remesh: raw.remesh,
+            sound_speed: speed.transpose()?,
+            damping: numbers.between(&raw.damping, &key.at("damping"), 0.0, 1.0)?,
+        })
+    }
+
+    /// Refuses what the method cannot do, and returns warnings.
+    pub(super) fn check(&self, scene: &Scene) -> Checked<Vec<String>> {
+        let refuse = |key: Key, has: bool, what: &str| {
+            key.require(
+                !has,
+                format!("the lagrangian method cannot do {what}; use method = \"grid\""),
+            )
+        };
+        let domain = &scene.domain;
+        refuse(Key::new("domain.min"), domain.dimension == 3, "3D scenes")?;
+        refuse(Key::new("inflow.0"), !scene.inflows.is_empty(), "inflows")?;
+        refuse(
+            Key::new("domain.walls"),
+            domain.is_periodic(0) || domain.is_periodic(1),
+            "periodic walls",
+        )?;
+        refuse(Key::new("surface"), scene.traction.is_some(), "a stress on the surface")?;
+        let is_inviscid = scene.materials.iter().any(|it| it.viscosity.as_constant() == Some(0.0));
+        for (index, solid) in scene.solids.iter().enumerate() {
+            let key = Key::new("solid").at(index);
+            refuse(key.clone(), solid.motion.moves(), "moving solids")?;
+            refuse(key.at("surface_velocity"), solid.surface_velocity != DVec3::ZERO, "belts")?;
+            refuse(key, is_inviscid, "a liquid with no viscosity, which would slide on a solid")?;
+        }
+        let message = format!(
+            "the lagrangian method takes a domain of at most {MAX_CELLS} cells; lower this"
+        );
+        Key::new("domain.resolution")
+            .require(domain.cells().element_product() <= MAX_CELLS, message)?;
+        let has_tension = scene.materials.iter().any(|it| it.surface_tension > 0.0);
+        let message = "\"fsm\" sets the pressure on the surface to 0, so it cannot have surface tension; use \"fsmi\"";
+        Key::new("lagrangian.scheme")
+            .require(self.scheme != Scheme::Fsm || !has_tension, message)?;
+
+        let warnings = [
+            (
+                self.scheme == Scheme::Fsm,
+                "the scheme \"fsm\" loses volume, and is only for comparison",
+            ),
+            (
+                self.sound_speed.is_some() && !self.scheme.has_boundary_term(),
+                "lagrangian.sound_speed has no effect on this scheme",
+            ),
+            (
+                scene.solver.kind != SolverKind::Auto,
+                "solver.kind has no effect on the lagrangian method",
+            ),
+            (
+                scene.solver.advection != Advection::Cubic,
+                "solver.advection has no effect on the lagrangian method",
+            ),
+        ];
+        Ok(warnings.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text.into()).collect())
+    }
+}
