@@ -1,6 +1,7 @@
 //! Timings of fixed cases.
 
 mod grid;
+mod lagrangian;
 mod steady;
 
 use serde::Serialize;
@@ -32,5 +33,5 @@ impl Report {
 }
 
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
-    [grid::CASES, steady::CASES].into_iter().flatten()
+    [grid::CASES, steady::CASES, lagrangian::CASES].into_iter().flatten()
 }

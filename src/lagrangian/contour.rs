@@ -2,6 +2,7 @@
 //! contouring (Ju, Losasso, Schaefer and Warren 2002).
 
 use std::collections::BTreeMap;
+use std::f64::consts::TAU;
 
 use glam::{DMat2, DVec2};
 use rayon::prelude::*;
@@ -65,13 +66,15 @@ pub(super) fn lines<L: Copy + Ord + Send + Sync>(
     for (index, crossing) in crossings.iter().enumerate() {
         crossing.squares.iter().for_each(|&square| members.entry(square).or_default().push(index));
     }
-    let squares =
-        members.into_iter().map(|(key, own)| (key, square(own, &crossings, spacing))).collect();
+    let squares = members
+        .into_iter()
+        .map(|(key, own)| (key, square(own, &crossings, spacing, label)))
+        .collect();
     follow(&squares, &crossings)
 }
 
 /// Where the label first changes on the way from `from` to `to`, and the line's normal there.
-fn cross<L: Eq>([from, to]: [DVec2; 2], label: &impl Fn(DVec2) -> L) -> (DVec2, DVec2) {
+pub(super) fn cross<L: Eq>([from, to]: [DVec2; 2], label: &impl Fn(DVec2) -> L) -> (DVec2, DVec2) {
     let own = label(from);
     let [x, beside] = [DVec2::ZERO, 1e-4 * (to - from).perp()].map(|offset| {
         let halve = |[a, b]: [DVec2; 2], _| {
@@ -82,19 +85,37 @@ fn cross<L: Eq>([from, to]: [DVec2; 2], label: &impl Fn(DVec2) -> L) -> (DVec2, 
     (x, (beside - x).perp().normalize_or_zero())
 }
 
-fn square<L: Eq>(own: Vec<usize>, all: &[Crossing<L>], spacing: f64) -> Square {
-    let crossings = || own.iter().map(|&index| &all[index]);
+fn square<L: Eq>(
+    own: Vec<usize>,
+    all: &[Crossing<L>],
+    spacing: f64,
+    label: &impl Fn(DVec2) -> L,
+) -> Square {
+    let tangents = Vec::from_iter(own.iter().map(|&index| (all[index].x, all[index].normal)));
     let (first, last) = (&all[own[0]], &all[own[own.len() - 1]]);
     let is_end = own.len() != 2
         || first.labels != last.labels
         || first.normal.perp_dot(last.normal).abs() > CORNER;
-    let mean = crossings().map(|it| it.x).sum::<DVec2>() / own.len() as f64;
-    // The point that is nearest to all the tangents.
-    let matrix: DMat2 = crossings().map(|it| outer(it.normal, it.normal)).sum();
-    let pull: DVec2 = crossings().map(|it| it.normal * it.normal.dot(it.x - mean)).sum();
-    let shift = (is_end && matrix.determinant() > 1e-3).then(|| matrix.inverse() * pull);
-    let x = mean + shift.filter(|shift| shift.length() < 3.0 * spacing).unwrap_or_default();
+    let mut x = tangents.iter().map(|it| it.0).sum::<DVec2>() / own.len() as f64;
+    if let Some(corner) = meeting(&tangents, spacing).filter(|_| is_end) {
+        // Curved lines meet elsewhere than their tangents do, so look closer.
+        x = [0.1, 1e-3].map(|share| share * spacing).into_iter().fold(corner, |x, reach| {
+            let around = |k: u32| x + reach * DVec2::from_angle(0.3 + f64::from(k) * TAU / 7.0);
+            let crossed =
+                (0..7).map(|k| [k, k + 1].map(around)).filter(|&[a, b]| label(a) != label(b));
+            meeting(&Vec::from_iter(crossed.map(|ends| cross(ends, label))), reach).unwrap_or(x)
+        });
+    }
     Square { crossings: own, x, is_end }
+}
+
+/// The point that is nearest to lines with these points and normals, if it is within a few `reach`es.
+fn meeting(tangents: &[(DVec2, DVec2)], reach: f64) -> Option<DVec2> {
+    let mean = tangents.iter().map(|it| it.0).sum::<DVec2>() / tangents.len() as f64;
+    let matrix: DMat2 = tangents.iter().map(|&(_, normal)| outer(normal, normal)).sum();
+    let pull: DVec2 = tangents.iter().map(|&(x, normal)| normal * normal.dot(x - mean)).sum();
+    let shift = (matrix.determinant() > 1e-3).then(|| matrix.inverse() * pull)?;
+    (shift.length() < 3.0 * reach).then_some(mean + shift)
 }
 
 fn follow<L>(squares: &BTreeMap<usize, Square>, crossings: &[Crossing<L>]) -> Vec<Vec<DVec2>> {

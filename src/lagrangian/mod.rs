@@ -36,9 +36,11 @@ use wear::Wear;
 use crate::fem::Fields;
 use crate::measurements::Measurements;
 use crate::pace::{ATTEMPTS, Pace, Trend, step_end};
-use crate::scene::{Lagrangian, Scene};
+use crate::scene::{Lagrangian, Scene, Scheme};
 use crate::text::near;
 
+/// A step that changes the volume by a greater share is taken again, shorter.
+const DRIFT: f64 = 1e-5;
 /// Beside the factors: the triangles, their copies while remeshing, and the iteration's vectors.
 const BYTES_PER_NODE: usize = 1800;
 
@@ -179,18 +181,31 @@ impl<'a> Flow<'a> {
         self.trend.step = self.step_limit()?;
         loop {
             let end = step_end(time, goal, self.trend.step);
-            match self.attempt(self.rule(end - time)) {
+            let shortening = match self.attempt(self.rule(end - time)) {
+                Ok((liquid, _)) if attempts < ATTEMPTS && self.drifts(&liquid) => 2.0,
                 Err(LagrangianError::NotConverged { .. } | LagrangianError::NotFinite)
                     if attempts < ATTEMPTS =>
                 {
-                    (self.trend.step, attempts) = ((end - time) / 4.0, attempts + 1);
+                    4.0
                 }
-                outcome => return outcome.map(|error| (end, error)),
-            }
+                Err(error) => return Err(error),
+                Ok((liquid, error)) => {
+                    self.liquid = liquid;
+                    return Ok((end, error));
+                }
+            };
+            (self.trend.step, attempts) = ((end - time) / shortening, attempts + 1);
         }
     }
 
-    fn attempt(&mut self, rule: Rule) -> Result<f64, LagrangianError> {
+    /// Whether the step to `next` is too long for the rule in time. Plain FSM leaks at any step.
+    fn drifts(&self, next: &Liquid) -> bool {
+        let volume = self.measurements.volume;
+        self.settings.scheme != Scheme::Fsm
+            && (next.areas().iter().sum::<f64>() - volume).abs() > DRIFT * volume
+    }
+
+    fn attempt(&mut self, rule: Rule) -> Result<(Liquid, f64), LagrangianError> {
         self.settle(rule)?;
         if self.measurements.step == 0 {
             // The rule needs a first acceleration, and one that keeps the volume.
@@ -202,9 +217,7 @@ impl<'a> Flow<'a> {
                 .zip(old.nodes)
                 .for_each(|(new, old)| new.velocity = old.velocity);
         }
-        let error;
-        (self.liquid, error) = self.solve(rule, false)?;
-        Ok(error)
+        self.solve(rule, false)
     }
 
     fn settle(&mut self, rule: Rule) -> Result<(), LagrangianError> {

@@ -116,22 +116,24 @@ impl Operators<'_> {
         );
     }
 
-    /// The paper's boundary term, `∮ N / (ρ C)` for a sound speed `C`. By default it is what the
-    /// discrete Laplacian gives for a uniform pressure, and the continuous one lacks: `C ≈ h / Δt`.
-    pub fn boundary_term(&self, sound_speed: Option<f64>) -> Vec<f64> {
+    /// The paper's boundary term, `∮ N / (ρ C)` for a sound speed `C`, and the acceleration that a
+    /// pressure of 1 gives each node by it. By default it is what the discrete Laplacian gives for a
+    /// uniform pressure, and the continuous one lacks: `C ≈ h / Δt`.
+    pub fn boundary_term(&self, sound_speed: Option<f64>) -> Vec<(f64, DVec2)> {
         let Equations { topology, matter, .. } = self.equations;
-        let mut term = vec![0.0; topology.freedom.len()];
+        let mut terms = vec![(0.0, DVec2::ZERO); topology.freedom.len()];
         for node in topology.surface().flat_map(|edge| edge.ends) {
             let star = topology.star(node);
             let normal = star.clone().map(|(it, place)| self.geometry[it].b[place]).sum::<DVec2>()
                 * topology.freedom[node];
             let inertia: f64 = star.clone().map(|(it, _)| self.inertia(it)).sum();
             let density = star.map(|(it, _)| matter[it].density).fold(0.0, f64::max);
-            term[node] = sound_speed.map_or(normal.length_squared() / inertia, |speed| {
+            let term = sound_speed.map_or(normal.length_squared() / inertia, |speed| {
                 normal.length() / (density * speed)
             });
+            terms[node] = (term, normal.normalize_or_zero() * (term / inertia).sqrt());
         }
-        term
+        terms
     }
 
     /// `Bᵀ p`.

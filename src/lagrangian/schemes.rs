@@ -8,6 +8,10 @@
 //! | `fsmdi` | in turn | the same, with the boundary term |
 //! | `fsm` | in turn | `(τ + 1/cρ) L`, with `p = 0` on the surface |
 //! | `fsmi` | in turn | `(τ + 1/cρ) L`, with the boundary term |
+//!
+//! At the surface `Bᵀ p = n p − ∫ N ∇p`. The boundary term is the square of the first part, and `L`
+//! stands for that of the second. `fsmi` also has their product, which the paper leaves out. It
+//! halves the iterations.
 
 use glam::{DVec2, DVec3};
 
@@ -225,15 +229,21 @@ fn pressure(
         |index, matrix| match matter.get(index) {
             Some(&Matter { density, tau, .. }) => {
                 let factor = if is_discrete { tau } else { tau + (rule.rate() * density).recip() };
-                fill(equations, index, 2, matrix, |pair| {
-                    [[factor * operators.laplacian(index, pair)]]
+                let (nodes, b) =
+                    (equations.liquid.triangles[index].nodes, operators.geometry[index].b);
+                let terms = boundary.as_ref().filter(|_| !is_discrete);
+                let cross = |i: usize, j: usize| {
+                    terms.map_or(0.0, |terms| terms[nodes[i]].1.dot(b[j]) / 3.0)
+                };
+                fill(equations, index, 2, matrix, |pair @ [i, j]| {
+                    [[factor * operators.laplacian(index, pair) - cross(i, j) - cross(j, i)]]
                 });
             }
             None => operators.add_discrete_laplacian(index - matter.len(), matrix),
         },
         |node, number| {
             or_one(
-                number * (1.0 + LEAK) + boundary.as_ref().map_or(0.0, |term| term[node]),
+                number * (1.0 + LEAK) + boundary.as_ref().map_or(0.0, |terms| terms[node].0),
                 masks[node].z,
             )
         },

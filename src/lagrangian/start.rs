@@ -63,8 +63,45 @@ impl Region for Shapes<'_> {
     }
 }
 
+/// The paper's mesh of columns, if the liquid is a single layer over the whole floor. It bears
+/// steeper waves than an irregular one.
+fn columns(shapes: &Shapes) -> Option<Liquid> {
+    let (scene, cell) = (shapes.0.0, shapes.0.cell());
+    (scene.materials.len() == 1 && scene.solids.is_empty()).then_some(())?;
+    let (low, size) = (scene.domain.bounds.min.truncate(), scene.domain.bounds.size().truncate());
+    let [across, up] = (size / cell).round().to_array().map(|count| count as usize);
+    let depth = |share: f64| {
+        let at = |height: f64| low + size * DVec2::new(share.clamp(1e-12, 1.0 - 1e-12), height);
+        let heights = Vec::from_iter((0..4 * up).map(|k| (k as f64 + 0.5) / (4 * up) as f64));
+        let wet = heights.iter().take_while(|&&it| shapes.material(at(it)).is_some()).count();
+        let is_layer = heights[wet..].iter().all(|&it| shapes.material(at(it)).is_none());
+        let ends = [*heights.get(wet.checked_sub(1)?)?, *heights.get(wet).filter(|_| is_layer)?];
+        Some(contour::cross(ends.map(at), &|x| shapes.label(x)).0.y - low.y)
+    };
+    let depths: Vec<f64> =
+        (0..=across).map(|k| depth(k as f64 / across as f64)).collect::<Option<_>>()?;
+    depths.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 2.0 * cell).then_some(())?;
+    let rows = (depths.iter().sum::<f64>() / depths.len() as f64 / cell).round().max(1.0) as usize;
+    let node = |index: usize| {
+        let (column, row) = (index / (rows + 1), index % (rows + 1));
+        let shares = DVec2::new(column as f64 / across as f64, row as f64 / rows as f64);
+        shapes.moving(low + shares * size.with_y(depths[column]))
+    };
+    let nodes = Vec::from_iter((0..depths.len() * (rows + 1)).map(node));
+    let halves = (0..across * rows).flat_map(|square| {
+        let (column, row) = (square / rows, square % rows);
+        let [a, b, c, d] = [0, rows + 1, rows + 2, 1].map(|step| column * (rows + 1) + row + step);
+        if (column + row) % 2 == 1 { [[a, b, c], [a, c, d]] } else { [[a, b, d], [b, c, d]] }
+    });
+    Some(Liquid::new(&nodes, halves.map(|half| (half, 0)), vec![0.0]))
+}
+
 pub(super) fn liquid(walls: Walls) -> Result<Liquid, LagrangianError> {
     let (scene, cell, shapes) = (walls.0, walls.cell(), Shapes(walls));
+    let is_fixed = scene.lagrangian.as_ref().is_some_and(|settings| !settings.remesh);
+    if let Some(liquid) = is_fixed.then(|| columns(&shapes)).flatten() {
+        return Ok(liquid);
+    }
     let wet = scene.liquids.iter().map(|it| it.shape.bounds()).fold(Bounds::EMPTY, Bounds::union);
     // The odd margin keeps the lattice off the walls, and off round numbers.
     let Bounds { min, max } = wet.intersection(scene.domain.bounds).grown(0.591_7 * cell);

@@ -13,6 +13,8 @@ pub(super) const CROWDED: f64 = 0.45;
 const SPARSE: f64 = 0.95;
 /// A film, a filament or a crack that is thinner than this many cells is closed.
 const THIN: f64 = 0.08;
+/// The same for one material within another, which stirring would draw out without end.
+const FILAMENT: f64 = 0.2;
 
 /// What the new triangles are to cover.
 pub(super) trait Region: Sync {
@@ -135,15 +137,20 @@ impl Mesher {
             )
         });
         let mut labels = found.clone();
-        for face in mesh.inner_faces().filter(|face| self.is_thin(*face)) {
+        for face in mesh.inner_faces().filter(|face| self.is_thinner(*face, FILAMENT)) {
             let longest = face
                 .adjacent_edges()
                 .into_iter()
                 .max_by(|a, b| a.length_2().total_cmp(&b.length_2()));
             let label = longest.and_then(|edge| found[edge.rev().face().fix().index()]);
-            labels[face.fix().index()] = label.filter(|_| {
-                found[face.fix().index()].is_some() || !region.is_solid(corners(face).centre())
-            });
+            let own = &mut labels[face.fix().index()];
+            let is_filament = own.is_some() && label.is_some();
+            if is_filament
+                || (self.is_thinner(face, THIN)
+                    && (own.is_some() || !region.is_solid(corners(face).centre())))
+            {
+                *own = label;
+            }
         }
         let is_faithful = mesh.directed_edges().all(|edge| {
             let [left, right] = [edge, edge.rev()].map(|edge| labels[edge.face().fix().index()]);
@@ -167,8 +174,8 @@ impl Mesher {
         places.filter_map(|place| region.node(place)).find(|node| self.claim(node.x, 1.2 * CROWDED))
     }
 
-    fn is_thin(&self, face: Face) -> bool {
+    fn is_thinner(&self, face: Face, cells: f64) -> bool {
         face.vertices().iter().all(|vertex| !vertex.data().is_inner)
-            && corners(face).thickness() < THIN * self.cell
+            && corners(face).thickness() < cells * self.cell
     }
 }

@@ -5,6 +5,7 @@ mod exact;
 mod flows;
 mod inflows;
 mod invariants;
+mod lagrangian;
 mod one_step;
 mod ranges;
 mod steady;
@@ -20,8 +21,10 @@ pub(crate) use steady::film_error;
 use crate::examples;
 use crate::gpu::{Gpu, GpuError};
 use crate::grid::{Simulation, SimulationError};
+use crate::lagrangian::{Flow, LagrangianError};
 use crate::measurements::Measurements;
 use crate::output::Chart;
+use crate::run::Solver;
 use crate::scene::{Scene, SceneError};
 use crate::steady::SteadyError;
 
@@ -30,9 +33,10 @@ pub(crate) struct Case {
     pub run: fn(&Trial) -> Result<Findings, CaseError>,
 }
 
-/// The name of any case that is not the grid method's begins with its method and a slash.
+/// The name of any case that is not the grid method's begins with its method and a slash. One that
+/// is compared with the grid method goes on with `grid-`.
 pub(crate) fn needs_gpu(case: &str) -> bool {
-    !case.contains('/')
+    !case.contains('/') || case.contains("/grid-")
 }
 
 #[derive(Default)]
@@ -55,6 +59,8 @@ pub(crate) enum CaseError {
     Simulation(#[from] SimulationError),
     #[error(transparent)]
     Steady(#[from] SteadyError),
+    #[error(transparent)]
+    Lagrangian(#[from] LagrangianError),
 }
 
 /// How the cases are to be run.
@@ -79,12 +85,27 @@ impl Trial<'_> {
 
     /// The rows of a whole run.
     fn run(&self, scene: &str, overrides: &[&str]) -> Result<Run, CaseError> {
-        let mut simulation = self.simulation(&self.scene(scene, overrides)?)?;
-        let mut rows = vec![simulation.measurements().clone()];
-        while !simulation.is_finished() {
-            rows.push(simulation.step()?.clone());
+        let (scene, mut rows) = (self.scene(scene, overrides)?, Vec::new());
+        self.follow(&scene, &mut rows).map(|()| Run(rows))
+    }
+
+    /// Adds a row for each step, by the scene's own method, until the end or an error.
+    fn follow(&self, scene: &Scene, rows: &mut Vec<Measurements>) -> Result<(), CaseError> {
+        fn each_step<S: Solver>(
+            mut solver: S,
+            rows: &mut Vec<Measurements>,
+        ) -> Result<(), S::Error> {
+            rows.push(solver.measurements().clone());
+            while !solver.is_finished() {
+                solver.step()?;
+                rows.push(solver.measurements().clone());
+            }
+            Ok(())
         }
-        Ok(Run(rows))
+        match &scene.lagrangian {
+            Some(settings) => Ok(each_step(Flow::new(scene, settings)?, rows)?),
+            None => Ok(each_step(self.simulation(scene)?, rows)?),
+        }
     }
 }
 
@@ -130,6 +151,7 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         inflows::CASES,
         ranges::CASES,
         steady::CASES,
+        lagrangian::CASES,
     ]
     .into_iter()
     .flatten()
