@@ -12,7 +12,7 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "lagrangian/wave", run: wave },
     Case { name: "lagrangian/rest", run: rest },
     Case { name: "lagrangian/drop", run: drop },
-    Case { name: "lagrangian/sloshing", run: |trial| volumes(trial, "lagrangian/sloshing", &[]) },
+    Case { name: "lagrangian/sloshing", run: |trial| volumes(trial, "lagrangian/sloshing", &["domain.resolution=32"]) },
     Case {
         name: "lagrangian/mixing",
         run: |trial| volumes(trial, "lagrangian/mixing", &["domain.resolution=24"]),
@@ -199,8 +199,8 @@ const CENTROID: [Gauge; 2] = [
 ];
 
 fn grid_sloshing(trial: &Trial) -> Result<Findings, CaseError> {
-    let end = if trial.full { "time.end=3.6" } else { "time.end=1.2" };
-    compared(trial, "lagrangian/sloshing", &[end, "time.max_step=0.005"], &CENTROID[..1])
+    let size: &[_] = if trial.full { &["time.end=3.6"] } else { &["time.end=1.2", "domain.resolution=48"] };
+    compared(trial, "lagrangian/sloshing", size, &CENTROID[..1])
 }
 
 fn grid_slump(trial: &Trial) -> Result<Findings, CaseError> {
