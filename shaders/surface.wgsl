@@ -19,7 +19,7 @@ fn with_phi(texel: vec4f, phi: f32) -> vec4f { return vec4f(texel.xyz, clamp(phi
 #read centre
 fn departure() -> vec3f {
     let straight = -travel(centre(here).xyz);
-    if clock.is_cubic == 0u { return straight; }
+    if !CUBIC { return straight; }
     return -travel(linear(centre_cube(corners(0.5 * straight))).xyz);
 }
 

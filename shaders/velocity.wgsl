@@ -17,7 +17,7 @@ fn visit() {
     var carried = old;
     if max3(k) > 0.0 {
         let c = centre_star();
-        let ahead = 0.5 * clock.warmth * f32(clock.is_cubic) * change(here).xyz;
+        let ahead = 0.5 * clock.warmth * f32(CUBIC) * change(here).xyz;
         carried.x = sample_source(-travel(ahead + vec3f(old.x, 0.5 * (c.c + c.xm).yz))).x;
         carried.y = sample_source(-travel(ahead + vec3f(0.5 * (c.c.x + c.ym.x), old.y, 0.5 * (c.c.z + c.ym.z)))).y;
         if DIM == 3 { carried.z = sample_source(-travel(ahead + vec3f(0.5 * (c.c + c.zm).xy, old.z))).z; }

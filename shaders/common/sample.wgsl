@@ -24,7 +24,7 @@ fn linear(cube: Cube) -> vec4f {
 // Samples the field `source`: linearly, plus what a cubic adds along each axis through the nearest
 // sample. That is third order in 14 loads, and is kept within the eight samples round the point.
 #part cubic
-#import linear clock
+#import linear
 #read source
 fn bend(nearest: vec3i, middle: vec4f, axis: vec3i, f: f32) -> vec4f {
     let towards = select(axis, -axis, f >= 0.5);
@@ -41,7 +41,7 @@ fn highest(m: mat4x4f) -> vec4f { return max(max(m[0], m[1]), max(m[2], m[3])); 
 fn sample_source(offset: vec3f) -> vec4f {
     let cube = source_cube(corners(offset));
     var value = linear(cube);
-    if clock.is_cubic == 0u { return value; }
+    if !CUBIC { return value; }
     let nearest = cell + vec3i(floor(offset * AXES)) + vec3i(cube.f >= vec3f(0.5));
     let middle = source(at(nearest));
     value += bend(nearest, middle, X, cube.f.x) + bend(nearest, middle, Y, cube.f.y);

@@ -9,7 +9,7 @@ use super::units::Units;
 use crate::expression::{Expression, wgsl_number};
 use crate::geometry::Shape;
 use crate::gpu::Library;
-use crate::scene::Scene;
+use crate::scene::{Advection, Scene};
 
 macro_rules! shaders {
     ($($stem:literal),*) => { [$(include_str!(concat!("../../shaders/", $stem, ".wgsl"))),*] };
@@ -50,8 +50,14 @@ const SHADERS: &[&str] = &shaders![
 pub(super) fn library(scene: &Scene) -> Library {
     let layout = Layout::of(&scene.domain);
     let is_periodic = layout.period.max_element() > 0;
+    // Not a uniform: lavapipe compiles a kernel afresh, and leaks it, each time that it is dispatched
+    // with a uniform that switches most of it off.
+    let is_cubic = scene.solver.advection == Advection::Cubic;
     let generated = [
-        format!("#part config\nconst DIM = {};\nconst PERIODIC = {is_periodic};", layout.dimension),
+        format!(
+            "#part config\nconst DIM = {};\nconst PERIODIC = {is_periodic};\nconst CUBIC = {is_cubic};",
+            layout.dimension
+        ),
         super::tiles::Level::wgsl(),
         super::tiles::Tally::wgsl(),
         super::units::Domain::wgsl(),

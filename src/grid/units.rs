@@ -5,7 +5,7 @@ use glam::{DVec3, IVec3};
 use super::step::Span;
 use crate::gpu::uniform;
 use crate::pace::Pace;
-use crate::scene::{Advection, Scene, Wall};
+use crate::scene::{Scene, Wall};
 
 /// A wall that leaves less than this of the last row of cells is moved to the side of that row.
 const SLIVER: f64 = 0.011;
@@ -41,7 +41,6 @@ uniform! {
         most_feedback: f32,
         /// The step, as a share of the longest that surface tension allows.
         capillary: f32,
-        is_cubic: u32,
         nozzle_count: u32,
     }
 }
@@ -111,7 +110,6 @@ impl Units {
             feedback: (0.25 * per(dt)) as f32,
             most_feedback: (0.05 * span.speed / self.cell) as f32,
             capillary: (dt / pace.capillary) as f32,
-            is_cubic: (scene.solver.advection == Advection::Cubic).into(),
             nozzle_count: scene.inflows.len() as u32,
         }
     }

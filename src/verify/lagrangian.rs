@@ -12,7 +12,10 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "lagrangian/wave", run: wave },
     Case { name: "lagrangian/rest", run: rest },
     Case { name: "lagrangian/drop", run: drop },
-    Case { name: "lagrangian/sloshing", run: |trial| volumes(trial, "lagrangian/sloshing", &["domain.resolution=32"]) },
+    Case {
+        name: "lagrangian/sloshing",
+        run: |trial| volumes(trial, "lagrangian/sloshing", &["domain.resolution=32"]),
+    },
     Case {
         name: "lagrangian/mixing",
         run: |trial| volumes(trial, "lagrangian/mixing", &["domain.resolution=24"]),
@@ -199,7 +202,8 @@ const CENTROID: [Gauge; 2] = [
 ];
 
 fn grid_sloshing(trial: &Trial) -> Result<Findings, CaseError> {
-    let size: &[_] = if trial.full { &["time.end=3.6"] } else { &["time.end=1.2", "domain.resolution=48"] };
+    let size: &[_] =
+        if trial.full { &["time.end=3.6"] } else { &["time.end=1.2", "domain.resolution=48"] };
     compared(trial, "lagrangian/sloshing", size, &CENTROID[..1])
 }
 

@@ -2,6 +2,7 @@
 
 mod errors;
 mod jets;
+mod lagrangian;
 mod output;
 mod solvers;
 mod steady;
