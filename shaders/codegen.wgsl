@@ -30,3 +30,21 @@ fn at_rest(body: u32, p: vec3f) -> vec3f {
 
 // Each is a distance and the number of the body.
 fn nearer(a: vec2f, b: vec2f) -> vec2f { return select(a, b, b.x < a.x); }
+
+#part lattices
+#import tiles
+#table distances: array<f32>
+fn lattice_row(first: u32, f: f32) -> f32 { return mix(distances[first], distances[first + 1u], f); }
+
+// From a table of this `size`, whose values begin at `first`. Lengths are in its spacings.
+fn lattice_distance(p: vec3f, size: vec3f, first: u32) -> f32 {
+    let within = clamp(p, vec3f(0.0), size - 1.0);
+    let low = min(floor(within), size - 2.0);
+    let f = within - low;
+    let dy = u32(size.x);
+    let dz = dy * u32(size.y);
+    let i = first + dot(vec3u(low), vec3u(1u, dy, dz));
+    let below = mix(lattice_row(i, f.x), lattice_row(i + dy, f.x), f.y);
+    let value = mix(below, mix(lattice_row(i + dz, f.x), lattice_row(i + dz + dy, f.x), f.y), f.z);
+    return select(value, length(vec4f(p - within, value)), value > 0.0);
+}

@@ -26,13 +26,19 @@ fn submergence(nozzle: Nozzle, p: vec3f, phi: f32) -> f32 {
     return smoothstep(1.0, 2.0, tube_coordinates(nozzle, p).y - nozzle.radius - phi);
 }
 
-fn plug_distance(p: vec3f) -> f32 {
-    var nearest = 1e6;
+fn plug_velocity(nozzle: Nozzle, p: vec3f) -> vec3f { return nozzle.velocity.xyz + cross(nozzle.spin.xyz, from_mouth(nozzle, p)); }
+
+fn plug_distance(p: vec3f) -> f32 { return nearest_plug(p).x; }
+
+// The distance to it, and its number.
+fn nearest_plug(p: vec3f) -> vec2f {
+    var nearest = vec2f(1e6, 0.0);
     for (var i = 0u; i < clock.nozzle_count; i++) {
         let nozzle = nozzles[i];
         let q = tube_coordinates(nozzle, p);
         let beyond = vec2f(max(q.x, -q.x - PLUG_DEPTH), q.y - nozzle.radius - PLUG_LIP);
-        nearest = min(nearest, length(max(beyond, vec2f(0.0))) + min(max(beyond.x, beyond.y), 0.0));
+        let own = length(max(beyond, vec2f(0.0))) + min(max(beyond.x, beyond.y), 0.0);
+        nearest = select(nearest, vec2f(own, f32(i)), own < nearest.x);
     }
     return nearest;
 }

@@ -3,6 +3,7 @@
 //
 //   tracer     x: the material's number     w: the distance
 //   material   x: density     y: harmonic mean of the viscosity     z: its plain mean     w: tension
+//   shear      x: the shear rate     y: 1 where that is known
 
 #part regions
 #import tiles
@@ -80,6 +81,48 @@ fn visit() {
         }
     }
     set_out(here, own);
+}
+
+// √(2 D : D), from the stresses of a solve. A step that only settles the liquid finds none.
+#kernel shear_rate
+#import each_cell clock
+#read normal tangential stiffness fluid_face fluid_edge shear
+#write out
+// The rates on a cell's edges, and whether each is known.
+fn edge_rates(at: u32) -> mat2x3f {
+    let c = stiffness(at).xyz * fluid_edge(at).xyz;
+    let is_known = c > vec3f(0.0);
+    return mat2x3f(select(vec3f(0.0), tangential(at).xyz / c, is_known), vec3f(is_known));
+}
+
+fn visit() {
+    let own = edge_rates(here);
+    let x = edge_rates(near(X));
+    let y = edge_rates(near(Y));
+    let z = edge_rates(near(Z));
+    let round_x = own + y + z + edge_rates(near(Y + Z));
+    let round_y = own + z + x + edge_rates(near(Z + X));
+    let round_z = own + x + y + edge_rates(near(X + Y));
+    let counts = vec3f(round_x[1].x, round_y[1].y, round_z[1].z);
+    let shearing = vec3f(round_x[0].x, round_y[0].y, round_z[0].z) / max(counts, vec3f(1.0));
+    let c = stiffness(here).w * fluid_face(here).w;
+    let stretching = select(vec3f(0.0), normal(here).xyz / c, c > 0.0);
+    let rate = sqrt(dot(shearing, shearing) + 2.0 * dot(stretching, stretching));
+    let found = vec4f(rate, 1.0, 0.0, 0.0) * f32(c > 0.0);
+    set_out(here, select(shear(here), found, clock.per_pascal > 0.0));
+}
+
+// The viscosity at the shear rate that this liquid had a step ago. A negative `time` means a power law.
+#part sheared
+#import departure
+#read shear
+fn sheared(viscosity: f32, index: f32, yield_stress: f32, time: f32, least: f32, slowest: f32) -> f32 {
+    let s = shear_star();
+    // Where it is not known, it is that of the neighbours, or else 1/s.
+    let known = linear(shear_cube(corners(departure()))).xy + 1e-3 * (s.xm + s.xp + s.ym + s.yp + s.zm + s.zp).xy;
+    let rate = max(select(1.0, known.x / known.y, known.y > 1e-6), slowest);
+    let factor = pow(select(length(vec2f(1.0, time * rate)), rate, time < 0.0), index - 1.0);
+    return max(mix(least, viscosity, factor), 0.0) + yield_stress / rate;
 }
 
 #part pure_material

@@ -68,3 +68,30 @@ fn visit() -> Tally {
     tally.more = tally.sum.w * vec4f(centre(here).xyz, normal(here).w / max(liquid_face(here).w, 0.01));
     return tally;
 }
+
+// The stresses' force on a face is shared between the liquid and the solid by F. A face that the
+// solve holds still passes on all of it, and the weight of its liquid too.
+//   sum: the force     more: the torque about the pivot
+#kernel force_on_solid
+#import tally_cells stencil obstacles
+#read normal tangential mobility solid fluid_face liquid_face material
+fn visit() -> Tally {
+    var tally = no_tally();
+    if abs(solid(here).w) > 2.5 { return tally; }
+    let n = normal_star();
+    let pushed = (n.c.xyz - n.c.w) - (lower(n) - lower_w(n)) + shear_force(edges_round_faces(tangential_star()));
+    let fluid = fluid_face(here).xyz;
+    let weight = material(here).x * liquid_face(here).xyz * fluid * clock.gravity.xyz * clock.dt;
+    let force = select((1.0 - fluid) * pushed, pushed + weight, mobility(here).xyz == vec3f(0.0));
+    let body = named_body(row - FIRST_SOLID_ROW);
+    for (var i = 0; i < DIM; i++) {
+        let axis = vec3f(vec3i(0, 1, 2) == vec3i(i));
+        let p = cell_centre() - 0.5 * axis;
+        let nearest = nearest_body(p);
+        if u32(nearest.y) == body && nearest.x <= min(plug_distance(p), wall_distance(p, NO_SLIP, SLIP)) + 1e-3 {
+            tally.sum += vec4f(axis * force, 0.0);
+            tally.more += vec4f(cross(p - bodies[body].pivot.xyz, axis * force), 0.0);
+        }
+    }
+    return tally;
+}

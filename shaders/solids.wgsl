@@ -4,6 +4,7 @@
 //   supply       xyz: the inflows' flux through the faces     w: 1 + the running inflow nearby, or 0
 //   fluid_face   xyz: F on the faces     w: F of the cell
 //   fluid_edge   xyz: F on the edges, or -1 where no shear acts: on a slip wall, and out of plane in 2D
+//                w: the cosine of the nearest solid's contact angle
 
 #part obstacles
 #import scene_solids inflows domain
@@ -22,6 +23,14 @@ fn between_walls(p: vec3f) -> vec3f {
     let low = select(vec3f(-1e6), vec3f(0.0), domain.low_walls.xyz <= vec3i(SLIP));
     let high = select(vec3f(1e6), domain.size.xyz, domain.high_walls.xyz <= vec3i(SLIP));
     return saturate(min(p + 0.5, high) - max(p - 0.5, low));
+}
+
+fn wetting(p: vec3f) -> f32 {
+    if !WETS { return 0.0; }
+    let nearest = nearest_body(p);
+    let wall = wall_distance(p, NO_SLIP, SLIP);
+    if plug_distance(p) < min(nearest.x, wall) { return 0.0; }
+    return select(bodies[u32(nearest.y)].belt.w, domain.wetting, wall <= nearest.x);
 }
 
 fn visit() {
@@ -66,7 +75,7 @@ fn visit() {
     edge = floored(vec4f(edge * middle * across.yzx * across.zxy, 0.0)).xyz;
     let slips = (slips_below & (corner <= vec3f(0.0))) | (slips_above & (corner >= domain.size.xyz)) | (AXES == vec3f(0.0));
     set_fluid_face(here, floored(face) * vec4f(AXES, 1.0));
-    set_fluid_edge(here, vec4f(select(edge, vec3f(-1.0), slips.yzx | slips.zxy), 0.0));
+    set_fluid_edge(here, vec4f(select(edge, vec3f(-1.0), slips.yzx | slips.zxy), wetting(cell_centre())));
 }
 
 #kernel solid_motion
@@ -79,7 +88,9 @@ fn body_slope(p: vec3f, axis: vec3i) -> f32 {
 fn solid_velocity(p: vec3f) -> vec3f {
     if !SOLIDS_MOVE { return vec3f(0.0); }
     let nearest = nearest_body(p);
-    if nearest.x > min(plug_distance(p), wall_distance(p, NO_SLIP, SLIP)) { return vec3f(0.0); }
+    let plug = nearest_plug(p);
+    if wall_distance(p, NO_SLIP, SLIP) < min(nearest.x, plug.x) { return vec3f(0.0); }
+    if plug.x < nearest.x { return plug_velocity(nozzles[u32(plug.y)], p); }
     let body = bodies[u32(nearest.y)];
     var belt = body.belt.xyz;
     if any(belt != vec3f(0.0)) {
@@ -112,7 +123,7 @@ fn visit() {
             let axis = vec3f(vec3i(0, 1, 2) == vec3i(i));
             let own = axis * tube_flux(nozzle, centre - 0.5 * axis, axis);
             flux += own;
-            velocity = select(velocity, nozzle.speed * nozzle.flow.xyz, own != vec3f(0.0));
+            velocity = select(velocity, nozzle.speed * nozzle.flow.xyz + plug_velocity(nozzle, centre), own != vec3f(0.0));
         }
     }
     set_solid(here, vec4f(velocity, min(obstacle_distance(centre), wall_distance(centre, NO_SLIP, SLIP))));

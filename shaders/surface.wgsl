@@ -101,10 +101,10 @@ fn visit() {
     set_out(here, texel);
 }
 
-// Continues φ into the solids, adds the inflows' tubes, and cuts the liquid off at open walls.
+// Continues φ into the solids, adds the inflows' tubes, and cuts the liquid off at open walls and drains.
 #kernel bound_surface
-#import each_cell level_set linear solid_normal inflows domain
-#read surface supply
+#import each_cell level_set linear solid_normal inflows scene_drains
+#read surface supply fluid_edge
 #write out
 fn continued(own: vec4f, depth: f32) -> vec4f {
     let normal = solid_normal();
@@ -118,8 +118,10 @@ fn continued(own: vec4f, depth: f32) -> vec4f {
     let wet = min(near_phi, -0.5);
     if depth > 0.0 { return with_phi(own, mix(phi_of(own), min(phi_of(own), wet), closes)); }
     // A straight continuation keeps a level surface level. Surface tension needs a contact angle,
-    // and gets a right angle.
-    let straight = near_phi - select(slope, 0.0, domain.has_tension != 0u) * (1.0 - depth);
+    // whose cosine is the slope of φ out of the wall.
+    var wetting = 0.0;
+    if WETS { wetting = fluid_edge(here).w; }
+    let straight = near_phi - select(slope, wetting, domain.has_tension != 0u) * (1.0 - depth);
     return with_phi(vec4f(own.x, first.yzw), mix(straight, wet, closes));
 }
 
@@ -148,7 +150,7 @@ fn visit() {
         }
     }
     let is_sheltered = depth <= 0.0 || any(supply(here).xyz != vec3f(0.0));
-    let clipped = select(max(phi, -wall_distance(cell_centre(), OPEN, OPEN)), phi, is_sheltered);
+    let clipped = select(max(phi, -exit_distance(cell_centre())), phi, is_sheltered);
     set_out(here, select(with_phi(texel, clipped), texel, clipped == phi_of(texel)));
 }
 

@@ -75,7 +75,7 @@ fn visit() {
 }
 
 #part held
-#import domain level_set
+#import scene_drains level_set
 #read flux surface fluid_face supply
 // m after the step's fluxes.
 fn held() -> f32 {
@@ -83,12 +83,12 @@ fn held() -> f32 {
     return surface(here).x + select(0.0, sum3(f.c.xyz - upper(f)), fluid_face(here).w > 0.0);
 }
 
-// The surface is cut off at an open wall, so cells there give up whatever they cannot hold,
+// The surface is cut off at an open wall or a drain, so cells there give up whatever they cannot hold,
 // unless an inflow is set in the wall. So do the dry cells within reach of their sharing, or what
 // the last of the liquid left there would wait for good.
 fn drains() -> bool {
     let reach = select(1.0, 6.0, phi_of(surface(here)) > 1.5);
-    return wall_distance(cell_centre(), OPEN, OPEN) < reach && all(supply(here).xyz == vec3f(0.0));
+    return exit_distance(cell_centre()) < reach && all(supply(here).xyz == vec3f(0.0));
 }
 
 #kernel shortfall

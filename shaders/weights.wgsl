@@ -40,8 +40,9 @@ fn visit() {
     var velocity = solid(here).xyz;
     let flux = supply(here);
     if flux.w > 0.0 {
-        let wet = submergence(nozzles[u32(flux.w) - 1u], cell_centre(), phi_of(surface(here)));
-        velocity = select(velocity, mix(velocity, flux.xyz, wet), flux.xyz != vec3f(0.0));
+        let nozzle = nozzles[u32(flux.w) - 1u];
+        let wet = submergence(nozzle, cell_centre(), phi_of(surface(here)));
+        velocity = select(velocity, mix(velocity, flux.xyz + plug_velocity(nozzle, cell_centre()), wet), flux.xyz != vec3f(0.0));
     }
     set_wall(here, vec4f(velocity, f32(any(flux.xyz != vec3f(0.0)))));
 }
@@ -67,7 +68,7 @@ fn visit() {
 }
 
 #kernel stress_weights
-#import each_cell stencil clock domain level_set
+#import each_cell stencil clock scene_drains level_set
 #read mobility material liquid_face liquid_edge fluid_face fluid_edge surface
 #write stiffness flags
 // Stands for a kept sample of an inviscid liquid.
@@ -97,7 +98,7 @@ fn visit() {
     let s = surface(here);
     let is_wet = (fluid.w > 0.0 && phi_of(s) < 0.5) || abs(s.x) > 0.01;
     let is_held = vec4(lowest.xyz == vec3f(0.0), any((min(k.c.xyz, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
-    let touches = any(kept & is_held) || wall_distance(cell_centre(), OPEN, OPEN) < 2.0;
+    let touches = any(kept & is_held) || exit_distance(cell_centre()) < 2.0;
     let stress = select(0.0, 1.0 + f32(touches), any(kept));
     set_flags(here, vec4f(f32(dot(vec3u(k.c.xyz > vec3f(0.0)), vec3u(1, 2, 4))), f32(is_wet), stress, f32(kept.w)));
 }

@@ -34,6 +34,12 @@ pub(crate) const EXAMPLES: &[Example] = examples![
     "jet-2d",
     "jet-3d",
     "honey-coil",
+    "pours/chocolate",
+    "pours/bottle",
+    "pours/belt",
+    "pours/pot",
+    "pours/cup",
+    "pours/ketchup",
     "stir",
     "sieve",
     "dam-break",
@@ -71,8 +77,13 @@ macro_rules! attachments {
 }
 
 /// The files that examples name, with their contents.
-const ATTACHMENTS: &[(&str, &[u8])] =
-    attachments!["steady/" / "die-swell.msh", "steady/" / "die-swell.geo"];
+const ATTACHMENTS: &[(&str, &[u8])] = attachments![
+    "steady/" / "die-swell.msh",
+    "steady/" / "die-swell.geo",
+    "pours/" / "pawn.stl",
+    "pours/" / "bottle.obj",
+    "pours/" / "cup.ply"
+];
 
 /// The folder may be left out of `name`.
 pub(crate) fn find(name: &str) -> Option<&'static Example> {

@@ -40,5 +40,5 @@ mod verify;
 
 pub use gpu::{AdapterInfo, Gpu, GpuError};
 pub use grid::{Simulation, SimulationError, Snapshot};
-pub use measurements::{Measurements, ProbeReading};
+pub use measurements::{Load, Measurements, ProbeReading};
 pub use scene::{Scene, SceneError};

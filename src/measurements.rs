@@ -1,7 +1,9 @@
 //! What a solver reports after each step.
 
+use serde::{Deserialize, Serialize};
+
 /// A row of the history table, in SI units. In 2D a volume is an area, and `z` is 0.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Measurements {
     /// The number of steps taken.
@@ -28,6 +30,8 @@ pub struct Measurements {
     pub residual: f64,
     /// One for each of the scene's probes, in order.
     pub probes: Vec<ProbeReading>,
+    /// One for each named solid, in order. It is `None` before the first step.
+    pub loads: Vec<Option<Load>>,
     /// Of each material, where the method keeps several apart.
     pub(crate) material_volumes: Vec<f64>,
     /// The greatest volume that there has been.
@@ -35,7 +39,7 @@ pub struct Measurements {
 }
 
 /// Means over the liquid inside a probe. Each is `None` when there is no liquid there.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct ProbeReading {
     /// How much liquid there is.
@@ -46,6 +50,16 @@ pub struct ProbeReading {
     pub velocity: Option<[f64; 3]>,
     /// Its mean pressure, which is also `None` before the first step.
     pub pressure: Option<f64>,
+}
+
+/// What the liquid does to a solid. In 2D these are for each metre along `z`.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Load {
+    /// In newtons.
+    pub force: [f64; 3],
+    /// About the solid's pivot, in newton metres.
+    pub torque: [f64; 3],
 }
 
 impl Measurements {

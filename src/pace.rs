@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use crate::measurements::Measurements;
 use crate::scene::Scene;
 use crate::text::figures;
 
@@ -32,10 +33,12 @@ pub(crate) struct Pace {
 }
 
 /// How the liquid was moving at the end of the last step, in SI units.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Trend {
     pub speed: f64,
     pub acceleration: f64,
+    /// The strongest within a frame's time.
+    pub gravity: f64,
     /// The liquid's extent along gravity.
     pub height: f64,
     /// The step that the limits last allowed, or 0 at the start.
@@ -43,9 +46,18 @@ pub(crate) struct Trend {
 }
 
 impl Trend {
-    pub fn follow(&mut self, scene: &Scene, extent: Option<[[f64; 3]; 2]>, speed: f64) {
-        let size = extent.map_or(DVec3::ZERO, |[min, max]| DVec3::from(max) - DVec3::from(min));
-        (self.speed, self.height) = (speed, size.dot(scene.gravity.normalize_or_zero().abs()));
+    pub fn new(scene: &Scene) -> Self {
+        Self {
+            acceleration: scene.gravity.strongest([0.0, scene.time.fps.recip()]).length(),
+            ..Self::default()
+        }
+    }
+
+    pub fn follow(&mut self, scene: &Scene, now: &Measurements, speed: f64) {
+        let size = now.extent.map_or(DVec3::ZERO, |[min, max]| DVec3::from(max) - DVec3::from(min));
+        let gravity = scene.gravity.strongest([now.time, now.time + scene.time.fps.recip()]);
+        (self.speed, self.gravity) = (speed, gravity.length());
+        self.height = size.dot(gravity.normalize_or_zero().abs());
     }
 }
 
@@ -75,7 +87,7 @@ impl Pace {
         trend: Trend,
         own: Option<(f64, &'static str)>,
     ) -> Result<f64, TooShort> {
-        let (h, gravity) = (scene.domain.cell, scene.gravity.length());
+        let (h, gravity) = (scene.domain.cell, trend.gravity);
         let reach = scene.time.cfl * h;
         // The same two limits as for surface tension, for the waves that gravity drives.
         let waves = (0.7 * (h / gravity).sqrt())

@@ -1,4 +1,6 @@
-//! Small pieces of wording shared by messages, tables and plots.
+//! Small pieces of wording shared by messages, tables and plots, and the reading of text.
+
+use std::borrow::Cow;
 
 /// `"; did you mean `x`?"` for the candidate nearest to `word`, or nothing if none is near.
 pub(crate) fn did_you_mean<'a>(
@@ -39,4 +41,20 @@ pub(crate) fn memory(bytes: u64) -> String {
     } else {
         format!("{} GiB", figures(mebibytes / 1024.0, 3))
     }
+}
+
+/// Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let encoding = match bytes {
+        [1..=127, 0, _, 0, ..] => encoding_rs::UTF_16LE,
+        [0, 1..=127, 0, ..] => encoding_rs::UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        _ => encoding_rs::WINDOWS_1252,
+    };
+    encoding.decode(bytes).0
+}
+
+/// With any system's line ends.
+pub(crate) fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| line.split('\r'))
 }

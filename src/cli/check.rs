@@ -84,8 +84,10 @@ fn reynolds_numbers(scene: &Scene) -> impl Iterator<Item = String> {
     });
     let bodies = scene.liquids.iter().enumerate().map(move |(index, liquid)| {
         let height = liquid.shape.bounds().intersection(scene.domain.bounds).size().y;
-        let (speed, name) =
-            ((scene.gravity.length() * height).sqrt(), &scene.materials[liquid.material].name);
+        let (speed, name) = (
+            (scene.gravity.at(0.0).length() * height).sqrt(),
+            &scene.materials[liquid.material].name,
+        );
         format!(
             "{} for liquid.{index} ({name}), from its height H and the speed √(g H)",
             number(liquid.material, speed, height)

@@ -8,8 +8,8 @@ use super::progress::Progress;
 use super::{AdapterArguments, Failure, SceneArguments, note};
 use crate::grid::Simulation;
 use crate::lagrangian::Flow;
-use crate::output::{Folder, OutputError};
-use crate::run::{self, Destination, RunError, Solver};
+use crate::output::{Folder, OutputError, video};
+use crate::run::{self, Checkpoint, Destination, Identity, RunError, Solver};
 use crate::scene::{AnyScene, Format, Output, Scene, SteadyScene};
 use crate::steady::{Step, describe};
 use crate::text::figures;
@@ -28,8 +28,8 @@ pub(super) struct Arguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     adapter: AdapterArguments,
-    /// Continue from a checkpoint
-    #[arg(long, hide = true)]
+    /// Go on from the checkpoint in the output folder
+    #[arg(long, conflicts_with = "force")]
     resume: bool,
     /// Replace an earlier run in the output folder
     #[arg(long)]
@@ -40,37 +40,57 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
-    if arguments.resume {
-        return Err(Failure::input(
-            "this version writes no checkpoints, so it cannot --resume; use --force to start again",
-        ));
-    }
     let scene = arguments.scene.load()?;
     let stem = arguments.scene.scene.file_stem().unwrap_or_default();
     let out = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(stem));
-    Folder::check(&out, arguments.force).map_err(Failure::input)?;
+    let to = destination(arguments, &scene, &out).map_err(Failure::input)?;
     // A second signal does not wait for the step to end. Without a handler the first one kills the run.
     let _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
             std::process::exit(130);
         }
     });
-    let job = Job { arguments, to: Destination { path: &out, force: arguments.force } };
+    let job = Job { arguments, out: &out };
     match &scene {
-        AnyScene::Steady(scene) => job.steady(scene),
+        AnyScene::Steady(scene) => job.steady(scene, to),
         AnyScene::Transient(scene) => match &scene.lagrangian {
             Some(settings) => {
                 job.announce_cpu();
-                job.transient(scene, Flow::new(scene, settings).map_err(Failure::run)?, "CPU")
+                job.transient(scene, Flow::new(scene, settings).map_err(Failure::run)?, "CPU", to)
             }
             None => {
                 let gpu = arguments.adapter.open()?;
                 job.announce(&gpu.info().name);
                 let simulation = Simulation::new(scene, &gpu).map_err(Failure::run)?;
-                job.transient(scene, simulation, &gpu.info().name)
+                job.transient(scene, simulation, &gpu.info().name, to)
             }
         },
     }
+}
+
+/// Changes nothing yet.
+fn destination<'a>(
+    arguments: &Arguments,
+    scene: &AnyScene,
+    path: &'a Path,
+) -> Result<Destination<'a>, OutputError> {
+    let (text, checksums, output, end) = match scene {
+        AnyScene::Transient(it) => (it.to_toml(), it.checksums.clone(), &it.output, it.end_time()),
+        AnyScene::Steady(it) => (it.text.as_str(), vec![it.checksum], &it.output, f64::INFINITY),
+    };
+    if output.formats.contains(&Format::Mp4) {
+        video::check()?;
+    }
+    let scene = Identity { text: text.into(), checksums };
+    let checkpoint = if arguments.resume { Checkpoint::load(path, &scene, end)? } else { None };
+    if arguments.resume && checkpoint.is_none() {
+        note(format_args!(
+            "warning: {} has no checkpoint yet, so the run starts from the beginning",
+            path.display()
+        ));
+    }
+    let to = Destination { path, scene, force: arguments.force || arguments.resume, checkpoint };
+    Folder::check(path, to.opening()).map(|()| to)
 }
 
 fn go_on() -> ControlFlow<()> {
@@ -85,9 +105,11 @@ impl From<RunError> for Failure {
     fn from(error: RunError) -> Self {
         match error {
             RunError::Interrupted => Self { status: 130, message: error.to_string() },
-            RunError::Output(OutputError::EarlierRun(_) | OutputError::Foreign(_)) => {
-                Self::input(error)
-            }
+            RunError::Output(
+                OutputError::EarlierRun(_)
+                | OutputError::Foreign(_)
+                | OutputError::Checkpoint { .. },
+            ) => Self::input(error),
             _ => Self::run(error),
         }
     }
@@ -95,7 +117,7 @@ impl From<RunError> for Failure {
 
 struct Job<'a> {
     arguments: &'a Arguments,
-    to: Destination<'a>,
+    out: &'a Path,
 }
 
 impl Job<'_> {
@@ -119,15 +141,21 @@ impl Job<'_> {
     fn sign_off(&self, output: &Output) {
         match output.formats.contains(&Format::Gif) {
             true => {
-                self.tell(format_args!("The movie is {}", self.to.path.join("movie.gif").display()))
+                self.tell(format_args!("The movie is {}", self.out.join("movie.gif").display()))
             }
-            false => self.tell(format_args!("The results are in {}", self.to.path.display())),
+            false => self.tell(format_args!("The results are in {}", self.out.display())),
         }
     }
 
-    fn transient(&self, scene: &Scene, solver: impl Solver, adapter: &str) -> Result<(), Failure> {
+    fn transient(
+        &self,
+        scene: &Scene,
+        solver: impl Solver,
+        adapter: &str,
+        to: Destination,
+    ) -> Result<(), Failure> {
         let mut progress = (!self.arguments.quiet).then(|| Progress::new(scene.end_time()));
-        let summary = run::transient(scene, solver, adapter, self.to, move |now| {
+        let summary = run::transient(scene, solver, adapter, to, move |now| {
             progress.iter_mut().for_each(|progress| progress.show(now));
             go_on()
         })?;
@@ -143,10 +171,10 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn steady(&self, scene: &SteadyScene) -> Result<(), Failure> {
+    fn steady(&self, scene: &SteadyScene, to: Destination) -> Result<(), Failure> {
         self.announce_cpu();
         let mut results = Vec::new();
-        let summary = run::steady(scene, self.to, |step: &Step| {
+        let summary = run::steady(scene, to, |step: &Step| {
             let place = if scene.stages.is_empty() {
                 "solved".into()
             } else {

@@ -1,11 +1,15 @@
 //! Shapes and how they move. Everything is 3D; a 2D scene lives in the plane `z = 0`.
 
 mod bounds;
+mod mesh;
 mod motion;
+mod partition;
 mod shape;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use motion::Motion;
+pub(crate) use mesh::{Lattice, Triangles};
+pub(crate) use motion::{Keyframe, Motion, turn};
+pub(crate) use partition::Partition;
 pub(crate) use shape::Shape;
 
 use glam::DVec3;

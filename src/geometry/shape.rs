@@ -1,8 +1,10 @@
 //! Shapes as signed distances, negative inside.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3};
 
-use super::{Bounds, gradient};
+use super::{Bounds, Lattice, gradient};
 use crate::expression::Expression;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +30,9 @@ pub(crate) enum Shape {
         formula: Expression,
         step: f64,
     },
+    Mesh(Arc<Lattice>),
+    /// Larger by this much on every side.
+    Grown(Box<Shape>, f64),
     Union(Vec<Shape>),
     Intersection(Vec<Shape>),
     Complement(Box<Shape>),
@@ -55,6 +60,8 @@ impl Shape {
                 let slope = gradient(|q| formula.at(q, 0.0), p, *step).length();
                 formula.at(p, 0.0) / slope.max(1e-30)
             }
+            Self::Mesh(lattice) => lattice.distance(p),
+            Self::Grown(shape, margin) => shape.distance(p) - margin,
             Self::Union(parts) => parts.iter().map(|s| s.distance(p)).fold(f64::MAX, f64::min),
             Self::Intersection(parts) => {
                 parts.iter().map(|s| s.distance(p)).fold(f64::MIN, f64::max)
@@ -70,7 +77,7 @@ impl Shape {
             Self::Union(parts) | Self::Intersection(parts) => {
                 parts.iter().all(Self::bounds_its_distance)
             }
-            Self::Complement(shape) => shape.bounds_its_distance(),
+            Self::Complement(shape) | Self::Grown(shape, _) => shape.bounds_its_distance(),
             _ => true,
         }
     }
@@ -96,6 +103,8 @@ impl Shape {
             Self::Intersection(parts) => {
                 parts.iter().map(Self::bounds).fold(Bounds::EVERYWHERE, Bounds::intersection)
             }
+            Self::Mesh(lattice) => lattice.bounds,
+            Self::Grown(shape, margin) => shape.bounds().grown(*margin),
             Self::Implicit { .. } | Self::Complement(_) => Bounds::EVERYWHERE,
         }
     }

@@ -62,12 +62,13 @@ impl Band {
     }
 }
 
-/// The tiles that a step needs, given the blocks of cells that are wet.
-pub(super) fn around(scene: &Scene, units: &Units, wet: &[Block]) -> Vec<IVec3> {
+/// The tiles that a step from `time` needs, given the blocks of cells that are wet.
+pub(super) fn around(scene: &Scene, units: &Units, wet: &[Block], time: f64) -> Vec<IVec3> {
     let layout = Layout::of(&scene.domain);
     // Room for the surface to move, and for the stencils that find it there.
     let reach = layout.axes() * if scene.time.cfl > 1.0 { 4 } else { 3 };
-    let inflows = scene.inflows.iter().map(|inflow| inflow::surroundings(inflow, units, &layout));
+    let inflows =
+        scene.inflows.iter().map(|inflow| inflow::surroundings(inflow, units, &layout, time));
     let blocks = wet.iter().map(|block| block.grown(reach)).chain(inflows);
     covering(&layout, blocks).into_iter().map(|(place, _)| place).collect()
 }

@@ -1,14 +1,15 @@
 //! Gathers the shaders, and translates a scene's shapes and formulas into parts for them.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use glam::DVec3;
 
 use super::layout::Layout;
 use super::units::Units;
 use crate::expression::{Expression, wgsl_number};
-use crate::geometry::Shape;
-use crate::gpu::Library;
+use crate::geometry::{Lattice, Shape};
+use crate::gpu::{Buffer, Engine, Library};
 use crate::scene::{Advection, Scene};
 
 macro_rules! shaders {
@@ -53,9 +54,10 @@ pub(super) fn library(scene: &Scene) -> Library {
     // Not a uniform: lavapipe compiles a kernel afresh, and leaks it, each time that it is dispatched
     // with a uniform that switches most of it off.
     let is_cubic = scene.solver.advection == Advection::Cubic;
+    let wets = scene.has_contact_angles();
     let generated = [
         format!(
-            "#part config\nconst DIM = {};\nconst PERIODIC = {is_periodic};\nconst CUBIC = {is_cubic};",
+            "#part config\nconst DIM = {};\nconst PERIODIC = {is_periodic};\nconst CUBIC = {is_cubic};\nconst WETS = {wets};",
             layout.dimension
         ),
         super::tiles::Level::wgsl(),
@@ -67,6 +69,7 @@ pub(super) fn library(scene: &Scene) -> Library {
         super::stokes::structs(),
         solids(scene),
         probes(scene),
+        drains(scene),
         materials(scene),
         traction(scene),
     ];
@@ -80,7 +83,7 @@ pub(super) fn library(scene: &Scene) -> Library {
 }
 
 fn solids(scene: &Scene) -> String {
-    let mut shapes = Shapes::new(scene);
+    let mut shapes = Shapes::new(scene, "shape");
     let mut body = String::new();
     for (index, solid) in scene.solids.iter().enumerate() {
         let function = shapes.function(&solid.shape);
@@ -89,6 +92,12 @@ fn solids(scene: &Scene) -> String {
             writeln!(body, "    nearest = nearer(nearest, vec2f({function}({point}), {index}.0));");
     }
     let slide = scene.solids.iter().any(|solid| solid.surface_velocity != DVec3::ZERO);
+    let first_row = super::measure::FIRST_PROBE_ROW + scene.probes.len();
+    let named = switch(scene.named_solids().map(|(index, _)| format!("{index}u")), "0u");
+    let _ = writeln!(
+        shapes.code,
+        "const FIRST_SOLID_ROW = {first_row}u;\nfn named_body(number: u32) -> u32 {named}"
+    );
     format!(
         "#part scene_solids\n#import bodies\nconst SOLIDS_MOVE = {};\n{}\
          fn nearest_body(p: vec3f) -> vec2f {{\n    var nearest = vec2f(1e6, 0.0);\n{body}    return nearest;\n}}",
@@ -106,7 +115,7 @@ fn switch(cases: impl Iterator<Item = String>, fallback: &str) -> String {
 }
 
 fn probes(scene: &Scene) -> String {
-    let mut shapes = Shapes::new(scene);
+    let mut shapes = Shapes::new(scene, "shape");
     let body =
         switch(scene.probes.iter().map(|probe| shapes.function(&probe.shape) + "(p)"), "1e6");
     format!(
@@ -115,13 +124,46 @@ fn probes(scene: &Scene) -> String {
     )
 }
 
+fn drains(scene: &Scene) -> String {
+    let mut shapes = Shapes::new(scene, "drain");
+    let all = shapes.function(&Shape::Union(scene.drains.clone()));
+    format!(
+        "#part scene_drains\n#import shapes\n{}\
+         fn exit_distance(p: vec3f) -> f32 {{ return min(wall_distance(p, OPEN, OPEN), {all}(p)); }}",
+        shapes.code
+    )
+}
+
+/// The values of all the scene's lattices, one after another.
+pub(super) fn distances(engine: &Engine, scene: &Scene) -> Buffer {
+    let buffer = engine.buffer::<f32>(scene.lattices.iter().map(|it| it.values.len()).sum());
+    scene.lattices.iter().for_each(|it| engine.write(&buffer, first_value(scene, it), &it.values));
+    buffer
+}
+
+fn first_value(scene: &Scene, lattice: &Arc<Lattice>) -> usize {
+    scene.lattices.iter().take_while(|it| !Arc::ptr_eq(it, lattice)).map(|it| it.values.len()).sum()
+}
+
 fn materials(scene: &Scene) -> String {
     let mut code = String::from("#part scene_materials\n#import formula\n");
+    code += if scene.is_newtonian() { "" } else { "#import sheared\n" };
     let cases = scene.materials.iter().enumerate().map(|(index, material)| {
         code += &material.density.to_wgsl(&format!("density_{index}"));
         code += &material.viscosity.to_wgsl(&format!("viscosity_{index}"));
         let tension = wgsl_number(material.surface_tension);
-        format!("vec3f(density_{index}(p), viscosity_{index}(p), {tension})")
+        let viscosity = material.rheology.map_or(format!("viscosity_{index}(p)"), |law| {
+            let time = law.relaxation_time.unwrap_or(-1.0);
+            let numbers = [
+                law.flow_index,
+                law.yield_stress,
+                time,
+                law.infinite_viscosity,
+                law.min_shear_rate,
+            ];
+            format!("sheared(viscosity_{index}(p), {})", numbers.map(wgsl_number).join(", "))
+        });
+        format!("vec3f(density_{index}(p), {viscosity}, {tension})")
     });
     let body = switch(cases, "vec3f(1.0)");
     format!("{code}fn scene_material(number: u32, p: vec4f) -> vec3f {body}")
@@ -140,19 +182,22 @@ fn traction(scene: &Scene) -> String {
 }
 
 /// Writes shapes as functions from a point to a signed distance, both in cells.
-struct Shapes {
+struct Shapes<'a> {
+    scene: &'a Scene,
     units: Units,
+    /// Begins the name of each function.
+    prefix: &'a str,
     code: String,
     count: usize,
 }
 
-impl Shapes {
-    fn new(scene: &Scene) -> Self {
-        Self { units: Units::of(scene), code: String::new(), count: 0 }
+impl<'a> Shapes<'a> {
+    fn new(scene: &'a Scene, prefix: &'a str) -> Self {
+        Self { scene, units: Units::of(scene), prefix, code: String::new(), count: 0 }
     }
 
     fn function(&mut self, shape: &Shape) -> String {
-        let name = format!("shape_{}", self.count);
+        let name = format!("{}_{}", self.prefix, self.count);
         self.count += 1;
         let units = self.units;
         let vector = |v: DVec3| format!("vec3f({})", v.to_array().map(wgsl_number).join(", "));
@@ -169,6 +214,18 @@ impl Shapes {
             Shape::Union(parts) => fold(parts, "min", "1e30"),
             Shape::Intersection(parts) => fold(parts, "max", "-1e30"),
             Shape::Complement(inner) => format!("return -{}(p);", self.function(inner)),
+            Shape::Grown(inner, margin) => {
+                format!("return {}(p) - {};", self.function(inner), length(*margin))
+            }
+            Shape::Mesh(lattice) => {
+                self.code += "#import lattices\n";
+                let (origin, spacing) = (point(lattice.origin), length(lattice.spacing));
+                let (size, first) =
+                    (vector(lattice.size.as_dvec3()), first_value(self.scene, lattice));
+                format!(
+                    "return {spacing} * lattice_distance((p - {origin}) / {spacing}, {size}, {first}u);"
+                )
+            }
             Shape::Box(b) => format!("return box_distance(p, {}, {});", point(b.min), point(b.max)),
             Shape::Sphere { center, radius } => {
                 format!("return distance(p, {}) - {};", point(*center), length(*radius))

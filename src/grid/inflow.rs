@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::layout::{Block, Layout};
 use super::units::{Units, vector};
 use crate::gpu::uniform;
-use crate::scene::Inflow;
+use crate::scene::{Inflow, Mouth};
 
 /// How deep the plug behind a mouth is, and how wide its lip, in cells. As in `shaders/inflow.wgsl`.
 pub(crate) const PLUG: [f64; 2] = [3.5, 1.75];
@@ -22,6 +22,9 @@ uniform! {
         flow: [f32; 4],
         first: [f32; 4],
         second: [f32; 4],
+        /// Of the mouth itself.
+        velocity: [f32; 4],
+        spin: [f32; 4],
         radius: f32,
         /// 0 unless it is running.
         speed: f32,
@@ -33,31 +36,32 @@ uniform! {
 }
 
 impl Nozzle {
-    /// Inflow number `index` as it is from `time` on.
+    /// Inflow number `index` as it pours from `start`, and where it is at `end`.
     pub(super) fn new(
         inflow: &Inflow,
         index: usize,
         units: &Units,
         dimension: usize,
-        time: f64,
+        [start, end]: [f64; 2],
     ) -> Self {
-        let poured = inflow.running_time(time) * inflow.speed;
-        let [first, second] = inflow.across();
+        let (poured, [velocity, spin]) = (inflow.poured(start), inflow.motion.twist(end));
+        let Mouth { center, direction, across: [first, second] } = inflow.mouth(end);
         let sway = sway(poured / (2.0 * inflow.radius), index);
         let sideways =
             first * sway[0] + if dimension == 3 { second * sway[1] } else { DVec3::ZERO };
-        let flow = (inflow.direction + inflow.wobble * sideways).normalize();
+        let flow = (direction + inflow.wobble * sideways).normalize();
         let first = first.reject_from_normalized(flow).normalize();
-        let speed = if (inflow.start..inflow.stop).contains(&time) { inflow.speed } else { 0.0 };
         let cells = |metres: f64| (metres / units.cell) as f32;
         Self {
-            centre: units.cells(inflow.center).extend(inflow.material as f64).as_vec4().into(),
-            direction: vector(inflow.direction),
+            centre: units.cells(center).extend(inflow.material as f64).as_vec4().into(),
+            direction: vector(direction),
             flow: vector(flow),
             first: vector(first),
             second: vector(flow.cross(first)),
+            velocity: vector(velocity / units.cell),
+            spin: vector(spin),
             radius: cells(inflow.radius),
-            speed: cells(speed),
+            speed: cells(inflow.speed_over([start, end])),
             reach: cells(inflow.recess) + 1.5,
             poured: cells(poured),
         }
@@ -77,13 +81,15 @@ fn sway(diameters: f64, index: usize) -> [f64; 2] {
     })
 }
 
-/// The cells in which an inflow changes the solids' fields.
-pub(super) fn surroundings(inflow: &Inflow, units: &Units, layout: &Layout) -> Block {
-    let centre = units.cells(inflow.center);
-    let ahead = centre + inflow.direction * (inflow.recess / units.cell + 3.0);
-    let behind = centre - inflow.direction * 3.0;
-    let across = (1.0 - inflow.direction * inflow.direction).max(DVec3::ZERO).map(f64::sqrt);
-    let margin = across * (inflow.radius / units.cell + 3.0) + 1.0;
+/// The cells in which an inflow changes the solids' fields, in a step from `time`.
+pub(super) fn surroundings(inflow: &Inflow, units: &Units, layout: &Layout, time: f64) -> Block {
+    let Mouth { center, direction, .. } = inflow.mouth(time);
+    let centre = units.cells(center);
+    let ahead = centre + direction * (inflow.recess / units.cell + 3.0);
+    let behind = centre - direction * 3.0;
+    let across = (1.0 - direction * direction).max(DVec3::ZERO).map(f64::sqrt);
+    let margin =
+        across * (inflow.radius / units.cell + 3.0) + if inflow.motion.moves() { 3.0 } else { 1.0 };
     Block {
         min: (ahead.min(behind) - margin).floor().as_ivec3() * layout.axes(),
         max: (ahead.max(behind) + margin).floor().as_ivec3() * layout.axes(),

@@ -11,7 +11,7 @@ pub(crate) const TILE_CELLS: usize = 64;
 const MARGIN: i32 = 2;
 
 /// A block of cells, with both corners included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Block {
     pub min: IVec3,
     pub max: IVec3,

@@ -8,7 +8,7 @@ use super::tiles::{Tiles, Total};
 use super::units::Units;
 use super::weights::Weights;
 use crate::gpu::{GpuError, bind};
-use crate::measurements::{Measurements, ProbeReading};
+use crate::measurements::{Load, Measurements, ProbeReading};
 use crate::scene::Scene;
 
 /// Rows of the band's tallies. Row 0 is for the liquid as a whole.
@@ -53,6 +53,11 @@ pub(super) fn read(
     for index in 0..scene.probes.len() {
         let [] = band.tally("probe", FIRST_PROBE_ROW + index, fields);
     }
+    let first_solid_row = FIRST_PROBE_ROW + scene.probes.len();
+    let stresses = bind![tangential = liquid.stress.tangential, material = weights.material];
+    for row in (first_solid_row..).take(scene.named_solids().count()) {
+        let [] = band.tally("force_on_solid", row, &[&fields[..], stresses].concat());
+    }
     let totals = band.totals()?;
 
     let (cell, cell_volume) = (units.cell, scene.domain.cell_volume());
@@ -69,6 +74,12 @@ pub(super) fn read(
             pressure: mean.zip(pascals).map(|(mean, pascals)| mean.w * pascals),
         }
     };
+    let load = |total: &Total| {
+        let [force, torque] =
+            [total.sum.xyz() * cell_volume / cell, total.more.xyz() * cell_volume];
+        pascals
+            .map(|pascals| Load { force: flat(force * pascals), torque: (torque * pascals).into() })
+    };
     let whole = &totals[0];
     let corners = [-whole.crest.xyz(), whole.peak.xyz()];
     let speed = whole.crest.w.max(0.0) * cell;
@@ -80,7 +91,8 @@ pub(super) fn read(
         centroid: centroid(whole),
         extent: (corners[0].x <= corners[1].x)
             .then(|| corners.map(|corner| flat(units.metres(corner)))),
-        probes: totals[FIRST_PROBE_ROW..].iter().map(probe).collect(),
+        probes: totals[FIRST_PROBE_ROW..first_solid_row].iter().map(probe).collect(),
+        loads: totals[first_solid_row..].iter().map(load).collect(),
         ..Measurements::default()
     };
     let is_finite = whole.more.y == 0.0 && whole.sum.is_finite() && whole.more.is_finite();

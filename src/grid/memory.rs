@@ -55,20 +55,21 @@ fn for_tiles(layout: &Layout, tiles: usize) -> u64 {
 pub(crate) fn predict(scene: &Scene) -> Result<[u64; 2], GpuError> {
     let (layout, units) = (Layout::of(&scene.domain), Units::of(scene));
     check_layout(&layout)?;
-    let at_start = band::around(scene, &units, &start::wet_blocks(scene, &units)?).len();
+    let at_start = band::around(scene, &units, &start::wet_blocks(scene, &units)?, 0.0).len();
     let dimension = scene.domain.dimension;
     let [kinematic, _] = scene.range(|density, viscosity| viscosity / density);
     let poured = scene.inflows.iter().map(|inflow| {
-        let (time, gravity) = (inflow.running_time(scene.time.end), scene.gravity.length());
+        let (time, gravity) = (inflow.running_time(scene.time.end), scene.gravity.at(0.0).length());
         // The jet falls freely, or stretches as fast as its viscosity lets it, until it lands.
         let stretching = gravity * inflow.speed.powi(2) * time.powi(3) / (6.0 * kinematic);
         let reach =
             (inflow.speed * time + stretching.min(0.5 * gravity * time * time)) / units.cell;
-        let room = 0.7 * (units.size * inflow.direction).length();
+        let room = 0.7 * (units.size * inflow.mouth(0.0).direction).length();
         // Then it makes a heap a third as high as it is wide. Each has the band round it.
         let margin = 2.0 * 3.5 + f64::from(layout.side().x);
         let jet = (2.0 * inflow.radius / units.cell + margin).powi(dimension as i32 - 1);
-        let volume = inflow.rate(dimension) * time / scene.domain.cell_volume();
+        let volume =
+            inflow.section(dimension) * inflow.poured(scene.time.end) / scene.domain.cell_volume();
         let width = (3.0 * volume).powf(1.0 / dimension as f64);
         let heap = (width + margin).powi(dimension as i32 - 1) * (width / 3.0 + margin);
         0.9 * jet * reach.min(room) + if reach > room { 1.1 * heap } else { 0.0 }

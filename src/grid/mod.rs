@@ -17,6 +17,7 @@ mod samples;
 mod snapshot;
 mod solids;
 mod start;
+mod state;
 mod step;
 mod stokes;
 mod surface;
@@ -38,6 +39,7 @@ pub(crate) use layout::{Block, Layout};
 pub(crate) use samples::{Quantity, Sample};
 pub use snapshot::Snapshot;
 use solids::Solids;
+pub(crate) use state::State;
 use step::{Outcome, Span};
 use stokes::{Stokes, Stress};
 use surface::Surface;
@@ -58,6 +60,8 @@ struct Liquid {
     stress: Stress,
     /// Only with several materials.
     tracer: Option<Field>,
+    /// Only where viscosity depends on it.
+    shear: Option<Field>,
 }
 
 /// Everything that a step works with, apart from the liquid.
@@ -101,11 +105,14 @@ impl Simulation {
         let bodies = engine.buffer::<solids::Body>(scene.solids.len());
         let nozzles = engine.buffer::<inflow::Nozzle>(scene.inflows.len());
         let table = engine.buffer::<u32>(1);
-        let context =
-            Arc::new(Context { engine, ambient: bind![domain, clock, bodies, nozzles].to_vec() });
-        let rows = measure::FIRST_PROBE_ROW + scene.probes.len();
+        let distances = codegen::distances(&engine, scene);
+        let context = Arc::new(Context {
+            engine,
+            ambient: bind![domain, clock, bodies, nozzles, distances].to_vec(),
+        });
+        let rows = measure::FIRST_PROBE_ROW + scene.probes.len() + scene.named_solids().count();
         let mut band = Band::new(Tiles::new(&context, layout, &Pool::default(), rows), scene);
-        band.follow(&band::around(scene, &units, &start::wet_blocks(scene, &units)?), &[])?;
+        band.follow(&band::around(scene, &units, &start::wet_blocks(scene, &units)?, 0.0), &[])?;
         let mut grid = Grid {
             scene: scene.clone(),
             units,
@@ -123,7 +130,7 @@ impl Simulation {
             volume_expected: now.reading.measurements.volume,
             ..now.reading.measurements.clone()
         };
-        let trend = Trend { acceleration: scene.gravity.length(), ..Trend::default() };
+        let trend = Trend::new(scene);
         Ok(Self { grid, now, measurements, trend, frame: 1 })
     }
 
@@ -163,7 +170,13 @@ impl Simulation {
         let mut limit = self.step_limit()?;
         self.grid.follow(&self.now)?;
         let frame_time = self.grid.scene.time.frame_time(self.frame);
-        let goal = switches.into_iter().filter(|&switch| switch > time).fold(frame_time, f64::min);
+        let keyframes =
+            self.grid.scene.motions().flat_map(|motion| &motion.keyframes).map(|it| it.time);
+        let goal = switches
+            .into_iter()
+            .chain(keyframes)
+            .filter(|&switch| switch > time)
+            .fold(frame_time, f64::min);
         for attempt in 1.. {
             let end = step_end(time, goal, limit);
             let span = Span::moving([time, end], self.now.span.dt(), self.trend.speed);
@@ -192,8 +205,12 @@ impl Simulation {
             .measurements
             .extent
             .map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
-        let speed = self.now.reading.speed.max(solids::speed(scene, extent, time));
-        self.trend.follow(scene, self.measurements.extent, speed);
+        let speed = self.now.reading.speed.max(solids::speed(
+            scene,
+            extent,
+            [time, time + scene.time.fps.recip()],
+        ));
+        self.trend.follow(scene, &self.measurements, speed);
         let limit = self.grid.pace.limit(scene, self.trend, None);
         limit.map_err(|TooShort { dt, cause }| SimulationError::StepTooShort { dt, cause })
     }
@@ -201,8 +218,8 @@ impl Simulation {
     fn accept(&mut self, outcome: Outcome, limit: f64, wasted: u32) {
         let (scene, span) = (&self.grid.scene, outcome.span);
         let poured = scene.inflows.iter().map(|inflow| {
-            inflow.rate(scene.domain.dimension)
-                * (inflow.running_time(span.end) - inflow.running_time(span.start))
+            inflow.section(scene.domain.dimension)
+                * (inflow.poured(span.end) - inflow.poured(span.start))
         });
         let measured = outcome.reading.measurements.clone();
         self.measurements = Measurements {

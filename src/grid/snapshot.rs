@@ -14,6 +14,7 @@ pub struct Snapshot {
     pub(crate) layout: Layout,
     pub(crate) units: Units,
     time: f64,
+    pub(crate) volume: f64,
     /// The cells that may hold liquid.
     pub(crate) wet: Option<Block>,
     slots: Vec<u32>,
@@ -60,6 +61,7 @@ impl Snapshot {
             layout: band.layout,
             units,
             time: now.span.end,
+            volume: now.reading.measurements.volume,
             wet: now.wet.iter().copied().reduce(Block::union),
             slots: band.slots().to_vec(),
             phi: surface.clone().map(|texel| texel.w + BAND as f32).collect(),

@@ -3,7 +3,7 @@
 use super::band::{Band, covering};
 use super::inflow::{self, Nozzle};
 use super::tiles::{Tile, Tiles};
-use super::units::{Units, vector};
+use super::units::{Units, vector, wetting};
 use crate::geometry::Bounds;
 use crate::gpu::{Buffer, Field, GpuError, bind, uniform};
 use crate::scene::{Scene, Solid};
@@ -16,20 +16,24 @@ uniform! {
         unturn: [f32; 4],
         velocity: [f32; 4],
         spin: [f32; 4],
+        /// Its velocity, and then the cosine of the contact angle.
         belt: [f32; 4],
     }
 }
 
 impl Body {
     fn new(solid: &Solid, units: &Units, time: f64) -> Self {
-        let pose = solid.motion.pose(time);
+        let (pose, [velocity, spin]) = (solid.motion.pose(time), solid.motion.twist(time));
         Self {
             pivot: vector(units.cells(pose.pivot)),
             rest_pivot: vector(units.cells(pose.rest_pivot)),
             unturn: pose.unturn.as_quat().into(),
-            velocity: vector(solid.motion.velocity / units.cell),
-            spin: vector(solid.motion.spin),
-            belt: vector(solid.surface_velocity / units.cell),
+            velocity: vector(velocity / units.cell),
+            spin: vector(spin),
+            belt: (solid.surface_velocity / units.cell)
+                .as_vec3()
+                .extend(wetting(solid.contact_angle))
+                .into(),
         }
     }
 }
@@ -53,8 +57,9 @@ impl Solids {
         units: &Units,
         [bodies, nozzles]: [Buffer; 2],
     ) -> Result<Self, GpuError> {
-        let blocks =
-            scene.inflows.iter().map(|inflow| inflow::surroundings(inflow, units, &band.layout));
+        // Where anything moves, the whole band is worked out afresh.
+        let still = scene.inflows.iter().filter(|_| !scene.has_moving_solids());
+        let blocks = still.map(|inflow| inflow::surroundings(inflow, units, &band.layout, 0.0));
         let places = covering(&band.layout, blocks).into_iter();
         let mut near_inflows = band.subset();
         near_inflows
@@ -69,8 +74,9 @@ impl Solids {
         let engine = band.tiles.engine();
         let bodies: Vec<Body> =
             scene.solids.iter().map(|solid| Body::new(solid, units, end)).collect();
-        let nozzle =
-            |(index, inflow)| Nozzle::new(inflow, index, units, scene.domain.dimension, start);
+        let nozzle = |(index, inflow)| {
+            Nozzle::new(inflow, index, units, scene.domain.dimension, [start, end])
+        };
         let nozzles: Vec<Nozzle> = scene.inflows.iter().enumerate().map(nozzle).collect();
         engine.write(&self.bodies, 0, &bodies);
         engine.write(&self.nozzles, 0, &nozzles);
@@ -86,8 +92,8 @@ impl Solids {
     }
 }
 
-/// A bound on the speed of any solid or running inflow within `region`, in m/s.
-pub(super) fn speed(scene: &Scene, region: Bounds, time: f64) -> f64 {
+/// A bound on the speed of any solid or running inflow within `region` over a `span` of time, in m/s.
+pub(super) fn speed(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -> f64 {
     let farthest = |bounds: Bounds, pivot| {
         bounds.corners().map(|c| c.distance(pivot)).into_iter().fold(0.0, f64::max)
     };
@@ -99,8 +105,11 @@ pub(super) fn speed(scene: &Scene, region: Bounds, time: f64) -> f64 {
         }
         let region = if region.is_empty() { scene.domain.bounds } else { region };
         let arm = farthest(own, motion.pivot).min(farthest(region, motion.pose(time).pivot));
-        motion.velocity.length() + solid.surface_velocity.length() + motion.spin.length() * arm
+        motion.speed(span, arm) + solid.surface_velocity.length()
     });
-    let running = scene.inflows.iter().filter(|inflow| (inflow.start..inflow.stop).contains(&time));
-    solids.chain(running.map(|inflow| inflow.speed)).fold(0.0, f64::max)
+    let inflows = scene.inflows.iter().map(|inflow| {
+        let jet = inflow.speed_over([time; 2]).max(inflow.speed_over(span));
+        jet + inflow.motion.speed(span, inflow.radius + inflow::PLUG[0] * scene.domain.cell)
+    });
+    solids.chain(inflows).fold(0.0, f64::max)
 }

@@ -13,9 +13,9 @@ use super::{
     volume,
 };
 use crate::geometry::Bounds;
-use crate::gpu::{Buffer, GpuError};
+use crate::gpu::{Buffer, Field, GpuError};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
 pub(super) struct Span {
     pub start: f64,
     pub end: f64,
@@ -55,6 +55,25 @@ pub(super) struct Outcome {
     pub needed_iterations: u32,
 }
 
+impl Outcome {
+    /// All that outlasts the step.
+    pub fn fields(&self) -> Vec<&Field> {
+        let Liquid { surface, velocity, stress, tracer, shear } = &self.liquid;
+        let carried = [
+            &surface.level_set,
+            &surface.plane,
+            &velocity.faces,
+            &velocity.centre,
+            &velocity.change,
+            &stress.normal,
+            &stress.tangential,
+        ];
+        // A snapshot reads these two, and may be taken even if the coming step fails.
+        let shown = [&self.weights.material, &self.weights.liquid_face];
+        carried.into_iter().chain(tracer).chain(shear).chain(shown).collect()
+    }
+}
+
 impl Grid {
     pub(super) fn attempt(&mut self, old: &Liquid, span: Span) -> Result<Outcome, SimulationError> {
         self.prepare(span);
@@ -76,7 +95,7 @@ impl Grid {
         let tracer = tracer.map(|tracer| materials::mended(band, tracer, &surface, solids));
 
         engine.phase("weights");
-        let material = materials::properties(band, tracer.as_ref());
+        let material = materials::properties(band, tracer.as_ref(), old);
         let (weights, masks) = Weights::measure(band, &surface, solids, material, &mut self.table)?;
 
         engine.phase("velocity");
@@ -91,7 +110,8 @@ impl Grid {
         let bare = bare.filter(|_| self.scene.traction.is_none());
         flight::correct(&mut problem, &masks, bare.as_ref(), &mut self.table)?;
         drop(bare);
-        let pushing = solids::speed(&self.scene, Bounds::EMPTY, span.start) / self.units.cell;
+        let pushing =
+            solids::speed(&self.scene, Bounds::EMPTY, [span.start, span.end]) / self.units.cell;
         balance_pockets(&masks, &mut self.sealed, &problem, &mut self.table, pushing)?;
 
         engine.phase("solve");
@@ -102,7 +122,9 @@ impl Grid {
 
         engine.phase("velocity");
         let (velocity, stress) = old.velocity.succeeded_by(band, solution, solids, &weights);
-        let liquid = Liquid { surface, velocity, stress, tracer };
+        let shear =
+            old.shear.as_ref().map(|old| materials::shear(band, old, &stress, &weights, solids));
+        let liquid = Liquid { surface, velocity, stress, tracer, shear };
 
         engine.phase("measure");
         let mut reading = measure::read(
@@ -132,6 +154,7 @@ impl Grid {
             velocity: Velocity::new(band, velocity),
             stress: Stress { normal: band.map("clear", &[]), tangential: band.map("clear", &[]) },
             tracer: (scene.materials.len() > 1).then(|| start::tracer(band, scene, units)),
+            shear: (!scene.is_newtonian()).then(|| band.map("clear", &[])),
         };
         (liquid, speed * units.cell)
     }
@@ -139,20 +162,8 @@ impl Grid {
     /// Moves the band to where the liquid now is.
     pub(super) fn follow(&mut self, now: &Outcome) -> Result<(), GpuError> {
         self.band.tiles.engine().phase("solids");
-        let Liquid { surface, velocity, stress, tracer } = &now.liquid;
-        let fields = [
-            &surface.level_set,
-            &surface.plane,
-            &velocity.faces,
-            &velocity.centre,
-            &velocity.change,
-            &stress.normal,
-            &stress.tangential,
-        ];
-        // A snapshot reads these two, and may be taken even if the coming step fails.
-        let shown = [&now.weights.material, &now.weights.liquid_face];
-        let fields: Vec<_> = fields.into_iter().chain(tracer).chain(shown).collect();
-        self.band.follow(&band::around(&self.scene, &self.units, &now.wet), &fields)
+        let fields = now.fields();
+        self.band.follow(&band::around(&self.scene, &self.units, &now.wet, now.span.end), &fields)
     }
 
     /// The pressure that 1 stands for in the stress of a step, if it took any time.
@@ -168,7 +179,7 @@ impl Grid {
 
     fn accuracy(&self, span: Span) -> Accuracy {
         let (cell, dt) = (self.units.cell, span.stress_time);
-        let push = span.dt() * self.scene.gravity.length() / cell
+        let push = span.dt() * self.scene.gravity.at(span.end).length() / cell
             + self.units.per_pascal(dt) * traction::scale(&self.scene, span.end);
         Accuracy {
             alpha: self.pace.kinematic.map(|nu| nu * dt / (cell * cell)),

@@ -18,8 +18,8 @@ pub(super) struct Surface {
 impl Surface {
     /// Fits `surface` to the solids, inflows and open walls.
     pub fn bounded(band: &Tiles, surface: &Field, solids: &Solids) -> Self {
-        let Solids { solid, supply, .. } = solids;
-        let surface = band.map("bound_surface", bind![surface, solid, supply]);
+        let Solids { solid, supply, fluid_edge, .. } = solids;
+        let surface = band.map("bound_surface", bind![surface, solid, supply, fluid_edge]);
         Self { plane: band.map("surface_planes", bind![surface]), level_set: surface }
     }
 

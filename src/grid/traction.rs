@@ -18,8 +18,7 @@ pub(super) fn scale(scene: &Scene, time: f64) -> f64 {
 }
 
 pub(super) fn acts(scene: &Scene) -> bool {
-    scene.traction.is_some()
-        || scene.materials.iter().any(|material| material.surface_tension > 0.0)
+    scene.traction.is_some() || scene.has_tension()
 }
 
 /// `goal`, with the change of flux that the surface's stress makes in a step.

@@ -20,6 +20,8 @@ uniform! {
         cell: f32,
         per_density: f32,
         has_tension: u32,
+        /// The cosine of the walls' contact angle.
+        wetting: f32,
     }
 }
 
@@ -93,7 +95,8 @@ impl Units {
             high_walls: walls(1),
             cell: self.cell as f32,
             per_density: self.density.recip() as f32,
-            has_tension: scene.materials.iter().any(|m| m.surface_tension > 0.0).into(),
+            has_tension: scene.has_tension().into(),
+            wetting: wetting(scene.domain.contact_angle),
         }
     }
 
@@ -101,7 +104,7 @@ impl Units {
         let dt = span.dt();
         let per = |time: f64| if time > 0.0 { time.recip() } else { 0.0 };
         Clock {
-            gravity: vector(scene.gravity / self.cell),
+            gravity: vector(scene.gravity.at(span.start.midpoint(span.end)) / self.cell),
             dt: dt as f32,
             time: span.end as f32,
             per_pascal: self.per_pascal(span.stress_time) as f32,
@@ -121,4 +124,8 @@ pub(super) fn size_in_cells(domain: &crate::scene::Domain) -> DVec3 {
 
 pub(super) fn vector(v: DVec3) -> [f32; 4] {
     v.as_vec3().extend(0.0).into()
+}
+
+pub(super) fn wetting(contact_angle: Option<f64>) -> f32 {
+    contact_angle.map_or(0.0, |degrees| degrees.to_radians().cos() as f32)
 }

@@ -148,7 +148,7 @@ impl<'a> Equations<'a> {
     /// Also returns the geometry that it was found on.
     pub fn residual(&self, unknowns: &Vector) -> (Vector, Vec<Geometry>) {
         let (triangles, (_, jumps)) = (&self.liquid.triangles, unknowns.split(self.masks.len()));
-        let (nodes, gravity) = (self.nodes(unknowns), self.scene.gravity.truncate());
+        let (nodes, gravity) = (self.nodes(unknowns), self.rule.gravity);
         let geometry = self.geometry(&nodes);
         // `A ∇p`.
         let push = each(triangles.len(), |index| -> DVec2 {

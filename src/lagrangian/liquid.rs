@@ -2,7 +2,7 @@
 
 use glam::{DMat2, DVec2};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, serde::Deserialize, serde::Serialize)]
 pub(super) struct Node {
     pub x: DVec2,
     pub velocity: DVec2,
@@ -27,7 +27,7 @@ impl Node {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
 pub(super) struct Triangle {
     /// Anticlockwise.
     pub nodes: [usize; 3],
@@ -72,7 +72,7 @@ impl Corners {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
 pub(super) struct Liquid {
     pub nodes: Vec<Node>,
     pub triangles: Vec<Triangle>,

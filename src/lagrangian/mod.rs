@@ -16,6 +16,7 @@ mod rule;
 mod schemes;
 mod solve;
 mod start;
+mod state;
 mod topology;
 mod triangulate;
 mod walls;
@@ -29,6 +30,7 @@ pub(crate) use error::LagrangianError;
 use liquid::Liquid;
 use rule::Rule;
 use solve::Solver;
+pub(crate) use state::State;
 use topology::Topology;
 use walls::Walls;
 use wear::Wear;
@@ -75,7 +77,7 @@ impl<'a> Flow<'a> {
             scene,
             settings,
             pace: Pace::of(scene),
-            trend: Trend { acceleration: scene.gravity.length(), ..Trend::default() },
+            trend: Trend::new(scene),
             topology: Topology::new(&liquid, Walls(scene)),
             measurements: measure::measurements(scene, &liquid, false),
             liquid,
@@ -164,7 +166,7 @@ impl<'a> Flow<'a> {
     }
 
     fn step_limit(&mut self) -> Result<f64, LagrangianError> {
-        self.trend.follow(self.scene, self.measurements.extent, self.measurements.max_speed);
+        self.trend.follow(self.scene, &self.measurements, self.measurements.max_speed);
         let bearable = wear::longest_step(&self.liquid, &self.topology, Walls(self.scene));
         Ok(self.pace.limit(self.scene, self.trend, Some((bearable, "the mesh's strain")))?)
     }
@@ -172,7 +174,8 @@ impl<'a> Flow<'a> {
     fn rule(&self, dt: f64) -> Rule {
         let last_dt = if self.measurements.step == 0 { dt } else { self.measurements.dt };
         let alpha = self.pace.kinematic[1] * dt / self.scene.domain.cell.powi(2);
-        Rule::new([last_dt, dt], self.settings.damping, alpha)
+        let gravity = self.scene.gravity.at(self.measurements.time + dt).truncate();
+        Rule::new([last_dt, dt], gravity, self.settings.damping, alpha)
     }
 
     /// Moves the liquid towards the time `goal`. Returns the time reached, and the solve's error.

@@ -45,8 +45,7 @@ impl Operators<'_> {
             for node in edge.ends {
                 let density =
                     topology.star(node).map(|(it, _)| matter[it].density).fold(0.0, f64::max);
-                let weight =
-                    density * (-scene.gravity.truncate().dot(normal)).max(0.0) * length / 2.0;
+                let weight = density * (-rule.gravity.dot(normal)).max(0.0) * length / 2.0;
                 let tension = scene.materials[edge.material].surface_tension
                     / length.max(0.1 * scene.domain.cell);
                 stiffness[node] += normal * normal * (weight + tension) * rule.reach();

@@ -10,9 +10,11 @@ use glam::DVec2;
 
 use super::liquid::Node;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
 pub(super) struct Rule {
     pub dt: f64,
+    /// At the end of the step.
+    pub gravity: DVec2,
     theta: f64,
     /// The factor of `d − d⁻`.
     lean: f64,
@@ -22,9 +24,9 @@ pub(super) struct Rule {
 
 impl Rule {
     /// `alpha` is `μ Δt / (ρ h²)`. Past 1, viscosity would make the paper's rule ring.
-    pub fn new([last_dt, dt]: [f64; 2], damping: f64, alpha: f64) -> Self {
+    pub fn new([last_dt, dt]: [f64; 2], gravity: DVec2, damping: f64, alpha: f64) -> Self {
         let theta = (1.0 - damping) / alpha.max(1.0);
-        Self { dt, theta, lean: (1.0 - theta) * dt / (dt + last_dt), moves: true }
+        Self { dt, gravity, theta, lean: (1.0 - theta) * dt / (dt + last_dt), moves: true }
     }
 
     pub fn still(self) -> Self {

@@ -5,10 +5,13 @@ use glam::{DVec2, DVec3};
 use super::LagrangianError;
 use super::equations::{Equations, Vector};
 use super::jumps::Jump;
+use super::liquid::Liquid;
 use super::operators::Operators;
+use super::rule::Rule;
 use super::schemes::{Diagonals, Factors};
+use super::topology::Topology;
 use crate::fem::Anderson;
-use crate::scene::{Lagrangian, Scheme};
+use crate::scene::{Lagrangian, Scene, Scheme};
 
 const MAX_ITERATIONS: u32 = 300;
 /// The share of the volume that a step may leave unaccounted for, over the tolerance.
@@ -28,14 +31,36 @@ pub(super) struct Solution {
 #[derive(Default)]
 pub(super) struct Solver {
     factors: Factors,
-    /// The `c` that they were made for, or 0 if they are due.
-    rate: f64,
+    pub age: Age,
+}
+
+/// Where the factors came from, and how well they have served.
+#[derive(Clone, Default, serde::Deserialize, serde::Serialize)]
+pub(super) struct Age {
+    /// What they were made for, unless they are due.
+    origin: Option<(Liquid, Rule)>,
     /// The fewest iterations that a solve has taken with them, and those that were taken beyond that.
     fewest: u32,
     excess: u32,
 }
 
 impl Solver {
+    /// With the very factors that it had at that `age`.
+    pub fn aged(
+        age: Age,
+        scene: &Scene,
+        settings: &Lagrangian,
+        topology: &Topology,
+    ) -> Result<Self, LagrangianError> {
+        let mut factors = Factors::default();
+        if let Some((liquid, rule)) = &age.origin {
+            let equations = &Equations::new(scene, settings.scheme, liquid, topology, *rule);
+            let operators = &Operators { equations, geometry: &equations.geometry(&liquid.nodes) };
+            factors.renew(settings, operators, &Diagonals::new(operators))?;
+        }
+        Ok(Self { factors, age })
+    }
+
     pub fn bytes(&self) -> usize {
         self.factors.bytes()
     }
@@ -57,9 +82,18 @@ impl Solver {
         let geometry = &equations.geometry(&equations.liquid.nodes);
         let operators = &Operators { equations, geometry };
         let diagonals = Diagonals::new(operators);
-        if (self.rate / equations.rule.rate() - 1.0).abs() > DRIFT {
+        if self
+            .age
+            .origin
+            .as_ref()
+            .is_none_or(|(_, rule)| (rule.rate() / equations.rule.rate() - 1.0).abs() > DRIFT)
+        {
             self.factors.renew(settings, operators, &diagonals)?;
-            (self.rate, self.fewest, self.excess) = (equations.rule.rate(), u32::MAX, 0);
+            self.age = Age {
+                origin: Some((equations.liquid.clone(), equations.rule)),
+                fewest: u32::MAX,
+                excess: 0,
+            };
         }
         let jumps = if settings.scheme == Scheme::Fsm { Vec::new() } else { Jump::all(operators) };
         let (weights, rest) = (weights(equations), REST * loaded_speed(operators, &diagonals));
@@ -81,7 +115,7 @@ impl Solver {
             jumps.iter().for_each(|jump| jump.correct((nodal, fluxes), &mut nodes, &mut rises));
             let correction = Vector::new(nodes, &rises);
             if !correction.0.iter().sum::<f64>().is_finite() {
-                self.rate = 0.0;
+                self.age.origin = None;
                 return Err(LagrangianError::NotFinite);
             }
             anderson.advance(&mut unknowns.0, &correction.0, &weights.0);
@@ -97,22 +131,22 @@ impl Solver {
             error = (change / speed.max(rest).max(f64::MIN_POSITIVE)).max(leak / flux_scale);
             if error <= solver.tolerance {
                 if !only_settles {
-                    self.age(iteration);
+                    self.age.add(iteration);
                 }
                 return Ok(Solution { unknowns, error });
             }
         }
-        self.rate = 0.0;
+        self.age.origin = None;
         Err(LagrangianError::NotConverged { iterations: limit, error })
     }
+}
 
-    /// New factors cost about as much as this many iterations, so they are due when as many are lost.
-    fn age(&mut self, iterations: u32) {
+impl Age {
+    /// New factors cost about as much as 8 iterations, so they are due when as many are lost.
+    fn add(&mut self, iterations: u32) {
         self.fewest = self.fewest.min(iterations);
         self.excess += iterations - self.fewest;
-        if self.excess > 8 {
-            self.rate = 0.0;
-        }
+        self.origin.take_if(|_| self.excess > 8);
     }
 }
 
@@ -134,7 +168,7 @@ fn loaded_speed(operators: &Operators, diagonals: &Diagonals) -> f64 {
     let equations @ Equations { scene, rule, .. } = operators.equations;
     let tension = greatest(scene.materials.iter().map(|material| material.surface_tension));
     let weights =
-        equations.gather(|it, _| operators.inertia(it) / rule.rate() * scene.gravity.length());
+        equations.gather(|it, _| operators.inertia(it) / rule.rate() * rule.gravity.length());
     greatest(
         weights
             .iter()

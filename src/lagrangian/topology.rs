@@ -9,7 +9,7 @@ use super::walls::{Contacts, Walls};
 /// An edge with both ends on solids lies along them unless its middle stands off by this share of it.
 const SAG: f64 = 0.15;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub(super) enum Beyond {
     Air,
     Wall(Contacts),
@@ -17,13 +17,14 @@ pub(super) enum Beyond {
 }
 
 /// An edge of a material's outline, with that material on its left.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
 pub(super) struct Edge {
     pub ends: [usize; 2],
     pub material: usize,
     pub beyond: Beyond,
 }
 
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
 pub(super) struct Topology {
     /// Where each node's entries begin in `corners`.
     starts: Vec<usize>,

@@ -14,7 +14,7 @@ pub(super) const REACH: f64 = 0.03;
 const SOLIDS: usize = 4;
 
 /// A set of walls, with a bit for each number.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub(super) struct Contacts(u8);
 
 impl Contacts {
@@ -136,8 +136,8 @@ impl Walls<'_> {
         if end.distance(start) < self.cell() { end } else { start }
     }
 
-    /// Whether `x` has left through an open wall.
+    /// Whether `x` has left through an open wall or a drain.
     pub fn has_lost(self, x: DVec2) -> bool {
-        self.0.domain.clearance(x.extend(0.0), |wall| wall == Wall::Open) < 0.0
+        self.0.exit_distance(x.extend(0.0)) < 0.0
     }
 }

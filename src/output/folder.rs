@@ -8,7 +8,9 @@ use super::OutputError;
 
 /// Marks a folder as a run's, and is locked while that run lasts.
 const MARK: &str = ".viscid";
-const FILES: [&str; 7] = [
+const FILES: [&str; 9] = [
+    "checkpoint",
+    "movie.mp4",
     "scene.toml",
     "summary.json",
     "history.csv",
@@ -18,8 +20,23 @@ const FILES: [&str; 7] = [
     "branch.svg",
 ];
 /// The subfolders, and the extension of the numbered files in each.
-const SERIES: [(&str, &str); 3] = [("frames", "png"), ("fields", "vti"), ("fields", "vtu")];
+const SERIES: [(&str, &str); 5] = [
+    ("surface", "ply"),
+    ("surface", "obj"),
+    ("frames", "png"),
+    ("fields", "vti"),
+    ("fields", "vtu"),
+];
 const PARTIAL: &str = ".part";
+
+/// What becomes of an earlier run in the folder.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Opening {
+    Refuse,
+    Replace,
+    /// It is kept, without its frames from this number on.
+    Resume(u32),
+}
 
 /// A folder that this run alone may write to.
 pub(crate) struct Folder {
@@ -29,24 +46,38 @@ pub(crate) struct Folder {
 
 impl Folder {
     /// Whether a run could use `path`. Changes nothing.
-    pub fn check(path: &Path, force: bool) -> Result<(), OutputError> {
+    pub fn check(path: &Path, opening: Opening) -> Result<(), OutputError> {
         match own_files(path).into_iter().next() {
             Some(file) if !path.join(MARK).exists() => Err(OutputError::Foreign(file)),
-            Some(_) if !force => Err(OutputError::EarlierRun(path.into())),
+            Some(_) if opening == Opening::Refuse => Err(OutputError::EarlierRun(path.into())),
             _ => Ok(()),
         }
     }
 
-    /// Takes the folder over, and removes what an earlier run wrote.
-    pub fn open(path: &Path, force: bool) -> Result<Self, OutputError> {
-        Self::check(path, force)?;
+    /// Takes the folder over.
+    pub fn open(path: &Path, opening: Opening) -> Result<Self, OutputError> {
+        Self::check(path, opening)?;
         fs::create_dir_all(path).map_err(OutputError::at(path))?;
         let lock = File::create(path.join(MARK)).map_err(OutputError::at(path))?;
         // Some network file systems have no locks, and a run goes ahead without one there.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(OutputError::Busy(path.into()));
         }
-        for file in own_files(path) {
+        // Another run may have come and gone since the first look.
+        Self::check(path, opening)?;
+        let is_stale = |file: &PathBuf| match opening {
+            Opening::Resume(first) => {
+                let name = file.file_name().unwrap_or_default().to_string_lossy();
+                name.get(..6)
+                    .and_then(|number| number.parse().ok())
+                    .is_some_and(|number: u32| number >= first)
+            }
+            _ => true,
+        };
+        // The checkpoint goes first, so that it never outlives what it describes.
+        let mut files = own_files(path);
+        files.sort_by_key(|file| !file.ends_with("checkpoint"));
+        for file in files.into_iter().filter(is_stale) {
             fs::remove_file(&file).map_err(OutputError::at(file))?;
         }
         for (name, _) in SERIES {

@@ -41,6 +41,17 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
         columns.extend(vector(format!("{name}.velocity"), reading.velocity));
         columns.push((format!("{name}.pressure"), measured(reading.pressure)));
     }
+    for ((_, name), load) in scene.named_solids().zip(&m.loads) {
+        columns.extend(vector(format!("solid.{name}.force"), load.map(|load| load.force)));
+        for (index, axis) in
+            AXES.iter().enumerate().skip(if scene.dimension() == 2 { 2 } else { 0 })
+        {
+            columns.push((
+                format!("solid.{name}.torque_{axis}"),
+                measured(load.map(|load| load.torque[index])),
+            ));
+        }
+    }
     columns
 }
 

@@ -3,11 +3,12 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
 
 use color_quant::NeuQuant;
 use image::RgbImage;
+use serde::{Deserialize, Serialize};
 
 use super::OutputError;
 use super::folder::partial;
@@ -18,9 +19,32 @@ const LEAST_DELAY: u32 = 2;
 /// How long the last frame stays before the movie loops, in hundredths of a second.
 const LAST_DELAY: u16 = 50;
 
+/// Ends a GIF.
+const TRAILER: u8 = 0x3b;
+
+/// All that it takes to go on with a movie.
+#[derive(Default, Deserialize, Serialize)]
+pub(crate) struct MovieMark {
+    length: u64,
+    /// A picture's size, its pixels and its time.
+    waiting: Option<([u32; 2], Vec<u8>, u32)>,
+}
+
+impl MovieMark {
+    /// Whether the movie at `path` still has all that this stands for.
+    pub fn holds(&self, path: &Path) -> bool {
+        self.length == 0
+            || [partial(path), path.into()]
+                .iter()
+                .find_map(|it| it.metadata().ok())
+                .is_some_and(|it| it.len() >= self.length)
+    }
+}
+
 pub(crate) struct Movie {
     path: PathBuf,
-    encoder: Option<gif::Encoder<BufWriter<File>>>,
+    /// The bytes of whole frames in the file.
+    length: u64,
     /// The last picture that was encoded.
     shown: Option<RgbImage>,
     /// A picture whose length is not yet known, and its time in hundredths of a second.
@@ -28,15 +52,26 @@ pub(crate) struct Movie {
 }
 
 impl Movie {
-    pub fn new(path: PathBuf) -> Self {
-        Self { path, encoder: None, shown: None, waiting: None }
+    pub fn new(path: PathBuf, MovieMark { length, waiting }: MovieMark) -> Self {
+        let waiting = waiting.and_then(|([width, height], pixels, ticks)| {
+            Some((RgbImage::from_raw(width, height, pixels)?, ticks))
+        });
+        Self { path, length, shown: None, waiting }
+    }
+
+    pub fn mark(&self) -> MovieMark {
+        let waiting = self
+            .waiting
+            .as_ref()
+            .map(|(picture, ticks)| (picture.dimensions().into(), picture.to_vec(), *ticks));
+        MovieMark { length: self.length, waiting }
     }
 
     /// The movie plays in real time. A picture too soon after the last takes its place.
     pub fn add(&mut self, picture: RgbImage, time: f64) -> Result<(), OutputError> {
         let mut ticks = (time * 100.0).round() as u32;
         match self.waiting.take() {
-            Some((_, since)) if ticks - since < LEAST_DELAY => ticks = since,
+            Some((_, since)) if ticks.saturating_sub(since) < LEAST_DELAY => ticks = since,
             Some((last, since)) => {
                 let delay = (ticks - since).try_into().unwrap_or(u16::MAX);
                 self.encode(last, delay).map_err(OutputError::at(&self.path))?;
@@ -51,9 +86,7 @@ impl Movie {
         let Some((last, _)) = self.waiting.take() else { return Ok(()) };
         let close = |movie: &mut Self| {
             movie.encode(last, LAST_DELAY)?;
-            movie.encoder.take().map_or(Ok(()), |encoder| {
-                encoder.into_inner().map_err(io::Error::other)?.flush()
-            })?;
+            movie.append(&[TRAILER])?;
             std::fs::rename(partial(&movie.path), &movie.path)
         };
         close(&mut self).map_err(OutputError::at(&self.path))
@@ -61,22 +94,32 @@ impl Movie {
 
     fn encode(&mut self, picture: RgbImage, delay: u16) -> io::Result<()> {
         let (width, height) = (picture.width() as u16, picture.height() as u16);
-        let encoder = match &mut self.encoder {
-            Some(encoder) => encoder,
-            None => {
-                let file = BufWriter::new(File::create(partial(&self.path))?);
-                let mut encoder =
-                    gif::Encoder::new(file, width, height, &[]).map_err(io::Error::other)?;
-                encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
-                self.encoder.insert(encoder)
-            }
-        };
+        let mut encoder =
+            gif::Encoder::new(Vec::new(), width, height, &[]).map_err(io::Error::other)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
+        if self.length > 0 {
+            encoder.get_mut().clear();
+        }
         let (palette, indices) = changes(&picture, self.shown.as_ref());
         let frame = gif::Frame::from_palette_pixels(width, height, indices, palette, Some(CLEAR));
         encoder
             .write_frame(&gif::Frame { delay, dispose: gif::DisposalMethod::Keep, ..frame })
             .map_err(io::Error::other)?;
         self.shown = Some(picture);
+        self.append(encoder.get_ref())
+    }
+
+    /// Whatever follows the frames so far is from a run that has since been resumed.
+    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let partial = partial(&self.path);
+        if self.length > 0 && !partial.exists() {
+            std::fs::rename(&self.path, &partial)?;
+        }
+        let mut file = File::options().create(true).write(true).truncate(false).open(partial)?;
+        file.set_len(self.length)?;
+        file.seek(SeekFrom::End(0))?;
+        file.write_all(bytes)?;
+        self.length += bytes.len() as u64;
         Ok(())
     }
 }

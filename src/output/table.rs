@@ -1,7 +1,7 @@
 //! A CSV file that grows by whole rows.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use super::OutputError;
@@ -14,9 +14,19 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub fn create(path: PathBuf) -> Result<Self, OutputError> {
-        let file = File::create(&path).map_err(OutputError::at(&path))?;
-        Ok(Self { path, file, length: 0 })
+    /// Keeps the first `length` bytes of any file that is there.
+    pub fn open(path: PathBuf, length: u64) -> Result<Self, OutputError> {
+        let open = || {
+            let mut file = File::options().create(true).write(true).truncate(false).open(&path)?;
+            file.set_len(length)?;
+            file.seek(SeekFrom::End(0)).map(|_| file)
+        };
+        Ok(Self { file: open().map_err(OutputError::at(&path))?, path, length })
+    }
+
+    /// Makes sure that the rows are on the disk. Returns their bytes.
+    pub fn settle(&self) -> Result<u64, OutputError> {
+        self.file.sync_data().map(|()| self.length).map_err(OutputError::at(&self.path))
     }
 
     /// `row` has each column's name and value.

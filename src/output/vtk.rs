@@ -12,12 +12,18 @@ pub(super) const HEADER: &str = r#"<?xml version="1.0"?>
 <VTKFile version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
 
 /// The files written so far, each with its time.
-#[derive(Default)]
+#[derive(Clone, Default, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Series(Vec<(f64, String)>);
 
 impl Series {
     pub fn add(&mut self, folder: &Folder, time: f64, name: String) -> Result<(), OutputError> {
+        // A run that is extended writes its last frame again, if that fell between frame times.
+        self.0.pop_if(|last| last.1 == name);
         self.0.push((time, name));
+        self.write(folder)
+    }
+
+    pub fn write(&self, folder: &Folder) -> Result<(), OutputError> {
         write_whole(&folder.join("fields.pvd"), |file| {
             writeln!(file, "{HEADER} type=\"Collection\">\n<Collection>")?;
             for (time, name) in &self.0 {

@@ -81,9 +81,10 @@ impl<'a> Backdrop<'a> {
             paint(color::linear(solid.color) * tone, distance);
         }
         for inflow in &self.scene.inflows {
-            let offset = point - inflow.center;
-            let along = offset.dot(inflow.direction);
-            let across = (offset - along * inflow.direction).length();
+            let mouth = inflow.mouth(time);
+            let offset = point - mouth.center;
+            let along = offset.dot(mouth.direction);
+            let across = (offset - along * mouth.direction).length();
             let [depth, lip] = crate::grid::PLUG.map(|cells| cells * domain.cell);
             paint(NOZZLE, along.max(-along - depth).max(across - inflow.radius - lip));
         }

@@ -95,11 +95,11 @@ fn subject(scene: &Scene) -> Bounds {
             _ => Bounds::EVERYWHERE,
         });
     let mut room = hollows.fold(scene.domain.bounds, Bounds::intersection);
-    let falls =
-        scene.gravity.y < 0.0 && scene.inflows.iter().all(|inflow| inflow.direction.y <= 0.0);
+    let falls = scene.gravity.at(0.0).y < 0.0
+        && scene.inflows.iter().all(|inflow| inflow.mouth(0.0).direction.y <= 0.0);
     if falls && !scene.has_moving_solids() {
         let liquids = scene.liquids.iter().map(|liquid| liquid.shape.bounds().max.y);
-        let inflows = scene.inflows.iter().map(|inflow| inflow.center.y + inflow.radius);
+        let inflows = scene.inflows.iter().map(|inflow| inflow.mouth(0.0).center.y + inflow.radius);
         let solids = scene
             .solids
             .iter()

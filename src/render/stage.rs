@@ -35,12 +35,13 @@ pub(super) struct Stage<'a> {
     opaque: Vec<&'a Solid>,
     glass: Vec<&'a Solid>,
     nozzles: Vec<Shape>,
+    time: f64,
     /// Holds all but the floor.
     bounds: Bounds,
 }
 
 impl<'a> Stage<'a> {
-    pub fn new(scene: &'a Scene, eye: DVec3) -> Self {
+    pub fn new(scene: &'a Scene, eye: DVec3, time: f64) -> Self {
         let (room, cell) = (scene.domain.bounds, scene.domain.cell);
         let as_floor = |solid: &Solid| match solid.shape {
             Shape::HalfSpace { point, normal } if normal == DVec3::Y && !solid.motion.moves() => {
@@ -57,22 +58,25 @@ impl<'a> Stage<'a> {
                     .unwrap_or_else(|| is_container || hides(solid, &subjects, eye, scene))
             });
         let nozzles: Vec<Shape> = (scene.inflows.iter())
-            .map(|inflow| Shape::Cylinder {
-                from: inflow.center,
-                to: inflow.center - inflow.direction * (PLUG[0] * cell).max(3.0 * inflow.radius),
+            .map(|inflow| (inflow, inflow.mouth(time)))
+            .map(|(inflow, mouth)| Shape::Cylinder {
+                from: mouth.center,
+                to: mouth.center - mouth.direction * (PLUG[0] * cell).max(3.0 * inflow.radius),
                 radius: inflow.radius + (PLUG[1] * cell).min(inflow.radius),
             })
             .collect();
         let bounds = nozzles.iter().map(Shape::bounds).fold(room, Bounds::union).grown(0.1 * cell);
         let floor = scene.solids.iter().filter_map(as_floor).fold(room.min.y, f64::max);
-        Self { scene, floor, opaque, glass, nozzles, bounds }
+        Self { scene, floor, opaque, glass, nozzles, time, bounds }
     }
 
     /// The distance to what is opaque, and its colour. Solids end at the domain's sides.
-    fn nearest(&self, point: DVec3, time: f64) -> (f64, Option<&Solid>) {
+    fn nearest(&self, point: DVec3) -> (f64, Option<&Solid>) {
         let beyond = -self.scene.domain.clearance(point, |_| true);
-        let solids =
-            self.opaque.iter().map(|&solid| (solid.distance(point, time).max(beyond), Some(solid)));
+        let solids = self
+            .opaque
+            .iter()
+            .map(|&solid| (solid.distance(point, self.time).max(beyond), Some(solid)));
         let nozzles = self.nozzles.iter().map(|nozzle| (nozzle.distance(point), None));
         solids.chain(nozzles).fold((f64::MAX, None), |a, b| if b.0 < a.0 { b } else { a })
     }
@@ -102,43 +106,41 @@ impl<'a> Stage<'a> {
     }
 
     /// The share of the key light that the solids leave at `point`.
-    pub fn light(&self, point: DVec3, time: f64) -> f32 {
+    pub fn light(&self, point: DVec3) -> f32 {
         let (ray, cell) = (Ray { origin: point, direction: LIGHT }, self.scene.domain.cell);
         let Some([near, far]) = ray.within(&self.bounds.grown(3.0 * cell)) else { return 1.0 };
         let (mut t, mut light) = (near.max(cell), 1.0_f32);
         while t < far && light > 0.0 {
-            let (distance, penumbra) =
-                (self.nearest(ray.at(t), time).0, (0.08 * t).min(2.5 * cell));
+            let (distance, penumbra) = (self.nearest(ray.at(t)).0, (0.08 * t).min(2.5 * cell));
             light = light.min(smoothstep(-1.0, 1.0, (distance / penumbra).min(1.0) as f32));
             t += (0.7 * (distance - 0.7 * penumbra)).max(0.5 * cell);
         }
         light
     }
 
-    fn matte(&self, ray: &Ray, distance: f64, normal: DVec3, albedo: Vec3, time: f64) -> Layer {
+    fn matte(&self, ray: &Ray, distance: f64, normal: DVec3, albedo: Vec3) -> Layer {
         let (point, cell) = (ray.at(distance), self.scene.domain.cell);
-        let open = (self.nearest(point + normal * 3.0 * cell, time).0 / (3.0 * cell))
-            .clamp(0.0, 1.0) as f32;
+        let open =
+            (self.nearest(point + normal * 3.0 * cell).0 / (3.0 * cell)).clamp(0.0, 1.0) as f32;
         let sky = (0.52 + 0.13 * normal.y as f32) * (0.6 + 0.4 * open);
-        let light = self.light(point + normal * 0.2 * cell, time);
+        let light = self.light(point + normal * 0.2 * cell);
         let sheen = 0.12 * normal.dot((LIGHT - ray.direction).normalize()).max(0.0).powi(40) as f32;
         let direct = light * (albedo * 0.62 * normal.dot(LIGHT).max(0.0) as f32 + sheen);
         Layer { distance, normal: normal.as_vec3(), ambient: albedo * sky, direct, opacity: 1.0 }
     }
 
     /// The first opaque thing along `ray`: a solid, the floor or the backdrop.
-    fn backing(&self, ray: &Ray, time: f64) -> Layer {
+    fn backing(&self, ray: &Ray) -> Layer {
         let to_floor = Some((self.floor - ray.origin.y) / ray.direction.y)
             .filter(|&t| t > 0.0 && ray.direction.y < 0.0);
         let solid = ray
             .within(&self.bounds)
-            .and_then(|span| self.crossing(ray, span, |p| self.nearest(p, time).0));
+            .and_then(|span| self.crossing(ray, span, |p| self.nearest(p).0));
         if let Some(t) = solid.filter(|&t| to_floor.is_none_or(|floor| t < floor)) {
-            let normal =
-                gradient(|p| self.nearest(p, time).0, ray.at(t), 0.2 * self.scene.domain.cell);
+            let normal = gradient(|p| self.nearest(p).0, ray.at(t), 0.2 * self.scene.domain.cell);
             let albedo =
-                self.nearest(ray.at(t), time).1.map_or(STEEL, |solid| color::linear(solid.color));
-            return self.matte(ray, t, normal.normalize_or(DVec3::Y), albedo, time);
+                self.nearest(ray.at(t)).1.map_or(STEEL, |solid| color::linear(solid.color));
+            return self.matte(ray, t, normal.normalize_or(DVec3::Y), albedo);
         }
         let Some(t) = to_floor else {
             return Layer {
@@ -153,7 +155,7 @@ impl<'a> Stage<'a> {
         let away = (ray.at(t) - self.bounds.centre()).with_y(0.0).length()
             / self.bounds.size().max_element();
         let fade = smoothstep(0.2, 2.2, away as f32);
-        let floor = self.matte(ray, t, DVec3::Y, FLOOR, time);
+        let floor = self.matte(ray, t, DVec3::Y, FLOOR);
         Layer {
             ambient: floor.ambient.lerp(HORIZON, fade),
             direct: floor.direct * (1.0 - fade),
@@ -162,25 +164,26 @@ impl<'a> Stage<'a> {
     }
 
     /// What `ray` meets, the farthest first.
-    pub fn layers(&self, ray: &Ray, time: f64) -> Vec<Layer> {
-        let mut layers = vec![self.backing(ray, time)];
+    pub fn layers(&self, ray: &Ray) -> Vec<Layer> {
+        let mut layers = vec![self.backing(ray)];
         let room = self.scene.domain.bounds;
         let Some([mut near, far]) = ray.within(&room).filter(|_| !self.glass.is_empty()) else {
             return layers;
         };
         let glass = |p: DVec3| {
-            self.glass.iter().map(|solid| solid.distance(p, time)).fold(f64::MAX, f64::min)
+            self.glass.iter().map(|solid| solid.distance(p, self.time)).fold(f64::MAX, f64::min)
         };
         let cell = self.scene.domain.cell;
         while let Some(t) = self.crossing(ray, [near, far.min(layers[0].distance)], glass) {
             let normal = gradient(glass, ray.at(t), 0.2 * cell).normalize_or(DVec3::Y);
             let facing = -normal.dot(ray.direction) as f32;
             let frosted = if facing > 0.0 { smoothstep(0.2, 0.85, normal.y as f32) } else { 0.0 };
-            let matte = self.matte(ray, t, normal, Vec3::splat(0.68), time);
+            let matte = self.matte(ray, t, normal, Vec3::splat(0.68));
             let rim = (1.0 - facing.abs()).powi(2);
             let tint = Vec3::new(0.8, 0.88, 0.95).lerp(Vec3::new(0.2, 0.26, 0.32), rim);
             let is_container = self.glass.iter().any(|s| {
-                matches!(s.shape, Shape::Complement(_)) && s.distance(ray.at(t), time) < 0.1 * cell
+                matches!(s.shape, Shape::Complement(_))
+                    && s.distance(ray.at(t), self.time) < 0.1 * cell
             });
             let frosted = if is_container { frosted } else { 0.0 };
             let opacity = (0.02 + 0.45 * rim.powf(1.5)).max(0.85 * frosted);
@@ -218,7 +221,7 @@ fn subjects(scene: &Scene) -> Vec<DVec3> {
             .filter(is_open)
     });
     let landings = scene.inflows.iter().flat_map(|inflow| {
-        let mouth = inflow.center + inflow.direction * (inflow.recess + cell);
+        let mouth = inflow.mouth(0.0).center + inflow.mouth(0.0).direction * (inflow.recess + cell);
         let fall = (0..)
             .map(|i| mouth - DVec3::Y * cell * f64::from(i))
             .take_while(|p| is_open(p) && p.y > room.min.y);

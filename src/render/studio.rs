@@ -32,7 +32,7 @@ impl<'a> Studio<'a> {
         let camera = Camera::of(scene);
         Self {
             scene,
-            stage: Stage::new(scene, camera.position),
+            stage: Stage::new(scene, camera.position, 0.0),
             camera,
             palette: Palette::of(scene),
             layers: Vec::new(),
@@ -42,6 +42,9 @@ impl<'a> Studio<'a> {
 
     pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
         let (width, time) = (self.camera.size[0] as usize, snapshot.time());
+        if self.scene.has_moving_solids() {
+            self.stage = Stage::new(self.scene, self.camera.position, time);
+        }
         let pixels = || (0..width * self.camera.size[1] as usize).into_par_iter();
         let ray = |index: usize, [x, y]: [f64; 2]| {
             self.camera.ray((index % width) as f64 + x, (index / width) as f64 + y)
@@ -53,8 +56,7 @@ impl<'a> Studio<'a> {
             neighbours.iter().filter_map(|&other| picture.get(other)).any(differs)
         };
         if self.layers.is_empty() || self.scene.has_moving_solids() {
-            let layers =
-                |index: usize, offset: [f64; 2]| self.stage.layers(&ray(index, offset), time);
+            let layers = |index: usize, offset: [f64; 2]| self.stage.layers(&ray(index, offset));
             self.layers = pixels().map(|index| layers(index, [0.5; 2])).collect();
             let over = |behind: Vec3, layer: &Layer| {
                 behind.lerp(layer.ambient + layer.direct, layer.opacity)
@@ -116,8 +118,8 @@ impl<'a> Studio<'a> {
         let normal = body.normal(p);
         let own = self.palette.at(body.snapshot, p - 0.3 * normal, 0.5);
         let lifted = point + normal.as_dvec3() * 0.6 * self.scene.domain.cell;
-        let light = body.light(&Ray { origin: lifted, direction: LIGHT })
-            * self.stage.light(lifted, body.snapshot.time());
+        let light =
+            body.light(&Ray { origin: lifted, direction: LIGHT }) * self.stage.light(lifted);
         let open = body.openness(point, normal);
 
         // Light that passes through is deepened by the liquid in its way.

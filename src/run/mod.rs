@@ -1,11 +1,13 @@
 //! Drives a solver from its start to its end, writing as it goes.
 
+mod checkpoint;
 mod frames;
 mod record;
 mod solver;
 mod steady;
 mod transient;
 
+pub(crate) use checkpoint::{Checkpoint, Identity};
 pub(crate) use record::Destination;
 pub(crate) use solver::Solver;
 pub(crate) use steady::steady;
@@ -23,6 +25,6 @@ pub(crate) enum RunError {
     Steady(#[from] SteadyError),
     #[error(transparent)]
     Output(#[from] OutputError),
-    #[error("interrupted; the frames so far are kept")]
+    #[error("interrupted; the frames so far are kept, and --resume goes on from here")]
     Interrupted,
 }

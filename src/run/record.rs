@@ -10,15 +10,28 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::RunError;
-use super::frames::{self, Frame, Medium};
-use crate::output::{Folder, OutputError, Table, write_whole};
-use crate::scene::Output;
+use super::checkpoint::{Checkpoint, Identity};
+use super::frames::{self, Frame, Medium, Reel, Task};
+use crate::output::{Folder, Opening, OutputError, Table, video, write_whole};
+use crate::scene::{Format, Output};
 
-#[derive(Clone, Copy)]
 pub(crate) struct Destination<'a> {
     pub path: &'a Path,
+    pub scene: Identity,
     /// Whether an earlier run there may be replaced.
     pub force: bool,
+    /// Of an earlier run there, to go on from.
+    pub checkpoint: Option<Checkpoint>,
+}
+
+impl Destination<'_> {
+    pub fn opening(&self) -> Opening {
+        match &self.checkpoint {
+            Some(checkpoint) => Opening::Resume(checkpoint.reel.next_frame),
+            None if self.force => Opening::Replace,
+            None => Opening::Refuse,
+        }
+    }
 }
 
 /// `summary.json`.
@@ -65,13 +78,40 @@ impl<R: Serialize + Default> Summary<R> {
 pub(super) struct Record<'a, S> {
     pub folder: &'a Folder,
     pub history: Table,
-    frames: SyncSender<Frame<S>>,
+    tasks: SyncSender<Task<S>>,
+    scene: &'a Identity,
+    /// The seconds between checkpoints, when the last was, and the wall time that the run had taken by then.
+    interval: f64,
+    saved: Instant,
+    wall_seconds: f64,
 }
 
 impl<S> Record<'_, S> {
-    pub fn add_frame(&self, frame: Frame<S>) -> Result<(), RunError> {
+    fn send(&self, task: Task<S>) -> Result<(), RunError> {
         // If the writer has stopped, it has an error of its own to report.
-        self.frames.send(frame).map_err(|_| RunError::Interrupted)
+        self.tasks.send(task).map_err(|_| RunError::Interrupted)
+    }
+
+    pub fn add_frame(&self, frame: Frame<S>) -> Result<(), RunError> {
+        self.send(Task::Frame(frame))
+    }
+
+    pub fn checkpoint_is_due(&self) -> bool {
+        self.saved.elapsed().as_secs_f64() >= self.interval
+    }
+
+    pub fn add_checkpoint(&mut self, time: f64, state: &impl Serialize) -> Result<(), RunError> {
+        self.wall_seconds +=
+            std::mem::replace(&mut self.saved, Instant::now()).elapsed().as_secs_f64();
+        self.send(Task::Checkpoint(Box::new(Checkpoint {
+            scene: self.scene.clone(),
+            time,
+            wall_seconds: self.wall_seconds,
+            history: self.history.settle()?,
+            reel: Reel::default(),
+            state: postcard::to_stdvec(state)
+                .map_err(|error| RunError::Step { time, cause: error.to_string() })?,
+        })))
     }
 }
 
@@ -82,27 +122,42 @@ pub(super) fn heed(flow: ControlFlow<()>) -> Result<(), RunError> {
 /// Lets `work` fill the folder, and keeps what it wrote however it ends.
 pub(super) fn keep<R: Serialize + Default, M: Medium>(
     to: Destination,
-    (scene, output): (&str, &Output),
+    (output, fps): (&Output, f64),
     medium: M,
     mut summary: Summary<R>,
     work: impl FnOnce(Record<M::Snapshot>, &mut Summary<R>) -> Result<(), RunError>,
 ) -> Result<Summary<R>, RunError> {
     let started = Instant::now();
-    let folder = &Folder::open(to.path, to.force)?;
+    let folder = &Folder::open(to.path, to.opening())?;
+    let (rows, reel, wall_seconds) =
+        to.checkpoint.map(|it| (it.history, it.reel, it.wall_seconds)).unwrap_or_default();
     summary.write(folder)?;
-    write_whole(&folder.join("scene.toml"), |file| file.write_all(scene.as_bytes()))?;
-    let history = Table::create(folder.join("history.csv"))?;
+    write_whole(&folder.join("scene.toml"), |file| file.write_all(to.scene.text.as_bytes()))?;
+    let history = Table::open(folder.join("history.csv"), rows)?;
 
-    let (frames, receiver) = sync_channel(1);
+    let ((tasks, receiver), interval) = (sync_channel(1), output.checkpoint_interval);
     let (worked, drawn) = std::thread::scope(|scope| {
-        let drawing = scope.spawn(|| frames::write(medium, &output.formats, folder, receiver));
-        let worked = work(Record { folder, history, frames }, &mut summary);
+        let drawing =
+            scope.spawn(|| frames::write(medium, &output.formats, folder, reel, receiver));
+        let record = Record {
+            folder,
+            history,
+            tasks,
+            scene: &to.scene,
+            interval,
+            saved: started,
+            wall_seconds,
+        };
+        let worked = work(record, &mut summary);
         (worked, drawing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
+    let wants_video =
+        output.formats.contains(&Format::Mp4) && folder.join("frames/000000.png").exists();
+    let drawn = drawn.map(|seconds| summary.seconds.extend(seconds));
+    let drawn = drawn.and_then(|()| if wants_video { video::encode(folder, fps) } else { Ok(()) });
 
-    summary.wall_seconds = started.elapsed().as_secs_f64();
-    let outcome =
-        drawn.map(|seconds| summary.seconds.extend(seconds)).map_err(RunError::from).and(worked);
+    summary.wall_seconds = wall_seconds + started.elapsed().as_secs_f64();
+    let outcome = drawn.map_err(RunError::from).and(worked);
     (summary.status, summary.error) = match &outcome {
         Ok(()) => ("done", None),
         Err(RunError::Interrupted) => ("interrupted", None),

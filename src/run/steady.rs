@@ -29,13 +29,26 @@ pub(crate) fn steady(
     to: Destination,
     mut watch: impl FnMut(&Step) -> ControlFlow<()>,
 ) -> Result<Summary<Results>, RunError> {
-    let (medium, summary) = (FlowPainter::new(scene), Summary::new("steady", "CPU"));
-    keep(to, (&scene.text, &scene.output), medium, summary, |mut record, summary| {
-        let (started, mut path) = (Instant::now(), Vec::new());
-        let outcome = steady::solve(scene, |step| {
-            let flow = watch(&step);
-            let kept = add(scene, step, &mut path, &mut record, summary).and(heed(flow));
-            kept.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+    let (medium, mut summary) = (FlowPainter::new(scene), Summary::new("steady", "CPU"));
+    let (mut path, mut bookmark) = (Vec::new(), None);
+    if let Some(checkpoint) = &to.checkpoint {
+        let results: String;
+        (results, path, bookmark) = checkpoint.state(to.path)?;
+        summary.results = serde_json::from_str(&results).unwrap_or_default();
+        summary.steps = path.len().saturating_sub(1) as u64;
+    }
+    keep(to, (&scene.output, DWELL.recip()), medium, summary, |mut record, summary| {
+        let started = Instant::now();
+        let outcome = steady::solve(scene, bookmark, |step| {
+            let (flow, bookmark) = (watch(&step), step.bookmark.clone());
+            let kept = add(scene, step, &mut path, &mut record, summary).and_then(|()| {
+                // A step costs far more than its checkpoint.
+                record.add_checkpoint(
+                    0.0,
+                    &(Value::from(summary.results.clone()).to_string(), &path, Some(bookmark)),
+                )
+            });
+            kept.and(heed(flow)).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         });
         summary.seconds.insert("solve", started.elapsed().as_secs_f64());
         outcome?.break_value().map_or(Ok(()), Err)
@@ -43,6 +56,7 @@ pub(crate) fn steady(
 }
 
 /// A step, without its fields.
+#[derive(serde::Deserialize, serde::Serialize)]
 struct Waypoint {
     stage: Option<usize>,
     values: Vec<f64>,
@@ -59,7 +73,7 @@ fn add(
     summary: &mut Summary<Results>,
 ) -> Result<(), RunError> {
     let (number, iterations) = (path.len(), step.iterations());
-    let Step { stage, values, corrections, is_fold, unknowns, solution } = step;
+    let Step { stage, values, corrections, is_fold, unknowns, solution, .. } = step;
     let names = || scene.stages.iter().map(|stage| stage.parameter.clone());
     let parameters =
         |values: &[f64]| Map::from_iter(names().zip(values.iter().map(|&value| json!(value))));

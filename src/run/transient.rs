@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
+use super::checkpoint::refusal;
 use super::frames::Frame;
 use super::record::{Destination, Record, Summary, heed, keep};
 use super::{RunError, Solver};
@@ -11,7 +12,7 @@ use crate::measurements::Measurements;
 use crate::output::history_row;
 use crate::scene::Scene;
 
-#[derive(Default, Serialize)]
+#[derive(Default, Deserialize, Serialize)]
 pub(crate) struct Results {
     time: f64,
     volume: f64,
@@ -29,45 +30,68 @@ pub(crate) fn transient<S: Solver>(
     to: Destination,
     watch: impl FnMut(&Measurements) -> ControlFlow<()>,
 ) -> Result<Summary<Results>, RunError> {
-    let summary = Summary::new(S::METHOD, adapter);
-    keep(to, (scene.to_toml(), &scene.output), S::medium(scene), summary, |record, summary| {
-        let outcome = advance(scene, &mut solver, record, &mut summary.results, watch);
+    let mut summary = Summary::new(S::METHOD, adapter);
+    if let Some(checkpoint) = &to.checkpoint {
+        let state;
+        (summary.results, state) = checkpoint.state(to.path)?;
+        solver.restore(state).map_err(|error| refusal(to.path, &error.to_string()))?;
+    }
+    let is_resumed = to.checkpoint.is_some();
+    keep(to, (&scene.output, scene.time.fps), S::medium(scene), summary, |mut record, summary| {
+        let (results, mut watch) = (&mut summary.results, watch);
+        let mut advance = || {
+            if !is_resumed {
+                add(scene, &solver, &mut record, results)?;
+            }
+            loop {
+                let (time, flow) = (solver.measurements().time, watch(solver.measurements()));
+                if solver.is_finished() || flow.is_break() || record.checkpoint_is_due() {
+                    record.add_checkpoint(
+                        time,
+                        &(&*results, solver.save().map_err(failure(time))?),
+                    )?;
+                }
+                if solver.is_finished() {
+                    return Ok(());
+                }
+                heed(flow)?;
+                solver.step().map_err(failure(time))?;
+                add(scene, &solver, &mut record, results)?;
+            }
+        };
+        let outcome = advance();
         (summary.steps, summary.seconds) = (solver.measurements().step, solver.seconds());
         outcome
     })
 }
 
-fn advance<S: Solver>(
+fn failure<E: ToString>(time: f64) -> impl Fn(E) -> RunError {
+    move |cause| RunError::Step { time, cause: cause.to_string() }
+}
+
+/// Records where the solver now is.
+fn add<S: Solver>(
     scene: &Scene,
-    solver: &mut S,
-    mut record: Record<S::Snapshot>,
+    solver: &S,
+    record: &mut Record<S::Snapshot>,
     results: &mut Results,
-    mut watch: impl FnMut(&Measurements) -> ControlFlow<()>,
 ) -> Result<(), RunError> {
-    loop {
-        let now = solver.measurements();
-        let (time, flow) = (now.time, watch(now));
-        record.history.append(history_row(scene, now))?;
-        *results = Results {
+    let now @ &Measurements { time, volume, volume_expected, .. } = solver.measurements();
+    record.history.append(history_row(scene, now))?;
+    *results = Results {
+        time,
+        volume,
+        volume_expected,
+        volume_error: now.volume_error(),
+        iterations: results.iterations + u64::from(now.iterations),
+        memory_bytes: results.memory_bytes.max(solver.memory()),
+    };
+    match solver.frame().filter(|_| !scene.output.formats.is_empty()) {
+        Some(number) => record.add_frame(Frame {
+            number,
             time,
-            volume: now.volume,
-            volume_expected: now.volume_expected,
-            volume_error: now.volume_error(),
-            iterations: results.iterations + u64::from(now.iterations),
-            memory_bytes: results.memory_bytes.max(solver.memory()),
-        };
-        let failed = |cause: S::Error| RunError::Step { time, cause: cause.to_string() };
-        if let Some(number) = solver.frame().filter(|_| !scene.output.formats.is_empty()) {
-            record.add_frame(Frame {
-                number,
-                time,
-                snapshot: solver.snapshot().map_err(failed)?,
-            })?;
-        }
-        if solver.is_finished() {
-            return Ok(());
-        }
-        heed(flow)?;
-        solver.step().map_err(failed)?;
+            snapshot: solver.snapshot().map_err(failure(time))?,
+        }),
+        None => Ok(()),
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key};
 use super::file;
-use super::literal::Walls;
+use super::literal::{Number, Walls};
 use super::numbers::Numbers;
 use crate::geometry::Bounds;
 
@@ -37,6 +37,8 @@ pub(crate) struct Domain {
     pub cell: f64,
     /// The low and the high wall of each axis. In 2D those of `z` are periodic.
     pub walls: [[Wall; 2]; 3],
+    /// On the walls, in degrees.
+    pub contact_angle: Option<f64>,
 }
 
 impl Domain {
@@ -55,6 +57,7 @@ impl Domain {
             bounds: Bounds { min, max },
             cell: size.max_element() / f64::from(resolution),
             walls: walls(&raw.walls, dimension, &key.at("walls"))?,
+            contact_angle: contact_angle(&raw.contact_angle, numbers, &key)?,
         };
         domain.check_sides(resolution, &key.at("resolution"))?;
         Ok(domain)
@@ -126,6 +129,16 @@ impl Domain {
         }
         point
     }
+}
+
+pub(super) fn contact_angle(
+    raw: &Option<Number>,
+    numbers: &Numbers,
+    owner: &Key,
+) -> Checked<Option<f64>> {
+    raw.as_ref()
+        .map(|angle| numbers.between(angle, &owner.at("contact_angle"), 0.0, 180.0))
+        .transpose()
 }
 
 /// The names of the axes.

@@ -29,6 +29,8 @@ pub(super) struct File {
     pub inflow: Vec<Inflow>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub probe: Vec<Probe>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub drain: Vec<Drain>,
     pub surface: Option<Surface>,
     pub lagrangian: Option<Lagrangian>,
     #[serde(default)]
@@ -58,6 +60,7 @@ pub(super) struct Domain {
     pub resolution: Number,
     #[serde(default)]
     pub walls: Walls,
+    pub contact_angle: Option<Number>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -80,6 +83,11 @@ fn default_fps() -> Number {
 pub(super) struct Material {
     pub density: Number,
     pub viscosity: Number,
+    pub flow_index: Option<Number>,
+    pub yield_stress: Option<Number>,
+    pub relaxation_time: Option<Number>,
+    pub infinite_viscosity: Option<Number>,
+    pub min_shear_rate: Option<Number>,
     #[serde(default)]
     pub surface_tension: Number,
     pub color: Option<String>,
@@ -106,6 +114,55 @@ pub(super) struct Solid {
     pub surface_velocity: Option<Vector>,
     pub color: Option<String>,
     pub transparent: Option<bool>,
+    pub contact_angle: Option<Number>,
+    pub thicken: Option<bool>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub keyframe: Vec<Keyframe>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Keyframe {
+    pub time: Number,
+    pub translate: Option<Vector>,
+    pub rotate: Option<OneOrMany>,
+    #[serde(default)]
+    pub ease: Ease,
+}
+
+#[derive(Default, Deserialize, Serialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Ease {
+    #[default]
+    Linear,
+    Smooth,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Drain {
+    pub shape: Shape,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Mesh {
+    pub file: String,
+    #[serde(default = "one")]
+    pub scale: Number,
+    pub translate: Option<Vector>,
+    pub rotate: Option<Vector>,
+    #[serde(default)]
+    pub up: Up,
+    pub thickness: Option<Number>,
+}
+
+#[derive(Default, Deserialize, Serialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Up {
+    #[default]
+    Y,
+    Z,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -114,12 +171,16 @@ pub(super) struct Inflow {
     pub material: String,
     pub center: Vector,
     pub diameter: Number,
-    pub velocity: Vector,
+    pub velocity: Option<Vector>,
+    pub flow_rate: Option<Number>,
+    pub direction: Option<Vector>,
     #[serde(default)]
     pub start: Number,
     pub stop: Option<Number>,
     #[serde(default = "thousandth")]
     pub wobble: Number,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub keyframe: Vec<Keyframe>,
 }
 
 fn thousandth() -> Number {
@@ -141,7 +202,7 @@ pub(super) enum Shape {
     Cylinder { from: Vector, to: Vector, radius: Number },
     HalfSpace { point: Vector, normal: Vector },
     Implicit(String),
-    Mesh(toml::Value),
+    Mesh(Mesh),
     Union(Vec<Shape>),
     Intersect(Vec<Shape>),
     Subtract(Vec<Shape>),
@@ -206,11 +267,17 @@ pub(super) struct Output {
     pub formats: Vec<Format>,
     pub size: Option<Vector>,
     pub camera: Option<Camera>,
+    pub checkpoint_interval: Number,
 }
 
 impl Default for Output {
     fn default() -> Self {
-        Self { formats: vec![Format::Png, Format::Gif], size: None, camera: None }
+        Self {
+            formats: vec![Format::Png, Format::Gif],
+            size: None,
+            camera: None,
+            checkpoint_interval: 30.into(),
+        }
     }
 }
 

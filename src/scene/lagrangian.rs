@@ -65,6 +65,8 @@ impl Lagrangian {
             "periodic walls",
         )?;
         refuse(Key::new("surface"), scene.traction.is_some(), "a stress on the surface")?;
+        refuse(Key::new("materials"), !scene.is_newtonian(), "a `flow_index` or a `yield_stress`")?;
+        refuse(Key::new("domain"), scene.has_contact_angles(), "a `contact_angle`")?;
         let is_inviscid = scene.materials.iter().any(|it| it.viscosity.as_constant() == Some(0.0));
         for (index, solid) in scene.solids.iter().enumerate() {
             let key = Key::new("solid").at(index);
@@ -77,12 +79,15 @@ impl Lagrangian {
         );
         Key::new("domain.resolution")
             .require(domain.cells().element_product() <= MAX_CELLS, message)?;
-        let has_tension = scene.materials.iter().any(|it| it.surface_tension > 0.0);
         let message = "\"fsm\" sets the pressure on the surface to 0, so it cannot have surface tension; use \"fsmi\"";
         Key::new("lagrangian.scheme")
-            .require(self.scheme != Scheme::Fsm || !has_tension, message)?;
+            .require(self.scheme != Scheme::Fsm || !scene.has_tension(), message)?;
 
         let warnings = [
+            (
+                scene.named_solids().next().is_some(),
+                "the lagrangian method reports no forces on solids",
+            ),
             (
                 self.scheme == Scheme::Fsm,
                 "the scheme \"fsm\" loses volume, and is only for comparison",

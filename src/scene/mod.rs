@@ -4,8 +4,13 @@ mod beside;
 mod domain;
 mod error;
 mod file;
+mod gravity;
+mod inflows;
 mod lagrangian;
 mod literal;
+mod materials;
+mod meshes;
+mod motion;
 mod numbers;
 mod objects;
 mod placement;
@@ -13,20 +18,27 @@ mod settings;
 mod shapes;
 mod source;
 pub(crate) mod steady;
+mod thin;
+mod units;
 mod validate;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::DVec3;
 
 pub(crate) use beside::Beside;
 pub(crate) use domain::{AXES, Domain, Wall};
 pub use error::SceneError;
+pub(crate) use gravity::Gravity;
+pub(crate) use inflows::{Inflow, Mouth};
 pub(crate) use lagrangian::{Lagrangian, Scheme};
-pub(crate) use objects::{Inflow, Liquid, Material, Probe, Solid};
+pub(crate) use objects::{Liquid, Material, Probe, Rheology, Solid};
 pub(crate) use settings::{Advection, Format, Output, Solver, SolverKind, Time, Traction};
 use source::{Source, typed};
 pub(crate) use steady::SteadyScene;
+
+use crate::geometry::{Lattice, Motion, Shape};
 
 const MAX_FILE_MEBIBYTES: u64 = 4;
 
@@ -42,8 +54,7 @@ impl AnyScene {
         let fail = |message: String| SceneError { message, place: name.clone() };
         let bytes = beside::read(path, MAX_FILE_MEBIBYTES)
             .map_err(|error| fail(format!("cannot read the scene: {error}")))?;
-        let text = String::from_utf8(bytes)
-            .map_err(|_| fail("the scene is not UTF-8 text; save it as UTF-8".into()))?;
+        let text = crate::text::decode(&bytes);
         Self::parse(&name, &text, overrides, Beside::Folder(path.parent().unwrap_or(path)))
     }
 
@@ -54,10 +65,14 @@ impl AnyScene {
         beside: Beside,
     ) -> Result<Self, SceneError> {
         let source = Source { name, text: text.trim_start_matches('\u{feff}'), overrides };
-        let root = source.read()?;
+        let mut root = source.read()?;
+        materials::add_presets(&mut root);
         let scene = match root.get("method").and_then(toml::Value::as_str) {
             Some("steady") => SteadyScene::read(root, beside).map(Box::new).map(Self::Steady),
-            _ => typed(root).and_then(validate::scene).map(Box::new).map(Self::Transient),
+            _ => typed(root)
+                .and_then(|file| validate::scene(file, beside))
+                .map(Box::new)
+                .map(Self::Transient),
         };
         scene.map_err(|fault| source.locate(fault))
     }
@@ -84,7 +99,7 @@ impl AnyScene {
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub(crate) domain: Domain,
-    pub(crate) gravity: DVec3,
+    pub(crate) gravity: Gravity,
     pub(crate) time: Time,
     /// Those that a liquid or an inflow uses, in order of first use.
     pub(crate) materials: Vec<Material>,
@@ -92,6 +107,10 @@ pub struct Scene {
     pub(crate) solids: Vec<Solid>,
     pub(crate) inflows: Vec<Inflow>,
     pub(crate) probes: Vec<Probe>,
+    pub(crate) drains: Vec<Shape>,
+    /// Of all the meshes, and the checksums of their files.
+    pub(crate) lattices: Vec<Arc<Lattice>>,
+    pub(crate) checksums: Vec<u32>,
     pub(crate) traction: Option<Traction>,
     /// Only if that is the method.
     pub(crate) lagrangian: Option<Lagrangian>,
@@ -138,8 +157,43 @@ impl Scene {
         self.solids.iter().map(|solid| solid.distance(point, time)).fold(walls, f64::min)
     }
 
+    /// The distance to the nearest open wall or drain, negative where liquid has left.
+    pub(crate) fn exit_distance(&self, point: DVec3) -> f64 {
+        let walls = self.domain.clearance(point, |wall| wall == Wall::Open);
+        self.drains.iter().map(|drain| drain.distance(point)).fold(walls, f64::min)
+    }
+
+    pub(crate) fn motions(&self) -> impl Iterator<Item = &Motion> {
+        self.solids
+            .iter()
+            .map(|solid| &solid.motion)
+            .chain(self.inflows.iter().map(|inflow| &inflow.motion))
+    }
+
+    /// A nozzle counts as a solid.
     pub(crate) fn has_moving_solids(&self) -> bool {
-        self.solids.iter().any(|solid| solid.motion.moves())
+        self.motions().any(Motion::moves)
+    }
+
+    /// Those whose forces are reported, each with its number and its name.
+    pub(crate) fn named_solids(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.solids
+            .iter()
+            .enumerate()
+            .filter_map(|(index, solid)| Some((index, solid.name.as_deref()?)))
+    }
+
+    pub(crate) fn has_tension(&self) -> bool {
+        self.materials.iter().any(|material| material.surface_tension > 0.0)
+    }
+
+    pub(crate) fn has_contact_angles(&self) -> bool {
+        self.domain.contact_angle.is_some()
+            || self.solids.iter().any(|solid| solid.contact_angle.is_some())
+    }
+
+    pub(crate) fn is_newtonian(&self) -> bool {
+        self.materials.iter().all(|material| material.rheology.is_none())
     }
 
     /// The least and the greatest of `property(density, viscosity)` over all materials.

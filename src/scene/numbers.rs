@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::error::{Checked, Key};
 use super::literal::Number;
+use super::units::{self, Quantity};
 use crate::expression::{Expression, Names, Variable, is_reserved};
 
 /// Beyond this, products of a few values leave the range of `f32`.
@@ -15,13 +16,14 @@ pub(super) struct Numbers<'a> {
     pub dimension: usize,
     names: Vec<&'a str>,
     values: BTreeMap<&'a str, f64>,
+    parameters: &'a BTreeMap<String, Number>,
 }
 
 impl<'a> Numbers<'a> {
     /// Works out the parameters, which may refer to each other in any order.
     pub fn new(parameters: &'a BTreeMap<String, Number>, dimension: usize) -> Checked<Self> {
         let names = parameters.keys().map(String::as_str).collect();
-        let mut numbers = Self { dimension, names, values: BTreeMap::new() };
+        let mut numbers = Self { dimension, names, values: BTreeMap::new(), parameters };
         let key = |name: &str| Key::new("parameters").at(name);
         for name in parameters.keys() {
             let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '_')
@@ -32,7 +34,7 @@ impl<'a> Numbers<'a> {
         let mut waiting: Vec<_> = parameters.iter().collect();
         while let Some((first, _)) = waiting.first() {
             let is_ready = |number: &Number| match number {
-                Number::Text(text) => {
+                Number::Text(text) if Quantity::parse(text).is_none() => {
                     text.split(|c: char| !c.is_alphanumeric() && c != '_').all(|word| {
                         !parameters.contains_key(word) || numbers.values.contains_key(word)
                     })
@@ -53,7 +55,7 @@ impl<'a> Numbers<'a> {
         let formula = match number {
             Number::Integer(value) => Expression::constant(*value as f64),
             Number::Float(value) => Expression::constant(*value),
-            Number::Text(text) => self.parse(text).map_err(|message| key.fault(message))?,
+            Number::Text(text) => self.parse(text, key).map_err(|message| key.fault(message))?,
         };
         if let Some(value) = formula.as_constant() {
             key.require(value.is_finite(), format!("{value} is not a finite number"))?;
@@ -70,18 +72,33 @@ impl<'a> Numbers<'a> {
         Ok(formula)
     }
 
-    fn parse(&self, text: &str) -> Result<Expression, String> {
-        if let Some((value, unit)) = text.trim().split_once(' ')
-            && value.parse::<f64>().is_ok()
-            && unit.trim_start().starts_with(char::is_alphabetic)
-        {
-            return Err(format!(
-                "this version has no units: give \"{text}\" as a plain number in SI units, \
-                 or write `*` to multiply"
-            ));
+    /// A value that may vary in time.
+    pub fn in_time(&self, number: &Number, key: &Key) -> Checked<Expression> {
+        let formula = self.formula(number, key)?;
+        let is_uniform =
+            ![Variable::X, Variable::Y, Variable::Z].into_iter().any(|it| formula.uses(it));
+        key.require(is_uniform, "this may depend on `t`, but not on x, y or z")?;
+        Ok(formula)
+    }
+
+    fn parse(&self, text: &str, key: &Key) -> Result<Expression, String> {
+        // A parameter that stands alone keeps its unit.
+        let text = match self.parameters.get(text.trim()) {
+            Some(Number::Text(own)) if Quantity::parse(own).is_some() => own,
+            _ => text,
+        };
+        if let Some(quantity) = Quantity::parse(text).transpose()? {
+            return quantity
+                .check(key, self.dimension)
+                .map(|()| Expression::constant(quantity.value));
         }
         let lookup = |name: &str| self.values.get(name).copied();
-        Expression::parse(text, &Names { lookup: &lookup, parameters: &self.names })
+        Expression::parse(text, &Names { lookup: &lookup, parameters: &self.names }).map_err(
+            |why| match units::lacks_space(text) {
+                true => "put a space before a unit, or write `*` to multiply".into(),
+                false => why,
+            },
+        )
     }
 
     pub fn scalar(&self, number: &Number, key: &Key) -> Checked<f64> {

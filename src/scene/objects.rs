@@ -1,4 +1,4 @@
-//! The materials, liquids, solids, inflows and probes of a scene.
+//! The materials, liquids, solids and probes of a scene.
 
 use glam::{DVec3, Vec3};
 
@@ -12,17 +12,51 @@ pub(crate) struct Material {
     pub density: Expression,
     /// Dynamic, in Pa s.
     pub viscosity: Expression,
+    pub rheology: Option<Rheology>,
     pub surface_tension: f64,
     /// sRGB, from 0 to 1.
     pub color: Vec3,
 }
 
+/// A viscosity that depends on the shear rate `γ`, which counts as at least `min_shear_rate`:
+/// `μ∞ + (viscosity − μ∞) f + yield_stress / γ`. For a power law `f = γⁿ⁻¹`, and with a relaxation
+/// time `λ` it is Carreau's `(1 + λ²γ²)^((n − 1)/2)`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rheology {
+    pub flow_index: f64,
+    pub yield_stress: f64,
+    pub relaxation_time: Option<f64>,
+    pub infinite_viscosity: f64,
+    pub min_shear_rate: f64,
+}
+
+impl Rheology {
+    /// As `sheared` in `shaders/materials.wgsl`.
+    pub fn viscosity(&self, viscosity: f64, rate: f64) -> f64 {
+        let rate = rate.max(self.min_shear_rate);
+        let factor = self
+            .relaxation_time
+            .map_or(rate, |time| (time * rate).hypot(1.0))
+            .powf(self.flow_index - 1.0);
+        (self.infinite_viscosity + (viscosity - self.infinite_viscosity) * factor).max(0.0)
+            + self.yield_stress / rate
+    }
+}
+
+/// A shear rate that few pours exceed, in 1/s.
+const BRISK: f64 = 100.0;
+
 impl Material {
-    /// The least and the greatest of `property(density, viscosity)` over the domain.
+    /// The least and the greatest of `property(density, viscosity)` over the domain, and over shear rates.
     pub fn range(&self, domain: &Domain, property: impl Fn(f64, f64) -> f64) -> [f64; 2] {
         let uniform = self.density.as_constant().and(self.viscosity.as_constant()).is_some();
         let points = domain.samples().take(if uniform { 1 } else { usize::MAX });
-        let values = points.map(|p| property(self.density.at(p, 0.0), self.viscosity.at(p, 0.0)));
+        let values = points.flat_map(|p| {
+            let (density, own) = (self.density.at(p, 0.0), self.viscosity.at(p, 0.0));
+            [0.0, BRISK].map(|rate| {
+                property(density, self.rheology.map_or(own, |it| it.viscosity(own, rate)))
+            })
+        });
         values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
     }
 }
@@ -45,6 +79,10 @@ pub(crate) struct Solid {
     /// sRGB, from 0 to 1.
     pub color: Vec3,
     pub transparent: Option<bool>,
+    /// If it has one, the force on it is reported.
+    pub name: Option<String>,
+    /// In degrees.
+    pub contact_angle: Option<f64>,
 }
 
 impl Solid {
@@ -52,43 +90,6 @@ impl Solid {
         let at_rest =
             if self.motion.moves() { self.motion.pose(time).to_rest(point) } else { point };
         self.shape.distance(at_rest)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Inflow {
-    /// An index into the scene's materials.
-    pub material: usize,
-    pub center: DVec3,
-    pub radius: f64,
-    /// Of unit length.
-    pub direction: DVec3,
-    pub speed: f64,
-    pub start: f64,
-    pub stop: f64,
-    /// The largest sideways speed, as a share of `speed`.
-    pub wobble: f64,
-    /// How far ahead of `center` the whole mouth is clear of the wall that it is set in.
-    pub recess: f64,
-}
-
-impl Inflow {
-    /// Volume per second; area per second in 2D.
-    pub fn rate(&self, dimension: usize) -> f64 {
-        let area = if dimension == 2 { 2.0 } else { std::f64::consts::PI * self.radius };
-        area * self.radius * self.speed
-    }
-
-    /// How long it has run by `time`.
-    pub fn running_time(&self, time: f64) -> f64 {
-        (time.min(self.stop) - self.start).max(0.0)
-    }
-
-    /// Two unit vectors across the flow. In 2D the second is `±z`.
-    pub fn across(&self) -> [DVec3; 2] {
-        let other = if self.direction.z.abs() < 0.9 { DVec3::Z } else { DVec3::X };
-        let first = other.cross(self.direction).normalize();
-        [first, self.direction.cross(first)]
     }
 }
 

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::error::{Checked, Key};
-use super::{Inflow, Scene, Wall};
+use super::{Inflow, Mouth, Scene};
 use crate::text::figures;
 
 /// A jet narrower than this many cells is poorly resolved.
@@ -24,6 +24,17 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
         let found = [8, finest].iter().any(|&count| region.lattice(count).any(is_wet));
         key.require(found, "no part of this is inside the domain and clear of the solids")?;
     }
+    let message = "a `contact_angle` does nothing without `surface_tension`; give the liquid some, or remove it";
+    Key::new("materials").require(scene.has_tension() || !scene.has_contact_angles(), message)?;
+    for (index, drain) in scene.drains.iter().enumerate() {
+        let region = drain.bounds().intersection(scene.domain.bounds);
+        let is_open = |p: DVec3| {
+            drain.distance(p) < 0.0 && scene.solid_distance(p, 0.0) > 0.5 * scene.domain.cell
+        };
+        let reaches = scene.has_moving_solids() || region.lattice(48).any(is_open);
+        let message = "liquid cannot reach this; let it stand at least a cell clear of the walls and the solids";
+        Key::new("drain").at(index).at("shape").require(!region.is_empty() && reaches, message)?;
+    }
     for index in 0..scene.inflows.len() {
         let (inflow, key) = (&scene.inflows[index], Key::new("inflow").at(index));
         let width = 2.0 * inflow.radius / scene.domain.cell;
@@ -43,26 +54,33 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
 /// Follows rays from the mouth until all have left the wall that it may be set in.
 fn recess(scene: &Scene, inflow: &Inflow, key: &Key) -> Checked<f64> {
     let domain = &scene.domain;
-    let inside = domain.clearance(inflow.center, |_| true) > -1e-3 * domain.cell;
-    key.require(inside, "the inflow lies outside the domain; move it")?;
-    let [first, second] = inflow.across();
+    let Mouth { center, direction, across: [first, second] } = inflow.mouth(inflow.start);
+    let later = inflow
+        .motion
+        .keyframes
+        .iter()
+        .map(|it| it.time)
+        .filter(|time| (inflow.start..=inflow.stop).contains(time));
+    for time in later.chain([inflow.start]) {
+        let inside = domain.clearance(inflow.mouth(time).center, |_| true) > -1e-3 * domain.cell;
+        key.require(inside, format!("the inflow lies outside the domain at t = {time}; move it"))?;
+    }
     let turns = if domain.dimension == 2 { 2 } else { 16 };
     let rim = (0..turns).map(|turn| {
         let (sin, cos) = (std::f64::consts::TAU * f64::from(turn) / f64::from(turns)).sin_cos();
         (first * cos + second * sin) * inflow.radius * 0.99
     });
-    let mouth: Vec<DVec3> = rim.chain([DVec3::ZERO]).map(|offset| inflow.center + offset).collect();
+    let mouth: Vec<DVec3> = rim.chain([DVec3::ZERO]).map(|offset| center + offset).collect();
     let is_clear = |point: DVec3| {
         let point = domain.wrap(point);
-        scene.solid_distance(point, inflow.start) > 0.0
-            && domain.clearance(point, |wall| wall == Wall::Open) > 0.0
+        scene.solid_distance(point, inflow.start) > 0.0 && scene.exit_distance(point) > 0.0
     };
     let step = 0.5 * domain.cell;
     // A mouth set in a wall at 15° to it has its far side this deep.
     let deepest = 4.0 * inflow.radius + 2.0 * domain.cell;
     let mut depths = (1..10_000).map(|i| f64::from(i) * step).take_while(|depth| *depth <= deepest);
-    let clear = depths.find(|depth| mouth.iter().all(|p| is_clear(*p + inflow.direction * *depth)));
-    let centre_is_near = is_clear(inflow.center + inflow.direction * 2.0 * domain.cell);
+    let clear = depths.find(|depth| mouth.iter().all(|p| is_clear(*p + direction * *depth)));
+    let centre_is_near = is_clear(center + direction * 2.0 * domain.cell);
     clear.filter(|_| centre_is_near).ok_or_else(|| {
         key.fault(
             "the inflow is buried in a solid, faces into a wall, or is wider than the room \

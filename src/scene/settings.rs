@@ -54,6 +54,14 @@ impl Time {
         frame.unwrap_or_else(|| format!("{time:.11e}").parse().unwrap_or(time))
     }
 
+    /// The number of the first frame after `time`, which is past the last if there is none.
+    pub fn frame_after(&self, time: f64) -> u32 {
+        let near = ((time * self.fps) as u32).saturating_sub(1);
+        (near..=self.last_frame())
+            .find(|&frame| self.frame_time(frame) > time)
+            .unwrap_or(self.last_frame() + 1)
+    }
+
     pub fn frame_time(&self, frame: u32) -> f64 {
         if frame >= self.last_frame() { self.end } else { f64::from(frame) / self.fps }
     }
@@ -137,6 +145,7 @@ pub(crate) enum Format {
     Vtk,
     Ply,
     Obj,
+    Mp4,
 }
 
 #[derive(Clone, Debug)]
@@ -145,6 +154,8 @@ pub(crate) struct Output {
     /// Width and height in pixels.
     pub size: Option<[u32; 2]>,
     pub camera: Camera,
+    /// In seconds of the wall clock.
+    pub checkpoint_interval: f64,
 }
 
 /// What is left out is chosen to frame the scene.
@@ -157,11 +168,15 @@ pub(crate) struct Camera {
 }
 
 impl Output {
-    pub(super) fn read(raw: &file::Output, numbers: &Numbers) -> Checked<Self> {
+    pub(super) fn read(raw: &file::Output, numbers: &Numbers, has_surfaces: bool) -> Checked<Self> {
         let key = Key::new("output");
-        if let Some(index) = raw.formats.iter().position(|f| matches!(f, Format::Ply | Format::Obj))
+        if let Some(index) = raw
+            .formats
+            .iter()
+            .position(|f| matches!(f, Format::Ply | Format::Obj))
+            .filter(|_| !has_surfaces)
         {
-            let message = "this version cannot write surface meshes; use png, gif or vtk";
+            let message = "surface meshes need a 3D scene and the grid method; use vtk";
             return Err(key.at("formats").at(index).fault(message));
         }
         let side = |n| numbers.whole(n, &key.at("size"), 16, 8192);
@@ -183,6 +198,12 @@ impl Output {
         };
         let apart = camera.position.is_none() || camera.position != camera.look_at;
         key.at("look_at").require(apart, "must differ from `position`")?;
-        Ok(Self { formats: raw.formats.clone(), size, camera })
+        let checkpoint_interval = numbers.between(
+            &raw.checkpoint_interval,
+            &Key::new("output.checkpoint_interval"),
+            0.0,
+            f64::INFINITY,
+        )?;
+        Ok(Self { formats: raw.formats.clone(), size, camera, checkpoint_interval })
     }
 }

@@ -1,5 +1,7 @@
 //! Follows a branch of solutions by pseudo-arclength continuation.
 
+use serde::{Deserialize, Serialize};
+
 use super::Cause;
 use super::corrector::{Corrector, Root, dot, knob_of, moved};
 
@@ -14,6 +16,7 @@ const NEAR_FOLD: f64 = 0.3;
 const MAX_EXTRA_STEPS: u32 = 200;
 
 /// Where a branch is to be followed to.
+#[derive(Clone, Deserialize, Serialize)]
 pub(super) struct Goal {
     pub value: f64,
     /// The fewest steps to take.
@@ -23,11 +26,13 @@ pub(super) struct Goal {
 }
 
 /// A point of the branch, with the tangent there.
+#[derive(Clone, Deserialize, Serialize)]
 struct Station {
     root: Root,
     tangent: Vec<f64>,
 }
 
+#[derive(Clone, Deserialize, Serialize)]
 pub(super) struct Branch {
     goal: Goal,
     here: Station,

@@ -33,7 +33,7 @@ pub(super) struct Corrector<'a> {
 }
 
 /// A solution, and the sizes of the corrections that led to it.
-#[derive(Clone)]
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
 pub(super) struct Root {
     pub point: Vec<f64>,
     pub corrections: Vec<f64>,
@@ -76,6 +76,11 @@ impl<'a> Corrector<'a> {
             residual.iter_mut().zip(first).for_each(|(r, first)| *r -= (1.0 - knob) * first);
         }
         Ok(residual)
+    }
+
+    /// So that what follows does not depend on earlier steps, even in its rounding.
+    pub fn forget_scales(&mut self) {
+        self.factors.iter_mut().for_each(Lu::forget_scales);
     }
 
     pub fn linearise(&mut self, point: &[f64]) -> Result<(), Cause> {

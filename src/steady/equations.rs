@@ -18,13 +18,13 @@ pub(super) struct Equations<'a> {
     /// One for each of the system's batches.
     pub terms: Vec<Term>,
     mesh_multipliers: Vec<usize>,
-    reference: Reference,
+    pub reference: Reference,
 }
 
 /// What the mappings need to know of each region as a whole.
-struct Reference {
+pub(super) struct Reference {
     /// In the starting mesh, and in the present reference.
-    volumes: Vec<[f64; 2]>,
+    pub volumes: Vec<[f64; 2]>,
     chart_sizes: Vec<DVec3>,
 }
 

@@ -16,6 +16,8 @@ mod tests;
 
 use std::ops::ControlFlow;
 
+use serde::{Deserialize, Serialize};
+
 use branch::{Branch, Goal};
 use corrector::{Corrector, Knob, Root, knob_of};
 use entries::Entries;
@@ -83,6 +85,32 @@ pub(crate) struct Step {
     pub is_fold: bool,
     pub unknowns: usize,
     pub solution: Solution,
+    pub bookmark: Bookmark,
+}
+
+/// Enough to go on from a step exactly as if there had been no break.
+#[derive(Clone, Deserialize, Serialize)]
+pub(crate) struct Bookmark {
+    place: Place,
+    /// Those of the [`Corrector`], and the regions' volumes in the mappings' reference.
+    values: Vec<f64>,
+    volumes: Vec<[f64; 2]>,
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+enum Place {
+    Start(Root),
+    /// With the stage's number.
+    Along(usize, Box<Branch>),
+}
+
+impl Place {
+    fn root(&mut self) -> &mut Root {
+        match self {
+            Self::Start(root) => root,
+            Self::Along(_, branch) => branch.root(),
+        }
+    }
 }
 
 impl Step {
@@ -112,13 +140,14 @@ pub(crate) fn memory(scene: &SteadyScene, unknowns: usize) -> u64 {
     (factor * (unknowns as f64).powf(power)) as u64
 }
 
-/// Shows each step to `visit`, which may stop the path early.
+/// Shows each step after `from` to `visit`, which may stop the path early.
 pub(crate) fn solve<B>(
     scene: &SteadyScene,
+    from: Option<Bookmark>,
     mut visit: impl FnMut(Step) -> ControlFlow<B>,
 ) -> Result<ControlFlow<B>, SteadyError> {
-    let mut last = None;
-    let outcome = follow(scene, &Entries::new(scene), |step| {
+    let mut last = from.as_ref().map(|bookmark| bookmark.values.clone());
+    let outcome = follow(scene, &Entries::new(scene), from, |step| {
         last = Some(step.values.clone());
         visit(step)
     });
@@ -135,48 +164,68 @@ pub(crate) fn solve<B>(
 fn follow<B>(
     scene: &SteadyScene,
     entries: &Entries,
+    from: Option<Bookmark>,
     mut visit: impl FnMut(Step) -> ControlFlow<B>,
 ) -> Result<ControlFlow<B>, Cause> {
-    let mut report = |corrector: &mut Corrector, root: &mut Root, stage, is_fold| {
-        let knob = knob_of(&root.point);
-        let solution = Solution::new(&corrector.equations, &corrector.context(knob)?, &root.point)?;
-        corrector.equations.rebase(&mut root.point);
-        let (values, unknowns) = (corrector.values_at(knob), corrector.equations.system.size());
-        Ok::<_, Cause>(visit(Step {
-            stage,
-            values,
-            corrections: root.corrections.clone(),
-            is_fold,
-            unknowns,
-            solution,
-        }))
-    };
-    let (mut corrector, mut root) = start(scene, entries)?;
-    if let stop @ ControlFlow::Break(_) = report(&mut corrector, &mut root, None, false)? {
-        return Ok(stop);
-    }
-    let mut point = root.point;
-    for (index, stage) in
-        scene.stages.iter().enumerate().filter(|(_, stage)| stage.from != stage.to)
-    {
-        corrector.knob = Knob::Parameter(index);
-        point.pop();
-        point.push(stage.from);
-        let goal = Goal { value: stage.to, steps: stage.steps, folds: stage.folds };
-        let mut branch = Branch::new(&mut corrector, point, goal)?;
-        while !branch.is_finished() {
-            branch.advance(&mut corrector)?;
-            let is_fold = branch.is_at_fold;
-            if let stop @ ControlFlow::Break(_) =
-                report(&mut corrector, branch.root(), Some(index), is_fold)?
-            {
-                return Ok(stop);
-            }
+    let (mut corrector, mut place, mut is_new) = match from {
+        None => {
+            start(scene, entries).map(|(corrector, root)| (corrector, Place::Start(root), true))?
         }
-        corrector.values[index] = stage.to;
-        point = std::mem::take(&mut branch.root().point);
+        Some(Bookmark { place, values, volumes }) => {
+            let mut corrector = Corrector::new(Equations::new(scene, entries, false)?.0);
+            (corrector.values, corrector.equations.reference.volumes) = (values, volumes);
+            (corrector, place, false)
+        }
+    };
+    loop {
+        if is_new && let stop @ ControlFlow::Break(_) = visit(report(&mut corrector, &mut place)?) {
+            return Ok(stop);
+        }
+        corrector.forget_scales();
+        let (stage, mut branch) = match place {
+            Place::Along(stage, branch) if !branch.is_finished() => (stage, branch),
+            mut done => {
+                let first = if let Place::Along(stage, _) = done { stage + 1 } else { 0 };
+                let mut stages = scene.stages.iter().enumerate().skip(first);
+                let Some((index, stage)) = stages.find(|(_, stage)| stage.from != stage.to) else {
+                    return Ok(ControlFlow::Continue(()));
+                };
+                let mut point = std::mem::take(&mut done.root().point);
+                point.pop();
+                point.push(stage.from);
+                corrector.knob = Knob::Parameter(index);
+                let goal = Goal { value: stage.to, steps: stage.steps, folds: stage.folds };
+                (index, Box::new(Branch::new(&mut corrector, point, goal)?))
+            }
+        };
+        (corrector.knob, corrector.range) =
+            (Knob::Parameter(stage), (scene.stages[stage].to - scene.stages[stage].from).abs());
+        branch.advance(&mut corrector)?;
+        (place, is_new) = (Place::Along(stage, branch), true);
     }
-    Ok(ControlFlow::Continue(()))
+}
+
+/// Measures a new solution, and makes its mesh the reference.
+fn report(corrector: &mut Corrector, place: &mut Place) -> Result<Step, Cause> {
+    let (stage, is_fold) = match &*place {
+        Place::Start(_) => (None, false),
+        Place::Along(stage, branch) => (Some(*stage), branch.is_at_fold),
+    };
+    let (knob, root) = (knob_of(&place.root().point), place.root());
+    let solution = Solution::new(&corrector.equations, &corrector.context(knob)?, &root.point)?;
+    corrector.equations.rebase(&mut root.point);
+    corrector.values = corrector.values_at(knob);
+    let (values, volumes) =
+        (corrector.values.clone(), corrector.equations.reference.volumes.clone());
+    Ok(Step {
+        stage,
+        values: values.clone(),
+        corrections: root.corrections.clone(),
+        is_fold,
+        unknowns: corrector.equations.system.size(),
+        solution,
+        bookmark: Bookmark { place: place.clone(), values, volumes },
+    })
 }
 
 /// The first solution. A surface's place is settled by the flow along it, so that flow is found

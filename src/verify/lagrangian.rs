@@ -208,7 +208,7 @@ fn grid_sloshing(trial: &Trial) -> Result<Findings, CaseError> {
 }
 
 fn grid_slump(trial: &Trial) -> Result<Findings, CaseError> {
-    let end = if trial.full { "time.end=20" } else { "time.end=4" };
+    let end = if trial.full { "time.end=20" } else { "time.end=10" };
     let front: Gauge = ("max_x", |row| component(row.extent.map(|extent| extent[1]), 0));
     compared(
         trial,

@@ -8,6 +8,8 @@ mod invariants;
 mod lagrangian;
 mod one_step;
 mod ranges;
+mod rheology;
+mod solids;
 mod steady;
 mod volume;
 
@@ -77,6 +79,11 @@ impl Trial<'_> {
     /// `scene` is an example's name, or else a scene's text.
     pub fn scene(&self, scene: &str, overrides: &[&str]) -> Result<Scene, SceneError> {
         examples::parse(scene, &[overrides, self.overrides].concat())?.transient("the case")
+    }
+
+    /// Without the overrides, which suit only one method.
+    fn bare(&self) -> Self {
+        Self { overrides: &[], ..*self }
     }
 
     pub fn simulation(&self, scene: &Scene) -> Result<Simulation, SimulationError> {
@@ -150,6 +157,8 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         volume::CASES,
         inflows::CASES,
         ranges::CASES,
+        rheology::CASES,
+        solids::CASES,
         steady::CASES,
         lagrangian::CASES,
     ]

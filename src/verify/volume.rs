@@ -19,7 +19,8 @@ fn jets(trial: &Trial) -> Result<Findings, CaseError> {
     let full: [(&str, &[&str]); 3] = [("jet-2d", &[]), ("jet-3d", &[]), ("honey-coil", &[])];
     let pour = |&(name, overrides): &(&str, &[&str])| {
         let scene = trial.scene(name, overrides)?;
-        let poured = scene.inflows[0].rate(scene.dimension()) * scene.time.end;
+        let poured =
+            scene.inflows[0].section(scene.dimension()) * scene.inflows[0].speed * scene.time.end;
         let volume = trial.run(name, overrides)?.last().volume;
         Ok(Check::relative(format!("volume of {name}"), volume, poured, 0.001)
             .from("area × speed × time"))

@@ -18,7 +18,7 @@ fn what_it_cannot_do_is_refused_by_name() {
         ("stir", METHOD, "moving solids"),
         ("drop", "surface.pressure=1", "stress on the surface"),
         ("drop", "lagrangian.scheme=fsm", "surface tension"),
-        ("drop", "lagrangian.scheme=fsmj", "fsmi"),
+        ("drop", "lagrangian.scheme=fsmj", "did you mean"),
     ] {
         desk.run(scene, &[METHOD, setting]).fails(2, &[word]);
     }

@@ -133,7 +133,10 @@ fn every_shipped_scene_is_an_example_and_is_valid() {
             .filter(|file| file.as_ref().unwrap().path().extension() == Some("toml".as_ref()))
             .count()
     };
-    assert_eq!(names.len(), ["", "steady", "lagrangian"].map(scenes).iter().sum::<usize>());
+    assert_eq!(
+        names.len(),
+        ["", "pours", "steady", "lagrangian"].map(scenes).iter().sum::<usize>()
+    );
     for name in names {
         let (desk, stem) = (Desk::new(), name.rsplit('/').next().unwrap());
         desk.viscid(&["new", name]).succeeds();

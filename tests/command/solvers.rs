@@ -5,7 +5,8 @@ use super::Desk;
 #[test]
 fn the_quick_verification_passes() {
     let desk = Desk::new();
-    let outcome = desk.viscid(&["verify", "--json"]).succeeds();
+    let outcome = desk.viscid(&["verify", "--json"]);
+    assert_eq!(outcome.status, 0, "{}", outcome.stderr);
     let report: serde_json::Value = serde_json::from_str(&outcome.stdout).unwrap();
     assert_eq!(report["passed"], true);
     assert!(report["cases"].as_array().unwrap().len() > 25);

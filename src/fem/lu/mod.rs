@@ -34,16 +34,22 @@ pub(crate) struct Lu {
 }
 
 impl Lu {
-    /// Reuses the symbolic part of `earlier`, whose matrix must have had the same pattern.
+    /// Reuses the symbolic part and the scales of `earlier`, whose matrix must have had the same pattern.
     pub fn new(mut matrix: SparseMatrix, earlier: Option<Self>) -> Result<Self, LinearError> {
         if !matrix.values.iter().all(|value| value.is_finite()) {
             return Err(LinearError::NotFinite);
         }
         let (tree, scales) = earlier.map(|lu| (lu.tree, [lu.row_scales, lu.column_scales])).unzip();
         let tree = tree.or_else(|| Tree::new(&matrix)).ok_or(LinearError::OutOfMemory)?;
-        let [row_scales, column_scales] = equilibrate(&mut matrix, scales)?;
+        let [row_scales, column_scales] =
+            equilibrate(&mut matrix, scales.filter(|[rows, _]| !rows.is_empty()))?;
         let lu = Self { factors: factorise(&tree, &matrix)?, tree, row_scales, column_scales };
         lu.check(&matrix).map(|()| lu)
+    }
+
+    /// After this, it is good only as the `earlier` of another.
+    pub fn forget_scales(&mut self) {
+        self.row_scales.clear();
     }
 
     pub fn solve(&self, rhs: &[f64]) -> Vec<f64> {

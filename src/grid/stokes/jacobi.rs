@@ -33,7 +33,7 @@ pub(super) struct Jacobi {
     max_iterations: u32,
     scalars: Buffer,
     /// The most iterations that a solve has taken.
-    most: AtomicU32,
+    pub most: AtomicU32,
 }
 
 /// A stress, and the flux that goes with it.

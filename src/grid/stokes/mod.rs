@@ -13,6 +13,8 @@ mod multigrid;
 mod poisson;
 mod viscous;
 
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use super::SimulationError;
 use super::masks::Masks;
 use super::tiles::Tiles;
@@ -117,6 +119,22 @@ impl Stokes {
             Method::Jacobi(jacobi) => jacobi.solve(problem, last, accuracy),
             Method::Multigrid(multigrid) => multigrid.solve(problem, &self.levels, last, accuracy),
         }
+    }
+
+    fn remembered(&self) -> &AtomicU32 {
+        match &self.method {
+            Method::Jacobi(jacobi) => &jacobi.most,
+            Method::Multigrid(multigrid) => &multigrid.needed,
+        }
+    }
+
+    /// The count of iterations that one solve hands on to the next.
+    pub fn habit(&self) -> u32 {
+        self.remembered().load(Ordering::Relaxed)
+    }
+
+    pub fn set_habit(&self, habit: u32) {
+        self.remembered().store(habit.max(1), Ordering::Relaxed);
     }
 
     /// The memory that is not shared with the band.

@@ -3,7 +3,7 @@
 //!
 //! The preconditioned residual is close to the error itself, so its size is what is reported.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::gmres::{Basis, MAX_BASIS, Notebook};
 use super::hierarchy::Hierarchy;
@@ -21,6 +21,8 @@ const DEFAULT_MAX_ITERATIONS: u32 = 500;
 /// The basis may always have this many vectors, and more as long as it fits `BASIS_BYTES`.
 const LEAST_BASIS: usize = 24;
 const BASIS_BYTES: usize = 256 << 20;
+/// For each tile of the solve, with as much again for the rest of the band.
+const FIELD_BYTES_PER_TILE: usize = 2048;
 /// Single precision cannot be trusted to shrink a residual further than this without a restart.
 const LEAST_REDUCTION: f64 = 1e-5;
 
@@ -29,7 +31,7 @@ pub(super) struct Multigrid {
     max_iterations: usize,
     notebook: Notebook,
     /// How many iterations the last solve needed. That many are run before the first look.
-    needed: AtomicUsize,
+    pub needed: AtomicU32,
 }
 
 /// How a solve is going. Speeds are in cells/s.
@@ -47,7 +49,7 @@ impl Multigrid {
             tolerance: settings.tolerance,
             max_iterations: settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS) as usize,
             notebook: Notebook::new(band.engine()),
-            needed: AtomicUsize::new(4),
+            needed: AtomicU32::new(4),
         }
     }
 
@@ -82,7 +84,7 @@ impl Multigrid {
         }
         let allowed = self.tolerance * accuracy.scale(speed);
         let needed = errors.iter().rposition(|&error| error > allowed).map_or(1, |last| last + 2);
-        self.needed.store(needed.max(2), Ordering::Relaxed);
+        self.needed.store(needed.max(2) as u32, Ordering::Relaxed);
         let [normal, tangential] = tiles.run("multigrid_stresses", bind![x, stiffness]);
         Ok(Solution {
             flux: x,
@@ -101,7 +103,7 @@ impl Multigrid {
         progress: &mut Progress,
         accuracy: Accuracy,
     ) -> Result<(Field, bool), SimulationError> {
-        let room = BASIS_BYTES / (16 * system.problem.tiles.pool.length());
+        let room = BASIS_BYTES / (FIELD_BYTES_PER_TILE * system.problem.tiles.list().len().max(1));
         let mut left =
             room.clamp(LEAST_BASIS, MAX_BASIS).min(self.max_iterations - progress.errors.len());
         let allowed = |speed: f64| self.tolerance * accuracy.scale(speed);
@@ -112,8 +114,11 @@ impl Multigrid {
             accuracy.alpha[1] > THICK,
         );
         let mut small = None;
-        let mut batch =
-            if progress.errors.is_empty() { self.needed.load(Ordering::Relaxed) } else { 2 };
+        let mut batch = if progress.errors.is_empty() {
+            self.needed.load(Ordering::Relaxed) as usize
+        } else {
+            2
+        };
         let mut margin = 0;
         loop {
             for _ in 0..batch.min(left) {
@@ -141,7 +146,7 @@ impl Multigrid {
             let goal = if error > hoped { hoped } else { allowed(progress.speed) };
             // Each look is a round trip, so a forecast that has fallen short is made more generous.
             batch = iterations_left(&progress.errors, goal) + margin;
-            margin = (2 * batch).max(4);
+            margin = batch.max(2);
         }
     }
 }

@@ -98,7 +98,7 @@ impl Rig {
     fn saddle(&self, x: &Vector) -> Vector {
         let (band, Weights { mobility, material, stiffness, .. }) =
             (&self.simulation.grid.band.tiles, &self.weights);
-        let [inertia, bound] = band.run("viscous_finest", bind![mobility, material, stiffness]);
+        let [inertia, bound, _] = band.run("viscous_finest", bind![mobility, material, stiffness]);
         let (x, root) = (self.upload(x), band.engine().constant(1_f32));
         let [image, _] = band.run("multigrid_apply", bind![x, inertia, bound, stiffness, root]);
         self.download(&image)

@@ -7,8 +7,9 @@
 use glam::DVec3;
 
 use super::{Boundary, Kind, Mapping, Outline, Setup};
-use crate::fem::{Mesh, Partition};
+use crate::fem::Mesh;
 use crate::geometry::Bounds;
+use crate::geometry::Partition;
 use crate::scene::error::{Checked, Key};
 
 /// Each list has an entry for each region.

@@ -35,6 +35,8 @@ pub(crate) struct SteadyScene {
     pub output: Output,
     /// As TOML, with its defaults filled in and its overrides applied.
     pub text: String,
+    /// Of a mesh from a file, to know it again by.
+    pub checksum: u32,
     file: file::File,
 }
 
@@ -65,14 +67,30 @@ impl SteadyScene {
         let stages = stages(&file, &numbers)?;
         let tolerance =
             numbers.between(&file.solver.tolerance, &Key::new("solver.tolerance"), 1e-13, 1e-3)?;
-        let output = Output::read(&file.output, &numbers)?;
+        let output = Output::read(&file.output, &numbers, false)?;
         for (name, mapping) in mesh.regions.iter().zip(&bodies.mappings) {
             file.region.entry(name.clone()).and_modify(|region| region.mapping = Some(*mapping));
         }
         let text =
             toml::to_string(&file).map_err(|error| Key::default().fault(error.to_string()))?;
-        let scene =
-            Self { mesh, chart, setup, outline, bodies, stages, tolerance, output, text, file };
+        let checksum = crc32fast::hash(bytemuck::cast_slice(if file.mesh.file.is_some() {
+            &chart
+        } else {
+            &[]
+        }));
+        let scene = Self {
+            mesh,
+            chart,
+            setup,
+            outline,
+            bodies,
+            stages,
+            tolerance,
+            output,
+            text,
+            checksum,
+            file,
+        };
         scene.check_start(beside)?;
         Ok(scene)
     }

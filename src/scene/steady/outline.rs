@@ -5,7 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 use glam::DVec3;
 
 use super::{Kind, Setup};
-use crate::fem::{Mesh, Partition, Side};
+use crate::fem::{Mesh, Side};
+use crate::geometry::Partition;
 use crate::scene::error::{Checked, Key};
 use crate::text::near;
 

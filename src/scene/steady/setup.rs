@@ -10,8 +10,8 @@ use crate::expression::Expression;
 use crate::fem::Mesh;
 use crate::scene::error::{Checked, Key};
 use crate::scene::literal::{Number, Vector};
+use crate::scene::materials;
 use crate::scene::numbers::Numbers;
-use crate::scene::validate::{find_material, material_color};
 use crate::text::did_you_mean;
 
 /// Regions and boundaries are in the mesh's order.
@@ -131,7 +131,7 @@ impl Setup {
             let raw = file.region.get(name).ok_or_else(missing)?;
             raw.material
                 .iter()
-                .try_for_each(|name| find_material(&file.materials, name, &key).map(drop))?;
+                .try_for_each(|name| materials::find(&file.materials, name, &key).map(drop))?;
             let is_meant = raw.material.is_some() || raw.mapping.is_some();
             key.require(is_meant, "give a `material`, or else a `mapping` to move the mesh alone")?;
             Ok(Region {
@@ -177,12 +177,15 @@ fn liquid(
     numbers: &Numbers,
     key: &Key,
 ) -> Checked<Liquid> {
+    let message =
+        "the steady method takes only Newtonian liquids, with no `flow_index` or `yield_stress`";
+    key.require(materials::rheology(raw, numbers, key)?.is_none(), message)?;
     let at_least_zero = |number, name| numbers.between(number, &key.at(name), 0.0, f64::INFINITY);
     Ok(Liquid {
         density: at_least_zero(&raw.density, "density")?,
         viscosity: numbers.positive(&raw.viscosity, &key.at("viscosity"))?,
         surface_tension: at_least_zero(&raw.surface_tension, "surface_tension")?,
-        color: material_color(raw, index, key)?,
+        color: materials::color_of(raw, index, key)?,
     })
 }
 

@@ -29,7 +29,7 @@ impl Trial<'_> {
         let scene = examples::parse(scene, &[overrides, self.overrides].concat())?.steady(scene)?;
         let mut steps = Vec::new();
         let ControlFlow::Continue(()) =
-            steady::solve::<std::convert::Infallible>(&scene, |step| {
+            steady::solve::<std::convert::Infallible>(&scene, None, |step| {
                 steps.push(step);
                 ControlFlow::Continue(())
             })?;

@@ -1,0 +1,162 @@
+//! The liquid's boundary as a closed mesh, by marching tetrahedra. Those have no ambiguous cases, so
+//! the mesh is manifold whatever the values are.
+
+use std::collections::HashMap;
+
+use glam::{DVec3, IVec3, Vec3};
+use rayon::prelude::*;
+
+use crate::geometry::Triangles;
+use crate::grid::{Block, Snapshot};
+
+/// The corners of a cube, as bits for x, y and z, that make each of its tetrahedra. All are right-handed.
+const TETRAHEDRA: [[usize; 4]; 6] =
+    [[0, 1, 3, 7], [0, 5, 1, 7], [0, 3, 2, 7], [0, 2, 6, 7], [0, 4, 5, 7], [0, 6, 4, 7]];
+/// The even orders of a tetrahedron's corners, which keep it right-handed.
+const ORDERS: [[usize; 4]; 12] = [
+    [0, 1, 2, 3],
+    [0, 2, 3, 1],
+    [0, 3, 1, 2],
+    [1, 0, 3, 2],
+    [1, 2, 0, 3],
+    [1, 3, 2, 0],
+    [2, 0, 1, 3],
+    [2, 1, 3, 0],
+    [2, 3, 0, 1],
+    [3, 0, 2, 1],
+    [3, 1, 0, 2],
+    [3, 2, 1, 0],
+];
+/// A vertex keeps this share of its edge from either end, so that no two coincide.
+const INSET: f32 = 0.01;
+/// The cells by which the surface may be shifted to enclose the liquid's volume.
+const MOST_SHIFT: f32 = 0.45;
+
+pub(super) struct Vertex {
+    pub position: Vec3,
+    pub normal: Vec3,
+    pub velocity: Vec3,
+    pub material: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Skin {
+    pub(super) vertices: Vec<Vertex>,
+    /// Anticlockwise from outside.
+    pub(super) faces: Vec<[u32; 3]>,
+}
+
+/// The distance to the liquid at the centre of each cell of a block, in cells. It is positive on the block's sides.
+struct Distances {
+    block: Block,
+    values: Vec<f32>,
+}
+
+impl Skin {
+    pub fn of(snapshot: &Snapshot) -> Self {
+        let Some(wet) = snapshot.wet else { return Self::default() };
+        let (distances, goal) =
+            (Distances::new(snapshot, wet), snapshot.volume / snapshot.units.cell.powi(3));
+        // Flat facets cut inside a curved surface, and most of all inside a thin thread.
+        let (mut level, mut triangles) = (0.0, distances.contour(0.0));
+        for _ in 0..4 {
+            let lack = goal - triangles.volume();
+            if lack.abs() < 1e-3 * goal || triangles.faces.is_empty() {
+                break;
+            }
+            level = (level + (lack / triangles.area()) as f32).clamp(-MOST_SHIFT, MOST_SHIFT);
+            triangles = distances.contour(level);
+        }
+        let vertex = |&cells: &DVec3| {
+            let (position, normal) =
+                (snapshot.units.metres(cells), distances.normal(cells.as_vec3()));
+            Vertex {
+                position: position.as_vec3(),
+                normal,
+                velocity: DVec3::from(snapshot.velocity(position.into())).as_vec3(),
+                material: snapshot.materials_at(cells.as_vec3() - 0.3 * normal).0[0],
+            }
+        };
+        Self { vertices: triangles.points.par_iter().map(vertex).collect(), faces: triangles.faces }
+    }
+}
+
+fn corner(bits: usize) -> IVec3 {
+    IVec3::new(bits as i32 & 1, bits as i32 >> 1 & 1, bits as i32 >> 2)
+}
+
+impl Distances {
+    fn new(snapshot: &Snapshot, wet: Block) -> Self {
+        let (block, size) = (wet.grown(IVec3::splat(2)), snapshot.units.size.as_vec3());
+        let value = |cell: IVec3| {
+            let centre = cell.as_vec3() + 0.5;
+            let beyond = (-centre).max(centre - size).max_element();
+            let is_side = cell.cmpeq(block.min).any() || cell.cmpeq(block.max).any();
+            snapshot.outline(cell).max(beyond).max(if is_side { 1.0 } else { f32::MIN })
+        };
+        let layer =
+            |z| Block { min: block.min.with_z(z), max: block.max.with_z(z) }.points().map(value);
+        Self {
+            block,
+            values: (block.min.z..=block.max.z).into_par_iter().flat_map_iter(layer).collect(),
+        }
+    }
+
+    fn at(&self, cell: IVec3) -> f32 {
+        let (inset, size) =
+            (cell.clamp(self.block.min, self.block.max) - self.block.min, self.block.size());
+        self.values[inset.x as usize + size.x as usize * (inset.y + size.y * inset.z) as usize]
+    }
+
+    fn normal(&self, point: Vec3) -> Vec3 {
+        let (low, f) = ((point - 0.5).floor().as_ivec3(), (point - 0.5).fract_gl());
+        let slope = |bits: usize| {
+            let (cell, weight) =
+                (low + corner(bits), (1.0 - corner(bits).as_vec3() - f).abs().element_product());
+            weight * Vec3::from(IVec3::AXES.map(|axis| self.at(cell + axis) - self.at(cell - axis)))
+        };
+        (0..8).map(slope).sum::<Vec3>().normalize_or(Vec3::Y)
+    }
+
+    /// In cells.
+    fn contour(&self, level: f32) -> Triangles {
+        let (mut triangles, mut numbers) = (Triangles::default(), HashMap::new());
+        for cube in (Block { max: self.block.max - 1, ..self.block }).points() {
+            let values: [f32; 8] = std::array::from_fn(|bits| self.at(cube + corner(bits)) - level);
+            if values.iter().all(|&value| (value < 0.0) == (values[0] < 0.0)) {
+                continue;
+            }
+            let mut vertex = |[a, b]: [usize; 2]| {
+                let (a, b) = (a.min(b), a.max(b));
+                *numbers.entry((cube + corner(a), b - a)).or_insert_with(|| {
+                    let share = (values[a] / (values[a] - values[b])).clamp(INSET, 1.0 - INSET);
+                    triangles.points.push(
+                        (cube + corner(a)).as_dvec3()
+                            + 0.5
+                            + corner(b - a).as_dvec3() * f64::from(share),
+                    );
+                    triangles.points.len() as u32 - 1
+                })
+            };
+            for corners in TETRAHEDRA {
+                let mut orders = ORDERS.iter().map(|order| order.map(|k| corners[k]));
+                let faces = orders.find_map(|order @ [a, b, c, d]| {
+                    match order.map(|bits| values[bits] < 0.0) {
+                        [true, false, false, false] => Some([Some([[a, b], [a, c], [a, d]]), None]),
+                        [false, true, true, true] => Some([Some([[a, b], [a, d], [a, c]]), None]),
+                        [true, true, false, false] => {
+                            Some([Some([[a, c], [a, d], [b, d]]), Some([[a, c], [b, d], [b, c]])])
+                        }
+                        _ => None,
+                    }
+                });
+                faces
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .for_each(|edges| triangles.faces.push(edges.map(&mut vertex)));
+            }
+        }
+        triangles
+    }
+}

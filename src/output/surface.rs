@@ -1,0 +1,48 @@
+//! A [`Skin`] as a PLY or an OBJ file.
+
+use std::io::{self, Write};
+
+use super::skin::{Skin, Vertex};
+use crate::scene::Material;
+
+impl Skin {
+    pub fn write_ply(&self, file: &mut impl Write, materials: &[Material]) -> io::Result<()> {
+        writeln!(
+            file,
+            "ply\nformat binary_little_endian 1.0\nelement vertex {}",
+            self.vertices.len()
+        )?;
+        for name in ["x", "y", "z", "nx", "ny", "nz", "vx", "vy", "vz"] {
+            writeln!(file, "property float {name}")?;
+        }
+        for name in ["red", "green", "blue", "material"] {
+            writeln!(file, "property uchar {name}")?;
+        }
+        writeln!(
+            file,
+            "element face {}\nproperty list uchar uint vertex_indices\nend_header",
+            self.faces.len()
+        )?;
+        for &Vertex { position, normal, velocity, material } in &self.vertices {
+            let numbers =
+                [position, normal, velocity].map(|vector| vector.to_array().map(f32::to_le_bytes));
+            let color = materials[material.min(materials.len() - 1)].color * 255.0;
+            file.write_all(numbers.as_flattened().as_flattened())?;
+            file.write_all(&color.round().extend(material as f32).to_array().map(|it| it as u8))?;
+        }
+        self.faces.iter().try_for_each(|face| {
+            file.write_all(&[3])?;
+            file.write_all(face.map(u32::to_le_bytes).as_flattened())
+        })
+    }
+
+    pub fn write_obj(&self, file: &mut impl Write) -> io::Result<()> {
+        writeln!(file, "o liquid")?;
+        for Vertex { position: p, normal: n, .. } in &self.vertices {
+            writeln!(file, "v {} {} {}\nvn {:.4} {:.4} {:.4}", p.x, p.y, p.z, n.x, n.y, n.z)?;
+        }
+        writeln!(file, "s 1")?;
+        let mut faces = self.faces.iter().map(|face| face.map(|index| index + 1));
+        faces.try_for_each(|[a, b, c]| writeln!(file, "f {a}//{a} {b}//{b} {c}//{c}"))
+    }
+}

@@ -1,0 +1,156 @@
+//! PLY files, text and binary of either byte order.
+
+use glam::DVec3;
+
+use super::{add_polygon, number};
+use crate::geometry::Triangles;
+use crate::text::{decode, lines};
+
+const CUT_SHORT: &str = "it is cut short: it holds less than its header says";
+
+/// A kind of number: `i`, `u` or `f`, and its bytes.
+#[derive(Clone, Copy)]
+struct Kind(char, usize);
+
+struct Property {
+    name: String,
+    /// Of the count, if it is a list.
+    count: Option<Kind>,
+    kind: Kind,
+}
+
+struct Element {
+    name: String,
+    count: u64,
+    properties: Vec<Property>,
+}
+
+enum Body<'a> {
+    Text(std::str::SplitWhitespace<'a>),
+    Binary { rest: &'a [u8], is_big_endian: bool },
+}
+
+impl Body<'_> {
+    fn next(&mut self, Kind(family, length): Kind) -> Result<f64, String> {
+        let (rest, is_big_endian) = match self {
+            Self::Text(words) => return number(Some(words.next().ok_or(CUT_SHORT)?)),
+            Self::Binary { rest, is_big_endian } => (rest, *is_big_endian),
+        };
+        let mut bytes = [0; 8];
+        bytes[..length].copy_from_slice(rest.split_off(..length).ok_or(CUT_SHORT)?);
+        if is_big_endian {
+            bytes[..length].reverse();
+        }
+        let (bits, spare) = (u64::from_le_bytes(bytes), 64 - 8 * length);
+        Ok(match (family, length) {
+            ('f', 4) => f32::from_bits(bits as u32).into(),
+            ('f', _) => f64::from_bits(bits),
+            ('i', _) => ((bits << spare) as i64 >> spare) as f64,
+            _ => bits as f64,
+        })
+    }
+}
+
+pub(super) fn read(bytes: &[u8]) -> Result<Triangles, String> {
+    let mut header = lines_before_body(bytes).map(|end| (decode(&bytes[..end]), &bytes[end..]));
+    // A text file may have been saved again as UTF-16.
+    let whole = header.is_none().then(|| decode(bytes).into_owned()).unwrap_or_default();
+    if let Some(end) = lines_before_body(whole.as_bytes()) {
+        header = Some((whole[..end].into(), &whole.as_bytes()[end..]));
+    }
+    let (header, rest) =
+        header.filter(|it| it.0.trim_start().starts_with("ply")).ok_or("it has no PLY header")?;
+    let (format, elements) = elements(&header)?;
+    let text = if format == "ascii" { String::from_utf8_lossy(rest) } else { "".into() };
+    let mut body = match format {
+        "ascii" => Body::Text(text.split_whitespace()),
+        "binary_little_endian" => Body::Binary { rest, is_big_endian: false },
+        "binary_big_endian" => Body::Binary { rest, is_big_endian: true },
+        _ => return Err(format!("`{format:.24}` is not a format of PLY")),
+    };
+    let mut triangles = Triangles::default();
+    for element in elements.iter().filter(|element| !element.properties.is_empty()) {
+        (0..element.count).try_for_each(|_| add(&mut triangles, element, &mut body))?;
+    }
+    Ok(triangles)
+}
+
+/// Where the line `end_header` ends.
+fn lines_before_body(bytes: &[u8]) -> Option<usize> {
+    let end = bytes.windows(10).position(|window| window == b"end_header")? + 10;
+    let end = end + bytes[end..].iter().take_while(|&&byte| byte == b' ').count();
+    Some(
+        (end + if bytes[end..].starts_with(b"\r\n") {
+            2
+        } else {
+            usize::from(bytes.get(end).is_some_and(u8::is_ascii))
+        })
+        .min(bytes.len()),
+    )
+}
+
+fn kind(name: &str) -> Result<Kind, String> {
+    Ok(match name {
+        "char" | "int8" => Kind('i', 1),
+        "uchar" | "uint8" => Kind('u', 1),
+        "short" | "int16" => Kind('i', 2),
+        "ushort" | "uint16" => Kind('u', 2),
+        "int" | "int32" => Kind('i', 4),
+        "uint" | "uint32" => Kind('u', 4),
+        "float" | "float32" => Kind('f', 4),
+        "double" | "float64" => Kind('f', 8),
+        _ => return Err(format!("`{name:.24}` is not a type of PLY")),
+    })
+}
+
+/// The format, and the elements.
+fn elements(header: &str) -> Result<(&str, Vec<Element>), String> {
+    let (mut format, mut elements) = ("", Vec::<Element>::new());
+    for line in lines(header) {
+        let property = match Vec::from_iter(line.split_whitespace())[..] {
+            ["format", name, ..] => {
+                format = name;
+                continue;
+            }
+            ["element", name, count] => {
+                let count = count.parse().map_err(|_| format!("`{count:.24}` is not a count"))?;
+                elements.push(Element { name: name.into(), count, properties: Vec::new() });
+                continue;
+            }
+            ["property", "list", count, item, name] => {
+                Property { name: name.into(), count: Some(kind(count)?), kind: kind(item)? }
+            }
+            ["property", item, name] => {
+                Property { name: name.into(), count: None, kind: kind(item)? }
+            }
+            _ => continue,
+        };
+        elements.last_mut().ok_or("a property comes before any element")?.properties.push(property);
+    }
+    Ok((format, elements))
+}
+
+fn add(triangles: &mut Triangles, element: &Element, body: &mut Body) -> Result<(), String> {
+    let mut point = DVec3::NAN;
+    for property in &element.properties {
+        let Some(count) = property.count else {
+            let value = body.next(property.kind)?;
+            ["x", "y", "z"]
+                .iter()
+                .position(|axis| *axis == property.name)
+                .into_iter()
+                .for_each(|axis| point[axis] = value);
+            continue;
+        };
+        let mut corners = Vec::new();
+        for _ in 0..body.next(count)? as u64 {
+            let index = body.next(property.kind)?;
+            corners.push(if index >= 0.0 { index as u32 } else { u32::MAX });
+        }
+        if element.name == "face" && property.name.starts_with("vertex_ind") {
+            add_polygon(triangles, &corners)?;
+        }
+    }
+    triangles.points.extend((element.name == "vertex").then_some(point));
+    Ok(())
+}
