@@ -10,6 +10,26 @@
 #import scene_solids inflows domain
 fn obstacle_distance(p: vec3f) -> f32 { return min(nearest_body(p).x, plug_distance(p)); }
 
+fn body_slope(p: vec3f, axis: vec3i) -> f32 {
+    return nearest_body(p + 0.25 * vec3f(axis)).x - nearest_body(p - 0.25 * vec3f(axis)).x;
+}
+
+// Of the nearest solid, and perhaps of its sliding surface too.
+fn obstacle_velocity(p: vec3f, with_belt: bool) -> vec3f {
+    if !SOLIDS_MOVE { return vec3f(0.0); }
+    let nearest = nearest_body(p);
+    let plug = nearest_plug(p);
+    if wall_distance(p, NO_SLIP, SLIP) < min(nearest.x, plug.x) { return vec3f(0.0); }
+    if plug.x < nearest.x { return plug_velocity(nozzles[u32(plug.y)], p); }
+    let body = bodies[u32(nearest.y)];
+    var belt = body.belt.xyz * f32(with_belt);
+    if any(belt != vec3f(0.0)) {
+        let normal = unit(vec3f(body_slope(p, X), body_slope(p, Y), body_slope(p, Z)));
+        belt -= normal * dot(normal, belt);
+    }
+    return body.velocity.xyz + cross(body.spin.xyz, p - body.pivot.xyz) + belt;
+}
+
 #part fractions_floor
 // Smaller fractions count as zero. That costs little accuracy and saves many iterations.
 const FLOOR = 0.01;
@@ -81,25 +101,6 @@ fn visit() {
 #kernel solid_motion
 #import each_cell obstacles
 #write solid supply
-fn body_slope(p: vec3f, axis: vec3i) -> f32 {
-    return nearest_body(p + 0.25 * vec3f(axis)).x - nearest_body(p - 0.25 * vec3f(axis)).x;
-}
-
-fn solid_velocity(p: vec3f) -> vec3f {
-    if !SOLIDS_MOVE { return vec3f(0.0); }
-    let nearest = nearest_body(p);
-    let plug = nearest_plug(p);
-    if wall_distance(p, NO_SLIP, SLIP) < min(nearest.x, plug.x) { return vec3f(0.0); }
-    if plug.x < nearest.x { return plug_velocity(nozzles[u32(plug.y)], p); }
-    let body = bodies[u32(nearest.y)];
-    var belt = body.belt.xyz;
-    if any(belt != vec3f(0.0)) {
-        let normal = unit(vec3f(body_slope(p, X), body_slope(p, Y), body_slope(p, Z)));
-        belt -= normal * dot(normal, belt);
-    }
-    return body.velocity.xyz + cross(body.spin.xyz, p - body.pivot.xyz) + belt;
-}
-
 fn visit() {
     let centre = cell_centre();
     var velocity = vec3f(0.0);
@@ -107,7 +108,7 @@ fn visit() {
     var inflow = 0u;
     for (var i = 0; i < DIM; i++) {
         let axis = vec3f(vec3i(0, 1, 2) == vec3i(i));
-        velocity += axis * solid_velocity(centre - 0.5 * axis);
+        velocity += axis * obstacle_velocity(centre - 0.5 * axis, true);
     }
     var nearest = 4.0;
     for (var k = 0u; k < clock.nozzle_count; k++) {

@@ -118,9 +118,14 @@ fn continued(own: vec4f, depth: f32) -> vec4f {
     let wet = min(near_phi, -0.5);
     if depth > 0.0 { return with_phi(own, mix(phi_of(own), min(phi_of(own), wet), closes)); }
     // A straight continuation keeps a level surface level. Surface tension needs a contact angle,
-    // whose cosine is the slope of φ out of the wall.
+    // whose cosine is the slope of φ out of the wall, over |∇φ|.
     var wetting = 0.0;
-    if WETS { wetting = fluid_edge(here).w; }
+    if WETS {
+        let s = surface_star();
+        let along = length(cross(normal, 0.5 * (upper_w(s) - lower_w(s))));
+        wetting = fluid_edge(here).w;
+        wetting *= clamp(along * inverseSqrt(max(1.0 - wetting * wetting, 1e-4)), 0.8, 1.25);
+    }
     let straight = near_phi - select(slope, wetting, domain.has_tension != 0u) * (1.0 - depth);
     return with_phi(vec4f(own.x, first.yzw), mix(straight, wet, closes));
 }

@@ -59,19 +59,68 @@ fn visit() {
     set_out(here, vec4f(overlap(cut_plane(p), fluid, alignment(p, fluid)), surface(here).yzw));
 }
 
-#kernel liquid_flux
+#part face_flux
 #import each_cell cut clock
 #read plane old_plane fluid_face velocity supply
 #write flux
-fn visit() {
+// L on the faces, halfway through the step.
+fn passing_liquid() -> vec3f {
     let now = plane_star();
     let old = old_plane_star();
     let p = Star(0.5 * (now.c + old.c), 0.5 * (now.xm + old.xm), now.c, 0.5 * (now.ym + old.ym), now.c, 0.5 * (now.zm + old.zm), now.c);
-    var liquid = vec3f(f32(phi_of(p.c) < 0.0));
-    if abs(phi_of(p.c)) < UNCUT { liquid = cut_faces(p); }
-    let f = fluid_face_star();
-    let open = select(f.c.xyz, vec3f(0.0), min(lower_w(f), f.c.www) == vec3f(0.0));
-    set_flux(here, vec4f(clock.dt * (open * liquid * velocity(here).xyz + (1.0 - open) * supply(here).xyz), 0.0));
+    if abs(phi_of(p.c)) < UNCUT { return cut_faces(p); }
+    return vec3f(f32(phi_of(p.c) < 0.0));
+}
+
+// F, but 0 beside a cell that is wholly solid.
+fn opening(f: Star) -> vec3f { return select(f.c.xyz, vec3f(0.0), min(lower_w(f), f.c.www) == vec3f(0.0)); }
+
+fn still_flux(liquid: vec3f) -> vec3f {
+    let open = opening(fluid_face_star());
+    return open * liquid * velocity(here).xyz + (1.0 - open) * supply(here).xyz;
+}
+
+#kernel liquid_flux
+#import face_flux
+fn visit() { set_flux(here, vec4f(clock.dt * still_flux(passing_liquid()), 0.0)); }
+
+// Where solids move, the flux is L (F⁻ (u − u_s) + F̄ u_s). F⁻ is the F that u was solved with, and F̄
+// the open share of the face over the step. Then each cell's m keeps pace with the room that it has.
+#kernel swept_flux
+#import face_flux obstacles linear
+#read old_fluid_face
+fn obstacle_slope(p: vec3f, axis: vec3i) -> f32 {
+    return obstacle_distance(p + 0.25 * vec3f(axis)) - obstacle_distance(p - 0.25 * vec3f(axis));
+}
+
+fn swept(axis: vec3f, was_open: f32, liquid: f32) -> f32 {
+    let face = cell_centre() - 0.5 * axis;
+    let u = dot(axis, velocity(here).xyz);
+    if abs(obstacle_distance(face)) > 3.5 { return was_open * liquid * u; }
+    let u_s = obstacle_velocity(face, false);
+    if all(u_s == vec3f(0.0)) { return was_open * liquid * u; }
+    // The face halfway through the step, as the solid now sees it.
+    let p = face + 0.5 * clock.dt * u_s;
+    let gap = obstacle_distance(p);
+    let n = unit(vec3f(obstacle_slope(p, X), obstacle_slope(p, Y), obstacle_slope(p, Z)));
+    let open = cut_cube(-gap, mix(n, vec3f(clock.dt * dot(n, u_s)), axis));
+    let between_walls = f32(wall_distance(face, NO_SLIP, SLIP) > 0.01);
+    // The two sides of a thin wall differ, so L is taken from the fluid that is nearest.
+    let lift = n * max(0.5 - gap, 0.0);
+    let nearby = linear(plane_cube(corners(p + lift - cell_centre())));
+    let own = select(liquid, cut_plane(nearby), gap < 2.0);
+    return own * (was_open * u + (open * between_walls - was_open) * dot(axis, u_s));
+}
+
+fn visit() {
+    let liquid = passing_liquid();
+    let was_open = opening(old_fluid_face_star());
+    var moved = vec3f(0.0);
+    for (var i = 0; i < DIM; i++) {
+        let axis = vec3f(vec3i(0, 1, 2) == vec3i(i));
+        moved += axis * swept(axis, dot(axis, was_open), dot(axis, liquid));
+    }
+    set_flux(here, vec4f(clock.dt * select(moved, still_flux(liquid), supply(here).xyz != vec3f(0.0)), 0.0));
 }
 
 #part held
@@ -80,7 +129,11 @@ fn visit() {
 // m after the step's fluxes.
 fn held() -> f32 {
     let f = flux_star();
-    return surface(here).x + select(0.0, sum3(f.c.xyz - upper(f)), fluid_face(here).w > 0.0);
+    if fluid_face(here).w > 0.0 { return surface(here).x + sum3(f.c.xyz - upper(f)); }
+    if !MOVES { return surface(here).x; }
+    // A cell that a solid has just covered gives up its liquid, but an inflow's comes from nowhere.
+    let s = supply_star();
+    return surface(here).x + sum3(f.c.xyz * vec3f(s.c.xyz == vec3f(0.0)) - upper(f) * vec3f(upper(s) == vec3f(0.0)));
 }
 
 // The surface is cut off at an open wall or a drain, so cells there give up whatever they cannot hold,

@@ -54,10 +54,10 @@ pub(super) fn library(scene: &Scene) -> Library {
     // Not a uniform: lavapipe compiles a kernel afresh, and leaks it, each time that it is dispatched
     // with a uniform that switches most of it off.
     let is_cubic = scene.solver.advection == Advection::Cubic;
-    let wets = scene.has_contact_angles();
+    let (wets, moves) = (scene.has_contact_angles(), scene.has_moving_solids());
     let generated = [
         format!(
-            "#part config\nconst DIM = {};\nconst PERIODIC = {is_periodic};\nconst CUBIC = {is_cubic};\nconst WETS = {wets};",
+            "#part config\nconst DIM = {};\nconst PERIODIC = {is_periodic};\nconst CUBIC = {is_cubic};\nconst WETS = {wets};\nconst MOVES = {moves};",
             layout.dimension
         ),
         super::tiles::Level::wgsl(),

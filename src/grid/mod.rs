@@ -62,6 +62,8 @@ struct Liquid {
     tracer: Option<Field>,
     /// Only where viscosity depends on it.
     shear: Option<Field>,
+    /// The solids' `fluid_face` that the velocity was solved with, if they move.
+    fluid_face: Option<Field>,
 }
 
 /// Everything that a step works with, apart from the liquid.

@@ -13,7 +13,7 @@ use super::{
     volume,
 };
 use crate::geometry::Bounds;
-use crate::gpu::{Buffer, Field, GpuError};
+use crate::gpu::{Buffer, Field, GpuError, bind};
 
 #[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
 pub(super) struct Span {
@@ -58,7 +58,7 @@ pub(super) struct Outcome {
 impl Outcome {
     /// All that outlasts the step.
     pub fn fields(&self) -> Vec<&Field> {
-        let Liquid { surface, velocity, stress, tracer, shear } = &self.liquid;
+        let Liquid { surface, velocity, stress, tracer, shear, fluid_face } = &self.liquid;
         let carried = [
             &surface.level_set,
             &surface.plane,
@@ -70,7 +70,7 @@ impl Outcome {
         ];
         // A snapshot reads these two, and may be taken even if the coming step fails.
         let shown = [&self.weights.material, &self.weights.liquid_face];
-        carried.into_iter().chain(tracer).chain(shear).chain(shown).collect()
+        carried.into_iter().chain(tracer).chain(shear).chain(fluid_face).chain(shown).collect()
     }
 }
 
@@ -84,10 +84,7 @@ impl Grid {
         let (surface, carried) = if span.dt() > 0.0 {
             let tracer =
                 old.tracer.as_ref().map(|tracer| materials::advected(band, tracer, &old.velocity));
-            (
-                old.surface.advected(band, &old.velocity, solids, self.pace.capillary.is_finite()),
-                tracer,
-            )
+            (Surface::advected(band, old, solids, self.pace.capillary.is_finite()), tracer)
         } else {
             (Surface::bounded(band, &old.surface.level_set, solids), None)
         };
@@ -124,7 +121,11 @@ impl Grid {
         let (velocity, stress) = old.velocity.succeeded_by(band, solution, solids, &weights);
         let shear =
             old.shear.as_ref().map(|old| materials::shear(band, old, &stress, &weights, solids));
-        let liquid = Liquid { surface, velocity, stress, tracer, shear };
+        let fluid_face = self
+            .scene
+            .has_moving_solids()
+            .then(|| band.map("copy", bind![source = solids.fluid_face]));
+        let liquid = Liquid { surface, velocity, stress, tracer, shear, fluid_face };
 
         engine.phase("measure");
         let mut reading = measure::read(
@@ -154,6 +155,7 @@ impl Grid {
             velocity: Velocity::new(band, velocity),
             stress: Stress { normal: band.map("clear", &[]), tangential: band.map("clear", &[]) },
             tracer: (scene.materials.len() > 1).then(|| start::tracer(band, scene, units)),
+            fluid_face: None,
             shear: (!scene.is_newtonian()).then(|| band.map("clear", &[])),
         };
         (liquid, speed * units.cell)

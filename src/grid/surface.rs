@@ -2,8 +2,7 @@
 
 use super::solids::Solids;
 use super::tiles::Tiles;
-use super::velocity::Velocity;
-use super::volume;
+use super::{Liquid, volume};
 use crate::gpu::{Field, bind};
 
 /// The level set is kept within this many cells of zero, as in `shaders/surface.wgsl`.
@@ -24,15 +23,11 @@ impl Surface {
     }
 
     /// Carries the surface through a step.
-    pub fn advected(
-        &self,
-        band: &Tiles,
-        velocity: &Velocity,
-        solids: &Solids,
-        has_tension: bool,
-    ) -> Self {
-        let mut surface =
-            band.map("advect_surface", bind![source = self.level_set, centre = velocity.centre]);
+    pub fn advected(band: &Tiles, old: &Liquid, solids: &Solids, has_tension: bool) -> Self {
+        let mut surface = band.map(
+            "advect_surface",
+            bind![source = old.surface.level_set, centre = old.velocity.centre],
+        );
         for _ in 0..2 {
             surface = band.map(
                 "redistance_surface",
@@ -44,6 +39,6 @@ impl Surface {
         }
         let carried = Self::bounded(band, &surface, solids);
         drop(surface);
-        Self::bounded(band, &volume::restored(band, [self, &carried], velocity, solids), solids)
+        Self::bounded(band, &volume::restored(band, old, &carried, solids), solids)
     }
 }

@@ -1,10 +1,10 @@
 //! Local volume keeping, as set out in `shaders/volume.wgsl`.
 
+use super::Liquid;
 use super::measure::OUTFLOW_ROW;
 use super::solids::Solids;
 use super::surface::Surface;
 use super::tiles::Tiles;
-use super::velocity::Velocity;
 use crate::gpu::{Field, bind};
 
 /// Has each cell hold just what the surface encloses.
@@ -14,18 +14,20 @@ pub(super) fn filled(band: &Tiles, surface: &Surface, solids: &Solids) -> Field 
 }
 
 /// Moves `new` until it encloses what the fluxes have carried since `old`, and tallies the outflow.
-pub(super) fn restored(
-    band: &Tiles,
-    [old, new]: [&Surface; 2],
-    velocity: &Velocity,
-    solids: &Solids,
-) -> Field {
+pub(super) fn restored(band: &Tiles, old: &Liquid, new: &Surface, solids: &Solids) -> Field {
     let Solids { solid, supply, fluid_face, .. } = solids;
     let Surface { level_set: surface, plane } = new;
-    let flux = band.map(
-        "liquid_flux",
-        bind![plane, old_plane = old.plane, fluid_face, supply, velocity = velocity.faces],
-    );
+    let mut bindings = bind![
+        plane,
+        old_plane = old.surface.plane,
+        fluid_face,
+        supply,
+        velocity = old.velocity.faces
+    ]
+    .to_vec();
+    bindings.extend(old.fluid_face.iter().map(|field| ("old_fluid_face", field.resource())));
+    let flux =
+        band.map(if old.fluid_face.is_some() { "swept_flux" } else { "liquid_flux" }, &bindings);
     let balance = band.map("shortfall", bind![flux, surface, plane, fluid_face, solid, supply]);
     let [] = band.tally("outflow", OUTFLOW_ROW, bind![flux, surface, fluid_face, supply, balance]);
 

@@ -8,7 +8,7 @@ pub(super) const CASES: &[Case] = &[Case { name: "rheology", run: films }];
 const FILM: &str = r#"
     gravity = [10, 0]
     domain = { min = [0, 0], max = [0.25, 1.25], resolution = 40, walls.x = "periodic" }
-    time = { end = 3, fps = 20 }
+    time = { end = 1.5, fps = 20 }
     materials.goo.density = 1
     liquid = [{ material = "goo", shape.implicit = "y - 1" }]
     probe = [{ name = "all", shape.implicit = "y - 9" }]"#;

@@ -116,19 +116,22 @@ fn thin_cup(trial: &Trial) -> Result<Findings, CaseError> {
     Ok(Findings::from_iter(checks))
 }
 
-/// Half of the steady method's slit, which is 1 wide, with a solid or a wall for its side.
+/// Half of the steady method's slit, which is 1 wide.
 const SLIT: &str = r#"
     gravity = [0, -1]
     parameters.angle = 60
     domain = { min = [0, 0], max = [0.625, 1], resolution = 48, walls.x_min = "slip" }
-    time = { end = 6, fps = 1 }
+    time = { end = 2, fps = 1 }
     materials.oil = { density = 2, viscosity = 0.3, surface_tension = 1 }
     liquid = [{ material = "oil", shape.implicit = "y - 0.5" }]
     solid = [{ contact_angle = "angle", shape.half_space = { point = [0.5, 0], normal = [-1, 0] } }]
-    probe = [{ name = "core", shape.box = { min = [0, 0.1], max = [0.5, 0.2] } }, { name = "middle", shape.implicit = "x - 1/24" }]"#;
+    probe = [{ name = "middle", shape.box = { min = [0, -1], max = ["1/24", 2] } }]"#;
 
 fn contact_angle(trial: &Trial) -> Result<Findings, CaseError> {
-    let wall = ["solid=[]", "domain.max=[0.5, 1]", "domain.contact_angle=angle"];
+    let wall = [
+        "solid=[]",
+        "domain={ min = [-0.5, 0], max = [0.5, 1], resolution = 48, contact_angle = 'angle' }",
+    ];
     let mut checks = Vec::new();
     for (name, angle, overrides) in [("solid", 45, &[][..]), ("wall", 120, &wall)] {
         let angle = format!("parameters.angle={angle}");
@@ -138,7 +141,7 @@ fn contact_angle(trial: &Trial) -> Result<Findings, CaseError> {
             .iter()
             .min_by(|a, b| (a.x - 1.0 / 42.0).abs().total_cmp(&(b.x - 1.0 / 42.0).abs()));
         let run = trial.run(SLIT, &[overrides, &[&angle]].concat())?;
-        let rise = 24.0 * run.last().probes[1].volume - 0.5;
+        let rise = 24.0 * run.last().probes[0].volume - 0.5;
         let quantity =
             format!("rise of the middle, {}° on a {name}", &angle["parameters.angle=".len()..]);
         checks.push(

@@ -85,18 +85,10 @@ fn a_value_past_the_fold_stops_and_keeps_the_steps() {
 
 #[test]
 fn an_inverted_element_is_placed() {
-    let crushed = [
-        "mesh.box.x.cells=8",
-        "mesh.box.y.cells=2",
-        "parameters.spread=-1.5",
-        "region.liquid.mapping=elastic",
-        "region.liquid={ mapping = 'elastic' }",
-        "boundary.x_min={ kind = 'wall' }",
-        "boundary.x_max={ kind = 'wall' }",
-    ];
+    let overbent = ["mesh.box.x.cells=12", "mesh.box.y.cells=2", "parameters.bend=900"];
     Desk::new()
-        .run("steady/duct", &crushed)
-        .fails(1, &["inside out", "near", "last good solution is at spread"]);
+        .run("steady/horseshoe", &overbent)
+        .fails(1, &["inside out", "near", "last good solution is at bend"]);
 }
 
 #[test]
