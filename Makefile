@@ -1,4 +1,4 @@
-.PHONY: demo test lint driver
+.PHONY: demo test lint driver swiftshader
 
 # Runs a buckling jet, and says where its movie is.
 demo: driver
@@ -11,6 +11,16 @@ lint:
 	cargo fmt --check
 	cargo check --locked
 	cargo clippy --locked --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+
+# Runs the quick verification on a second driver, which Debian ships with Chromium. Nothing is installed.
+SWIFTSHADER = $(CURDIR)/target/swiftshader
+swiftshader: $(SWIFTSHADER)/usr/lib/chromium/vk_swiftshader_icd.json
+	VK_ICD_FILENAMES=$< cargo run --release --locked -- verify --adapter SwiftShader --out target/swiftshader/verify
+
+$(SWIFTSHADER)/usr/lib/chromium/vk_swiftshader_icd.json:
+	mkdir -p $(SWIFTSHADER)
+	cd $(SWIFTSHADER) && apt-get download chromium-common && dpkg -x chromium-common_*.deb . && rm chromium-common_*.deb
 
 # Installs Mesa's software driver on a Debian-like machine that has no adapter.
 driver: PROFILE = $(if $(filter demo,$(MAKECMDGOALS)),--release)

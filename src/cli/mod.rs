@@ -12,7 +12,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::gpu::{Gpu, GpuError};
 use crate::scene::AnyScene;
@@ -20,6 +20,7 @@ use crate::scene::AnyScene;
 /// Simulates viscous liquids with free surfaces.
 #[derive(Parser)]
 #[command(
+    name = "viscid",
     version,
     after_help = "Exit status: 0 done, 1 the run failed, 2 bad input or usage, 130 interrupted."
 )]
@@ -42,6 +43,10 @@ enum Command {
     Bench(bench::Arguments),
     /// List the GPUs that can be used, the default first
     Adapters,
+    /// Print a JSON Schema for scenes, for completion in editors
+    Schema,
+    /// Print a script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -153,6 +158,12 @@ fn adapters() -> Result<(), Failure> {
     })
 }
 
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "viscid", &mut script);
+    say(String::from_utf8_lossy(&script))
+}
+
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
@@ -162,6 +173,8 @@ pub fn main() -> ExitCode {
         Command::Verify(arguments) => verify::verify(&arguments),
         Command::Bench(arguments) => bench::bench(&arguments),
         Command::Adapters => adapters(),
+        Command::Schema => say(format_args!("{:#}", crate::scene::schema())),
+        Command::Completions { shell } => completions(shell),
     };
     outcome.map_or_else(
         |Failure { status, message }| {

@@ -16,7 +16,9 @@ const LOG_INTERVAL: Duration = Duration::from_secs(10);
 pub(super) struct Progress {
     bar: ProgressBar,
     end: f64,
+    /// By the wall clock, and the share that was done by then.
     started: Instant,
+    first: Option<f64>,
     logged: Instant,
 }
 
@@ -28,14 +30,17 @@ impl Progress {
             bar: ProgressBar::new(TICKS).with_style(style),
             end,
             started: Instant::now(),
+            first: None,
             logged: Instant::now(),
         }
     }
 
     pub fn show(&mut self, now: &Measurements) {
         let done = now.time / self.end;
-        let left =
-            Duration::try_from_secs_f64(self.started.elapsed().as_secs_f64() * (1.0 - done) / done);
+        let left = Duration::try_from_secs_f64(
+            self.started.elapsed().as_secs_f64() * (1.0 - done)
+                / (done - *self.first.get_or_insert(done)),
+        );
         let message = format!(
             "t = {} of {} s, {} left, {} iterations, volume {:+.3}%",
             figures(now.time, 3),

@@ -148,3 +148,20 @@ fn ranked_adapters() -> Vec<wgpu::Adapter> {
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Gpu, Scene, Simulation};
+
+    #[test]
+    fn a_lost_device_is_an_error_and_not_a_panic() {
+        let (gpu, scene) =
+            (Gpu::open(None).unwrap(), Scene::load("scenes/drop.toml", &[]).unwrap());
+        let mut simulation = Simulation::new(&scene, &gpu).unwrap();
+        simulation.step().unwrap();
+        gpu.device.destroy();
+        let message = simulation.step().unwrap_err().to_string();
+        assert!(message.contains("the GPU failed"), "{message}");
+        assert_eq!(simulation.measurements().step, 1);
+    }
+}

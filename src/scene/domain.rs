@@ -1,6 +1,7 @@
 //! The box that a scene takes place in.
 
 use glam::DVec3;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key};
@@ -13,7 +14,7 @@ const MAX_RESOLUTION: u32 = 8192;
 /// A length within this many cells of a whole number counts as whole.
 const ROUNDING: f64 = 1e-4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Wall {
     NoSlip,

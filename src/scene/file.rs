@@ -2,15 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::literal::{Number, OneOrMany, Vector, Walls};
 use super::{Advection, Format, Scheme, SolverKind};
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "Scene")]
 pub(super) struct File {
-    #[serde(default = "one")]
+    #[serde(default = "first_version")]
     pub version: i64,
     #[serde(default)]
     pub method: Method,
@@ -39,11 +41,15 @@ pub(super) struct File {
     pub output: Output,
 }
 
-pub(super) fn one<T: From<u8>>() -> T {
-    T::from(1)
+pub(super) fn first_version() -> i64 {
+    1
 }
 
-#[derive(Default, Deserialize, Serialize, PartialEq)]
+fn one() -> Number {
+    1.into()
+}
+
+#[derive(Default, Deserialize, Serialize, JsonSchema, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Method {
     #[default]
@@ -52,7 +58,7 @@ pub(super) enum Method {
     Steady,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Domain {
     pub min: Vector,
@@ -63,7 +69,7 @@ pub(super) struct Domain {
     pub contact_angle: Option<Number>,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Time {
     pub end: Number,
@@ -78,10 +84,14 @@ fn default_fps() -> Number {
     30.into()
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Material {
+    /// kg/m³. A built-in material has its own.
+    #[schemars(with = "Option<Number>")]
     pub density: Number,
+    /// Dynamic, in Pa s. For a power law it is the consistency.
+    #[schemars(with = "Option<Number>")]
     pub viscosity: Number,
     pub flow_index: Option<Number>,
     pub yield_stress: Option<Number>,
@@ -93,7 +103,7 @@ pub(super) struct Material {
     pub color: Option<String>,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Liquid {
     pub material: String,
@@ -101,7 +111,7 @@ pub(super) struct Liquid {
     pub velocity: Option<Vector>,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Solid {
     pub shape: Shape,
@@ -120,7 +130,7 @@ pub(super) struct Solid {
     pub keyframe: Vec<Keyframe>,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Keyframe {
     pub time: Number,
@@ -130,7 +140,7 @@ pub(super) struct Keyframe {
     pub ease: Ease,
 }
 
-#[derive(Default, Deserialize, Serialize, PartialEq)]
+#[derive(Default, Deserialize, Serialize, JsonSchema, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Ease {
     #[default]
@@ -138,13 +148,13 @@ pub(super) enum Ease {
     Smooth,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Drain {
     pub shape: Shape,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Mesh {
     pub file: String,
@@ -157,7 +167,7 @@ pub(super) struct Mesh {
     pub thickness: Option<Number>,
 }
 
-#[derive(Default, Deserialize, Serialize, PartialEq)]
+#[derive(Default, Deserialize, Serialize, JsonSchema, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Up {
     #[default]
@@ -165,7 +175,7 @@ pub(super) enum Up {
     Z,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Inflow {
     pub material: String,
@@ -187,14 +197,14 @@ fn thousandth() -> Number {
     Number::Float(1e-3)
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Probe {
     pub name: String,
     pub shape: Shape,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
 pub(super) enum Shape {
     Box { min: Vector, max: Vector },
@@ -208,14 +218,14 @@ pub(super) enum Shape {
     Subtract(Vec<Shape>),
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Surface {
     pub pressure: Option<Number>,
     pub stress: Option<Stress>,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Stress {
     pub xx: Option<Number>,
@@ -226,7 +236,7 @@ pub(super) struct Stress {
     pub xy: Option<Number>,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Solver {
     pub kind: SolverKind,
@@ -246,7 +256,7 @@ impl Default for Solver {
     }
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Lagrangian {
     pub scheme: Scheme,
@@ -261,7 +271,7 @@ impl Default for Lagrangian {
     }
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Output {
     pub formats: Vec<Format>,
@@ -281,7 +291,7 @@ impl Default for Output {
     }
 }
 
-#[derive(Default, Deserialize, Serialize)]
+#[derive(Default, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Camera {
     pub position: Option<Vector>,

@@ -1,6 +1,7 @@
 //! The `[lagrangian]` table, and what that method cannot run.
 
 use glam::DVec3;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key};
@@ -10,7 +11,7 @@ use super::{Advection, Scene, SolverKind, file};
 /// The most cells in the domain.
 const MAX_CELLS: f64 = 2e6;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Scheme {
     VpPi,

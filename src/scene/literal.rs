@@ -1,12 +1,13 @@
 //! Values that a scene file may write in more than one way.
 
+use schemars::JsonSchema;
 use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
 use serde::{Deserialize, Serialize};
 
 use super::Wall;
 
-/// A number, or an expression that stands for one.
-#[derive(Clone, Serialize)]
+/// A number, or a quantity or an expression that stands for one.
+#[derive(Clone, Serialize, JsonSchema)]
 #[serde(untagged)]
 pub(super) enum Number {
     Integer(i64),
@@ -43,7 +44,7 @@ impl<'de> Deserialize<'de> for Number {
 }
 
 /// A number, or a list of them.
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
 #[serde(untagged, expecting = "expected a number, or a list of numbers")]
 pub(super) enum OneOrMany {
     Many(Vector),
@@ -51,14 +52,14 @@ pub(super) enum OneOrMany {
 }
 
 /// One word for all walls, or a word for each axis or side.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(untagged)]
 pub(super) enum Walls {
     All(Wall),
     Each(Sides),
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Sides {
     pub x: Option<Wall>,

@@ -17,7 +17,10 @@ mod placement;
 mod settings;
 mod shapes;
 mod source;
+mod spelling;
 pub(crate) mod steady;
+#[cfg(test)]
+mod tests;
 mod thin;
 mod units;
 mod validate;
@@ -42,6 +45,19 @@ use crate::geometry::{Lattice, Motion, Shape};
 
 const MAX_FILE_MEBIBYTES: u64 = 4;
 
+/// A JSON Schema for the scenes of every method.
+pub(crate) fn schema() -> serde_json::Value {
+    let mut generator = schemars::generate::SchemaSettings::draft07().into_generator();
+    let either =
+        [generator.subschema_for::<file::File>(), generator.subschema_for::<steady::File>()];
+    serde_json::json!({
+        "$schema": generator.settings().meta_schema,
+        "title": "A viscid scene",
+        "anyOf": either,
+        "definitions": generator.definitions(),
+    })
+}
+
 /// A scene for any method.
 pub(crate) enum AnyScene {
     Transient(Box<Scene>),
@@ -64,8 +80,9 @@ impl AnyScene {
         overrides: &[&str],
         beside: Beside,
     ) -> Result<Self, SceneError> {
-        let source = Source { name, text: text.trim_start_matches('\u{feff}'), overrides };
+        let source = Source { name, text: &spelling::tidy_text(text), overrides };
         let mut root = source.read()?;
+        spelling::tidy_choices(&mut root, false);
         materials::add_presets(&mut root);
         let scene = match root.get("method").and_then(toml::Value::as_str) {
             Some("steady") => SteadyScene::read(root, beside).map(Box::new).map(Self::Steady),

@@ -11,6 +11,7 @@ use crate::expression::{Expression, Names, Variable, is_reserved};
 
 /// Beyond this, products of a few values leave the range of `f32`.
 const MAX_MAGNITUDE: f64 = 1e15;
+const MAX_PARAMETERS: usize = 512;
 
 pub(super) struct Numbers<'a> {
     pub dimension: usize,
@@ -22,6 +23,10 @@ pub(super) struct Numbers<'a> {
 impl<'a> Numbers<'a> {
     /// Works out the parameters, which may refer to each other in any order.
     pub fn new(parameters: &'a BTreeMap<String, Number>, dimension: usize) -> Checked<Self> {
+        Key::new("parameters").require(
+            parameters.len() <= MAX_PARAMETERS,
+            format!("a scene holds at most {MAX_PARAMETERS} of these"),
+        )?;
         let names = parameters.keys().map(String::as_str).collect();
         let mut numbers = Self { dimension, names, values: BTreeMap::new(), parameters };
         let key = |name: &str| Key::new("parameters").at(name);
@@ -139,7 +144,11 @@ impl<'a> Numbers<'a> {
         read: impl Fn(&Self, &Number, &Key) -> Checked<T>,
     ) -> Checked<Vec<T>> {
         let (d, count) = (self.dimension, vector.len());
-        key.require(count == d, format!("the scene is {d}D, so give {d} numbers, not {count}"))?;
+        let hint = if count > d { ". The decimal mark is a point, not a comma" } else { "" };
+        key.require(
+            count == d,
+            format!("the scene is {d}D, so give {d} numbers, not {count}{hint}"),
+        )?;
         vector.iter().enumerate().map(|(axis, number)| read(self, number, &key.at(axis))).collect()
     }
 

@@ -1,12 +1,14 @@
 //! Checks that the liquids and inflows are somewhere that they can be.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::error::{Checked, Key};
 use super::{Inflow, Mouth, Scene};
-use crate::text::figures;
+use crate::geometry::gradient;
+use crate::text::{figures, near};
 
-/// A jet narrower than this many cells is poorly resolved.
+/// A jet or a gap narrower than this many cells is poorly resolved.
 const NARROW: f64 = 3.0;
 
 /// Refuses what cannot run, warns of what is doubtful, and finds each inflow's recess.
@@ -26,6 +28,10 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
     }
     let message = "a `contact_angle` does nothing without `surface_tension`; give the liquid some, or remove it";
     Key::new("materials").require(scene.has_tension() || !scene.has_contact_angles(), message)?;
+    if let Some((place, width)) = scene.lagrangian.is_none().then(|| narrow_gap(scene)).flatten() {
+        let (place, width) = (near(place, scene.dimension()), figures(width, 2));
+        scene.warnings.push(format!("a gap {place} is only {width} cells wide; raise domain.resolution for at least {NARROW}"));
+    }
     for (index, drain) in scene.drains.iter().enumerate() {
         let region = drain.bounds().intersection(scene.domain.bounds);
         let is_open = |p: DVec3| {
@@ -49,6 +55,30 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
         scene.inflows[index].recess = recess(scene, &scene.inflows[index], &key.at("center"))?;
     }
     Ok(())
+}
+
+/// Where two sides of solids or walls face each other most closely, and the cells between them.
+fn narrow_gap(scene: &Scene) -> Option<(DVec3, f64)> {
+    let (domain, cell) = (&scene.domain, scene.domain.cell);
+    let distance = |point: DVec3| scene.solid_distance(point, 0.0);
+    let width = |point: DVec3| {
+        let near = Some(distance(point))
+            .filter(|near| (0.1 * cell..NARROW / 2.0 * cell).contains(near))?;
+        let normal = gradient(distance, point, 0.05 * cell).try_normalize()?;
+        let across = |cells: f64| point + normal * (cells * cell - near);
+        let width = (3..30)
+            .map(|step| f64::from(step) * NARROW / 30.0)
+            .find(|&cells| distance(across(cells)) < 0.0)?;
+        // The sides of a corner are not parallel.
+        let far = gradient(distance, across(width - 0.1), 0.05 * cell).normalize_or_zero();
+        (far.dot(normal) < -0.99 && width > 0.4)
+            .then(|| (across(width / 2.0), width + distance(across(width)) / cell))
+    };
+    let count = domain.cells().max_element().min(if domain.dimension == 2 { 1024.0 } else { 96.0 });
+    let points =
+        Vec::from_iter(domain.bounds.lattice(count as usize).filter(|_| !scene.solids.is_empty()));
+    let gaps: Vec<(DVec3, f64)> = points.into_par_iter().filter_map(width).collect();
+    gaps.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| gaps.len() >= 3)
 }
 
 /// Follows rays from the mouth until all have left the wall that it may be set in.

@@ -24,7 +24,11 @@ impl Source<'_> {
     /// The text as TOML, with the overrides applied.
     pub fn read(&self) -> Result<Value, SceneError> {
         let table: Table = self.text.parse().map_err(|error: toml::de::Error| SceneError {
-            message: format!("this is not valid TOML: {}", error.message().trim_end()),
+            message: format!(
+                "this is not valid TOML: {}{}",
+                error.message().trim_end(),
+                super::spelling::hint(self.text, error.span().unwrap_or_default().start)
+            ),
             place: self.excerpt(error.span()),
         })?;
         let mut root = Value::Table(table);

@@ -7,8 +7,11 @@ use glam::DVec3;
 use super::invariants::vector;
 use super::{Case, CaseError, Check, Findings, Trial, component, greatest};
 
-pub(super) const CASES: &[Case] =
-    &[Case { name: "inflow", run: delivery }, Case { name: "thin-jet", run: thin_jet }];
+pub(super) const CASES: &[Case] = &[
+    Case { name: "inflow", run: delivery },
+    Case { name: "moving-inflow", run: moving },
+    Case { name: "thin-jet", run: thin_jet },
+];
 
 /// A unit box with one inflow.
 fn pour(
@@ -85,6 +88,34 @@ fn delivery(trial: &Trial) -> Result<Findings, CaseError> {
             .from("area × speed × time"))
     };
     variants.into_iter().map(deliver).collect()
+}
+
+/// A nozzle swings and turns while its flow swells and fades, and then a drain takes what it pours.
+fn moving(trial: &Trial) -> Result<Findings, CaseError> {
+    let scene = pour(2, 48, DVec3::new(0.25, 0.7, 0.0), DVec3::NEG_Y, 0.1);
+    let inflow = "inflow.0={ material = 'it', center = [0.25, 0.7], diameter = 0.1, flow_rate = '0.1*sin(2*pi*t)^2', \
+                  keyframe = [{ time = 0.25, translate = [0.4, 0.1], rotate = 40 }, { time = 0.5, translate = [0.2, -0.1], ease = 'smooth' }] }";
+    let run = trial.run(&scene, &[inflow])?;
+    let level = ["gravity=[0, 0]", "inflow.0.keyframe=[{ time = 0.5, translate = [0.5, 0] }]"];
+    let flight = trial.run(&scene, &level)?;
+    let drained = trial.run(
+        &scene,
+        &["gravity=[0, 0]", "time.end=0.8", "drain=[{ shape.implicit = 'y - 0.3' }]"],
+    )?;
+    Ok(Findings::from_iter([
+        Check::relative("volume, swinging", run.last().volume, 0.025, 0.005).from("∫ flow_rate dt"),
+        Check::relative(
+            "centroid_x of a weightless jet",
+            component(flight.last().centroid, 0),
+            0.75,
+            0.01,
+        )
+        .from("the nozzle's speed"),
+        Check::relative("volume above a drain", drained.last().volume, 0.1 * 0.4, 0.03)
+            .from("free flight"),
+        Check::relative("volume_expected", drained.last().volume_expected, 0.1 * 0.4, 0.03)
+            .from("free flight"),
+    ]))
 }
 
 /// A jet three cells wide, at odd places between the cells, with gravity along it.

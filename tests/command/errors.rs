@@ -14,7 +14,14 @@ fn a_mistake_in_a_scene_is_shown_with_its_line_and_a_remedy() {
         ("velocity = [0, -0.5]", "velocity = [0, -0.5, 0]", "2D"),
         ("center = [0.5, 0.8]", "center = [0.05, 0.05]", "buried"),
         ("diameter = 0.06", "diameter = \"2width\"", "`*`"),
-        ("invert = true", "name = \"bowl\"", "this version"),
+        ("viscosity = 0.5", "viscosity = \"500 cSt\"", "kinematic"),
+        ("diameter = 0.06", "diameter = \"6 s\"", "a length"),
+        ("diameter = 0.06", "diameter = \"6cm\"", "space"),
+        ("diameter = 0.06", "diameter = 0", "greater than 0"),
+        ("center = [0.5, 0.8]", "center = [0.5, 8]", "outside"),
+        ("end = 4.0", "end = 4,5", "decimal"),
+        ("end = 4.0", "end = inf", "finite"),
+        ("end = 4.0", "end = 1e9", "frames"),
         ("end = 4.0", "end = ", "error"),
     ] {
         let line = good.lines().position(|line| line.starts_with(right)).unwrap() + 1;
@@ -29,14 +36,56 @@ fn a_mistake_in_a_scene_is_shown_with_its_line_and_a_remedy() {
 }
 
 #[test]
-fn what_is_not_built_is_refused() {
+fn what_makes_no_sense_is_refused_and_what_is_doubtful_is_warned_of() {
     let desk = Desk::new();
-    for setting in
-        ["output.formats=['ply']", "solid.0.shape={ mesh.file = 'a.stl' }", "time.end='2 s'"]
-    {
-        desk.run("jet-2d", &[setting]).fails(2, &["this version", "--set"]);
+    for (setting, word) in [
+        ("output.formats=['ply']", "3D"),
+        ("solid.0.shape={ mesh.file = 'a.stl' }", "3D"),
+        ("inflow=[]", "no liquid"),
+        ("inflow.0.flow_rate=1", "either"),
+        ("domain.contact_angle=30", "surface_tension"),
+        ("inflow.0.keyframe=[{ time = 2 }, { time = 1 }]", "later"),
+    ] {
+        desk.run("jet-2d", &[setting]).fails(2, &[word]);
     }
-    desk.viscid(&["run", &scene("jet-2d"), "--resume"]).fails(2, &["checkpoints"]);
+    let warnings = |setting: &str| {
+        desk.viscid(&["check", &scene("jet-2d"), "--set", setting]).succeeds().stderr
+    };
+    assert!(warnings("inflow.0.diameter=0.02").contains("2 cells wide"));
+    assert!(
+        warnings("solid.1.shape.box={ min = [0.3, 0.4], max = [0.45, 0.405] }")
+            .contains("solid.1 has a wall thinner")
+    );
+    let slot = "solid.1.shape.union=[{ box = { min = [0.3, 0.3], max = [0.4, 0.5] } }, { box = { min = [0.42, 0.3], max = [0.6, 0.5] } }]";
+    assert!(warnings(slot).contains("a gap near (0.41"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_a_blocked_folder_and_a_closed_pipe_are_named() {
+    let desk = Desk::new();
+    // Every write to this device fails as it does on a full disk.
+    let settings = [BRIEF[0], "time.fps=10", "output.formats=['png']"];
+    desk.run("jet-2d", &[&settings[..], &[BRIEF[1]]].concat()).succeeds();
+    std::os::unix::fs::symlink("/dev/full", desk.path("out/checkpoint.part")).unwrap();
+    let (before, longer) = (
+        std::fs::read(desk.path("out/checkpoint")).unwrap(),
+        [&settings[..], &["time.end=0.2"]].concat(),
+    );
+    desk.viscid(&Desk::arguments("jet-2d", "--resume", &longer))
+        .fails(1, &["cannot write", "No space left"]);
+    assert_eq!(std::fs::read(desk.path("out/checkpoint")).unwrap(), before);
+    desk.viscid(&Desk::arguments("jet-2d", "--resume", &longer)).succeeds();
+
+    desk.viscid(&["run", &scene("jet-2d"), "--out", "out/history.csv/inside"])
+        .fails(1, &["cannot write"]);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let closed = desk.command(&["schema"]).stdout(writer).output().unwrap();
+    assert!(
+        closed.status.code() == Some(1)
+            && String::from_utf8_lossy(&closed.stderr).contains("cannot print")
+    );
 }
 
 #[test]

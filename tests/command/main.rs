@@ -1,13 +1,20 @@
 //! The `viscid` command, used as a user would. Without an adapter these tests fail.
 
+mod docs;
 mod errors;
 mod jets;
 mod lagrangian;
+mod meshes;
 mod output;
+mod random;
+mod resume;
 mod solvers;
+mod spelling;
 mod steady;
+mod surfaces;
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -54,30 +61,38 @@ impl Desk {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn command(&self, arguments: &[&str]) -> Command {
+    fn command(&self, arguments: &[impl AsRef<OsStr>]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_viscid"));
         command.args(arguments).current_dir(self.0.path());
         command
     }
 
-    fn viscid(&self, arguments: &[&str]) -> Outcome {
+    fn viscid(&self, arguments: &[impl AsRef<OsStr>]) -> Outcome {
         let output = self.command(arguments).output().unwrap();
         let [stdout, stderr] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Outcome { status: output.status.code().unwrap(), stdout, stderr }
     }
 
-    /// Runs a shipped scene into `out`, with no pictures unless `overrides` asks for them.
-    fn run(&self, name: &str, overrides: &[&str]) -> Outcome {
-        let scene = scene(name);
+    /// The arguments that run a shipped scene, or a file here, into `out`. There are no pictures
+    /// unless `overrides` asks for them.
+    fn arguments(name: &str, flag: &str, overrides: &[&str]) -> Vec<String> {
+        let scene = if name.ends_with(".toml") { name.into() } else { scene(name) };
         let overrides =
             ["output.formats=[]"].iter().chain(overrides).flat_map(|setting| ["--set", setting]);
-        self.viscid(
-            &["run", &scene, "--out", "out", "--force"]
-                .into_iter()
-                .chain(overrides)
-                .collect::<Vec<_>>(),
-        )
+        ["run", &scene, "--out", "out", flag]
+            .into_iter()
+            .chain(overrides)
+            .map(String::from)
+            .collect()
+    }
+
+    fn run(&self, name: &str, overrides: &[&str]) -> Outcome {
+        self.viscid(&Self::arguments(name, "--force", overrides))
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
     }
 
     /// The columns of `out/history.csv`, with NaN for an empty entry.

@@ -13,11 +13,7 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self {
-            bytes: bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes),
-            at: 0,
-            is_binary: false,
-        }
+        Self { bytes, at: 0, is_binary: false }
     }
 
     /// `problem`, with the place that has been reached.
@@ -46,9 +42,7 @@ impl<'a> Cursor<'a> {
     /// The rest of this line, or else the next that is not blank.
     pub fn line(&mut self) -> Parsed<String> {
         let line = self.until(|&byte| byte == b'\n')?;
-        // Names that are not UTF-8 come from Windows, and are read as Latin-1.
-        Ok(String::from_utf8(line.into())
-            .unwrap_or_else(|_| line.iter().map(|&b| char::from(b)).collect()))
+        Ok(crate::text::decode(line).into_owned())
     }
 
     /// A number that is text even in a binary file.

@@ -7,10 +7,18 @@ use std::collections::{HashMap, HashSet};
 
 use super::mesh::{index_of, sorted};
 use super::{Cell, Mesh};
+use crate::text::{decode, lines};
 use sections::Contents;
 
 /// Reads a file of format 2.2 or 4.1, as text or binary, into a quadratic mesh.
 pub(crate) fn read(bytes: &[u8]) -> Result<Mesh, String> {
+    // A text file may have been saved again, in any encoding and with any line ends.
+    let is_text = lines(&decode(&bytes[..bytes.len().min(256)]))
+        .nth(1)
+        .and_then(|it| it.split_whitespace().nth(1))
+        == Some("0");
+    let text = is_text.then(|| decode(bytes).replace("\r\n", "\n").replace('\r', "\n"));
+    let bytes = text.as_ref().map_or(bytes, String::as_bytes);
     let Contents { names, nodes, elements, .. } = Contents::read(bytes)?;
     let dimension = elements.iter().map(|element| element.shape.dimension()).max().unwrap_or(0);
     if dimension < 2 {

@@ -4,7 +4,6 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use crate::grid::codegen::library;
-use crate::scene::Scene;
 
 /// Uses every shape and every function, so that the generated WGSL is covered too.
 const EVERYTHING: &str = "
@@ -16,7 +15,10 @@ const EVERYTHING: &str = "
     liquid = [{ material = 'a', shape.sphere = { center = [0.5, 0.5, 0.5], radius = 0.3 } }]
     inflow = [{ material = 'b', center = [0.5, 1, 0.5], diameter = 0.2, velocity = [0, -1, 0] }]
     probe = [{ name = 'p', shape.implicit = 'pow(x, 3) - y' }]
+    drain = [{ shape.implicit = 'x - 0.1' }]
     [[solid]]
+    name = 's'
+    contact_angle = 50
     spin = [0, 1, 0]
     shape.subtract = [
         { box = { min = [0, 0, 0], max = [1, 0.2, 1] } },
@@ -26,10 +28,10 @@ const EVERYTHING: &str = "
 
 #[test]
 fn every_kernel_translates_to_spirv_msl_and_hlsl() {
-    let examples =
-        ["jet-2d", "film", "jet-3d"].map(|name| crate::examples::find(name).unwrap().text);
+    let examples = ["jet-2d", "film", "pours/chocolate"];
     for text in examples.into_iter().chain([EVERYTHING]) {
-        let library = library(&Scene::parse("test", text, &[]).unwrap());
+        let library =
+            library(&crate::examples::parse(text, &[]).unwrap().transient("test").unwrap());
         assert!(library.kernels().count() > 50);
         for kernel in library.kernels() {
             let code = library.compose(kernel).code;

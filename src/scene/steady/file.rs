@@ -2,37 +2,39 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Kind, Mapping};
-use crate::scene::file::{Material, Method, Output, one};
+use crate::scene::file::{Material, Method, Output, first_version};
 use crate::scene::literal::{Number, OneOrMany, Vector};
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct File {
-    #[serde(default = "one")]
-    pub version: i64,
-    pub method: Method,
-    pub gravity: Option<Vector>,
+#[schemars(rename = "SteadyScene")]
+pub(in crate::scene) struct File {
+    #[serde(default = "first_version")]
+    pub(super) version: i64,
+    pub(super) method: Method,
+    pub(super) gravity: Option<Vector>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub parameters: BTreeMap<String, Number>,
-    pub mesh: Mesh,
+    pub(super) parameters: BTreeMap<String, Number>,
+    pub(super) mesh: Mesh,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub materials: BTreeMap<String, Material>,
+    pub(super) materials: BTreeMap<String, Material>,
     #[serde(default)]
-    pub region: BTreeMap<String, Region>,
+    pub(super) region: BTreeMap<String, Region>,
     #[serde(default)]
-    pub boundary: BTreeMap<String, Boundary>,
+    pub(super) boundary: BTreeMap<String, Boundary>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub continuation: Vec<Continuation>,
+    pub(super) continuation: Vec<Continuation>,
     #[serde(default)]
-    pub solver: Solver,
+    pub(super) solver: Solver,
     #[serde(default)]
-    pub output: Output,
+    pub(super) output: Output,
 }
 
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Mesh {
     pub file: Option<String>,
@@ -49,7 +51,7 @@ pub(super) struct Mesh {
     pub map: Option<Vector>,
 }
 
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Boxed {
     pub x: Axis,
@@ -59,7 +61,7 @@ pub(super) struct Boxed {
     pub triangles: bool,
 }
 
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Axis {
     pub at: Vector,
@@ -67,7 +69,7 @@ pub(super) struct Axis {
     pub grading: Option<OneOrMany>,
 }
 
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Disc {
     pub radius: Number,
@@ -76,7 +78,7 @@ pub(super) struct Disc {
     pub half: bool,
 }
 
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Cylinder {
     pub radius: Number,
@@ -84,7 +86,7 @@ pub(super) struct Cylinder {
     pub y: Axis,
 }
 
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Inclusion {
     pub min: Vector,
@@ -93,7 +95,7 @@ pub(super) struct Inclusion {
     pub rings: Number,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Region {
     pub material: Option<String>,
@@ -101,7 +103,7 @@ pub(super) struct Region {
     pub volume: Option<Number>,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Boundary {
     pub kind: Kind,
@@ -116,7 +118,7 @@ pub(super) struct Boundary {
     pub partner: Option<String>,
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Continuation {
     pub parameter: String,
@@ -131,7 +133,7 @@ fn default_steps() -> Number {
     4.into()
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Solver {
     pub tolerance: Number,

@@ -20,6 +20,7 @@ use super::validate::{check_version, usual_gravity};
 use super::{Beside, Output};
 use crate::fem::Mesh;
 use crate::text::did_you_mean;
+pub(super) use file::File;
 
 pub(crate) struct SteadyScene {
     /// Where the solver starts.

@@ -1,0 +1,80 @@
+//! Forgives the ways in which people write a scene that have only one meaning.
+
+use toml::Value;
+
+/// The keys whose values are words from a list.
+const CHOICES: [&str; 9] =
+    ["method", "walls", "kind", "advection", "scheme", "formats", "mapping", "ease", "up"];
+/// The tables whose keys are the user's own names.
+const NAMED: [&str; 3] = ["parameters", "regions", "boundaries"];
+
+/// Gives `text` TOML's line ends, and makes slashes of a Windows path's backslashes, which TOML would take for escapes.
+pub(super) fn tidy_text(text: &str) -> String {
+    let mut bytes =
+        text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n").into_bytes();
+    let mut at = 0;
+    while let Some(found) = bytes[at..].windows(4).position(|word| word == b"file") {
+        at += found + 4;
+        let gap = bytes[at..].iter().take_while(|byte| b" \t=".contains(byte)).count();
+        if !bytes[at..at + gap].contains(&b'=') || bytes.get(at + gap) != Some(&b'"') {
+            continue;
+        }
+        at += gap + 1;
+        loop {
+            at += match &mut bytes[at..] {
+                [] | [b'"' | b'\n', ..] => break,
+                [b'\\', b'\\', ..] => 2,
+                [b'\\', b'u', digits @ ..]
+                    if digits.iter().take_while(|it| it.is_ascii_hexdigit()).count() >= 4 =>
+                {
+                    2
+                }
+                [slash @ b'\\', ..] => {
+                    *slash = b'/';
+                    1
+                }
+                _ => 1,
+            };
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// Makes "No_Slip" into "no-slip", and so on.
+pub(super) fn tidy_choices(value: &mut Value, is_choice: bool) {
+    match value {
+        Value::String(word) if is_choice => {
+            *word = word.trim().to_lowercase().replace(['_', ' '], "-")
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| tidy_choices(item, is_choice)),
+        Value::Table(table) => {
+            for (key, item) in table.iter_mut().filter(|(key, _)| !NAMED.contains(&key.as_str())) {
+                // A boundary or a material may be named "walls" too.
+                let is_side = is_choice
+                    && key.starts_with(['x', 'y', 'z'])
+                    && item.is_str()
+                    && key != "yield_stress";
+                tidy_choices(item, is_side || CHOICES.contains(&key.as_str()));
+            }
+        }
+        _ => (),
+    }
+}
+
+/// What to add to a TOML error at byte `at`.
+pub(super) fn hint(text: &str, at: usize) -> &'static str {
+    let near = text.as_bytes().get(at.saturating_sub(1)..).unwrap_or_default();
+    let line = text.get(at..).and_then(|rest| rest.lines().next()).unwrap_or_default();
+    match near {
+        [b'0'..=b'9', b',', b'0'..=b'9', ..] | [b',', b'0'..=b'9', ..] => {
+            "; the decimal mark is a point, not a comma"
+        }
+        _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        _ if line.starts_with(|c: char| c.is_ascii_digit())
+            && line.contains(char::is_alphabetic) =>
+        {
+            "; put a quantity or an expression in quotes, as in \"5 mm\""
+        }
+        _ => "",
+    }
+}

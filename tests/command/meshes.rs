@@ -1,0 +1,127 @@
+//! Meshes as programs write them all give the same shape.
+
+use super::Desk;
+
+const SCENE: &str = "
+    domain = { min = [0, 0, 0], max = [1, 1, 1], resolution = 16 }
+    time.end = 0.001
+    liquid = [{ material = 'honey', shape.box = { min = [0, 0, 0], max = [1, 0.9, 1] } }]
+    [[solid]]
+    shape.mesh = { file = 'none', scale = 0.5, translate = [0.25, 0.25, 0.25] }";
+/// Of the unit cube, whose corners are numbered by their bits.
+const QUADS: [[usize; 4]; 6] =
+    [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+
+fn corner(bits: usize) -> [f32; 3] {
+    [1, 2, 4].map(|bit| f32::from(bits & bit > 0))
+}
+
+fn obj(corner: impl Fn(usize) -> [f32; 3], face: impl Fn(usize, [usize; 4]) -> String) -> String {
+    let vertices = (0..8).map(corner).map(|[x, y, z]| format!("v {x} {y} {z}\n"));
+    vertices.chain((0..6).map(|index| face(index, QUADS[index]))).collect()
+}
+
+fn quad([a, b, c, d]: [usize; 4]) -> String {
+    format!("f {} {} {} {}\n", a + 1, b + 1, c + 1, d + 1)
+}
+
+fn binary_stl(count: u32) -> Vec<u8> {
+    let triangles = QUADS.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
+    let record = |face: [usize; 3]| {
+        [
+            &[0; 12],
+            face.map(|it| corner(it).map(f32::to_le_bytes)).as_flattened().as_flattened(),
+            &[0; 2],
+        ]
+        .concat()
+    };
+    [format!("{:80}", "solid cube").into_bytes(), count.to_le_bytes().into()]
+        .into_iter()
+        .chain(triangles.map(record))
+        .flatten()
+        .collect()
+}
+
+fn run(desk: &Desk, name: &str, bytes: &[u8], extra: &[&str]) -> super::Outcome {
+    desk.write("cube.toml", SCENE);
+    desk.write(name, bytes);
+    desk.run("cube.toml", &[&[format!("solid.0.shape.mesh.file={name}").as_str()], extra].concat())
+}
+
+#[test]
+fn every_way_of_writing_a_cube_displaces_its_volume() {
+    let sample = |name: &str| {
+        std::fs::read(format!("{}/tests/meshes/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    };
+    let plain = obj(corner, |_, face| quad(face));
+    let negative = |_, face: [usize; 4]| {
+        format!("vt 0 0\nf {}\n", face.map(|it| format!("{}/1/1", it as i32 - 8)).join(" \\\n"))
+    };
+    let flipped = |index, [a, b, c, d]: [usize; 4]| {
+        quad(if index % 3 == 0 { [a, b, c, d] } else { [d, c, b, a] })
+    };
+    let upright = |bits| corner(bits).map(|x| 1000.0 * x);
+    let z_up = [
+        "solid.0.shape.mesh.scale=0.5 mm",
+        "solid.0.shape.mesh.up=Z",
+        "solid.0.shape.mesh.translate=[0.25, 0.25, 0.75]",
+    ];
+    let variants: [(&str, Vec<u8>, &[&str]); 10] = [
+        ("plain.obj", plain.clone().into(), &[]),
+        ("négatif et espacé.OBJ", obj(corner, negative).replace('\n', "\r\n").into(), &[]),
+        (
+            "wide.obj",
+            format!("\u{feff}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            &[],
+        ),
+        ("flipped.obj", obj(corner, flipped).into(), &[]),
+        (
+            "holed.obj",
+            obj(corner, |index, face| if index == 3 { String::new() } else { quad(face) }).into(),
+            &[],
+        ),
+        ("millimetres.obj", obj(upright, |_, face| quad(face)).into(), &z_up),
+        ("solid.stl", binary_stl(12), &[]),
+        ("uncounted.stl", binary_stl(0), &[]),
+        ("text.stl", sample("text.stl"), &[]),
+        ("binary.ply", sample("binary.ply"), &[]),
+    ];
+    let desk = Desk::new();
+    for (name, bytes, extra) in variants {
+        let outcome = run(&desk, name, &bytes, extra).succeeds();
+        assert_eq!(
+            outcome.stderr.contains("hole"),
+            name == "holed.obj",
+            "{name}: {}",
+            outcome.stderr
+        );
+        let displaced = 0.9 - desk.history()["volume"][0];
+        assert!((displaced / 0.125 - 1.0).abs() < 0.01, "{name}: {displaced}");
+    }
+}
+
+#[test]
+fn a_mesh_that_cannot_be_used_says_why() {
+    let (desk, plain) = (Desk::new(), obj(corner, |_, face| quad(face)));
+    let boast =
+        "ply\nformat ascii 1.0\nelement vertex 99999999999999\nproperty float x\nend_header\n1\n";
+    for (name, bytes, word) in [
+        ("cut.stl", binary_stl(u32::MAX), "cut short"),
+        ("boast.ply", boast.into(), "cut short"),
+        ("comma.obj", plain.replace("v 1 1 1", "v 1,0 1,0 1,0").into(), "decimal point"),
+        ("stray.obj", format!("{plain}f 1 2 9").into(), "vertex number 9"),
+        (
+            "flat.obj",
+            obj(corner, |index, face| if index == 0 { quad(face) } else { String::new() }).into(),
+            "thickness",
+        ),
+        (
+            "huge.obj",
+            obj(|bits| corner(bits).map(|x| 1000.0 * x), |_, face| quad(face)).into(),
+            "millimetres",
+        ),
+        ("cube.fbx", plain.into(), ".obj"),
+    ] {
+        run(&desk, name, &bytes, &[]).fails(2, &[name, word]);
+    }
+}

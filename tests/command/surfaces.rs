@@ -1,0 +1,94 @@
+//! Surface meshes are closed and manifold, and enclose the liquid.
+
+use std::collections::HashMap;
+
+use glam::{DVec3, Vec3};
+
+use super::Desk;
+
+/// The position, normal and velocity of each vertex, and the faces.
+fn read_ply(bytes: &[u8]) -> (Vec<[Vec3; 3]>, Vec<[usize; 3]>) {
+    let end = bytes.windows(11).position(|it| it == b"end_header\n").unwrap() + 11;
+    let count = str::from_utf8(&bytes[..end])
+        .unwrap()
+        .lines()
+        .find_map(|it| it.strip_prefix("element vertex "))
+        .unwrap();
+    let (vertices, faces) = bytes[end..].split_at(40 * count.parse::<usize>().unwrap());
+    let vector =
+        |bytes: &[u8]| Vec3::from([0, 1, 2].map(|k| f32::from_le_bytes(bytes.as_chunks().0[k])));
+    let face =
+        |bytes: &[u8]| [0, 1, 2].map(|k| u32::from_le_bytes(bytes[1..].as_chunks().0[k]) as usize);
+    (
+        vertices.chunks(40).map(|it| [0, 12, 24].map(|at| vector(&it[at..]))).collect(),
+        faces.chunks(13).map(face).collect(),
+    )
+}
+
+#[test]
+fn surfaces_are_closed_in_corners_on_grid_planes_and_round_thin_threads() {
+    let desk = Desk::new();
+    for shape in [
+        "{ box = { min = [0, 0, 0], max = [0.5, 0.5, 0.5] } }",
+        "{ implicit = 'y - 17/32' }",
+        "{ cylinder = { from = [0.2, 0.3, 0.2], to = [0.8, 0.8, 0.7], radius = 0.08 } }",
+        "{ union = [{ box = { min = [0.25, 0.25, 0.25], max = [0.5, 0.5, 0.5] } }, { box = { min = [0.5, 0.5, 0.25], max = [0.75, 0.75, 0.5] } }] }",
+    ] {
+        let liquid =
+            format!("liquid.0={{ material = 'goo', velocity = [0.5, 0, 0], shape = {shape} }}");
+        let settings = [
+            "domain.resolution=16",
+            "domain.walls={ x = 'periodic', y = 'slip', z = 'slip' }",
+            "solid=[]",
+            "time.end=0.001",
+            "output.formats=['ply', 'obj']",
+            &liquid,
+        ];
+        desk.run("slump", &settings).succeeds();
+        let (vertices, faces) =
+            read_ply(&std::fs::read(desk.path("out/surface/000000.ply")).unwrap());
+
+        // Round each vertex, the far edges of its faces make a single loop.
+        let mut fans = vec![HashMap::new(); vertices.len()];
+        for [a, b, c] in faces.iter().flat_map(|&[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]]) {
+            assert_eq!(fans[a].insert(b, c), None, "{shape}");
+        }
+        for fan in &fans {
+            let first = *fan.keys().next().unwrap();
+            let steps = std::iter::successors(Some(fan[&first]), |it| fan.get(it).copied())
+                .take(fan.len())
+                .position(|it| it == first);
+            assert_eq!(steps, Some(fan.len() - 1), "{shape}");
+        }
+        let corners = || faces.iter().map(|face| face.map(|it| vertices[it][0].as_dvec3()));
+        let volume = corners().map(|[a, b, c]| a.dot(b.cross(c))).sum::<f64>() / 6.0;
+        assert!((volume / desk.history()["volume"][0] - 1.0).abs() < 0.01, "{shape}: {volume}");
+        let agreement = |(face, [a, b, c]): (&[usize; 3], [DVec3; 3])| {
+            (b - a).cross(c - a).normalize().dot(vertices[face[0]][1].as_dvec3())
+        };
+        assert!(
+            faces.iter().zip(corners()).map(agreement).sum::<f64>() > 0.8 * faces.len() as f64,
+            "{shape}"
+        );
+        assert!(
+            vertices.iter().map(|it| it[2].x).sum::<f32>() > 0.45 * vertices.len() as f32,
+            "{shape}"
+        );
+        assert_eq!(desk.read("out/surface/000000.obj").matches("\nf ").count(), faces.len());
+    }
+}
+
+#[test]
+fn mp4_without_ffmpeg_is_refused_before_the_run() {
+    let desk = Desk::new();
+    let output = desk
+        .command(&Desk::arguments("jet-2d", "--force", &["output.formats=['mp4']"]))
+        .env("PATH", "")
+        .output()
+        .unwrap();
+    assert!(
+        output.status.code() == Some(2)
+            && String::from_utf8_lossy(&output.stderr).contains("ffmpeg")
+    );
+    assert!(!desk.path("out").exists());
+}
