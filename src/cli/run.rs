@@ -43,7 +43,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let scene = arguments.scene.load()?;
     let stem = arguments.scene.scene.file_stem().unwrap_or_default();
     let out = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(stem));
-    let to = destination(arguments, &scene, &out).map_err(Failure::input)?;
+    let to = destination(arguments, &scene, &out).map_err(RunError::from)?;
     // A second signal does not wait for the step to end. Without a handler the first one kills the run.
     let _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
@@ -78,11 +78,14 @@ fn destination<'a>(
         AnyScene::Transient(it) => (it.to_toml(), it.checksums.clone(), &it.output, it.end_time()),
         AnyScene::Steady(it) => (it.text.as_str(), vec![it.checksum], &it.output, f64::INFINITY),
     };
-    if output.formats.contains(&Format::Mp4) {
+    let has_video = output.formats.contains(&Format::Mp4);
+    if has_video {
         video::check()?;
     }
+    Folder::check_idle(path)?;
     let scene = Identity { text: text.into(), checksums };
-    let checkpoint = if arguments.resume { Checkpoint::load(path, &scene, end)? } else { None };
+    let checkpoint =
+        if arguments.resume { Checkpoint::load(path, &scene, end, has_video)? } else { None };
     if arguments.resume && checkpoint.is_none() {
         note(format_args!(
             "warning: {} has no checkpoint yet, so the run starts from the beginning",
@@ -101,12 +104,20 @@ fn go_on() -> ControlFlow<()> {
     }
 }
 
+/// Before the folder is touched, so that an earlier run there is spared.
+fn heed_interruption() -> Result<(), Failure> {
+    go_on()
+        .continue_value()
+        .ok_or(Failure { status: 130, message: "interrupted; nothing was changed".into() })
+}
+
 impl From<RunError> for Failure {
     fn from(error: RunError) -> Self {
         match error {
             RunError::Interrupted => Self { status: 130, message: error.to_string() },
             RunError::Output(
-                OutputError::EarlierRun(_)
+                OutputError::NoFfmpeg
+                | OutputError::EarlierRun(_)
                 | OutputError::Foreign(_)
                 | OutputError::Checkpoint { .. },
             ) => Self::input(error),
@@ -154,6 +165,7 @@ impl Job<'_> {
         adapter: &str,
         to: Destination,
     ) -> Result<(), Failure> {
+        heed_interruption()?;
         let mut progress = (!self.arguments.quiet).then(|| Progress::new(scene.end_time()));
         let summary = run::transient(scene, solver, adapter, to, move |now| {
             progress.iter_mut().for_each(|progress| progress.show(now));
@@ -173,6 +185,7 @@ impl Job<'_> {
 
     fn steady(&self, scene: &SteadyScene, to: Destination) -> Result<(), Failure> {
         self.announce_cpu();
+        heed_interruption()?;
         let mut results = Vec::new();
         let summary = run::steady(scene, to, |step: &Step| {
             let place = if scene.stages.is_empty() {

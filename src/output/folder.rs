@@ -54,6 +54,14 @@ impl Folder {
         }
     }
 
+    /// Whether no other run is using `path`, so that what is there can be trusted to stay.
+    pub fn check_idle(path: &Path) -> Result<(), OutputError> {
+        match File::open(path.join(MARK)).map(|mark| mark.try_lock_shared()) {
+            Ok(Err(TryLockError::WouldBlock)) => Err(OutputError::Busy(path.into())),
+            _ => Ok(()),
+        }
+    }
+
     /// Takes the folder over.
     pub fn open(path: &Path, opening: Opening) -> Result<Self, OutputError> {
         Self::check(path, opening)?;

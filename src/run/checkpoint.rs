@@ -37,21 +37,37 @@ pub(crate) struct Checkpoint {
 
 impl Checkpoint {
     /// The one in `folder`, if `scene` can go on from it until `end`. `None` if a run there stopped before its first.
-    pub fn load(folder: &Path, scene: &Identity, end: f64) -> Result<Option<Self>, OutputError> {
+    pub fn load(
+        folder: &Path,
+        scene: &Identity,
+        end: f64,
+        needs_frames: bool,
+    ) -> Result<Option<Self>, OutputError> {
         let refuse = |why: &str| Err(refusal(folder, why));
+        let changed = |old: &str| {
+            let [old, new] =
+                [old, &scene.text].map(|text| Value::Table(text.parse().unwrap_or_default()));
+            let key = difference(Some(&old), Some(&new), "")?;
+            Some(format!("`{key}` has changed, and only these may: {}", FREE.join(", ")))
+        };
         let Some(own) = sealed::read::<Self>(&folder.join(NAME))? else {
-            let summary = std::fs::read(folder.join("summary.json")).unwrap_or_default();
-            let summary: serde_json::Value = serde_json::from_slice(&summary).unwrap_or_default();
-            return if summary["status"] == "done" || summary["status"] == "interrupted" {
-                refuse("it is missing")
-            } else {
-                Ok(None)
+            let read = |name: &str| std::fs::read_to_string(folder.join(name)).ok();
+            let summary: serde_json::Value =
+                read("summary.json").and_then(|it| it.parse().ok()).unwrap_or_default();
+            let is_early = summary["status"] == "running"
+                || summary["status"] == "failed"
+                || read("history.csv").is_none();
+            return match read("scene.toml").and_then(|old| changed(&old)) {
+                Some(why) => refuse(&why),
+                None if is_early => Ok(None),
+                None => refuse("it is missing"),
             };
         };
-        let [old, new] =
-            [&own.scene, scene].map(|scene| Value::Table(scene.text.parse().unwrap_or_default()));
-        if let Some(key) = difference(Some(&old), Some(&new), "") {
-            refuse(&format!("`{key}` has changed, and only these may: {}", FREE.join(", ")))
+        let lacks_frame = |number| !folder.join(format!("frames/{number:06}.png")).exists();
+        if let Some(why) = changed(&own.scene.text) {
+            refuse(&why)
+        } else if needs_frames && (0..own.reel.next_frame).any(lacks_frame) {
+            refuse("some frames are missing, and movie.mp4 is made from them")
         } else if own.scene.checksums != scene.checksums {
             refuse("a mesh file has changed")
         } else if own.time > end {

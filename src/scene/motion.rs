@@ -9,6 +9,8 @@ use super::literal::OneOrMany;
 use super::numbers::Numbers;
 use crate::geometry::{Bounds, Keyframe, Motion};
 
+const MAX_KEYFRAMES: usize = 20_000;
+
 /// One number about `z` in 2D, and three in 3D.
 fn about_axes(raw: &Option<OneOrMany>, numbers: &Numbers, key: &Key) -> Checked<Option<DVec3>> {
     match (raw, numbers.dimension) {
@@ -26,13 +28,16 @@ pub(super) fn keyframes(
     time: &Time,
     owner: &Key,
 ) -> Checked<Vec<Keyframe>> {
+    owner
+        .at("keyframe")
+        .require(raw.len() <= MAX_KEYFRAMES, format!("give at most {MAX_KEYFRAMES} of these"))?;
     let mut keyframes = Vec::from_iter(raw.first().map(|_| Keyframe::default()));
     for (index, raw) in raw.iter().enumerate() {
         let (key, last) = (owner.at("keyframe").at(index), keyframes[keyframes.len() - 1]);
         let moment = time.tidy(numbers.between(&raw.time, &key.at("time"), 0.0, f64::INFINITY)?);
         key.at("time")
             .require(index == 0 || moment > last.time, "must be later than the keyframe before")?;
-        keyframes.retain(|earlier| earlier.time < moment);
+        keyframes.pop_if(|rest| rest.time == moment);
         let angles = about_axes(&raw.rotate, numbers, &key.at("rotate"))?;
         keyframes.push(Keyframe {
             time: moment,

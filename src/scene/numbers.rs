@@ -13,6 +13,10 @@ use crate::expression::{Expression, Names, Variable, is_reserved};
 const MAX_MAGNITUDE: f64 = 1e15;
 const MAX_PARAMETERS: usize = 512;
 
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_')
+}
+
 pub(super) struct Numbers<'a> {
     pub dimension: usize,
     names: Vec<&'a str>,
@@ -39,11 +43,9 @@ impl<'a> Numbers<'a> {
         let mut waiting: Vec<_> = parameters.iter().collect();
         while let Some((first, _)) = waiting.first() {
             let is_ready = |number: &Number| match number {
-                Number::Text(text) if Quantity::parse(text).is_none() => {
-                    text.split(|c: char| !c.is_alphanumeric() && c != '_').all(|word| {
-                        !parameters.contains_key(word) || numbers.values.contains_key(word)
-                    })
-                }
+                Number::Text(text) if Quantity::parse(text).is_none() => words(text).all(|word| {
+                    !parameters.contains_key(word) || numbers.values.contains_key(word)
+                }),
                 _ => true,
             };
             let ready = waiting.iter().position(|(_, number)| is_ready(number));
@@ -96,6 +98,17 @@ impl<'a> Numbers<'a> {
             return quantity
                 .check(key, self.dimension)
                 .map(|()| Expression::constant(quantity.value));
+        }
+        let is_angle = |word: &&str| match self.parameters.get(*word) {
+            Some(Number::Text(own)) => {
+                Quantity::parse(own).is_some_and(|it| it.is_ok_and(Quantity::is_angle))
+            }
+            _ => false,
+        };
+        if let Some(name) = words(text).find(is_angle) {
+            return Err(format!(
+                "`{name}` has an angle's unit, which is ambiguous in an expression: functions take radians, and keys degrees. Give it as a plain number"
+            ));
         }
         let lookup = |name: &str| self.values.get(name).copied();
         Expression::parse(text, &Names { lookup: &lookup, parameters: &self.names }).map_err(

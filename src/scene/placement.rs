@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::error::{Checked, Key};
 use super::{Inflow, Mouth, Scene};
-use crate::geometry::gradient;
+use crate::geometry::{Bounds, gradient};
 use crate::text::{figures, near};
 
 /// A jet or a gap narrower than this many cells is poorly resolved.
@@ -21,9 +21,7 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
         key.require(!region.is_empty(), "this lies outside the domain; move it")?;
         let is_wet =
             |p: DVec3| liquid.shape.distance(p) < 0.0 && scene.solid_distance(p, 0.0) > 0.0;
-        let cells = (region.size().max_element() / scene.domain.cell).ceil() as usize;
-        let finest = cells.clamp(16, if scene.domain.dimension == 2 { 2048 } else { 200 });
-        let found = [8, finest].iter().any(|&count| region.lattice(count).any(is_wet));
+        let found = holds_somewhere(scene, region, is_wet);
         key.require(found, "no part of this is inside the domain and clear of the solids")?;
     }
     let message = "a `contact_angle` does nothing without `surface_tension`; give the liquid some, or remove it";
@@ -37,7 +35,7 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
         let is_open = |p: DVec3| {
             drain.distance(p) < 0.0 && scene.solid_distance(p, 0.0) > 0.5 * scene.domain.cell
         };
-        let reaches = scene.has_moving_solids() || region.lattice(48).any(is_open);
+        let reaches = scene.has_moving_solids() || holds_somewhere(scene, region, is_open);
         let message = "liquid cannot reach this; let it stand at least a cell clear of the walls and the solids";
         Key::new("drain").at(index).at("shape").require(!region.is_empty() && reaches, message)?;
     }
@@ -55,6 +53,12 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
         scene.inflows[index].recess = recess(scene, &scene.inflows[index], &key.at("center"))?;
     }
     Ok(())
+}
+
+fn holds_somewhere(scene: &Scene, region: Bounds, holds: impl Fn(DVec3) -> bool + Copy) -> bool {
+    let cells = (region.size().max_element() / scene.domain.cell).ceil() as usize;
+    let finest = cells.clamp(16, if scene.domain.dimension == 2 { 2048 } else { 200 });
+    [8, finest].iter().any(|&count| region.lattice(count).any(holds))
 }
 
 /// Where two sides of solids or walls face each other most closely, and the cells between them.
@@ -85,13 +89,14 @@ fn narrow_gap(scene: &Scene) -> Option<(DVec3, f64)> {
 fn recess(scene: &Scene, inflow: &Inflow, key: &Key) -> Checked<f64> {
     let domain = &scene.domain;
     let Mouth { center, direction, across: [first, second] } = inflow.mouth(inflow.start);
-    let later = inflow
+    let last = inflow.stop.min(scene.time.end).max(inflow.start);
+    let between = inflow
         .motion
         .keyframes
         .iter()
         .map(|it| it.time)
-        .filter(|time| (inflow.start..=inflow.stop).contains(time));
-    for time in later.chain([inflow.start]) {
+        .filter(|time| (inflow.start..last).contains(time));
+    for time in [inflow.start].into_iter().chain(between).chain([last]) {
         let inside = domain.clearance(inflow.mouth(time).center, |_| true) > -1e-3 * domain.cell;
         key.require(inside, format!("the inflow lies outside the domain at t = {time}; move it"))?;
     }

@@ -42,7 +42,8 @@ fn mutated(whole: &[u8], random: &mut Rng) -> Vec<u8> {
     let mut bytes = whole.to_vec();
     for _ in 0..random.usize(1..4) {
         // Headers are short, and have the most to go wrong.
-        let at = random.usize(..=if random.bool() { bytes.len() } else { bytes.len().min(400) });
+        let reach = if random.bool() { bytes.len() } else { bytes.len().min(400) };
+        let at = random.usize(..=reach);
         let (end, scrap) =
             ((at + random.usize(..12)).min(bytes.len()), SCRAPS[random.usize(..SCRAPS.len())]);
         let digit = (at..bytes.len()).find(|&k| bytes[k].is_ascii_digit()).unwrap_or(at);

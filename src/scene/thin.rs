@@ -29,12 +29,12 @@ pub(super) fn thicken(scene: &mut Scene, allowed: impl Iterator<Item = bool>) {
 /// How much the thinnest wall lacks on each side.
 fn lack(scene: &Scene, solid: &Solid) -> Option<f64> {
     let (domain, cell, moves) = (&scene.domain, scene.domain.cell, solid.motion.moves());
-    let own = solid.shape.bounds().grown(1.5 * cell);
-    let mut region =
-        if moves && own.size().is_finite() { own } else { own.intersection(domain.bounds) };
+    let mut own = solid.shape.bounds().grown(1.5 * cell);
     if domain.dimension == 2 {
-        (region.min.z, region.max.z) = (0.0, 0.0);
+        (own.min.z, own.max.z) = (0.0, 0.0);
     }
+    let region =
+        if moves && own.size().is_finite() { own } else { own.intersection(domain.bounds) };
     let (most, fewest) = if domain.dimension == 2 { (2048.0, 3) } else { (128.0, 8) };
     let count = (region.size().max_element() / cell).clamp(1.0, most);
     let reach = (region.size().max_element() / count).max(cell) * 1.5;
@@ -49,15 +49,18 @@ fn lack(scene: &Scene, solid: &Solid) -> Option<f64> {
         let normal = gradient(distance, point, 0.1 * cell).try_normalize()?;
         let inward = |cells: f64| point - normal * (gap + cells * cell);
         (distance(inward(LEAST / 2.0)) > -0.49 * LEAST * cell).then_some(())?;
-        let depths = (-5..=25).map(|step| f64::from(step) * LEAST / 50.0);
-        let (middle, least) = depths
-            .map(|depth| (depth, distance(inward(depth))))
-            .min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let [near, far] = [inward(-0.5), inward(2.0 * middle.max(0.0) + 0.75)];
+        // A mesh's table of distances may miss the very thinnest walls, and only dip where they are.
+        let depths = (-5..50).map(|step| (f64::from(step) + 0.5) * LEAST / 50.0);
+        let inside = depths
+            .clone()
+            .skip_while(|&it| distance(inward(it)) >= 0.0)
+            .take_while(|&it| distance(inward(it)) < 0.0);
+        let thickness = inside.count() as f64 * LEAST / 50.0;
+        let [near, far] =
+            [inward(-0.5), inward(thickness + if thickness > 0.0 { 0.5 } else { 1.0 })];
         let is_wall =
             gradient(distance, far, 0.1 * cell).normalize_or_zero().dot(normal) < OPPOSITE;
-        (is_wall && least < 0.5 * cell && is_open(near) && is_open(far))
-            .then_some(LEAST / 2.0 * cell + least)
+        (is_wall && is_open(near) && is_open(far)).then_some((LEAST - thickness) / 2.0 * cell)
     };
     let mut lacks: Vec<f64> = Vec::from_iter(region.lattice(count as usize))
         .into_par_iter()

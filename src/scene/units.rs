@@ -88,6 +88,10 @@ impl Quantity {
         })
     }
 
+    pub fn is_angle(self) -> bool {
+        self.dimension == ANGLE
+    }
+
     /// Says why it does not suit `key`, in a scene with this many `axes`.
     pub fn check(self, key: &Key, axes: usize) -> Result<(), String> {
         match expected(key, axes as i32) {

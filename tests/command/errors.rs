@@ -41,6 +41,8 @@ fn what_makes_no_sense_is_refused_and_what_is_doubtful_is_warned_of() {
     for (setting, word) in [
         ("output.formats=['ply']", "3D"),
         ("solid.0.shape={ mesh.file = 'a.stl' }", "3D"),
+        ("parameters={ a = '30 deg', b = 'sin(a)' }", "ambiguous"),
+        ("inflow.0.keyframe=[{ time = 9, translate = [3, 0] }]", "outside the domain at t = 4"),
         ("inflow=[]", "no liquid"),
         ("inflow.0.flow_rate=1", "either"),
         ("domain.contact_angle=30", "surface_tension"),
@@ -53,10 +55,10 @@ fn what_makes_no_sense_is_refused_and_what_is_doubtful_is_warned_of() {
     };
     assert!(warnings("inflow.0.diameter=0.02").contains("2 cells wide"));
     assert!(
-        warnings("solid.1.shape.box={ min = [0.3, 0.4], max = [0.45, 0.405] }")
-            .contains("solid.1 has a wall thinner")
+        warnings("solid.2.shape.box={ min = [0.3, 0.4], max = [0.45, 0.405] }")
+            .contains("solid.2 has a wall thinner")
     );
-    let slot = "solid.1.shape.union=[{ box = { min = [0.3, 0.3], max = [0.4, 0.5] } }, { box = { min = [0.42, 0.3], max = [0.6, 0.5] } }]";
+    let slot = "solid.2.shape.union=[{ box = { min = [0.3, 0.3], max = [0.4, 0.5] } }, { box = { min = [0.42, 0.3], max = [0.6, 0.5] } }]";
     assert!(warnings(slot).contains("a gap near (0.41"));
 }
 

@@ -60,13 +60,24 @@ fn every_way_of_writing_a_cube_displaces_its_volume() {
     let flipped = |index, [a, b, c, d]: [usize; 4]| {
         quad(if index % 3 == 0 { [a, b, c, d] } else { [d, c, b, a] })
     };
+    let halves = |width: f32, is_mirrored: bool| {
+        let part = |from: f32, to: f32| {
+            move |bits| [if bits & 1 > 0 { to } else { from }, corner(bits)[1], corner(bits)[2]]
+        };
+        let second = if is_mirrored { part(1.0, 1.0 - width) } else { part(1.0 - width, 1.0) };
+        obj(part(0.0, width), |_, face| quad(face))
+            + &obj(second, |_, face| quad(face.map(|it| it + 8)))
+    };
     let upright = |bits| corner(bits).map(|x| 1000.0 * x);
     let z_up = [
         "solid.0.shape.mesh.scale=0.5 mm",
         "solid.0.shape.mesh.up=Z",
         "solid.0.shape.mesh.translate=[0.25, 0.25, 0.75]",
     ];
-    let variants: [(&str, Vec<u8>, &[&str]); 10] = [
+    let variants: [(&str, Vec<u8>, &[&str]); 13] = [
+        ("touching.obj", halves(0.5, false).into(), &[]),
+        ("overlapping.obj", halves(0.7, false).into(), &[]),
+        ("mirrored.obj", halves(0.7, true).into(), &[]),
         ("plain.obj", plain.clone().into(), &[]),
         ("négatif et espacé.OBJ", obj(corner, negative).replace('\n', "\r\n").into(), &[]),
         (

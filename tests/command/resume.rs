@@ -123,6 +123,10 @@ fn a_changed_scene_or_a_damaged_checkpoint_is_refused_and_nothing_is_lost() {
         desk.write("out/checkpoint", bytes);
         resume("time.end=2").fails(2, &["checkpoint", "damaged"]);
     }
+    fs::remove_file(desk.path("out/checkpoint")).unwrap();
+    resume("time.end=2").fails(2, &["missing"]);
+    desk.write("out/summary.json", r#"{ "status": "running" }"#);
+    resume("domain.resolution=24").fails(2, &["`domain.resolution` has changed"]);
     assert_eq!(desk.read("out/history.csv"), history);
 }
 

@@ -11,12 +11,16 @@ use crate::geometry::{Bounds, Partition};
 /// Points within this share of the model's size are the same point.
 const WELD: f64 = 1e-7;
 
+/// Only this many of the largest pieces are searched for cavities.
+const HOSTS: usize = 256;
+
 /// A face's edge: its ends in ascending order, the face, and whether it runs that way in the face.
 type Edge = ([u32; 2], u32, bool);
 
 impl Triangles {
-    /// Joins points that coincide, and drops faces that are given twice or have no area.
-    pub fn weld(&mut self) {
+    /// Joins points that coincide, and drops faces that are given twice or have no area. Two that lie
+    /// back to back are where closed parts touch, and both go, unless the mesh `is_shell` or is all like that.
+    pub fn weld(&mut self, is_shell: bool) {
         let bounds: Bounds = self.faces.iter().flat_map(|&face| self.corners(face)).collect();
         let grain = WELD * bounds.size().max_element();
         let (mut numbers, mut points) = (HashMap::new(), Vec::new());
@@ -37,7 +41,16 @@ impl Triangles {
             face
         };
         self.faces.par_sort_by_key(sorted);
-        self.faces.dedup_by_key(|face| sorted(face));
+        let rises = |[a, b, c]: &[u32; 3]| (a < b) ^ (b < c) ^ (c < a);
+        let copies = self.faces.chunk_by(|a, b| sorted(a) == sorted(b));
+        let is_single =
+            |copies: &&[[u32; 3]]| copies.iter().all(|face| rises(face) == rises(&copies[0]));
+        let keeps_all =
+            is_shell || 2 * copies.clone().filter(is_single).count() < copies.clone().count();
+        self.faces = copies
+            .filter(|copies| keeps_all || is_single(copies))
+            .map(|copies| copies[0])
+            .collect();
     }
 
     fn edges(&self) -> Vec<Edge> {
@@ -50,7 +63,7 @@ impl Triangles {
         edges
     }
 
-    /// Turns the faces of each connected piece the way that most of them face. A cavity stays one.
+    /// Turns the faces of each connected piece the way that most of them face.
     pub fn orient(&mut self) {
         let mut neighbours = vec![Vec::new(); self.faces.len()];
         for sharing in self.edges().chunk_by(|a, b| a.0 == b.0) {
@@ -102,5 +115,37 @@ impl Triangles {
             self.points.push(centre);
         }
         holes.len()
+    }
+
+    /// Turns the closed pieces that face the other way from the largest, unless they are cavities in one.
+    pub fn agree(&mut self) {
+        let mut joined = Partition::new(self.points.len());
+        self.faces.iter().for_each(|&[a, b, c]| {
+            [b, c].into_iter().for_each(|other| joined.join(a as usize, other as usize))
+        });
+        let mut pieces: BTreeMap<usize, (f64, Bounds)> = BTreeMap::new();
+        for &face in &self.faces {
+            let root = joined.root(face[0] as usize);
+            let (corners, (volume, bounds)) =
+                (self.corners(face), pieces.entry(root).or_insert((0.0, Bounds::EMPTY)));
+            let [a, b, c] = corners.map(|corner| corner - self.points[root]);
+            (*volume, *bounds) =
+                (*volume + a.dot(b.cross(c)), bounds.union(corners.into_iter().collect()));
+        }
+        let mut largest = Vec::from_iter(pieces.values().copied());
+        largest.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+        largest.truncate(HOSTS);
+        pieces.retain(|_, &mut (volume, own)| {
+            let is_host = |&(other, around): &(f64, Bounds)| {
+                other * volume < 0.0
+                    && around.min.cmplt(own.min).all()
+                    && around.max.cmpgt(own.max).all()
+            };
+            volume * largest[0].0 < 0.0 && !largest.iter().any(is_host)
+        });
+        self.faces
+            .iter_mut()
+            .filter(|face| pieces.contains_key(&joined.root(face[0] as usize)))
+            .for_each(|face| face.swap(0, 1));
     }
 }

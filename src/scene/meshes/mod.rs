@@ -131,7 +131,7 @@ impl Shapes<'_> {
 
 /// Returns what the user should know of it.
 fn repair(triangles: &mut Triangles, is_shell: bool) -> Result<Option<String>, String> {
-    triangles.weld();
+    triangles.weld(is_shell);
     let area = triangles.area();
     if area == 0.0 {
         return Err("it has no faces".into());
@@ -140,6 +140,7 @@ fn repair(triangles: &mut Triangles, is_shell: bool) -> Result<Option<String>, S
     }
     triangles.orient();
     let holes = triangles.close();
+    triangles.agree();
     let percent = 100.0 * (triangles.area() / area - 1.0);
     if triangles.volume().abs() < 1e-7 * area.powf(1.5) {
         return Err("it encloses nothing; give a `thickness` to make a wall of it".into());
