@@ -24,10 +24,10 @@ pub(crate) struct Anderson {
 
 impl Anderson {
     /// `weights` make the numbers of a correction comparable.
-    pub fn advance(&mut self, point: &mut Vec<f64>, correction: &[f64], weights: &[f64]) {
+    pub fn advance(&mut self, point: &mut [f64], correction: &[f64], weights: &[f64]) {
         subtract(point, -1.0, correction);
         let correction = correction.iter().zip(weights).map(|(f, weight)| f * weight).collect();
-        let now = Pair { correction, image: point.clone() };
+        let now = Pair { correction, image: point.to_vec() };
         if self.differences.len() == DEPTH {
             self.differences.clear();
         }

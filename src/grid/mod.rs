@@ -14,6 +14,7 @@ mod measure;
 pub(crate) mod memory;
 mod pockets;
 mod samples;
+mod shapes;
 mod snapshot;
 mod solids;
 mod start;
@@ -107,7 +108,7 @@ impl Simulation {
         let bodies = engine.buffer::<solids::Body>(scene.solids.len());
         let nozzles = engine.buffer::<inflow::Nozzle>(scene.inflows.len());
         let table = engine.buffer::<u32>(1);
-        let distances = codegen::distances(&engine, scene);
+        let distances = shapes::distances(&engine, scene);
         let context = Arc::new(Context {
             engine,
             ambient: bind![domain, clock, bodies, nozzles, distances].to_vec(),

@@ -85,9 +85,8 @@ impl Branch {
     /// Takes one step, as long as will converge.
     pub fn advance(&mut self, corrector: &mut Corrector) -> Result<(), Cause> {
         let left = self.goal.value - knob_of(&self.here.root.point);
-        if self.is_at_fold && self.folds.len() > self.goal.folds as usize {
-            return Err(Cause::PastFold);
-        } else if self.folds.len() == self.goal.folds as usize && left * self.sense < 0.0 {
+        let (passed, wanted) = (self.folds.len(), self.goal.folds as usize);
+        if (self.is_at_fold && passed > wanted) || (passed == wanted && left * self.sense < 0.0) {
             return Err(Cause::PastFold);
         } else if self.taken == self.goal.steps + MAX_EXTRA_STEPS {
             return Err(Cause::Endless(self.taken));

@@ -31,8 +31,11 @@ fn mean_speed(stress: fn(f64) -> f64) -> f64 {
         .sum()
 }
 
+/// A name, the keys of a material, and its stress at a shear rate.
+type Law = (&'static str, &'static str, fn(f64) -> f64);
+
 fn films(trial: &Trial) -> Result<Findings, CaseError> {
-    let laws: [(&str, &str, fn(f64) -> f64); 3] = [
+    let laws: [Law; 3] = [
         ("power law", "viscosity = 6, flow_index = 0.5", |rate| 6.0 * rate.sqrt()),
         (
             "Carreau",

@@ -154,8 +154,8 @@ impl<'a> Basis<'a> {
         Ok(())
     }
 
-    /// `start` plus `amounts` of the normalised vectors, and the greatest speed in it.
-    pub fn combine(&self, start: &Field, amounts: &[f64]) -> Result<(Field, f64), SimulationError> {
+    /// `start` plus `amounts` of the normalised vectors.
+    pub fn combine(&self, start: &Field, amounts: &[f64]) -> Field {
         let tiles = self.problem.tiles;
         let add = |t: &Field, group: usize| {
             let amount = |j: usize| {
@@ -169,7 +169,11 @@ impl<'a> Basis<'a> {
             let [sum] = tiles.tally("gmres_combine", 0, &self.bindings(t, group, Sweep::Final));
             sum
         };
-        let sum = (1..amounts.len().div_ceil(8)).fold(add(start, 0), |t, group| add(&t, group));
-        Ok((sum, tiles.totals()?[0].peak.y))
+        (1..amounts.len().div_ceil(8)).fold(add(start, 0), |t, group| add(&t, group))
+    }
+
+    /// The greatest speed in what was last combined, in one round trip.
+    pub fn speed(&self) -> Result<f64, SimulationError> {
+        Ok(self.problem.tiles.totals()?[0].peak.y)
     }
 }

@@ -39,8 +39,9 @@ struct Progress {
     /// The estimated error after each iteration.
     errors: Vec<f64>,
     understatement: f64,
-    /// The best guess at the solution's greatest speed.
+    /// The best guess at the solution's greatest speed, and whether it is from a solution that was nearly done.
     speed: f64,
+    is_speed_known: bool,
 }
 
 impl Multigrid {
@@ -70,8 +71,12 @@ impl Multigrid {
             tiles.map("multigrid_start", bind![guess = problem.guess, normal, stiffness])
         };
         let mut x = last.map_or_else(|| start(&system.inviscid()), |last| start(&last.normal));
-        let mut progress =
-            Progress { errors: Vec::new(), understatement: 1.0, speed: accuracy.speed };
+        let mut progress = Progress {
+            errors: Vec::new(),
+            understatement: 1.0,
+            speed: accuracy.speed,
+            is_speed_known: false,
+        };
         let mut is_converged = false;
         while !is_converged && progress.errors.len() < self.max_iterations {
             (x, is_converged) = self.cycle(&system, &x, &mut progress, accuracy)?;
@@ -133,10 +138,17 @@ impl Multigrid {
             let error = progress.errors[progress.errors.len() - 1];
             let is_spent = small.reduction() < LEAST_REDUCTION;
             // From rest, the solution's own size is the only guide to its speed.
-            let hoped = allowed(progress.speed.max(progress.errors[0]));
+            let hoped = allowed(progress.speed.max(if progress.is_speed_known {
+                0.0
+            } else {
+                progress.errors[0]
+            }));
             if error <= hoped || left == 0 || is_spent {
-                let x;
-                (x, progress.speed) = basis.combine(start, small.solution())?;
+                let x = basis.combine(start, small.solution());
+                if !progress.is_speed_known {
+                    progress.speed = basis.speed()?;
+                    progress.is_speed_known = error < 0.03 * progress.speed;
+                }
                 let error =
                     error.max(small.residual() * LEAST_REDUCTION / small.reduction().max(1e-30));
                 if error <= allowed(progress.speed) || left == 0 || is_spent {

@@ -54,7 +54,7 @@ impl Body<'_> {
 pub(super) fn read(bytes: &[u8]) -> Result<Triangles, String> {
     let mut header = lines_before_body(bytes).map(|end| (decode(&bytes[..end]), &bytes[end..]));
     // A text file may have been saved again as UTF-16.
-    let whole = header.is_none().then(|| decode(bytes).into_owned()).unwrap_or_default();
+    let whole = if header.is_none() { decode(bytes) } else { "".into() };
     if let Some(end) = lines_before_body(whole.as_bytes()) {
         header = Some((whole[..end].into(), &whole.as_bytes()[end..]));
     }
