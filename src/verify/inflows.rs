@@ -93,9 +93,9 @@ fn delivery(trial: &Trial) -> Result<Findings, CaseError> {
 /// A nozzle swings and turns while its flow swells and fades, and then a drain takes what it pours.
 fn moving(trial: &Trial) -> Result<Findings, CaseError> {
     let scene = pour(2, 48, DVec3::new(0.25, 0.7, 0.0), DVec3::NEG_Y, 0.1);
-    let inflow = "inflow.0={ material = 'it', center = [0.25, 0.7], diameter = 0.1, flow_rate = '0.1*sin(2*pi*t)^2', \
+    let inflow = "inflow.0={ material = 'it', center = [0.25, 0.7], diameter = 0.1, flow_rate = '0.03 + 0.04*sin(2*pi*t)^2', \
                   keyframe = [{ time = 0.25, translate = [0.4, 0.1], rotate = 40 }, { time = 0.5, translate = [0.2, -0.1], ease = 'smooth' }] }";
-    let run = trial.run(&scene, &[inflow])?;
+    let run = trial.run(&scene, &[inflow, "materials.it.viscosity=300"])?;
     let level = ["gravity=[0, 0]", "inflow.0.keyframe=[{ time = 0.5, translate = [0.5, 0] }]"];
     let flight = trial.run(&scene, &level)?;
     let drained = trial.run(

@@ -158,7 +158,7 @@ impl Multigrid {
             let goal = if error > hoped { hoped } else { allowed(progress.speed) };
             // Each look is a round trip, so a forecast that has fallen short is made more generous.
             batch = iterations_left(&progress.errors, goal) + margin;
-            margin = batch.max(2);
+            margin = batch.max(3 * progress.errors.len() / 4).max(2);
         }
     }
 }
