@@ -23,11 +23,12 @@ $(SWIFTSHADER)/usr/lib/chromium/vk_swiftshader_icd.json:
 	cd $(SWIFTSHADER) && apt-get download chromium-common && dpkg -x chromium-common_*.deb . && rm chromium-common_*.deb
 
 # Installs Mesa's software driver on a Debian-like machine that has no adapter.
-driver: PROFILE = $(if $(filter demo,$(MAKECMDGOALS)),--release)
+# The program that it asks is the one that `demo` or `test` needs anyway.
+driver: IS_DEMO = $(filter demo,$(MAKECMDGOALS))
 driver: SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 driver:
-	cargo build $(PROFILE) --locked
-	@cargo run $(PROFILE) --quiet -- adapters 2>/dev/null || { \
+	cargo $(if $(IS_DEMO),build --release,test --no-run) --locked
+	@"$${CARGO_TARGET_DIR:-target}"/$(if $(IS_DEMO),release,debug)/viscid adapters 2>/dev/null || { \
 	    echo "No GPU adapter was found, so mesa-vulkan-drivers will now be installed with apt-get."; \
 	    $(SUDO) apt-get update && \
 	    $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends mesa-vulkan-drivers libvulkan1; }

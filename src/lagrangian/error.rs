@@ -16,7 +16,7 @@ pub(crate) enum LagrangianError {
     Contact(String),
     #[error(
         "the solve did not converge: its error was {} after {iterations} iterations; \
-         raise solver.max_iterations or solver.tolerance, or try lagrangian.scheme = \"vp\"",
+         raise solver.max_iterations or solver.tolerance",
         figures(*error, 2)
     )]
     NotConverged { iterations: u32, error: f64 },

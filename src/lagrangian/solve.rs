@@ -14,6 +14,9 @@ use crate::fem::Anderson;
 use crate::scene::{Lagrangian, Scene, Scheme};
 
 const MAX_ITERATIONS: u32 = 300;
+/// After this many iterations a fractional step gives way to the coupled solve, until the next
+/// remeshing. It stalls where viscosities differ by many orders.
+const STALLED: u32 = 50;
 /// The share of the volume that a step may leave unaccounted for, over the tolerance.
 const FLUX: f64 = 1e-4;
 /// Liquid at rest is judged by this share of the speed that its loads would give it.
@@ -42,6 +45,7 @@ pub(super) struct Age {
     /// The fewest iterations that a solve has taken with them, and those that were taken beyond that.
     fewest: u32,
     excess: u32,
+    has_stalled: bool,
 }
 
 impl Solver {
@@ -56,9 +60,22 @@ impl Solver {
         if let Some((liquid, rule)) = &age.origin {
             let equations = &Equations::new(scene, settings.scheme, liquid, topology, *rule);
             let operators = &Operators { equations, geometry: &equations.geometry(&liquid.nodes) };
-            factors.renew(settings, operators, &Diagonals::new(operators))?;
+            factors.renew(&age.settings(settings), operators, &Diagonals::new(operators))?;
         }
         Ok(Self { factors, age })
+    }
+
+    fn renew(
+        &mut self,
+        settings: &Lagrangian,
+        operators: &Operators,
+        diagonals: &Diagonals,
+    ) -> Result<(), LagrangianError> {
+        let Equations { liquid, rule, .. } = *operators.equations;
+        self.factors.renew(&self.age.settings(settings), operators, diagonals)?;
+        (self.age.origin, self.age.fewest, self.age.excess) =
+            (Some((liquid.clone(), rule)), u32::MAX, 0);
+        Ok(())
     }
 
     pub fn bytes(&self) -> usize {
@@ -88,12 +105,7 @@ impl Solver {
             .as_ref()
             .is_none_or(|(_, rule)| (rule.rate() / equations.rule.rate() - 1.0).abs() > DRIFT)
         {
-            self.factors.renew(settings, operators, &diagonals)?;
-            self.age = Age {
-                origin: Some((equations.liquid.clone(), equations.rule)),
-                fewest: u32::MAX,
-                excess: 0,
-            };
+            self.renew(settings, operators, &diagonals)?;
         }
         let jumps = if settings.scheme == Scheme::Fsm { Vec::new() } else { Jump::all(operators) };
         let (weights, rest) = (weights(equations), REST * loaded_speed(operators, &diagonals));
@@ -103,6 +115,16 @@ impl Solver {
         let limit = solver.max_iterations.unwrap_or(MAX_ITERATIONS);
         for iteration in 1..=limit {
             *count += 1;
+            if iteration == STALLED
+                && matches!(
+                    self.age.settings(settings).scheme,
+                    Scheme::Fsmi | Scheme::Fsmd | Scheme::Fsmdi
+                )
+            {
+                (self.factors, self.age.has_stalled, anderson) =
+                    (Factors::default(), true, Anderson::default());
+                self.renew(settings, operators, &diagonals)?;
+            }
             let (mut residual, geometry) = equations.residual(&unknowns);
             if only_settles && iteration == 1 {
                 forces = residual.split(size).0.iter().flat_map(|r| [r.x, r.y, 0.0]).collect();
@@ -142,6 +164,10 @@ impl Solver {
 }
 
 impl Age {
+    fn settings(&self, asked: &Lagrangian) -> Lagrangian {
+        Lagrangian { scheme: if self.has_stalled { Scheme::Vp } else { asked.scheme }, ..*asked }
+    }
+
     /// New factors cost about as much as 8 iterations, so they are due when as many are lost.
     fn add(&mut self, iterations: u32) {
         self.fewest = self.fewest.min(iterations);
