@@ -13,10 +13,14 @@ fn cylinder_distance(offset: vec3f, axis: vec3f, half_length: f32, radius: f32) 
     return length(max(beyond, vec2f(0.0))) + min(max(beyond.x, beyond.y), 0.0);
 }
 
-// A formula's value over its slope, from its values a quarter of a cell to each side.
-fn implicit_distance(value: f32, below: vec3f, above: vec3f) -> f32 {
-    return clamp(value / max(2.0 * length(above - below), 1e-30), -1e6, 1e6);
+// Sums a formula's differences over a quarter of a cell to each side, and then its value.
+fn implicit_weight(i: i32) -> vec4f {
+    if i == 2 * DIM { return vec4f(0.0, 0.0, 0.0, 1.0); }
+    return vec4f(vec4i(0, 1, 2, -1) == vec4i(i / 2)) * f32(2 * (i % 2) - 1);
 }
+
+// Its value over its slope.
+fn implicit_distance(sum: vec4f) -> f32 { return clamp(sum.w / max(2.0 * length(sum.xyz), 1e-30), -1e6, 1e6); }
 
 #part bodies
 #import shapes Body

@@ -10,24 +10,29 @@
 #import scene_solids inflows domain
 fn obstacle_distance(p: vec3f) -> f32 { return min(nearest_body(p).x, plug_distance(p)); }
 
-fn body_slope(p: vec3f, axis: vec3i) -> f32 {
-    return nearest_body(p + 0.25 * vec3f(axis)).x - nearest_body(p - 0.25 * vec3f(axis)).x;
+
+// A driver copies the scene's shapes for each place that calls them, and many copies take it long to
+// compile. So they are called in loops.
+fn obstacle_normal(p: vec3f) -> vec3f {
+    var slope = vec3f(0.0);
+    for (var i = 0; i < 2 * DIM; i++) {
+        let way = vec3f(vec3i(0, 1, 2) == vec3i(i / 2)) * f32(2 * (i % 2) - 1);
+        slope += way * obstacle_distance(p + 0.25 * way);
+    }
+    return unit(slope);
 }
 
-// Of the nearest solid, and perhaps of its sliding surface too.
-fn obstacle_velocity(p: vec3f, with_belt: bool) -> vec3f {
-    if !SOLIDS_MOVE { return vec3f(0.0); }
+// Of the nearest solid, wall or plug.
+struct Obstacle { distance: f32, velocity: vec3f, belt: vec3f }
+
+fn obstacle(p: vec3f) -> Obstacle {
     let nearest = nearest_body(p);
     let plug = nearest_plug(p);
-    if wall_distance(p, NO_SLIP, SLIP) < min(nearest.x, plug.x) { return vec3f(0.0); }
-    if plug.x < nearest.x { return plug_velocity(nozzles[u32(plug.y)], p); }
+    let distance = min(nearest.x, plug.x);
+    if wall_distance(p, NO_SLIP, SLIP) < distance { return Obstacle(distance, vec3f(0.0), vec3f(0.0)); }
+    if plug.x < nearest.x { return Obstacle(distance, plug_velocity(nozzles[u32(plug.y)], p), vec3f(0.0)); }
     let body = bodies[u32(nearest.y)];
-    var belt = body.belt.xyz * f32(with_belt);
-    if any(belt != vec3f(0.0)) {
-        let normal = unit(vec3f(body_slope(p, X), body_slope(p, Y), body_slope(p, Z)));
-        belt -= normal * dot(normal, belt);
-    }
-    return body.velocity.xyz + cross(body.spin.xyz, p - body.pivot.xyz) + belt;
+    return Obstacle(distance, body.velocity.xyz + cross(body.spin.xyz, p - body.pivot.xyz), body.belt.xyz);
 }
 
 #part fractions_floor
@@ -101,6 +106,14 @@ fn visit() {
 #kernel solid_motion
 #import each_cell obstacles
 #write solid supply
+fn solid_velocity(p: vec3f) -> vec3f {
+    if !SOLIDS_MOVE { return vec3f(0.0); }
+    let own = obstacle(p);
+    if all(own.belt == vec3f(0.0)) { return own.velocity; }
+    let normal = obstacle_normal(p);
+    return own.velocity + own.belt - normal * dot(normal, own.belt);
+}
+
 fn visit() {
     let centre = cell_centre();
     var velocity = vec3f(0.0);
@@ -108,7 +121,7 @@ fn visit() {
     var inflow = 0u;
     for (var i = 0; i < DIM; i++) {
         let axis = vec3f(vec3i(0, 1, 2) == vec3i(i));
-        velocity += axis * obstacle_velocity(centre - 0.5 * axis, true);
+        velocity += axis * solid_velocity(centre - 0.5 * axis);
     }
     var nearest = 4.0;
     for (var k = 0u; k < clock.nozzle_count; k++) {

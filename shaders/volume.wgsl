@@ -89,20 +89,16 @@ fn visit() { set_flux(here, vec4f(clock.dt * still_flux(passing_liquid()), 0.0))
 #kernel swept_flux
 #import face_flux obstacles linear
 #read old_fluid_face
-fn obstacle_slope(p: vec3f, axis: vec3i) -> f32 {
-    return obstacle_distance(p + 0.25 * vec3f(axis)) - obstacle_distance(p - 0.25 * vec3f(axis));
-}
-
 fn swept(axis: vec3f, was_open: f32, liquid: f32) -> f32 {
     let face = cell_centre() - 0.5 * axis;
     let u = dot(axis, velocity(here).xyz);
-    if abs(obstacle_distance(face)) > 3.5 { return was_open * liquid * u; }
-    let u_s = obstacle_velocity(face, false);
-    if all(u_s == vec3f(0.0)) { return was_open * liquid * u; }
+    let nearest = obstacle(face);
+    let u_s = nearest.velocity;
+    if abs(nearest.distance) > 3.5 || all(u_s == vec3f(0.0)) { return was_open * liquid * u; }
     // The face halfway through the step, as the solid now sees it.
     let p = face + 0.5 * clock.dt * u_s;
     let gap = obstacle_distance(p);
-    let n = unit(vec3f(obstacle_slope(p, X), obstacle_slope(p, Y), obstacle_slope(p, Z)));
+    let n = obstacle_normal(p);
     let open = cut_cube(-gap, mix(n, vec3f(clock.dt * dot(n, u_s)), axis));
     let between_walls = f32(wall_distance(face, NO_SLIP, SLIP) > 0.01);
     // The two sides of a thin wall differ, so L is taken from the fluid that is nearest.

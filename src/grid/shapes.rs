@@ -90,15 +90,10 @@ impl<'a> Shapes<'a> {
                      if is_finite(vec4f(value)) {{ return value; }}\n    \
                      return {name}_formula(vec4f(metres(indoors(p)), 0.0));\n}}"
                 );
-                let at = |offset: &str| format!("{name}_value(p{offset})");
-                let side = |sign| {
-                    ["X", "Y", "Z"].map(|a| at(&format!(" {sign} 0.25 * vec3f({a})"))).join(", ")
-                };
                 format!(
-                    "return implicit_distance({}, vec3f({}), vec3f({}));",
-                    at(""),
-                    side('-'),
-                    side('+')
+                    "var sum = vec4f(0.0);\n    \
+                     for (var i = 0; i <= 2 * DIM; i++) {{ sum += implicit_weight(i) * {name}_value(p + 0.25 * implicit_weight(i).xyz); }}\n    \
+                     return implicit_distance(sum);"
                 )
             }
         };
