@@ -1,5 +1,6 @@
 //! The Lagrangian method's timings: the fractional step beside the coupled solve, at three sizes.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Case, Report};
@@ -29,9 +30,9 @@ pub(super) const CASES: &[Case] = &[
 fn compare(trial: &Trial, scene: &str, size: &str, steps: u32) -> Result<Report, CaseError> {
     let (mut figures, mut times) = (Vec::new(), Vec::new());
     for scheme in ["fsmi", "vp"] {
-        let scene = trial.scene(scene, &[size, &format!("lagrangian.scheme={scheme}")])?;
+        let scene = Arc::new(trial.scene(scene, &[size, &format!("lagrangian.scheme={scheme}")])?);
         let Some(settings) = &scene.lagrangian else { continue };
-        let mut flow = Flow::new(&scene, settings)?;
+        let mut flow = Flow::new(Arc::clone(&scene), settings)?;
         if figures.is_empty() {
             figures.push(("nodes".into(), flow.nodes() as f64));
         }

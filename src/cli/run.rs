@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::progress::Progress;
@@ -56,7 +57,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         AnyScene::Transient(scene) => match &scene.lagrangian {
             Some(settings) => {
                 job.announce_cpu();
-                job.transient(scene, Flow::new(scene, settings).map_err(Failure::run)?, "CPU", to)
+                let flow = Flow::new(Arc::clone(scene), settings).map_err(Failure::run)?;
+                job.transient(scene, flow, "CPU", to)
             }
             None => {
                 let gpu = arguments.adapter.open()?;
@@ -183,7 +185,7 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn steady(&self, scene: &SteadyScene, to: Destination) -> Result<(), Failure> {
+    fn steady(&self, scene: &Arc<SteadyScene>, to: Destination) -> Result<(), Failure> {
         self.announce_cpu();
         heed_interruption()?;
         let mut results = Vec::new();

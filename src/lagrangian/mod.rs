@@ -23,6 +23,7 @@ mod walls;
 mod wear;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Instant;
 
 use equations::Equations;
@@ -52,9 +53,9 @@ pub(crate) fn size(scene: &Scene) -> Result<(usize, u64), LagrangianError> {
     Ok((nodes, 3 * (nodes * BYTES_PER_NODE) as u64))
 }
 
-pub(crate) struct Flow<'a> {
-    scene: &'a Scene,
-    settings: &'a Lagrangian,
+pub(crate) struct Flow {
+    scene: Arc<Scene>,
+    settings: Lagrangian,
     pace: Pace,
     trend: Trend,
     liquid: Liquid,
@@ -70,16 +71,16 @@ pub(crate) struct Flow<'a> {
     seconds: BTreeMap<&'static str, f64>,
 }
 
-impl<'a> Flow<'a> {
-    pub fn new(scene: &'a Scene, settings: &'a Lagrangian) -> Result<Self, LagrangianError> {
-        let liquid = start::liquid(Walls(scene))?;
+impl Flow {
+    pub fn new(scene: Arc<Scene>, settings: &Lagrangian) -> Result<Self, LagrangianError> {
+        let liquid = start::liquid(Walls(&scene))?;
         let mut flow = Self {
-            scene,
-            settings,
-            pace: Pace::of(scene),
-            trend: Trend::new(scene),
-            topology: Topology::new(&liquid, Walls(scene)),
-            measurements: measure::measurements(scene, &liquid, false),
+            scene: Arc::clone(&scene),
+            settings: settings.clone(),
+            pace: Pace::of(&scene),
+            trend: Trend::new(&scene),
+            topology: Topology::new(&liquid, Walls(&scene)),
+            measurements: measure::measurements(&scene, &liquid, false),
             liquid,
             solver: Solver::default(),
             is_settled: false,
@@ -94,7 +95,7 @@ impl<'a> Flow<'a> {
             .for_each(|(node, freedom)| node.velocity *= freedom);
         let dt = flow.step_limit()?.min(scene.time.frame_time(1));
         flow.settle(flow.rule(dt))?;
-        let measured = measure::measurements(scene, &flow.liquid, false);
+        let measured = measure::measurements(&scene, &flow.liquid, false);
         flow.measurements = Measurements {
             volume_expected: measured.volume,
             iterations: flow.iterations,
@@ -118,7 +119,7 @@ impl<'a> Flow<'a> {
     }
 
     pub fn fields(&self) -> Fields {
-        measure::fields(self.scene, &self.liquid)
+        measure::fields(&self.scene, &self.liquid)
     }
 
     pub fn nodes(&self) -> usize {
@@ -142,7 +143,7 @@ impl<'a> Flow<'a> {
         let (end, residual) = self.timed("solve", |flow| flow.advance(frame_time))?;
         let lost = self.timed("remesh", Self::mend)?;
         let measured =
-            self.timed("measure", |flow| measure::measurements(flow.scene, &flow.liquid, true));
+            self.timed("measure", |flow| measure::measurements(&flow.scene, &flow.liquid, true));
         let before = &self.measurements;
         self.trend.acceleration = (measured.max_speed - before.max_speed).max(0.0) / (end - time);
         self.measurements = Measurements {
@@ -166,9 +167,9 @@ impl<'a> Flow<'a> {
     }
 
     fn step_limit(&mut self) -> Result<f64, LagrangianError> {
-        self.trend.follow(self.scene, &self.measurements, self.measurements.max_speed);
-        let bearable = wear::longest_step(&self.liquid, &self.topology, Walls(self.scene));
-        Ok(self.pace.limit(self.scene, self.trend, Some((bearable, "the mesh's strain")))?)
+        self.trend.follow(&self.scene, &self.measurements, self.measurements.max_speed);
+        let bearable = wear::longest_step(&self.liquid, &self.topology, Walls(&self.scene));
+        Ok(self.pace.limit(&self.scene, self.trend, Some((bearable, "the mesh's strain")))?)
     }
 
     fn rule(&self, dt: f64) -> Rule {
@@ -239,9 +240,9 @@ impl<'a> Flow<'a> {
     /// The liquid that a step would lead to, and the solve's error.
     fn solve(&mut self, rule: Rule, only_settles: bool) -> Result<(Liquid, f64), LagrangianError> {
         let equations =
-            Equations::new(self.scene, self.settings.scheme, &self.liquid, &self.topology, rule);
+            Equations::new(&self.scene, self.settings.scheme, &self.liquid, &self.topology, rule);
         let solution =
-            self.solver.solve(&equations, self.settings, only_settles, &mut self.iterations)?;
+            self.solver.solve(&equations, &self.settings, only_settles, &mut self.iterations)?;
         let (nodes, jumps) =
             (equations.nodes(&solution.unknowns), solution.unknowns.split(self.nodes()).1.into());
         Ok((Liquid { nodes, triangles: self.liquid.triangles.clone(), jumps }, solution.error))
@@ -249,7 +250,7 @@ impl<'a> Flow<'a> {
 
     /// Remeshes, if that is due. Returns the area that has left the domain.
     fn mend(&mut self) -> Result<f64, LagrangianError> {
-        let (walls, place) = (Walls(self.scene), |x: glam::DVec2| near(x.extend(0.0), 2));
+        let (walls, place) = (Walls(&self.scene), |x: glam::DVec2| near(x.extend(0.0), 2));
         match wear::wear(&self.liquid, &self.topology, walls) {
             Some(_) if self.settings.remesh => {
                 let remesh::Remeshed { liquid, topology, lost } =

@@ -19,7 +19,7 @@ pub(crate) struct State {
     trend: Trend,
 }
 
-impl Flow<'_> {
+impl Flow {
     pub fn save(&self) -> State {
         State {
             liquid: self.liquid.clone(),
@@ -33,7 +33,7 @@ impl Flow<'_> {
 
     /// `state` must be from the same scene.
     pub fn restore(&mut self, state: State) -> Result<(), LagrangianError> {
-        self.solver = Solver::aged(state.age, self.scene, self.settings, &state.topology)?;
+        self.solver = Solver::aged(state.age, &self.scene, &self.settings, &state.topology)?;
         self.frame = self.scene.time.frame_after(state.measurements.time);
         (self.liquid, self.topology, self.is_settled) =
             (state.liquid, state.topology, state.is_settled);

@@ -122,7 +122,7 @@ impl Medium for GridMedium<'_> {
     }
 }
 
-impl Solver for Flow<'_> {
+impl Solver for Flow {
     const METHOD: &'static str = "lagrangian";
     type Snapshot = Fields;
     type Error = LagrangianError;

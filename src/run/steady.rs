@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use image::RgbImage;
@@ -13,7 +14,7 @@ use super::record::{Destination, Record, Summary, heed, keep};
 use crate::output::{Chart, Curve, Scale, stack, vtu, write_whole};
 use crate::render::FlowPainter;
 use crate::scene::{AXES, SteadyScene};
-use crate::steady::{self, Solution, Step};
+use crate::steady::{Continuation, Solution, Step};
 
 /// How long the movie shows each step, in seconds.
 const DWELL: f64 = 0.25;
@@ -25,7 +26,7 @@ type Results = Map<String, Value>;
 
 /// `watch` sees every step, and may stop the run.
 pub(crate) fn steady(
-    scene: &SteadyScene,
+    scene: &Arc<SteadyScene>,
     to: Destination,
     mut watch: impl FnMut(&Step) -> ControlFlow<()>,
 ) -> Result<Summary<Results>, RunError> {
@@ -39,19 +40,27 @@ pub(crate) fn steady(
     }
     keep(to, (&scene.output, DWELL.recip()), medium, summary, |mut record, summary| {
         let started = Instant::now();
-        let outcome = steady::solve(scene, bookmark, |step| {
-            let (flow, bookmark) = (watch(&step), step.bookmark.clone());
-            let kept = add(scene, step, &mut path, &mut record, summary).and_then(|()| {
+        let follow = || {
+            let mut continuation = Continuation::new(Arc::clone(scene));
+            if let Some(bookmark) = bookmark {
+                continuation.restore(bookmark)?;
+            }
+            while !continuation.is_finished() {
+                let step = continuation.step()?;
+                let flow = watch(&step);
+                add(scene, step, &mut path, &mut record, summary)?;
                 // A step costs far more than its checkpoint.
                 record.add_checkpoint(
                     0.0,
-                    &(Value::from(summary.results.clone()).to_string(), &path, Some(bookmark)),
-                )
-            });
-            kept.and(heed(flow)).map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        });
+                    &(Value::from(summary.results.clone()).to_string(), &path, continuation.save()),
+                )?;
+                heed(flow)?;
+            }
+            Ok(())
+        };
+        let outcome = follow();
         summary.seconds.insert("solve", started.elapsed().as_secs_f64());
-        outcome?.break_value().map_or(Ok(()), Err)
+        outcome
     })
 }
 

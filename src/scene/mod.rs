@@ -60,8 +60,8 @@ pub(crate) fn schema() -> serde_json::Value {
 
 /// A scene for any method.
 pub(crate) enum AnyScene {
-    Transient(Box<Scene>),
-    Steady(Box<SteadyScene>),
+    Transient(Arc<Scene>),
+    Steady(Arc<SteadyScene>),
 }
 
 impl AnyScene {
@@ -85,10 +85,10 @@ impl AnyScene {
         spelling::tidy_choices(&mut root, false);
         materials::add_presets(&mut root);
         let scene = match root.get("method").and_then(toml::Value::as_str) {
-            Some("steady") => SteadyScene::read(root, beside).map(Box::new).map(Self::Steady),
+            Some("steady") => SteadyScene::read(root, beside).map(Arc::new).map(Self::Steady),
             _ => typed(root)
                 .and_then(|file| validate::scene(file, beside))
-                .map(Box::new)
+                .map(Arc::new)
                 .map(Self::Transient),
         };
         scene.map_err(|fault| source.locate(fault))
@@ -98,15 +98,15 @@ impl AnyScene {
     pub fn transient(self, name: &str) -> Result<Scene, SceneError> {
         let message = "a steady scene has no time to step through; solve it with `viscid run`";
         match self {
-            Self::Transient(scene) => Ok(*scene),
+            Self::Transient(scene) => Ok(Arc::unwrap_or_clone(scene)),
             Self::Steady(_) => Err(SceneError { message: message.into(), place: name.into() }),
         }
     }
 
-    pub fn steady(self, name: &str) -> Result<SteadyScene, SceneError> {
+    pub fn steady(self, name: &str) -> Result<Arc<SteadyScene>, SceneError> {
         let message = "this needs `method = \"steady\"`";
         match self {
-            Self::Steady(scene) => Ok(*scene),
+            Self::Steady(scene) => Ok(scene),
             Self::Transient(_) => Err(SceneError { message: message.into(), place: name.into() }),
         }
     }

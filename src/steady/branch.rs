@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Cause;
 use super::corrector::{Corrector, Root, dot, knob_of, moved};
+use super::error::Cause;
 
 /// A step over which the branch turns by more than this cosine may have cut a corner, and is halved.
 const SHARPEST_TURN: f64 = 0.8;

@@ -3,8 +3,8 @@
 //! A point of a branch is the state with that parameter last. With `J a = −R` and `J b = −∂R/∂λ`, the
 //! correction is `a + b Δλ`, so the matrix is never bordered (Keller 1977).
 
-use super::Cause;
 use super::equations::Equations;
+use super::error::Cause;
 use super::terms::Context;
 use crate::fem::Lu;
 use crate::fem::newton::{self, Iterate};
@@ -22,8 +22,8 @@ pub(super) enum Knob {
     Homotopy(Vec<f64>),
 }
 
-pub(super) struct Corrector<'a> {
-    pub equations: Equations<'a>,
+pub(super) struct Corrector {
+    pub equations: Equations,
     /// Of the continued parameters.
     pub values: Vec<f64>,
     pub knob: Knob,
@@ -52,8 +52,8 @@ pub(super) fn moved(point: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
     point.iter().zip(step).map(|(x, dx)| x + factor * dx).collect()
 }
 
-impl<'a> Corrector<'a> {
-    pub fn new(equations: Equations<'a>) -> Self {
+impl Corrector {
+    pub fn new(equations: Equations) -> Self {
         let values = equations.scene.start();
         Self { equations, values, knob: Knob::Homotopy(Vec::new()), range: 1.0, factors: None }
     }
@@ -108,11 +108,7 @@ impl<'a> Corrector<'a> {
         self.response(&rate, 1.0)
     }
 
-    pub fn attempt<'c>(
-        &'c mut self,
-        point: Vec<f64>,
-        normal: Option<&'c [f64]>,
-    ) -> Attempt<'c, 'a> {
+    pub fn attempt<'c>(&'c mut self, point: Vec<f64>, normal: Option<&'c [f64]>) -> Attempt<'c> {
         Attempt { corrector: self, point, normal, direction: Vec::new() }
     }
 
@@ -130,14 +126,14 @@ impl<'a> Corrector<'a> {
     }
 }
 
-pub(super) struct Attempt<'c, 'a> {
-    corrector: &'c mut Corrector<'a>,
+pub(super) struct Attempt<'c> {
+    corrector: &'c mut Corrector,
     point: Vec<f64>,
     normal: Option<&'c [f64]>,
     direction: Vec<f64>,
 }
 
-impl Iterate for Attempt<'_, '_> {
+impl Iterate for Attempt<'_> {
     type Error = Cause;
 
     fn linearise(&mut self) -> Result<(), Cause> {

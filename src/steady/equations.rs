@@ -1,9 +1,11 @@
 //! A scene's discrete equations.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
-use super::Cause;
 use super::entries::Entries;
+use super::error::Cause;
 use super::layout::Layout;
 use super::terms::{Context, Term};
 use crate::fem::{Batch, Kernel, LinearError, Lu, Mesh, SparseMatrix, System};
@@ -11,9 +13,9 @@ use crate::scene::SteadyScene;
 use crate::scene::steady::Mapping;
 use crate::text::near;
 
-pub(super) struct Equations<'a> {
-    pub scene: &'a SteadyScene,
-    pub entries: &'a Entries,
+pub(super) struct Equations {
+    pub scene: Arc<SteadyScene>,
+    pub entries: Arc<Entries>,
     pub system: System,
     /// One for each of the system's batches.
     pub terms: Vec<Term>,
@@ -63,11 +65,11 @@ pub(super) struct Scales {
     pub stress: f64,
 }
 
-impl<'a> Equations<'a> {
+impl Equations {
     /// Also returns the state to start from. See [`Layout::is_frozen`].
     pub fn new(
-        scene: &'a SteadyScene,
-        entries: &'a Entries,
+        scene: &Arc<SteadyScene>,
+        entries: &Arc<Entries>,
         is_frozen: bool,
     ) -> Result<(Self, Vec<f64>), Cause> {
         let Layout { unknowns, batches, mesh_multipliers, .. } =
@@ -91,16 +93,17 @@ impl<'a> Equations<'a> {
         };
         let system =
             System::new(&unknowns, batches.into_iter().map(batch).collect::<Result<_, Cause>>()?);
+        let (scene, entries) = (Arc::clone(scene), Arc::clone(entries));
         Ok((Self { scene, entries, system, terms, mesh_multipliers, reference }, unknowns.values))
     }
 
     /// `values` are those of the continued parameters.
     pub fn context(&self, values: &[f64]) -> Result<Context, Cause> {
-        self.reference.context(self.scene, values)
+        self.reference.context(&self.scene, values)
     }
 
     fn kernels<'c>(&self, context: &'c Context) -> Result<Vec<Box<dyn Kernel + 'c>>, Cause> {
-        self.terms.iter().map(|&term| kernel(self.scene, term, context)).collect()
+        self.terms.iter().map(|&term| kernel(&self.scene, term, context)).collect()
     }
 
     pub fn residual(&self, context: &Context, state: &[f64]) -> Result<Vec<f64>, Cause> {
@@ -137,7 +140,7 @@ impl<'a> Equations<'a> {
     }
 
     fn describe(&self, entry: usize, state: &[f64]) -> Option<String> {
-        let Entries { position, velocity, pressure, .. } = self.entries;
+        let Entries { position, velocity, pressure, .. } = &*self.entries;
         let nodes = || 0..self.scene.mesh.points.len();
         let (what, node) = [("the mesh's position", position), ("the velocity", velocity)]
             .into_iter()
@@ -163,7 +166,7 @@ impl<'a> Equations<'a> {
         if self.scene.bodies.mappings.contains(&Mapping::Orthogonal) {
             return;
         }
-        let (mesh, Entries { position, reference, .. }) = (self.mesh(state), self.entries);
+        let (mesh, Entries { position, reference, .. }) = (self.mesh(state), &*self.entries);
         let nodes = Vec::from_iter(0..mesh.points.len());
         position
             .of(&nodes)
@@ -180,7 +183,7 @@ impl<'a> Equations<'a> {
 
     /// The greatest displacement, speed and pressure in a state, or in a change to one.
     pub fn greatest(&self, state: &[f64]) -> Scales {
-        let (entries, nodes) = (self.entries, 0..self.scene.mesh.points.len());
+        let (entries, nodes) = (&self.entries, 0..self.scene.mesh.points.len());
         let [length, speed] = [entries.position, entries.velocity].map(|field| {
             nodes.clone().map(|node| field.at(state, node).length()).fold(0.0, f64::max)
         });

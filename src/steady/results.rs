@@ -4,8 +4,9 @@ use glam::{DMat3, DVec3, Vec4Swizzles};
 
 use super::entries::corners;
 use super::equations::Equations;
+use super::error::Cause;
+use super::surface;
 use super::terms::Context;
-use super::{Cause, surface};
 use crate::fem::{Cell, Fields, Mesh, Order, Rule, Side};
 use crate::geometry::Bounds;
 use crate::scene::AXES;
@@ -31,7 +32,7 @@ impl Solution {
         context: &Context,
         state: &[f64],
     ) -> Result<Self, Cause> {
-        let (scene, mesh) = (equations.scene, equations.mesh(state));
+        let (scene, mesh) = (&*equations.scene, equations.mesh(state));
         let mut gauge =
             Gauge { equations, context, state, mesh: &mesh, levels: vec![0.0; mesh.regions.len()] };
         for body in (0..mesh.regions.len())
@@ -78,7 +79,7 @@ impl Solution {
 }
 
 struct Gauge<'a> {
-    equations: &'a Equations<'a>,
+    equations: &'a Equations,
     context: &'a Context,
     state: &'a [f64],
     mesh: &'a Mesh,
@@ -139,7 +140,7 @@ impl Gauge<'_> {
 
     /// The pressure datum takes the place of one continuity equation, which would hide a leak.
     fn check_balance(&self, body: usize) -> Result<(), Cause> {
-        let scene = self.equations.scene;
+        let scene = &*self.equations.scene;
         let is_own = |(_, side): &&(usize, Side)| {
             side.beyond.is_none()
                 && scene.bodies.vessels.root(side.region) == scene.bodies.vessels.root(body)

@@ -1,11 +1,14 @@
-//! The Jacobians against finite differences, and the rate at which Newton's method converges.
+//! The Jacobians against finite differences, the rate at which Newton's method converges, and a
+//! path taken up again from each of its steps.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use super::Continuation;
 use super::corrector::{Corrector, moved};
 use super::entries::Entries;
 use super::equations::Equations;
-use super::start;
+use super::start::start;
 use crate::examples;
 use crate::fem::newton::Iterate;
 use crate::scene::SteadyScene;
@@ -47,7 +50,7 @@ const SCENES: &[(&str, &[&str])] = &[
     ("steady/die-swell", &["parameters.lip=9", "materials.melt.surface_tension=1"]),
 ];
 
-fn scene(name: &str, overrides: &[&str]) -> SteadyScene {
+fn scene(name: &str, overrides: &[&str]) -> Arc<SteadyScene> {
     examples::parse(name, overrides).and_then(|scene| scene.steady(name)).unwrap()
 }
 
@@ -56,7 +59,7 @@ fn every_jacobian_matches_finite_differences() {
     let (mut random, mut seen) = (fastrand::Rng::with_seed(5), BTreeSet::new());
     for &(name, overrides) in SCENES {
         let scene = scene(name, overrides);
-        let entries = Entries::new(&scene);
+        let entries = Arc::new(Entries::new(&scene));
         let (equations, state) = Equations::new(&scene, &entries, false).unwrap();
         let ends: Vec<f64> = scene.stages.iter().map(|stage| stage.to).collect();
         let (system, context) = (&equations.system, equations.context(&ends).unwrap());
@@ -93,7 +96,7 @@ fn newtons_method_converges_quadratically() {
     let overrides =
         ["mesh.inclusion.rings=3", "materials.drop.density=5", "continuation.0.from=0.05"];
     let scene = scene("steady/sheared-drop", &overrides);
-    let entries = Entries::new(&scene);
+    let entries = Arc::new(Entries::new(&scene));
     let (mut corrector, root): (Corrector, _) = start(&scene, &entries).unwrap();
     corrector.values = vec![0.2];
     let mut attempt = corrector.attempt(root.point, None);
@@ -106,4 +109,36 @@ fn newtons_method_converges_quadratically() {
     let above_rounding = sizes.windows(2).filter(|pair| pair[1] > 1e-12);
     assert!(above_rounding.clone().count() >= 2 && sizes[5] < 1e-12, "{sizes:?}");
     assert!(above_rounding.into_iter().all(|pair| pair[1] < 10.0 * pair[0] * pair[0]), "{sizes:?}");
+}
+
+#[test]
+fn a_restored_continuation_goes_on_exactly_and_knows_its_end() {
+    let scene = scene("steady/sheared-drop", &["mesh.inclusion.rings=3"]);
+    let bytes = |path: &Continuation| postcard::to_stdvec(&path.save()).unwrap();
+    let mut path = Continuation::new(Arc::clone(&scene));
+    assert!(path.save().is_none() && !path.is_finished());
+    path.step().unwrap();
+    loop {
+        let mut restored = Continuation::new(Arc::clone(&scene));
+        restored.restore(path.save().unwrap()).unwrap();
+        assert_eq!(restored.is_finished(), path.is_finished());
+        if path.is_finished() {
+            break;
+        }
+        // A continuation may move to another thread.
+        let other = std::thread::spawn(move || restored.step().map(|_| restored));
+        path.step().unwrap();
+        assert!(bytes(&other.join().unwrap().unwrap()) == bytes(&path));
+    }
+    assert!(path.step().is_err() && path.is_finished());
+}
+
+#[test]
+fn a_failed_continuation_repeats_its_error() {
+    let overrides =
+        ["mesh.box.x.cells=4", "mesh.box.y.cells=2", "boundary.x_max.pressure='sqrt(-1 - y^2)'"];
+    let mut path = Continuation::new(scene("steady/duct", &overrides));
+    let [first, second] = [(); 2].map(|()| path.step().err().unwrap().to_string());
+    assert_eq!(first, second);
+    assert!(path.save().is_none() && !path.is_finished());
 }

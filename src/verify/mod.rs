@@ -14,6 +14,7 @@ mod steady;
 mod volume;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::channel;
 
@@ -110,7 +111,7 @@ impl Trial<'_> {
             Ok(())
         }
         match &scene.lagrangian {
-            Some(settings) => Ok(each_step(Flow::new(scene, settings)?, rows)?),
+            Some(settings) => Ok(each_step(Flow::new(Arc::new(scene.clone()), settings)?, rows)?),
             None => Ok(each_step(self.simulation(scene)?, rows)?),
         }
     }

@@ -4,11 +4,9 @@ mod flows;
 mod shapes;
 mod young_laplace;
 
-use std::ops::ControlFlow;
-
 use super::{Case, CaseError, Trial};
 use crate::examples;
-use crate::steady::{self, Solution, Step};
+use crate::steady::{Continuation, Solution, Step};
 
 pub(crate) use flows::film_error;
 
@@ -27,12 +25,10 @@ impl Trial<'_> {
     /// Every step of a steady scene's path.
     pub fn path(&self, scene: &str, overrides: &[&str]) -> Result<Vec<Step>, CaseError> {
         let scene = examples::parse(scene, &[overrides, self.overrides].concat())?.steady(scene)?;
-        let mut steps = Vec::new();
-        let ControlFlow::Continue(()) =
-            steady::solve::<std::convert::Infallible>(&scene, None, |step| {
-                steps.push(step);
-                ControlFlow::Continue(())
-            })?;
+        let (mut continuation, mut steps) = (Continuation::new(scene), Vec::new());
+        while !continuation.is_finished() {
+            steps.push(continuation.step()?);
+        }
         Ok(steps)
     }
 
