@@ -1,9 +1,8 @@
 //! The box that a scene takes place in.
 
 use glam::DVec3;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
+use super::choices::Wall;
 use super::error::{Checked, Key};
 use super::file;
 use super::literal::{Number, Walls};
@@ -13,21 +12,6 @@ use crate::geometry::Bounds;
 const MAX_RESOLUTION: u32 = 8192;
 /// A length within this many cells of a whole number counts as whole.
 const ROUNDING: f64 = 1e-4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Wall {
-    NoSlip,
-    Slip,
-    Open,
-    Periodic,
-}
-
-impl Wall {
-    pub fn is_solid(self) -> bool {
-        matches!(self, Self::NoSlip | Self::Slip)
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Domain {

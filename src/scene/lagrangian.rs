@@ -1,54 +1,14 @@
-//! The `[lagrangian]` table, and what that method cannot run.
+//! What the Lagrangian method cannot run.
 
 use glam::DVec3;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 use super::error::{Checked, Key};
-use super::numbers::Numbers;
-use super::{Advection, Scene, SolverKind, file};
+use super::{Advection, Lagrangian, Scene, Scheme, SolverKind};
 
 /// The most cells in the domain.
 const MAX_CELLS: f64 = 2e6;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Scheme {
-    VpPi,
-    Vp,
-    Fsm,
-    Fsmd,
-    Fsmi,
-    Fsmdi,
-}
-
-impl Scheme {
-    pub fn has_boundary_term(self) -> bool {
-        matches!(self, Self::Fsmi | Self::Fsmdi)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Lagrangian {
-    pub scheme: Scheme,
-    pub remesh: bool,
-    pub sound_speed: Option<f64>,
-    /// From 0, the paper's rule in time, to 1.
-    pub damping: f64,
-}
-
 impl Lagrangian {
-    pub(super) fn read(raw: &file::Lagrangian, numbers: &Numbers) -> Checked<Self> {
-        let key = Key::new("lagrangian");
-        let speed = raw.sound_speed.as_ref().map(|n| numbers.positive(n, &key.at("sound_speed")));
-        Ok(Self {
-            scheme: raw.scheme,
-            remesh: raw.remesh,
-            sound_speed: speed.transpose()?,
-            damping: numbers.between(&raw.damping, &key.at("damping"), 0.0, 1.0)?,
-        })
-    }
-
     /// Refuses what the method cannot do, and returns warnings.
     pub(super) fn check(&self, scene: &Scene) -> Checked<Vec<String>> {
         let refuse = |key: Key, has: bool, what: &str| {

@@ -1,9 +1,8 @@
-//! The `[time]`, `[solver]`, `[surface]` and `[output]` tables.
+//! The `[time]`, `[solver]`, `[lagrangian]`, `[surface]` and `[output]` tables.
 
 use glam::DVec3;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
+use super::choices::{Advection, Format, Scheme, SolverKind};
 use super::error::{Checked, Key};
 use super::literal::Number;
 use super::numbers::Numbers;
@@ -68,23 +67,6 @@ impl Time {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum SolverKind {
-    Auto,
-    Jacobi,
-    Multigrid,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Advection {
-    /// Cubic interpolation, along midpoint-rule paths for the surface.
-    Cubic,
-    /// Linear interpolation along straight paths: first order.
-    Linear,
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Solver {
     pub kind: SolverKind,
@@ -103,6 +85,28 @@ impl Solver {
             tolerance: numbers.between(&raw.tolerance, &key.at("tolerance"), 1e-6, 0.1)?,
             max_iterations: raw.max_iterations.as_ref().map(limit).transpose()?,
             advection: raw.advection,
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lagrangian {
+    pub scheme: Scheme,
+    pub remesh: bool,
+    pub sound_speed: Option<f64>,
+    /// From 0, the paper's rule in time, to 1.
+    pub damping: f64,
+}
+
+impl Lagrangian {
+    pub(super) fn read(raw: &file::Lagrangian, numbers: &Numbers) -> Checked<Self> {
+        let key = Key::new("lagrangian");
+        let speed = raw.sound_speed.as_ref().map(|n| numbers.positive(n, &key.at("sound_speed")));
+        Ok(Self {
+            scheme: raw.scheme,
+            remesh: raw.remesh,
+            sound_speed: speed.transpose()?,
+            damping: numbers.between(&raw.damping, &key.at("damping"), 0.0, 1.0)?,
         })
     }
 }
@@ -136,17 +140,6 @@ impl Traction {
             pressure: formula(raw.pressure.as_ref(), key.at("pressure"))?,
         })
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Format {
-    Png,
-    Gif,
-    Vtk,
-    Ply,
-    Obj,
-    Mp4,
 }
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@
 
 mod obj;
 mod ply;
+mod reading;
 mod stl;
 
 use std::f64::consts::FRAC_PI_2;
@@ -16,32 +17,11 @@ use super::shapes::Shapes;
 use crate::geometry::{Bounds, Lattice, Triangles, turn};
 use crate::text::figures;
 
-const MAX_TRIANGLES: usize = 20_000_000;
 /// A lattice has two points a cell if that makes no more than the first number, and otherwise one.
 /// All of a scene's lattices may have the second number, which fills a binding on the GPU.
 const POINTS: [f64; 2] = [3e6, 32e6];
 /// The cells round a mesh that its lattice covers.
 const MARGIN: f64 = 5.0;
-
-/// Adds a polygon, as a fan. The winding number makes that right even for one that is not convex.
-fn add_polygon(triangles: &mut Triangles, corners: &[u32]) -> Result<(), String> {
-    triangles.faces.extend((2..corners.len()).map(|k| [corners[0], corners[k - 1], corners[k]]));
-    (triangles.faces.len() <= MAX_TRIANGLES).then_some(()).ok_or_else(too_many)
-}
-
-fn too_many() -> String {
-    format!("it has over {} million triangles; decimate it", MAX_TRIANGLES / 1_000_000)
-}
-
-fn number(word: Option<&str>) -> Result<f64, String> {
-    let word = word.ok_or("a number is missing")?;
-    let hint = if word.contains(',') { "; save it with a decimal point, not a comma" } else { "" };
-    word.parse().map_err(|_| format!("`{word:.24}` is not a number{hint}"))
-}
-
-fn point<'a>(words: &mut impl Iterator<Item = &'a str>) -> Result<DVec3, String> {
-    Ok(DVec3::new(number(words.next())?, number(words.next())?, number(words.next())?))
-}
 
 pub(super) fn parse(name: &str, bytes: &[u8]) -> Result<Triangles, String> {
     let triangles = match name.rsplit('.').next().unwrap_or_default().to_lowercase().as_str() {

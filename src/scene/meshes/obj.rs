@@ -1,6 +1,6 @@
 //! Wavefront OBJ files. Only vertices and faces matter.
 
-use super::{add_polygon, point};
+use super::reading::{add_polygon, point};
 use crate::geometry::Triangles;
 use crate::text::{decode, lines};
 

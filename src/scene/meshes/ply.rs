@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{add_polygon, number};
+use super::reading::{add_polygon, number};
 use crate::geometry::Triangles;
 use crate::text::{decode, lines};
 

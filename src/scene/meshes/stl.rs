@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{MAX_TRIANGLES, add_polygon, point, too_many};
+use super::reading::{MAX_TRIANGLES, add_polygon, point, too_many};
 use crate::geometry::Triangles;
 use crate::text::decode;
 

@@ -1,6 +1,7 @@
 //! Scenes for the steady method: a mesh, with conditions by the names of its parts.
 
 mod bodies;
+mod choices;
 mod file;
 mod mesh;
 mod outline;
@@ -9,8 +10,9 @@ mod setup;
 use std::collections::BTreeMap;
 
 pub(crate) use bodies::{Bodies, Closure};
+pub(crate) use choices::{Kind, Mapping};
 pub(crate) use outline::{Contact, ContactLine, Outline};
-pub(crate) use setup::{Boundary, Kind, Liquid, Mapping, Setup};
+pub(crate) use setup::{Boundary, Liquid, Setup};
 
 use super::error::{Checked, Key};
 use super::literal::Number;

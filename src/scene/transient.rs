@@ -1,0 +1,109 @@
+//! A scene for the methods that step through time.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{
+    Domain, Gravity, Inflow, Lagrangian, Liquid, Material, Output, Probe, Solid, Solver, Time,
+    Traction, Wall,
+};
+use crate::geometry::{Lattice, Motion, Shape};
+
+/// A validated scene: what to simulate, for how long, and what to write.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub(crate) domain: Domain,
+    pub(crate) gravity: Gravity,
+    pub(crate) time: Time,
+    /// Those that a liquid or an inflow uses, in order of first use.
+    pub(crate) materials: Vec<Material>,
+    pub(crate) liquids: Vec<Liquid>,
+    pub(crate) solids: Vec<Solid>,
+    pub(crate) inflows: Vec<Inflow>,
+    pub(crate) probes: Vec<Probe>,
+    pub(crate) drains: Vec<Shape>,
+    /// Of all the meshes, and the checksums of their files.
+    pub(crate) lattices: Vec<Arc<Lattice>>,
+    pub(crate) checksums: Vec<u32>,
+    pub(crate) traction: Option<Traction>,
+    /// Only if that is the method.
+    pub(crate) lagrangian: Option<Lagrangian>,
+    pub(crate) solver: Solver,
+    pub(crate) output: Output,
+    pub(super) text: String,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Scene {
+    /// 2 or 3.
+    pub fn dimension(&self) -> usize {
+        self.domain.dimension
+    }
+
+    /// The time at which a run ends, in seconds.
+    pub fn end_time(&self) -> f64 {
+        self.time.end
+    }
+
+    /// The scene as TOML, with its defaults filled in and its overrides applied.
+    pub fn to_toml(&self) -> &str {
+        &self.text
+    }
+
+    /// What is allowed but probably not meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The distance to the nearest solid or closed wall, negative inside it.
+    pub(crate) fn solid_distance(&self, point: DVec3, time: f64) -> f64 {
+        let walls = self.domain.clearance(point, Wall::is_solid);
+        self.solids.iter().map(|solid| solid.distance(point, time)).fold(walls, f64::min)
+    }
+
+    /// The distance to the nearest open wall or drain, negative where liquid has left.
+    pub(crate) fn exit_distance(&self, point: DVec3) -> f64 {
+        let walls = self.domain.clearance(point, |wall| wall == Wall::Open);
+        self.drains.iter().map(|drain| drain.distance(point)).fold(walls, f64::min)
+    }
+
+    pub(crate) fn motions(&self) -> impl Iterator<Item = &Motion> {
+        self.solids
+            .iter()
+            .map(|solid| &solid.motion)
+            .chain(self.inflows.iter().map(|inflow| &inflow.motion))
+    }
+
+    /// A nozzle counts as a solid.
+    pub(crate) fn has_moving_solids(&self) -> bool {
+        self.motions().any(Motion::moves)
+    }
+
+    /// Those whose forces are reported, each with its number and its name.
+    pub(crate) fn named_solids(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.solids
+            .iter()
+            .enumerate()
+            .filter_map(|(index, solid)| Some((index, solid.name.as_deref()?)))
+    }
+
+    pub(crate) fn has_tension(&self) -> bool {
+        self.materials.iter().any(|material| material.surface_tension > 0.0)
+    }
+
+    pub(crate) fn has_contact_angles(&self) -> bool {
+        self.domain.contact_angle.is_some()
+            || self.solids.iter().any(|solid| solid.contact_angle.is_some())
+    }
+
+    pub(crate) fn is_newtonian(&self) -> bool {
+        self.materials.iter().all(|material| material.rheology.is_none())
+    }
+
+    /// The least and the greatest of `property(density, viscosity)` over all materials.
+    pub(crate) fn range(&self, property: impl Fn(f64, f64) -> f64 + Copy) -> [f64; 2] {
+        let ranges = self.materials.iter().map(|material| material.range(&self.domain, property));
+        ranges.fold([f64::MAX, f64::MIN], |a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+}
