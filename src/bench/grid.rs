@@ -1,18 +1,13 @@
 //! The grid method's timings.
 
-use std::collections::BTreeMap;
 use std::time::Instant;
 
-use serde::Serialize;
-
-use super::{Case, Report};
+use super::case::{ALPHAS, Case, Report, Timing};
 use crate::grid::memory;
 use crate::verify::{CaseError, Trial};
 
 /// Steps that are timed.
 const STEPS: u32 = 10;
-/// The values of `μ Δt / (ρ h²)` at which a solve from a cold start is tried.
-pub(crate) const ALPHAS: [f64; 4] = [0.01, 1.0, 100.0, 1e4];
 
 pub(super) const CASES: &[Case] = &[
     Case { name: "slump", time: |trial| time(trial, "slump", &[], 0.0) },
@@ -31,28 +26,6 @@ const DAM: [&str; 3] = [
     "materials.goo.viscosity=1e-6",
     "time.end=0.4",
 ];
-
-/// Times, counts and rates are means over the timed steps.
-#[derive(Serialize)]
-pub(crate) struct Timing {
-    pub liquid_cells: u64,
-    pub steps: u32,
-    pub seconds: f64,
-    pub phase_seconds: BTreeMap<&'static str, f64>,
-    pub iterations: f64,
-    /// For the step after those, solved with no first guess at each of [`ALPHAS`].
-    pub cold_iterations: Vec<u32>,
-    pub dispatches: f64,
-    pub read_backs: f64,
-    /// In any one step.
-    pub most_read_backs: u64,
-    pub memory_bytes: u64,
-    /// What `check` predicts for the start, or for the end if the case has poured.
-    pub predicted_bytes: u64,
-    pub bytes_per_second: f64,
-    /// Of a kernel that only copies the same fields.
-    pub copy_bytes_per_second: f64,
-}
 
 /// Timing starts at the simulated time `from`.
 fn time(trial: &Trial, scene: &str, overrides: &[&str], from: f64) -> Result<Report, CaseError> {

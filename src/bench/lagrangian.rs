@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Case, Report};
+use super::case::{Case, Report};
 use crate::lagrangian::Flow;
 use crate::verify::{CaseError, Trial};
 

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Case, Report};
+use super::case::{Case, Report};
 use crate::steady::Step;
 use crate::verify::{CaseError, Trial, film_error};
 

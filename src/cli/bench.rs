@@ -1,6 +1,8 @@
 //! `viscid bench`.
 
-use super::{AdapterArguments, Failure, borrowed, case_names, choose, note, say};
+use super::arguments::{AdapterArguments, borrowed};
+use super::cases::{case_names, choose};
+use super::messages::{Failure, note, say};
 use crate::bench::{self, ALPHAS, Report, Timing};
 use crate::text::{figures, memory};
 use crate::verify::{CaseError, Trial, needs_gpu};

@@ -1,6 +1,7 @@
 //! `viscid check`.
 
-use super::{Failure, SceneArguments, say};
+use super::arguments::SceneArguments;
+use super::messages::{Failure, say};
 use crate::grid::{Layout, memory};
 use crate::scene::{AnyScene, Scene, SteadyScene};
 use crate::text::{self, figures};

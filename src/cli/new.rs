@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use super::{Failure, say};
+use super::messages::{Failure, say};
 use crate::examples::{self, EXAMPLES};
 use crate::text::did_you_mean;
 

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use super::note;
+use super::messages::note;
 use crate::measurements::Measurements;
 use crate::text::figures;
 

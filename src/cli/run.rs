@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::arguments::{AdapterArguments, SceneArguments};
+use super::messages::{Failure, note};
 use super::progress::Progress;
-use super::{AdapterArguments, Failure, SceneArguments, note};
 use crate::grid::Simulation;
 use crate::lagrangian::Flow;
 use crate::output::{Folder, OutputError, video};

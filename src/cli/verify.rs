@@ -6,7 +6,9 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::{AdapterArguments, Failure, borrowed, case_names, choose, note, say};
+use super::arguments::{AdapterArguments, borrowed};
+use super::cases::{case_names, choose};
+use super::messages::{Failure, note, say};
 use crate::output::{stack, write_whole};
 use crate::text::figures;
 use crate::verify::{self, CaseError, Check, Findings, Trial};

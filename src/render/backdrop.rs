@@ -25,7 +25,7 @@ impl<'a> Backdrop<'a> {
     pub fn new(scene: &'a Scene) -> Self {
         let view =
             scene.domain.bounds.size() + 2.0 * BORDER * scene.domain.bounds.size().max_element();
-        let size = scene.output.size.unwrap_or(super::size_for(view.x / view.y, 800.0));
+        let size = scene.output.size.unwrap_or(super::size::size_for(view.x / view.y, 800.0));
         let pixel = (view.x / f64::from(size[0])).max(view.y / f64::from(size[1]));
         Self { scene, size, pixel, solids: Vec::new() }
     }

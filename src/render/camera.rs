@@ -60,7 +60,7 @@ impl Camera {
         let extent = seen.into_iter().fold(DVec3::ZERO, DVec3::max);
         let size = output
             .size
-            .unwrap_or(super::size_for((extent.x / extent.y).clamp(0.75, 16.0 / 9.0), 720.0));
+            .unwrap_or(super::size::size_for((extent.x / extent.y).clamp(0.75, 16.0 / 9.0), 720.0));
         let [width, height] = size.map(f64::from);
         let pixel = 2.0 * (wanted.fov / 2.0).tan() / height;
         let fit = |c: DVec3| 2.0 * (c.x / width).max(c.y / height) / pixel - c.z;

@@ -44,8 +44,10 @@ impl<'a> FlowPainter<'a> {
         let aspect = seen.size().x / seen.size().y;
         let stretch =
             DVec3::new((1.0 / aspect / SLENDER).max(1.0), (aspect / SLENDER).max(1.0), 1.0);
-        let size =
-            scene.output.size.unwrap_or(super::size_for(aspect.sqrt().clamp(0.6, 2.6), 900.0));
+        let size = scene
+            .output
+            .size
+            .unwrap_or(super::size::size_for(aspect.sqrt().clamp(0.6, 2.6), 900.0));
         let view = seen.grown(0.15 * seen.size().min_element());
         let camera = (scene.mesh.dimension == 3).then(|| Camera::framing(view, &scene.output));
         Self {

@@ -7,6 +7,7 @@ mod color;
 mod flat;
 mod flow;
 mod liquid;
+mod size;
 mod stage;
 mod streamlines;
 mod studio;
@@ -40,10 +41,4 @@ impl<'a> Renderer<'a> {
             Self::Studio(studio) => studio.draw(snapshot),
         }
     }
-}
-
-/// A picture about `longest` pixels on its longer side, with even sides as video encoders want.
-fn size_for(aspect: f64, longest: f64) -> [u32; 2] {
-    [aspect.min(1.0), aspect.recip().min(1.0)]
-        .map(|share| 2 * ((longest * share / 2.0).round() as u32).max(32))
 }

@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use super::check::order;
-use super::{Case, CaseError, Check, Findings, Run, Trial, component};
+use super::rows::{Run, component};
+use super::{Case, CaseError, Check, Findings, Trial};
 
 const G: f64 = 9.81;
 

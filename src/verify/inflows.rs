@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use glam::DVec3;
 
 use super::invariants::vector;
-use super::{Case, CaseError, Check, Findings, Trial, component, greatest};
+use super::rows::{component, greatest};
+use super::{Case, CaseError, Check, Findings, Trial};
 
 pub(super) const CASES: &[Case] = &[
     Case { name: "inflow", run: delivery },

@@ -1,6 +1,7 @@
 //! What must not change: rest, momentum and spin, and the volume that a solid displaces.
 
-use super::{Case, CaseError, Check, Findings, Trial, component};
+use super::rows::component;
+use super::{Case, CaseError, Check, Findings, Trial};
 
 pub(super) const CASES: &[Case] = &[
     Case { name: "bowl", run: bowl },

@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use super::{Case, CaseError, Check, Findings, Run, Trial, component, greatest};
+use super::rows::{Run, component, greatest};
+use super::{Case, CaseError, Check, Findings, Trial};
 use crate::lagrangian::LagrangianError;
 use crate::measurements::Measurements;
 use crate::output::{Chart, Curve, Scale};

@@ -1,5 +1,6 @@
 //! Cases with known answers. They run the same scenes and kernels as `viscid run`.
 
+mod case;
 mod check;
 mod exact;
 mod flows;
@@ -9,146 +10,20 @@ mod lagrangian;
 mod one_step;
 mod ranges;
 mod rheology;
+mod rows;
 mod solids;
 mod steady;
+mod trial;
 mod volume;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::channel;
 
+pub(crate) use case::{Case, Findings, needs_gpu};
 pub(crate) use check::Check;
 pub(crate) use steady::film_error;
-
-use crate::examples;
-use crate::gpu::{Gpu, GpuError};
-use crate::grid::{Simulation, SimulationError};
-use crate::lagrangian::{Flow, LagrangianError};
-use crate::measurements::Measurements;
-use crate::output::Chart;
-use crate::run::Solver;
-use crate::scene::{Scene, SceneError};
-use crate::steady::SteadyError;
-
-pub(crate) struct Case {
-    pub name: &'static str,
-    pub run: fn(&Trial) -> Result<Findings, CaseError>,
-}
-
-/// The name of any case that is not the grid method's begins with its method and a slash. One that
-/// is compared with the grid method goes on with `grid-`.
-pub(crate) fn needs_gpu(case: &str) -> bool {
-    !case.contains('/') || case.contains("/grid-")
-}
-
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub checks: Vec<Check>,
-    pub charts: Vec<Chart>,
-}
-
-impl FromIterator<Check> for Findings {
-    fn from_iter<I: IntoIterator<Item = Check>>(checks: I) -> Self {
-        Self { checks: checks.into_iter().collect(), charts: Vec::new() }
-    }
-}
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum CaseError {
-    #[error(transparent)]
-    Scene(#[from] SceneError),
-    #[error(transparent)]
-    Simulation(#[from] SimulationError),
-    #[error(transparent)]
-    Steady(#[from] SteadyError),
-    #[error(transparent)]
-    Lagrangian(#[from] LagrangianError),
-}
-
-/// How the cases are to be run.
-pub(crate) struct Trial<'a> {
-    /// Opened only if a case needs it.
-    pub gpu: Option<&'a Gpu>,
-    /// Whether to go on to finer grids and longer runs.
-    pub full: bool,
-    /// Overrides for every scene.
-    pub overrides: &'a [&'a str],
-}
-
-impl Trial<'_> {
-    /// `scene` is an example's name, or else a scene's text.
-    pub fn scene(&self, scene: &str, overrides: &[&str]) -> Result<Scene, SceneError> {
-        examples::parse(scene, &[overrides, self.overrides].concat())?.transient("the case")
-    }
-
-    /// Without the overrides, which suit only one method.
-    fn bare(&self) -> Self {
-        Self { overrides: &[], ..*self }
-    }
-
-    pub fn simulation(&self, scene: &Scene) -> Result<Simulation, SimulationError> {
-        Simulation::new(scene, self.gpu.ok_or(GpuError::NoAdapter)?)
-    }
-
-    /// The rows of a whole run.
-    fn run(&self, scene: &str, overrides: &[&str]) -> Result<Run, CaseError> {
-        let (scene, mut rows) = (self.scene(scene, overrides)?, Vec::new());
-        self.follow(&scene, &mut rows).map(|()| Run(rows))
-    }
-
-    /// Adds a row for each step, by the scene's own method, until the end or an error.
-    fn follow(&self, scene: &Scene, rows: &mut Vec<Measurements>) -> Result<(), CaseError> {
-        fn each_step<S: Solver>(
-            mut solver: S,
-            rows: &mut Vec<Measurements>,
-        ) -> Result<(), S::Error> {
-            rows.push(solver.measurements().clone());
-            while !solver.is_finished() {
-                solver.step()?;
-                rows.push(solver.measurements().clone());
-            }
-            Ok(())
-        }
-        match &scene.lagrangian {
-            Some(settings) => Ok(each_step(Flow::new(Arc::new(scene.clone()), settings)?, rows)?),
-            None => Ok(each_step(self.simulation(scene)?, rows)?),
-        }
-    }
-}
-
-struct Run(Vec<Measurements>);
-
-impl Run {
-    fn first(&self) -> &Measurements {
-        &self.0[0]
-    }
-
-    fn last(&self) -> &Measurements {
-        &self.0[self.0.len() - 1]
-    }
-
-    /// `value` at `time`, between the rows on either side.
-    fn at(&self, time: f64, value: impl Fn(&Measurements) -> f64) -> f64 {
-        let after = self.0.partition_point(|row| row.time < time).clamp(1, self.0.len() - 1);
-        let [a, b] = [&self.0[after - 1], &self.0[after]];
-        value(a) + (value(b) - value(a)) * (time - a.time) / (b.time - a.time)
-    }
-
-    /// The greatest of `value` over the rows, or NaN if any is.
-    fn greatest(&self, value: impl Fn(&Measurements) -> f64) -> f64 {
-        greatest(self.0.iter().map(value))
-    }
-}
-
-fn greatest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(f64::MIN, |a, b| if a.is_nan() || a > b { a } else { b })
-}
-
-/// A component of something that is missing when there is no liquid. NaN fails every check.
-fn component(vector: Option<[f64; 3]>, axis: usize) -> f64 {
-    vector.map_or(f64::NAN, |vector| vector[axis])
-}
+pub(crate) use trial::{CaseError, Trial};
 
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
     [

@@ -2,7 +2,8 @@
 
 use super::check::order;
 use super::exact::{self, Exact};
-use super::{Case, CaseError, Check, Findings, Trial, greatest};
+use super::rows::greatest;
+use super::{Case, CaseError, Check, Findings, Trial};
 use crate::grid::{Quantity, Sample};
 use crate::output::{Chart, Curve, Scale};
 

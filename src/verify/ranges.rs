@@ -1,6 +1,7 @@
 //! The answer holds at any viscosity and any size.
 
-use super::{Case, CaseError, Check, Findings, Trial, component};
+use super::rows::component;
+use super::{Case, CaseError, Check, Findings, Trial};
 use crate::grid::SimulationError;
 
 pub(super) const CASES: &[Case] =

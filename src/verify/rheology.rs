@@ -1,6 +1,7 @@
 //! Liquids whose viscosity depends on the shear rate, as a film that runs down a wall.
 
-use super::{Case, CaseError, Check, Findings, Trial, component};
+use super::rows::component;
+use super::{Case, CaseError, Check, Findings, Trial};
 
 pub(super) const CASES: &[Case] = &[Case { name: "rheology", run: films }];
 

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::{Case, CaseError, Check, Findings, Trial, component};
+use super::rows::component;
+use super::{Case, CaseError, Check, Findings, Trial};
 use crate::measurements::{Load, Measurements};
 
 pub(super) const CASES: &[Case] = &[

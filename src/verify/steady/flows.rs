@@ -4,7 +4,8 @@ use glam::{DVec3, Vec3Swizzles};
 
 use crate::fem::{Fields, Order};
 use crate::steady::Solution;
-use crate::verify::{CaseError, Check, Findings, Trial, greatest};
+use crate::verify::rows::greatest;
+use crate::verify::{CaseError, Check, Findings, Trial};
 
 /// The capillary number, the deformation and the angle, by a spectral boundary-integral method.
 const DROPS: [[f64; 3]; 4] = [

@@ -4,9 +4,7 @@ mod flows;
 mod shapes;
 mod young_laplace;
 
-use super::{Case, CaseError, Trial};
-use crate::examples;
-use crate::steady::{Continuation, Solution, Step};
+use super::Case;
 
 pub(crate) use flows::film_error;
 
@@ -20,20 +18,3 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "steady/duct", run: flows::duct },
     Case { name: "steady/die-swell", run: flows::die_swell },
 ];
-
-impl Trial<'_> {
-    /// Every step of a steady scene's path.
-    pub fn path(&self, scene: &str, overrides: &[&str]) -> Result<Vec<Step>, CaseError> {
-        let scene = examples::parse(scene, &[overrides, self.overrides].concat())?.steady(scene)?;
-        let (mut continuation, mut steps) = (Continuation::new(scene), Vec::new());
-        while !continuation.is_finished() {
-            steps.push(continuation.step()?);
-        }
-        Ok(steps)
-    }
-
-    fn solution(&self, scene: &str, overrides: &[&str]) -> Result<Solution, CaseError> {
-        let mut steps = self.path(scene, overrides)?;
-        Ok(steps.swap_remove(steps.len() - 1).solution)
-    }
-}

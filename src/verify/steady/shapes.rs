@@ -5,7 +5,8 @@ use glam::DVec3;
 use super::young_laplace;
 use crate::output::{Chart, Curve, Scale};
 use crate::steady::Step;
-use crate::verify::{CaseError, Check, Findings, Trial, greatest};
+use crate::verify::rows::greatest;
+use crate::verify::{CaseError, Check, Findings, Trial};
 
 const SHOOTING: &str = "Young-Laplace";
 

@@ -1,0 +1,49 @@
+//! The arguments that several commands share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::messages::{Failure, note};
+use crate::gpu::{Gpu, GpuError};
+use crate::scene::AnyScene;
+
+#[derive(Args)]
+pub(super) struct SceneArguments {
+    /// The scene file
+    pub scene: PathBuf,
+    /// Override a key, as in domain.resolution=64 or inflow.0.diameter=0.05
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl SceneArguments {
+    /// Reads the scene, and prints its warnings.
+    pub fn load(&self) -> Result<AnyScene, Failure> {
+        let scene = AnyScene::load(&self.scene, &borrowed(&self.set)).map_err(Failure::input)?;
+        if let AnyScene::Transient(scene) = &scene {
+            scene.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        }
+        Ok(scene)
+    }
+}
+
+pub(super) fn borrowed(strings: &[String]) -> Vec<&str> {
+    strings.iter().map(String::as_str).collect()
+}
+
+#[derive(Args)]
+pub(super) struct AdapterArguments {
+    /// Use the adapter whose name contains NAME
+    #[arg(long, value_name = "NAME")]
+    pub adapter: Option<String>,
+}
+
+impl AdapterArguments {
+    pub fn open(&self) -> Result<Gpu, Failure> {
+        Gpu::open(self.adapter.as_deref()).map_err(|error| match error {
+            GpuError::NoSuchAdapter { .. } => Failure::input(error),
+            _ => Failure::run(error),
+        })
+    }
+}
