@@ -25,8 +25,12 @@ pub(crate) struct Field {
     pub is_tested: bool,
 }
 
+/// A field's place in [`Form::FIELDS`].
+#[derive(Clone, Copy)]
+pub(crate) struct FieldId(pub usize);
+
 /// Each field's value and its slopes along the reference axes, or else what multiplies those of
-/// its test function. Fields are numbered as in [`Form::FIELDS`].
+/// its test function.
 #[derive(Clone)]
 pub(crate) struct Jets<T> {
     fields: &'static [Field],
@@ -38,40 +42,40 @@ impl<T: Real> Jets<T> {
         Self { fields, parts: [[T::zero(); 4]; MOST_COMPONENTS] }
     }
 
-    fn first(&self, field: usize) -> usize {
-        self.fields[..field].iter().map(|field| field.components).sum()
+    fn first(&self, field: FieldId) -> usize {
+        self.fields[..field.0].iter().map(|field| field.components).sum()
     }
 
-    pub fn scalar(&self, field: usize) -> T {
+    pub fn scalar(&self, field: FieldId) -> T {
         self.parts[self.first(field)][0]
     }
 
-    pub fn vector<const D: usize>(&self, field: usize) -> Vector<T, D> {
+    pub fn vector<const D: usize>(&self, field: FieldId) -> Vector<T, D> {
         let first = self.first(field);
         Vector::from_fn(|i, _| self.parts[first + i][0])
     }
 
     /// Of a scalar, along each reference axis.
-    pub fn slope<const D: usize>(&self, field: usize) -> Vector<T, D> {
+    pub fn slope<const D: usize>(&self, field: FieldId) -> Vector<T, D> {
         Vector::from_fn(|k, _| self.parts[self.first(field)][k + 1])
     }
 
     /// A column for each reference axis.
-    pub fn slopes<const D: usize>(&self, field: usize) -> Matrix<T, D> {
+    pub fn slopes<const D: usize>(&self, field: FieldId) -> Matrix<T, D> {
         let first = self.first(field);
         Matrix::from_fn(|i, k| self.parts[first + i][k + 1])
     }
 
-    pub fn set_scalar(&mut self, field: usize, value: T) {
+    pub fn set_scalar(&mut self, field: FieldId, value: T) {
         self.parts[self.first(field)][0] = value;
     }
 
-    pub fn set_vector<const D: usize>(&mut self, field: usize, vector: Vector<T, D>) {
+    pub fn set_vector<const D: usize>(&mut self, field: FieldId, vector: Vector<T, D>) {
         let first = self.first(field);
         (0..D).for_each(|i| self.parts[first + i][0] = vector[i]);
     }
 
-    pub fn set_slopes<const D: usize>(&mut self, field: usize, slopes: Matrix<T, D>) {
+    pub fn set_slopes<const D: usize>(&mut self, field: FieldId, slopes: Matrix<T, D>) {
         let first = self.first(field);
         (0..D * D).for_each(|n| self.parts[first + n % D][n / D + 1] = slopes[n]);
     }

@@ -19,7 +19,7 @@ pub(crate) mod tensor;
 pub(crate) use anderson::Anderson;
 pub(crate) use element::{Order, Shape};
 pub(crate) use fields::Fields;
-pub(crate) use form::{Field, Form, Jets, Kernel};
+pub(crate) use form::{Field, FieldId, Form, Jets, Kernel};
 pub(crate) use ldlt::Ldlt;
 pub(crate) use lu::{LinearError, Lu};
 pub(crate) use mesh::{Cell, Mesh, Side};

@@ -5,6 +5,10 @@ use std::collections::{BTreeMap, HashMap};
 use glam::DVec3;
 
 use super::entries::{Entries, Linear, corners};
+use super::forms::{
+    AngleFields, CentreFields, ElasticFields, FlowFields, IsochoricFields, KinematicFields,
+    OrthogonalFields, OutflowFields, PressFields, PullFields, SlipFields, TensionFields,
+};
 use super::terms::Term;
 use crate::fem::{Cell, Shape, Side, Unknowns};
 use crate::scene::SteadyScene;
@@ -63,8 +67,9 @@ impl<'a> Layout<'a> {
         layout
     }
 
-    pub fn add(&mut self, term: Term, shape: Shape, fields: &[Vec<usize>]) {
-        self.batches.entry((term, shape)).or_default().push(fields.concat());
+    /// `fields` is the struct that the term's form declares, with the element's entries for each.
+    pub fn add(&mut self, term: Term, shape: Shape, fields: impl Into<Vec<usize>>) {
+        self.batches.entry((term, shape)).or_default().push(fields.into());
     }
 
     pub fn constant(&mut self, vector: DVec3) -> Vec<usize> {
@@ -88,24 +93,23 @@ impl<'a> Layout<'a> {
         let linear = |field: &Linear| corners(scene, cell).map(|corner| field[&corner]).collect();
         if self.is_wet(region) {
             let straight = entries.position.of(&cell.nodes[..shape.corners()]);
-            let fields =
-                [x(), entries.velocity.of(&cell.nodes), linear(&entries.pressure), straight];
-            self.add(Term::Flow { region }, shape, &fields);
+            let (u, p) = (entries.velocity.of(&cell.nodes), linear(&entries.pressure));
+            self.add(Term::Flow { region }, shape, FlowFields { x: x(), u, p, straight });
         }
         let reference = entries.reference.of(&cell.nodes);
         match scene.bodies.mappings[region] {
             Mapping::Fixed => (),
-            Mapping::Elastic => self.add(Term::Elastic, shape, &[x(), reference]),
+            Mapping::Elastic => self.add(Term::Elastic, shape, ElasticFields { x: x(), reference }),
             Mapping::Isochoric => {
-                self.add(
-                    Term::Isochoric { region },
-                    shape,
-                    &[x(), reference, linear(&entries.pseudo_pressure)],
-                );
+                let fields =
+                    IsochoricFields { x: x(), reference, pi: linear(&entries.pseudo_pressure) };
+                self.add(Term::Isochoric { region }, shape, fields);
             }
             Mapping::Orthogonal => {
-                let fields = [x(), entries.chart.of(&cell.nodes), vec![entries.aspects[&region]]];
-                self.add(Term::Orthogonal { region }, shape, &fields);
+                let (reference, lambda) =
+                    (entries.chart.of(&cell.nodes), vec![entries.aspects[&region]]);
+                let fields = OrthogonalFields { x: x(), reference, lambda };
+                self.add(Term::Orthogonal { region }, shape, fields);
             }
         }
     }
@@ -118,7 +122,8 @@ impl<'a> Layout<'a> {
             let press =
                 |&node: &usize| self.presses.get(&(*boundary, scene.outline.twins.root(node)));
             let m = side.nodes.iter().map(|node| *press(node).unwrap_or(&self.zero)).collect();
-            self.add(Term::Press, side.shape, &[self.entries.position.of(&side.nodes), m]);
+            let x = self.entries.position.of(&side.nodes);
+            self.add(Term::Press, side.shape, PressFields { x, m });
         }
     }
 
@@ -130,22 +135,21 @@ impl<'a> Layout<'a> {
             let [x, u] = [entries.position, entries.velocity].map(|field| field.of(&side.nodes));
             match scene.setup.boundaries[boundary].kind {
                 _ if !self.is_wet(region) => (),
-                Kind::Outflow => self.add(Term::Outflow { boundary, region }, shape, &[x, u]),
+                Kind::Outflow => {
+                    self.add(Term::Outflow { boundary, region }, shape, OutflowFields { x, u })
+                }
                 Kind::Slip => {
                     let m = (0..side.nodes.len())
                         .map(|local| self.traction(side, local, &mut tractions))
                         .collect();
-                    self.add(Term::Slip, shape, &[x, u, m]);
+                    self.add(Term::Slip, shape, SlipFields { x, u, m });
                 }
                 Kind::Free | Kind::Interface => {
                     if let Some(hold) = entries.holds.get(&boundary) {
-                        self.add(
-                            Term::Centre { boundary },
-                            shape,
-                            &[x.clone(), u.clone(), hold.clone()],
-                        );
+                        let fields = CentreFields { x: x.clone(), u: u.clone(), f: hold.clone() };
+                        self.add(Term::Centre { boundary }, shape, fields);
                     }
-                    self.add(Term::Tension { boundary, region }, shape, &[x, u]);
+                    self.add(Term::Tension { boundary, region }, shape, TensionFields { x, u });
                 }
                 _ => (),
             }
@@ -157,7 +161,11 @@ impl<'a> Layout<'a> {
                 [line.surface, line.wall].map(|side| &scene.outline.sides[side]);
             let (boundary, region, wall) = (*boundary, side.region, *wall);
             let term = |is_mirrored| Term::Pull { boundary, region, wall, is_mirrored };
-            self.add_contact(line, term, |_, nodes| entries.velocity.of(nodes));
+            self.add_contact(line, term, |_, nodes, [x, wall_normal]| PullFields {
+                x,
+                wall_normal,
+                u: entries.velocity.of(nodes),
+            });
         }
     }
 
@@ -181,12 +189,13 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Adds a term on a contact line. `last` gives its last field, from the surface's nodes.
-    fn add_contact(
+    /// Adds a term on a contact line. `fields` completes its fields from the surface's nodes, and the
+    /// entries of their positions and of the wall's normal.
+    fn add_contact<F: Into<Vec<usize>>>(
         &mut self,
         line: &ContactLine,
         term: impl Fn(bool) -> Term,
-        last: impl FnOnce(&mut Self, &[usize]) -> Vec<usize>,
+        fields: impl FnOnce(&mut Self, &[usize], [Vec<usize>; 2]) -> F,
     ) {
         let [(_, surface), (_, wall)] =
             [line.surface, line.wall].map(|side| &self.scene.outline.sides[side]);
@@ -196,12 +205,9 @@ impl<'a> Layout<'a> {
             _ => nodes.chunks_mut(3).for_each(|three| three.rotate_left(line.place)),
         }
         let on_wall = wall.nodes.iter().position(|node| Some(node) == end.last()).unwrap_or(0);
-        let fields = [
-            self.entries.position.of(&nodes),
-            self.constant(self.normal(wall, on_wall)),
-            last(self, &nodes),
-        ];
-        self.add(term(surface.shape == Shape::Line && line.place == 1), surface.shape, &fields);
+        let shared = [self.entries.position.of(&nodes), self.constant(self.normal(wall, on_wall))];
+        let fields = fields(self, &nodes, shared);
+        self.add(term(surface.shape == Shape::Line && line.place == 1), surface.shape, fields);
     }
 
     fn add_kinematics(&mut self) {
@@ -216,23 +222,23 @@ impl<'a> Layout<'a> {
                 let kappa = side.nodes.iter().map(|&node| twins.root(node)).map(push).collect();
                 let [x, u] =
                     [entries.position, entries.velocity].map(|field| field.of(&side.nodes));
-                self.add(Term::Kinematic, side.shape, &[x, u, kappa]);
+                self.add(Term::Kinematic, side.shape, KinematicFields { x, u, kappa });
             }
         }
         let mut angles = HashMap::new();
         for line in scene.outline.contact_lines.iter().filter(|line| line.contact == Contact::Angle)
         {
             let (wall, end) = (scene.outline.sides[line.wall].0, scene.outline.end(line));
-            let equations = |layout: &mut Self, nodes: &[usize]| {
+            let fields = |layout: &mut Self, nodes: &[usize], [x, wall_normal]: [Vec<usize>; 2]| {
                 let equation = |node: &usize| match pushes.get(&twins.root(*node)) {
                     Some(&push) if end.contains(node) => *angles
                         .entry(push)
                         .or_insert_with(|| layout.unknowns.replace_equation(push)),
                     _ => layout.zero,
                 };
-                nodes.iter().map(equation).collect()
+                AngleFields { x, wall_normal, q: nodes.iter().map(equation).collect() }
             };
-            self.add_contact(line, |is_mirrored| Term::Angle { wall, is_mirrored }, equations);
+            self.add_contact(line, |is_mirrored| Term::Angle { wall, is_mirrored }, fields);
         }
         self.mesh_multipliers.extend(pushes.into_values());
     }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use glam::DVec3;
 
 use super::entries::Nodal;
+use super::forms::{FollowFields, PrescribeFields};
 use super::layout::Layout;
 use super::terms::Term;
 use crate::fem::{Shape, Side};
@@ -101,9 +102,9 @@ impl Layout<'_> {
         direction: DVec3,
         multiplier: usize,
     ) {
-        let [argument, field] = fields.map(|field| field.of(&[touch.side.nodes[touch.local]]));
-        let fields = [argument, field, self.constant(direction), vec![multiplier]];
-        self.add(term, Shape::Point, &fields);
+        let [a, w] = fields.map(|field| field.of(&[touch.side.nodes[touch.local]]));
+        let fields = PrescribeFields { a, w, d: self.constant(direction), m: vec![multiplier] };
+        self.add(term, Shape::Point, fields);
     }
 
     /// A wall at rest wins over a moving wall, and that over an inflow. A sliding contact line leaves
@@ -160,11 +161,8 @@ impl Layout<'_> {
             self.mesh_multipliers.push(multiplier);
             if boundaries[boundary].shape.is_some() {
                 self.presses.insert((boundary, node), multiplier);
-                self.add(
-                    Term::Shape { boundary },
-                    Shape::Point,
-                    &[entries.position.of(&[side.nodes[local]]), vec![multiplier]],
-                );
+                let (x, m) = (entries.position.of(&[side.nodes[local]]), vec![multiplier]);
+                self.add(Term::Shape { boundary }, Shape::Point, FollowFields { x, m });
             } else {
                 self.constrain(Term::Plane, fields, touch, self.normal(side, local), multiplier);
             }

@@ -1,6 +1,6 @@
 //! Conditions on walls and on open boundaries. `m` is a multiplier.
 
-use super::{read, tested};
+use super::declare::{fields, read, tested};
 use crate::expression::Expression;
 use crate::fem::Order::{Constant, Quadratic};
 use crate::fem::tensor::{Patch, Real, Vector};
@@ -9,14 +9,16 @@ use crate::fem::{Field, Form, Jets};
 /// `∫ q u·n = 0`, held by a normal traction.
 pub(in crate::steady) struct Slip<const D: usize>;
 
+fields!(SlipFields { x: read(Quadratic, D), u: tested(Quadratic, D), m: tested(Quadratic, 1) });
+
 impl<const D: usize> Form for Slip<D> {
-    /// `x`, `u` and `m`.
-    const FIELDS: &[Field] = &[read(Quadratic, D), tested(Quadratic, D), tested(Quadratic, 1)];
+    const FIELDS: &[Field] = &SlipFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(0));
-        test.set_vector(1, normal * (area * trial.scalar(2)));
-        test.set_scalar(2, normal.dot(&trial.vector(1)) * area);
+        let SlipFields { x, u, m } = SlipFields::IDS;
+        let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(x));
+        test.set_vector(u, normal * (area * trial.scalar(m)));
+        test.set_scalar(m, normal.dot(&trial.vector(u)) * area);
     }
 }
 
@@ -27,17 +29,19 @@ pub(in crate::steady) struct Outflow<'a, const D: usize> {
     pub pressure: &'a Expression,
 }
 
+fields!(OutflowFields { x: read(Quadratic, D), u: tested(Quadratic, D) });
+
 impl<const D: usize> Form for Outflow<'_, D> {
-    /// `x` and `u`.
-    const FIELDS: &'static [Field] = &[read(Quadratic, D), tested(Quadratic, D)];
+    const FIELDS: &'static [Field] = &OutflowFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let Patch { normal, area, gradients } = Patch::<T, D>::new(trial.slopes(0));
-        let grad_u = trial.slopes::<D>(1) * gradients.transpose();
+        let OutflowFields { x, u } = OutflowFields::IDS;
+        let Patch { normal, area, gradients } = Patch::<T, D>::new(trial.slopes(x));
+        let grad_u = trial.slopes::<D>(u) * gradients.transpose();
         let viscous =
             (grad_u.transpose() * normal - normal * grad_u.trace()) * T::from(self.viscosity);
-        let p = self.pressure.evaluate(trial.vector::<D>(0).as_slice());
-        test.set_vector(1, (normal * p - viscous) * area);
+        let p = self.pressure.evaluate(trial.vector::<D>(x).as_slice());
+        test.set_vector(u, (normal * p - viscous) * area);
     }
 }
 
@@ -48,32 +52,40 @@ pub(in crate::steady) enum Prescribe<'a, const D: usize> {
     Identity,
 }
 
+fields!(PrescribeFields {
+    a: read(Constant, D),
+    w: tested(Constant, D),
+    d: read(Constant, D),
+    m: tested(Constant, 1)
+});
+
 impl<const D: usize> Form for Prescribe<'_, D> {
-    /// `a`, `w`, `d` and `m`.
-    const FIELDS: &'static [Field] =
-        &[read(Constant, D), tested(Constant, D), read(Constant, D), tested(Constant, 1)];
+    const FIELDS: &'static [Field] = &PrescribeFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let [a, w, d] = [0, 1, 2].map(|field| trial.vector::<D>(field));
+        let PrescribeFields { a, w, d, m } = PrescribeFields::IDS;
+        let [a, d] = [a, d].map(|field| trial.vector::<D>(field));
         let goal = match self {
             Self::Formula(f) => Vector::from_fn(|axis, _| f[axis].evaluate(a.as_slice())),
             Self::Zero => Vector::zeros(),
             Self::Identity => a,
         };
-        test.set_vector(1, d * trial.scalar(3));
-        test.set_scalar(3, d.dot(&(w - goal)));
+        test.set_vector(w, d * trial.scalar(m));
+        test.set_scalar(m, d.dot(&(trial.vector::<D>(w) - goal)));
     }
 }
 
 /// `f(x) = 0` at a node. [`Press`] holds it.
 pub(in crate::steady) struct Follow<'a, const D: usize>(pub &'a Expression);
 
+fields!(FollowFields { x: read(Constant, D), m: tested(Constant, 1) });
+
 impl<const D: usize> Form for Follow<'_, D> {
-    /// `x` and `m`.
-    const FIELDS: &'static [Field] = &[read(Constant, D), tested(Constant, 1)];
+    const FIELDS: &'static [Field] = &FollowFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        test.set_scalar(1, self.0.evaluate(trial.vector::<D>(0).as_slice()));
+        let FollowFields { x, m } = FollowFields::IDS;
+        test.set_scalar(m, self.0.evaluate(trial.vector::<D>(x).as_slice()));
     }
 }
 
@@ -81,12 +93,14 @@ impl<const D: usize> Form for Follow<'_, D> {
 /// tangential force wherever the curvature jumps, which is enough to drag a long mesh along.
 pub(in crate::steady) struct Press<const D: usize>;
 
+fields!(PressFields { x: tested(Quadratic, D), m: read(Quadratic, 1) });
+
 impl<const D: usize> Form for Press<D> {
-    /// `x` and `m`.
-    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, 1)];
+    const FIELDS: &[Field] = &PressFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(0));
-        test.set_vector(0, normal * (area * trial.scalar(1)));
+        let PressFields { x, m } = PressFields::IDS;
+        let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(x));
+        test.set_vector(x, normal * (area * trial.scalar(m)));
     }
 }

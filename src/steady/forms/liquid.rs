@@ -5,7 +5,7 @@
 //! A curved cell's linear functions are not linear in `x`, so they cannot hold even a hydrostatic
 //! pressure. `p` is therefore that of the straight cell with the same corners, carried on to `x`.
 
-use super::{read, tested};
+use super::declare::{fields, read, tested};
 use crate::fem::Order::{Linear, Quadratic};
 use crate::fem::tensor::{Matrix, Real, cofactors, constant, times_transpose};
 use crate::fem::{Field, Form, Jets};
@@ -16,25 +16,33 @@ pub(in crate::steady) struct Flow<const D: usize> {
     pub gravity: glam::DVec3,
 }
 
+fields!(FlowFields {
+    x: read(Quadratic, D),
+    u: tested(Quadratic, D),
+    p: tested(Linear, 1),
+    /// `x` in the straight cell.
+    straight: read(Linear, D),
+});
+
 impl<const D: usize> Form for Flow<D> {
-    /// `x`, `u`, `p`, and `x` in the straight cell.
-    const FIELDS: &[Field] =
-        &[read(Quadratic, D), tested(Quadratic, D), tested(Linear, 1), read(Linear, D)];
+    const FIELDS: &[Field] = &FlowFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
+        let FlowFields { x, u, p, straight } = FlowFields::IDS;
         let Liquid { density, viscosity, .. } = self.liquid;
-        let (cof, volume) = cofactors::<T, D>(&trial.slopes(0));
-        let grad_u = times_transpose(&trial.slopes(1), &cof) * volume.recip();
-        let (straight_cof, straight_volume) = cofactors::<T, D>(&trial.slopes(3));
-        let grad_p = straight_cof * trial.slope::<D>(2) * straight_volume.recip();
-        let p = trial.scalar(2) + grad_p.dot(&(trial.vector::<D>(0) - trial.vector(3)));
-        let stress =
-            (grad_u + grad_u.transpose()) * T::from(viscosity) - Matrix::from_diagonal_element(p);
+        let (cof, volume) = cofactors::<T, D>(&trial.slopes(x));
+        let grad_u = times_transpose(&trial.slopes(u), &cof) * volume.recip();
+        let (straight_cof, straight_volume) = cofactors::<T, D>(&trial.slopes(straight));
+        let grad_p = straight_cof * trial.slope::<D>(p) * straight_volume.recip();
+        let pressure =
+            trial.scalar(p) + grad_p.dot(&(trial.vector::<D>(x) - trial.vector(straight)));
+        let stress = (grad_u + grad_u.transpose()) * T::from(viscosity)
+            - Matrix::from_diagonal_element(pressure);
         test.set_vector(
-            1,
-            (grad_u * trial.vector::<D>(1) - constant(self.gravity)) * (volume * density),
+            u,
+            (grad_u * trial.vector::<D>(u) - constant(self.gravity)) * (volume * density),
         );
-        test.set_slopes(1, times_transpose(&stress, &cof.transpose()));
-        test.set_scalar(2, -grad_u.trace() * volume);
+        test.set_slopes(u, times_transpose(&stress, &cof.transpose()));
+        test.set_scalar(p, -grad_u.trace() * volume);
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{read, tested};
+use super::declare::{fields, read, tested};
 use crate::fem::Order::{Constant, Linear, Quadratic};
 use crate::fem::tensor::{Matrix, Real, cofactors, constant};
 use crate::fem::{Field, Form, Jets};
@@ -32,13 +32,15 @@ impl<T: Real, const D: usize> Strain<T, D> {
 /// The compressible pseudo-solid: `∫ S : ∇v dX = 0`.
 pub(in crate::steady) struct Elastic<const D: usize>;
 
+fields!(ElasticFields { x: tested(Quadratic, D), reference: read(Quadratic, D) });
+
 impl<const D: usize> Form for Elastic<D> {
-    /// `x` and `X`.
-    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D)];
+    const FIELDS: &[Field] = &ElasticFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let strain = Strain::<T, D>::new(trial.slopes(0), trial.slopes(1));
-        test.set_slopes(0, strain.stress(1.0) * strain.cof);
+        let ElasticFields { x, reference } = ElasticFields::IDS;
+        let strain = Strain::<T, D>::new(trial.slopes(x), trial.slopes(reference));
+        test.set_slopes(x, strain.stress(1.0) * strain.cof);
     }
 }
 
@@ -49,15 +51,21 @@ pub(in crate::steady) struct Isochoric<const D: usize> {
     pub swelling: f64,
 }
 
+fields!(IsochoricFields {
+    x: tested(Quadratic, D),
+    reference: read(Quadratic, D),
+    pi: tested(Linear, 1)
+});
+
 impl<const D: usize> Form for Isochoric<D> {
-    /// `x`, `X` and `π`.
-    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D), tested(Linear, 1)];
+    const FIELDS: &[Field] = &IsochoricFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let strain = Strain::<T, D>::new(trial.slopes(0), trial.slopes(1));
+        let IsochoricFields { x, reference, pi } = IsochoricFields::IDS;
+        let strain = Strain::<T, D>::new(trial.slopes(x), trial.slopes(reference));
         let (cof_f, det_f) = cofactors(&strain.f);
-        test.set_slopes(0, (strain.stress(self.swelling) - cof_f * trial.scalar(2)) * strain.cof);
-        test.set_scalar(2, (det_f - self.swelling) * strain.volume);
+        test.set_slopes(x, (strain.stress(self.swelling) - cof_f * trial.scalar(pi)) * strain.cof);
+        test.set_scalar(pi, (det_f - self.swelling) * strain.volume);
     }
 }
 
@@ -70,19 +78,25 @@ pub(in crate::steady) struct Orthogonal<const D: usize> {
     pub size: DVec3,
 }
 
+fields!(OrthogonalFields {
+    x: tested(Quadratic, D),
+    reference: read(Quadratic, D),
+    lambda: tested(Constant, 1)
+});
+
 impl<const D: usize> Form for Orthogonal<D> {
-    /// `x`, `X` and `λ`.
-    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D), tested(Constant, 1)];
+    const FIELDS: &[Field] = &OrthogonalFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
+        let OrthogonalFields { x, reference, lambda } = OrthogonalFields::IDS;
         let to_square = Matrix::<T, D>::from_diagonal(&constant(self.size.recip()));
         // The columns of `F` are `x_ψ` and `x_φ`.
         let Strain { f, cof, volume } =
-            Strain::new(trial.slopes(0), to_square * trial.slopes::<D>(1));
-        let factors = [trial.scalar(2), trial.scalar(2).recip()];
+            Strain::new(trial.slopes(x), to_square * trial.slopes::<D>(reference));
+        let factors = [trial.scalar(lambda), trial.scalar(lambda).recip()];
         let stress = Matrix::<T, D>::from_fn(|i, j| f[(i, j)] * factors[j.min(1)]);
         let [along, across]: [T; 2] = [0, 1].map(|axis| stress.column(axis).dot(&f.column(axis)));
-        test.set_slopes(0, stress * cof);
-        test.set_scalar(2, (along - across) * volume);
+        test.set_slopes(x, stress * cof);
+        test.set_scalar(lambda, (along - across) * volume);
     }
 }

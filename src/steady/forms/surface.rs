@@ -2,11 +2,11 @@
 
 use glam::DVec3;
 
-use super::{read, tested};
+use super::declare::{fields, read, tested};
 use crate::expression::Expression;
 use crate::fem::Order::{Constant, Quadratic};
 use crate::fem::tensor::{Matrix, Patch, Real, Vector, constant, length, unit};
-use crate::fem::{Field, Form, Jets};
+use crate::fem::{Field, FieldId, Form, Jets};
 
 /// `∫ γ ∇ₛ·v + p n·v`, where `p` is the pressure outside.
 pub(in crate::steady) struct Tension<'a, const D: usize> {
@@ -14,17 +14,19 @@ pub(in crate::steady) struct Tension<'a, const D: usize> {
     pub pressure: &'a Expression,
 }
 
+fields!(TensionFields { x: read(Quadratic, D), u: tested(Quadratic, D) });
+
 impl<const D: usize> Form for Tension<'_, D> {
-    /// `x` and `u`.
-    const FIELDS: &'static [Field] = &[read(Quadratic, D), tested(Quadratic, D)];
+    const FIELDS: &'static [Field] = &TensionFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let Patch { normal, area, gradients } = Patch::<T, D>::new(trial.slopes(0));
+        let TensionFields { x, u } = TensionFields::IDS;
+        let Patch { normal, area, gradients } = Patch::<T, D>::new(trial.slopes(x));
         test.set_vector(
-            1,
-            normal * (area * self.pressure.evaluate(trial.vector::<D>(0).as_slice())),
+            u,
+            normal * (area * self.pressure.evaluate(trial.vector::<D>(x).as_slice())),
         );
-        test.set_slopes(1, gradients * (area * self.tension));
+        test.set_slopes(u, gradients * (area * self.tension));
     }
 }
 
@@ -32,28 +34,36 @@ impl<const D: usize> Form for Tension<'_, D> {
 /// in the surface with no need for tangents.
 pub(in crate::steady) struct Kinematic<const D: usize>;
 
+fields!(KinematicFields {
+    x: tested(Quadratic, D),
+    u: read(Quadratic, D),
+    kappa: tested(Quadratic, 1)
+});
+
 impl<const D: usize> Form for Kinematic<D> {
-    /// `x`, `u` and `κ`.
-    const FIELDS: &[Field] = &[tested(Quadratic, D), read(Quadratic, D), tested(Quadratic, 1)];
+    const FIELDS: &[Field] = &KinematicFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(0));
-        test.set_vector(0, normal * (area * trial.scalar(2)));
-        test.set_scalar(2, normal.dot(&trial.vector(1)) * area);
+        let KinematicFields { x, u, kappa } = KinematicFields::IDS;
+        let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(x));
+        test.set_vector(x, normal * (area * trial.scalar(kappa)));
+        test.set_scalar(kappa, normal.dot(&trial.vector(u)) * area);
     }
 }
 
 /// `∫ x − c = 0`, held by an even traction `f` on the surface.
 pub(in crate::steady) struct Centre<const D: usize>(pub DVec3);
 
+fields!(CentreFields { x: read(Quadratic, D), u: tested(Quadratic, D), f: tested(Constant, D) });
+
 impl<const D: usize> Form for Centre<D> {
-    /// `x`, `u` and `f`.
-    const FIELDS: &[Field] = &[read(Quadratic, D), tested(Quadratic, D), tested(Constant, D)];
+    const FIELDS: &[Field] = &CentreFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let area = Patch::<T, D>::new(trial.slopes(0)).area;
-        test.set_vector(1, trial.vector::<D>(2) * -area);
-        test.set_vector(2, (trial.vector::<D>(0) - constant(self.0)) * area);
+        let CentreFields { x, u, f } = CentreFields::IDS;
+        let area = Patch::<T, D>::new(trial.slopes(x)).area;
+        test.set_vector(u, trial.vector::<D>(f) * -area);
+        test.set_vector(f, (trial.vector::<D>(x) - constant(self.0)) * area);
     }
 }
 
@@ -74,13 +84,17 @@ struct Corner<T, const D: usize> {
 }
 
 impl Wall<'_> {
-    /// The first field is `x`, and the second the wall's normal in the starting mesh.
-    fn corner<T: Real, const D: usize>(&self, trial: &Jets<T>) -> Corner<T, D> {
-        let tangents: Matrix<T, D> = trial.slopes(0);
+    fn corner<T: Real, const D: usize>(
+        &self,
+        trial: &Jets<T>,
+        x: FieldId,
+        wall_normal: FieldId,
+    ) -> Corner<T, D> {
+        let tangents: Matrix<T, D> = trial.slopes(x);
         let Patch { normal, gradients, .. } = Patch::new(tangents);
-        let start: Vector<T, D> = trial.vector(1);
+        let start: Vector<T, D> = trial.vector(wall_normal);
         let wall = self.shape.map_or(start, |shape| {
-            let x: Vector<T, D> = trial.vector(0);
+            let x: Vector<T, D> = trial.vector(x);
             let across = Vector::<T, D>::from_fn(|axis, _| shape.slope(x.as_slice(), axis));
             let agreement: T = across.dot(&start);
             unit(across) * T::from(agreement.re().signum())
@@ -100,12 +114,20 @@ pub(in crate::steady) struct Angle<'a, const D: usize> {
     pub angle: f64,
 }
 
+fields!(AngleFields {
+    x: read(Quadratic, D),
+    /// In the starting mesh.
+    wall_normal: read(Constant, D),
+    q: tested(Quadratic, 1),
+});
+
 impl<const D: usize> Form for Angle<'_, D> {
-    const FIELDS: &'static [Field] = &[read(Quadratic, D), read(Constant, D), tested(Quadratic, 1)];
+    const FIELDS: &'static [Field] = &AngleFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let Corner { surface, wall, length, .. } = self.wall.corner::<T, D>(trial);
-        test.set_scalar(2, (surface.dot(&wall) + self.angle.cos()) * length);
+        let AngleFields { x, wall_normal, q } = AngleFields::IDS;
+        let Corner { surface, wall, length, .. } = self.wall.corner::<T, D>(trial, x, wall_normal);
+        test.set_scalar(q, (surface.dot(&wall) + self.angle.cos()) * length);
     }
 }
 
@@ -117,15 +139,24 @@ pub(in crate::steady) struct Pull<'a, const D: usize> {
     pub tension: f64,
 }
 
+fields!(PullFields {
+    x: read(Quadratic, D),
+    /// In the starting mesh.
+    wall_normal: read(Constant, D),
+    u: tested(Quadratic, D),
+});
+
 impl<const D: usize> Form for Pull<'_, D> {
-    const FIELDS: &'static [Field] = &[read(Quadratic, D), read(Constant, D), tested(Quadratic, D)];
+    const FIELDS: &'static [Field] = &PullFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let Corner { surface, wall, onward, length } = self.wall.corner::<T, D>(trial);
+        let PullFields { x, wall_normal, u } = PullFields::IDS;
+        let Corner { surface, wall, onward, length } =
+            self.wall.corner::<T, D>(trial, x, wall_normal);
         let direction = self.angle.map_or(onward, |angle| {
             unit(surface - wall * surface.dot(&wall)) * T::from(angle.cos())
                 + wall * T::from(angle.sin())
         });
-        test.set_vector(2, direction * (length * -self.tension));
+        test.set_vector(u, direction * (length * -self.tension));
     }
 }
