@@ -7,6 +7,9 @@ use rayon::prelude::*;
 const DEPTH: usize = 24;
 /// The numbers that one thread takes at a time.
 const CHUNK: usize = 16_384;
+/// A difference is dropped if less than this share of it is new, since scaling that up would
+/// magnify its rounding.
+const INDEPENDENT: f64 = 1e-8;
 
 /// A weighted correction `f` with its `x + f`, or a difference of such pairs.
 #[derive(Clone)]
@@ -38,7 +41,7 @@ impl Anderson {
                 difference.subtract(dot(&old.correction, &difference.correction), old);
             }
             let length = difference.length();
-            if length > 1e-8 * whole {
+            if length > INDEPENDENT * whole {
                 let Pair { correction, image } = &mut difference;
                 correction.iter_mut().chain(image).for_each(|x| *x /= length);
                 self.differences.push(difference);

@@ -1,5 +1,5 @@
 //! Makes a remeshing keep each material's area, by the least shift of the outline where it changed.
-//! The goal is the area just before, so an error of the time steps is never hidden.
+//! The target is the area just before, so an error of the time steps is never hidden.
 
 use std::collections::HashSet;
 
@@ -10,27 +10,33 @@ use super::liquid::Liquid;
 use super::topology::Topology;
 
 /// How readily an unchanged node shifts, beside a changed one.
-const RELUCTANCE: f64 = 1e-3;
+const UNCHANGED_WEIGHT: f64 = 1e-3;
 /// In one round a node shifts by at most this share of its thinnest triangle.
-const STRIDE: f64 = 0.15;
+const MAX_SHIFT: f64 = 0.15;
+/// A round's shifts are linearised and limited, so it may take several to reach the areas.
+const MAX_ROUNDS: usize = 8;
+/// An error under this share of the whole area is as small as rounding allows.
+const TOLERANCE: f64 = 1e-13;
+/// Unchanged nodes shift this much more readily each round, in case the changed ones lack the room.
+const WEIGHT_GROWTH: f64 = 10.0;
 
 pub(super) fn restore(
     liquid: &mut Liquid,
     topology: &Topology,
-    goals: &[f64],
+    targets: &[f64],
     changed: &HashSet<usize>,
     cell: f64,
 ) {
     let mut nodes = Vec::from_iter(topology.outline.iter().flat_map(|edge| edge.ends));
     nodes.sort_unstable();
     nodes.dedup();
-    let (count, mut others) = (goals.len(), RELUCTANCE);
-    for _ in 0..8 {
-        let lacks = DVector::from_iterator(
+    let (count, mut others) = (targets.len(), UNCHANGED_WEIGHT);
+    for _ in 0..MAX_ROUNDS {
+        let deficits = DVector::from_iterator(
             count,
-            goals.iter().zip(liquid.areas()).map(|(goal, area)| goal - area),
+            targets.iter().zip(liquid.areas()).map(|(target, area)| target - area),
         );
-        if lacks.amax() <= 1e-13 * goals.iter().sum::<f64>() {
+        if deficits.amax() <= TOLERANCE * targets.iter().sum::<f64>() {
             return;
         }
         // For each node: its room, its weight, and the gradient of each material's area.
@@ -50,12 +56,14 @@ pub(super) fn restore(
         // In a full vessel the areas are not independent.
         let ridge =
             DMatrix::identity(count, count) * (1e-10 * matrix.trace() + 1e-12 * cell * cell);
-        let Some(forces) = (matrix + ridge).cholesky().map(|it| it.solve(&lacks)) else { return };
+        let Some(forces) = (matrix + ridge).cholesky().map(|it| it.solve(&deficits)) else {
+            return;
+        };
         for (&node, (room, weight, gradients)) in nodes.iter().zip(levers) {
             let shift =
                 weight * gradients.iter().zip(&forces).map(|(it, force)| it * force).sum::<DVec2>();
-            liquid.nodes[node].x += shift.clamp_length_max(STRIDE * room);
+            liquid.nodes[node].x += shift.clamp_length_max(MAX_SHIFT * room);
         }
-        others = (10.0 * others).min(1.0);
+        others = (WEIGHT_GROWTH * others).min(1.0);
     }
 }

@@ -11,6 +11,8 @@ use super::equations::outer;
 
 /// The sine of the least angle that counts as a corner.
 const CORNER: f64 = 0.4;
+/// These narrow a crossing almost to rounding, since its normal is the difference of two close ones.
+const BISECTIONS: usize = 48;
 
 /// Where a line crosses an edge of the lattice.
 struct Crossing<L> {
@@ -80,7 +82,7 @@ pub(super) fn cross<L: Eq>([from, to]: [DVec2; 2], label: &impl Fn(DVec2) -> L) 
         let halve = |[a, b]: [DVec2; 2], _| {
             if label(a.midpoint(b)) == own { [a.midpoint(b), b] } else { [a, a.midpoint(b)] }
         };
-        (0..48).fold([from + offset, to + offset], halve)[0]
+        (0..BISECTIONS).fold([from + offset, to + offset], halve)[0]
     });
     (x, (beside - x).perp().normalize_or_zero())
 }

@@ -19,10 +19,12 @@ use crate::scene::{Scene, Scheme};
 /// A triangle counts as having at least this share of its first area, so that one which turns over
 /// within a step does no harm before it is remeshed.
 const SQUASHED: f64 = 0.1;
+/// The fewest items that a thread takes, since handing out work has a cost of its own.
+const LEAST_PER_THREAD: usize = 1500;
 
 /// `compute(0)`, `compute(1)` and so on, in parallel if there are enough.
 pub(super) fn each<T: Send>(count: usize, compute: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
-    (0..count).into_par_iter().with_min_len(1500).map(compute).collect()
+    (0..count).into_par_iter().with_min_len(LEAST_PER_THREAD).map(compute).collect()
 }
 
 /// A number for each unknown or equation: `V` and `p` at each node, and then the jumps.

@@ -46,6 +46,10 @@ use crate::text::near;
 const DRIFT: f64 = 1e-5;
 /// Beside the factors: the triangles, their copies while remeshing, and the iteration's vectors.
 const BYTES_PER_NODE: usize = 1800;
+/// Divides a step that drifted, which was solved and so is only a little too long.
+const DRIFT_SHORTENING: f64 = 2.0;
+/// Divides a step whose solve failed, by more, since only a few attempts are allowed.
+const FAILURE_SHORTENING: f64 = 4.0;
 
 /// The nodes of a scene's first mesh, and roughly the bytes that a step on it needs.
 pub(crate) fn size(scene: &Scene) -> Result<(usize, u64), LagrangianError> {
@@ -141,7 +145,7 @@ impl Flow {
         let (time, frame_time) = (self.measurements.time, self.scene.time.frame_time(self.frame));
         self.iterations = 0;
         let (end, residual) = self.timed("solve", |flow| flow.advance(frame_time))?;
-        let lost = self.timed("remesh", Self::mend)?;
+        let lost = self.timed("remesh", Self::remesh_if_due)?;
         let measured =
             self.timed("measure", |flow| measure::measurements(&flow.scene, &flow.liquid, true));
         let before = &self.measurements;
@@ -179,18 +183,18 @@ impl Flow {
         Rule::new([last_dt, dt], gravity, self.settings.damping, alpha)
     }
 
-    /// Moves the liquid towards the time `goal`. Returns the time reached, and the solve's error.
-    fn advance(&mut self, goal: f64) -> Result<(f64, f64), LagrangianError> {
+    /// Moves the liquid towards the time `until`. Returns the time reached, and the solve's error.
+    fn advance(&mut self, until: f64) -> Result<(f64, f64), LagrangianError> {
         let (time, mut attempts) = (self.measurements.time, 1);
         self.trend.step = self.step_limit()?;
         loop {
-            let end = step_end(time, goal, self.trend.step);
+            let end = step_end(time, until, self.trend.step);
             let shortening = match self.attempt(self.rule(end - time)) {
-                Ok((liquid, _)) if attempts < ATTEMPTS && self.drifts(&liquid) => 2.0,
+                Ok((liquid, _)) if attempts < ATTEMPTS && self.drifts(&liquid) => DRIFT_SHORTENING,
                 Err(LagrangianError::NotConverged { .. } | LagrangianError::NotFinite)
                     if attempts < ATTEMPTS =>
                 {
-                    4.0
+                    FAILURE_SHORTENING
                 }
                 Err(error) => return Err(error),
                 Ok((liquid, error)) => {
@@ -248,8 +252,8 @@ impl Flow {
         Ok((Liquid { nodes, triangles: self.liquid.triangles.clone(), jumps }, solution.error))
     }
 
-    /// Remeshes, if that is due. Returns the area that has left the domain.
-    fn mend(&mut self) -> Result<f64, LagrangianError> {
+    /// Returns the area that has left the domain.
+    fn remesh_if_due(&mut self) -> Result<f64, LagrangianError> {
         let (walls, place) = (Walls(&self.scene), |x: glam::DVec2| near(x.extend(0.0), 2));
         match wear::wear(&self.liquid, &self.topology, walls) {
             Some(_) if self.settings.remesh => {

@@ -8,6 +8,9 @@ use glam::{DMat2, DVec2};
 
 use super::equations::{Equations, Geometry, Matter, outer};
 
+/// An edge counts as at least this many cells long, since its stiffness is divided by its length.
+const SHORTEST_EDGE: f64 = 0.1;
+
 pub(super) struct Operators<'a> {
     pub equations: &'a Equations<'a>,
     pub geometry: &'a [Geometry],
@@ -47,7 +50,7 @@ impl Operators<'_> {
                     topology.star(node).map(|(it, _)| matter[it].density).fold(0.0, f64::max);
                 let weight = density * (-rule.gravity.dot(normal)).max(0.0) * length / 2.0;
                 let tension = scene.materials[edge.material].surface_tension
-                    / length.max(0.1 * scene.domain.cell);
+                    / length.max(SHORTEST_EDGE * scene.domain.cell);
                 stiffness[node] += normal * normal * (weight + tension) * rule.reach();
             }
         }

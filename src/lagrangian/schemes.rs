@@ -26,6 +26,8 @@ const LEAK: f64 = 1e-9;
 const PROJECTED: f64 = 0.999;
 /// Of the viscosity, in the term that Cahouet and Chabard (1988) add to the pressure's correction.
 const VISCOUS_SHARE: f64 = 0.6;
+/// Where the diagonal of `A` is over this many times `c M`, `K` outweighs `c M`.
+const VISCOUS_RATIO: f64 = 2.0;
 
 /// The diagonals of one step's matrices.
 pub(super) struct Diagonals {
@@ -54,7 +56,7 @@ impl Diagonals {
                 .map(|(sum, surface)| sum.truncate() + surface)
                 .collect(),
             viscous: areas.iter().map(|sum| sum.x / (sum.y * sum.y)).collect(),
-            is_viscous: sums.iter().any(|sum| sum.x.max(sum.y) > 2.0 * sum.z),
+            is_viscous: sums.iter().any(|sum| sum.x.max(sum.y) > VISCOUS_RATIO * sum.z),
             surface,
         }
     }

@@ -23,6 +23,10 @@ const FLUX: f64 = 1e-4;
 const REST: f64 = 1e-3;
 /// Factors are renewed when `c` has changed by this share.
 const DRIFT: f64 = 0.2;
+/// New factors cost about as much as this many iterations, so they are due when as many are lost.
+const FACTORISATION_COST: u32 = 8;
+/// The share of the tension that counts as a load on a node, whose two edges' pulls mostly cancel.
+const TENSION_LOAD: f64 = 0.1;
 
 pub(super) struct Solution {
     pub unknowns: Vector,
@@ -34,12 +38,12 @@ pub(super) struct Solution {
 #[derive(Default)]
 pub(super) struct Solver {
     factors: Factors,
-    pub age: Age,
+    pub history: FactorHistory,
 }
 
 /// Where the factors came from, and how well they have served.
 #[derive(Clone, Default, serde::Deserialize, serde::Serialize)]
-pub(super) struct Age {
+pub(super) struct FactorHistory {
     /// What they were made for, unless they are due.
     origin: Option<(Liquid, Rule)>,
     /// The fewest iterations that a solve has taken with them, and those that were taken beyond that.
@@ -49,20 +53,20 @@ pub(super) struct Age {
 }
 
 impl Solver {
-    /// With the very factors that it had at that `age`.
-    pub fn aged(
-        age: Age,
+    /// With the very factors that it had with that `history`.
+    pub fn restored(
+        history: FactorHistory,
         scene: &Scene,
         settings: &Lagrangian,
         topology: &Topology,
     ) -> Result<Self, LagrangianError> {
         let mut factors = Factors::default();
-        if let Some((liquid, rule)) = &age.origin {
+        if let Some((liquid, rule)) = &history.origin {
             let equations = &Equations::new(scene, settings.scheme, liquid, topology, *rule);
             let operators = &Operators { equations, geometry: &equations.geometry(&liquid.nodes) };
-            factors.renew(&age.settings(settings), operators, &Diagonals::new(operators))?;
+            factors.renew(&history.settings(settings), operators, &Diagonals::new(operators))?;
         }
-        Ok(Self { factors, age })
+        Ok(Self { factors, history })
     }
 
     fn renew(
@@ -72,8 +76,8 @@ impl Solver {
         diagonals: &Diagonals,
     ) -> Result<(), LagrangianError> {
         let Equations { liquid, rule, .. } = *operators.equations;
-        self.factors.renew(&self.age.settings(settings), operators, diagonals)?;
-        (self.age.origin, self.age.fewest, self.age.excess) =
+        self.factors.renew(&self.history.settings(settings), operators, diagonals)?;
+        (self.history.origin, self.history.fewest, self.history.excess) =
             (Some((liquid.clone(), rule)), u32::MAX, 0);
         Ok(())
     }
@@ -100,7 +104,7 @@ impl Solver {
         let operators = &Operators { equations, geometry };
         let diagonals = Diagonals::new(operators);
         if self
-            .age
+            .history
             .origin
             .as_ref()
             .is_none_or(|(_, rule)| (rule.rate() / equations.rule.rate() - 1.0).abs() > DRIFT)
@@ -117,11 +121,11 @@ impl Solver {
             *count += 1;
             if iteration == STALLED
                 && matches!(
-                    self.age.settings(settings).scheme,
+                    self.history.settings(settings).scheme,
                     Scheme::Fsmi | Scheme::Fsmd | Scheme::Fsmdi
                 )
             {
-                (self.factors, self.age.has_stalled, anderson) =
+                (self.factors, self.history.has_stalled, anderson) =
                     (Factors::default(), true, Anderson::default());
                 self.renew(settings, operators, &diagonals)?;
             }
@@ -137,7 +141,7 @@ impl Solver {
             jumps.iter().for_each(|jump| jump.correct((nodal, fluxes), &mut nodes, &mut rises));
             let correction = Vector::new(nodes, &rises);
             if !correction.0.iter().sum::<f64>().is_finite() {
-                self.age.origin = None;
+                self.history.origin = None;
                 return Err(LagrangianError::NotFinite);
             }
             anderson.advance(&mut unknowns.0, &correction.0, &weights.0);
@@ -153,26 +157,26 @@ impl Solver {
             error = (change / speed.max(rest).max(f64::MIN_POSITIVE)).max(leak / flux_scale);
             if error <= solver.tolerance {
                 if !only_settles {
-                    self.age.add(iteration);
+                    self.history.add(iteration);
                 }
                 return Ok(Solution { unknowns, error });
             }
         }
-        self.age.origin = None;
+        self.history.origin = None;
         Err(LagrangianError::NotConverged { iterations: limit, error })
     }
 }
 
-impl Age {
+impl FactorHistory {
     fn settings(&self, asked: &Lagrangian) -> Lagrangian {
         Lagrangian { scheme: if self.has_stalled { Scheme::Vp } else { asked.scheme }, ..*asked }
     }
 
-    /// New factors cost about as much as 8 iterations, so they are due when as many are lost.
+    /// Counts a solve, and makes the factors due if they have served badly.
     fn add(&mut self, iterations: u32) {
         self.fewest = self.fewest.min(iterations);
         self.excess += iterations - self.fewest;
-        self.origin.take_if(|_| self.excess > 8);
+        self.origin.take_if(|_| self.excess > FACTORISATION_COST);
     }
 }
 
@@ -199,6 +203,6 @@ fn loaded_speed(operators: &Operators, diagonals: &Diagonals) -> f64 {
         weights
             .iter()
             .zip(&diagonals.momentum)
-            .map(|(weight, a)| (weight + 0.1 * tension) / a.max_element()),
+            .map(|(weight, a)| (weight + TENSION_LOAD * tension) / a.max_element()),
     )
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::liquid::Liquid;
-use super::solve::{Age, Solver};
+use super::solve::{FactorHistory, Solver};
 use super::topology::Topology;
 use super::{Flow, LagrangianError};
 use crate::measurements::Measurements;
@@ -13,7 +13,7 @@ use crate::pace::Trend;
 pub(crate) struct State {
     liquid: Liquid,
     topology: Topology,
-    age: Age,
+    history: FactorHistory,
     is_settled: bool,
     measurements: Measurements,
     trend: Trend,
@@ -24,7 +24,7 @@ impl Flow {
         State {
             liquid: self.liquid.clone(),
             topology: self.topology.clone(),
-            age: self.solver.age.clone(),
+            history: self.solver.history.clone(),
             is_settled: self.is_settled,
             measurements: self.measurements.clone(),
             trend: self.trend,
@@ -33,7 +33,8 @@ impl Flow {
 
     /// `state` must be from the same scene.
     pub fn restore(&mut self, state: State) -> Result<(), LagrangianError> {
-        self.solver = Solver::aged(state.age, &self.scene, &self.settings, &state.topology)?;
+        self.solver =
+            Solver::restored(state.history, &self.scene, &self.settings, &state.topology)?;
         self.frame = self.scene.time.frame_after(state.measurements.time);
         (self.liquid, self.topology, self.is_settled) =
             (state.liquid, state.topology, state.is_settled);

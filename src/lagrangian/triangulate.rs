@@ -15,6 +15,8 @@ const SPARSE: f64 = 0.95;
 const THIN: f64 = 0.08;
 /// The same for one material within another, which stirring would draw out without end.
 const FILAMENT: f64 = 0.2;
+/// New nodes make new triangles, which may need nodes in turn, so refinement takes several rounds.
+const MAX_REFINEMENTS: usize = 4;
 
 /// What the new triangles are to cover.
 pub(super) trait Region: Sync {
@@ -118,7 +120,7 @@ impl Mesher {
                 mesh.try_add_constraint(from, to);
             }
         }
-        for _ in 0..4 {
+        for _ in 0..MAX_REFINEMENTS {
             let new =
                 Vec::from_iter(mesh.inner_faces().filter_map(|face| self.refinement(face, region)));
             if new.is_empty() {

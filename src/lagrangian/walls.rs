@@ -12,6 +12,8 @@ pub(super) const REACH: f64 = 0.03;
 /// The number of the solids, taken together. Those before it are the domain's walls: low and high in
 /// `x`, and then in `y`.
 const SOLIDS: usize = 4;
+/// Newton's steps towards a solid. One is not enough where it is curved, or its distance inexact.
+const PROJECTIONS: usize = 6;
 
 /// A set of walls, with a bit for each number.
 #[derive(Clone, Copy, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
@@ -129,7 +131,7 @@ impl Walls<'_> {
     pub fn on_solid(self, start: DVec2) -> DVec2 {
         let freedom =
             self.freedom(self.contacts(start).shared(Contacts(!Contacts::SOLIDS.0)), false);
-        let end = (0..6).fold(start, |x, _| {
+        let end = (0..PROJECTIONS).fold(start, |x, _| {
             let way = self.normal(SOLIDS, x) * freedom;
             x - way * self.solid_gap(x) / way.length_squared().max(0.01)
         });

@@ -14,7 +14,7 @@ use super::record::{Destination, Record, Summary, heed, keep};
 use crate::output::{Chart, Curve, Scale, stack, vtu, write_whole};
 use crate::render::FlowPainter;
 use crate::scene::{AXES, SteadyScene};
-use crate::steady::{Continuation, Solution, Step};
+use crate::steady::{Continuation, SavedState, Solution, Step};
 
 /// How long the movie shows each step, in seconds.
 const DWELL: f64 = 0.25;
@@ -31,10 +31,10 @@ pub(crate) fn steady(
     mut watch: impl FnMut(&Step) -> ControlFlow<()>,
 ) -> Result<Summary<Results>, RunError> {
     let (medium, mut summary) = (FlowPainter::new(scene), Summary::new("steady", "CPU"));
-    let (mut path, mut bookmark) = (Vec::new(), None);
+    let (mut path, mut saved) = (Vec::new(), None::<SavedState>);
     if let Some(checkpoint) = &to.checkpoint {
         let results: String;
-        (results, path, bookmark) = checkpoint.state(to.path)?;
+        (results, path, saved) = checkpoint.state(to.path)?;
         summary.results = serde_json::from_str(&results).unwrap_or_default();
         summary.steps = path.len().saturating_sub(1) as u64;
     }
@@ -42,8 +42,8 @@ pub(crate) fn steady(
         let started = Instant::now();
         let follow = || {
             let mut continuation = Continuation::new(Arc::clone(scene));
-            if let Some(bookmark) = bookmark {
-                continuation.restore(bookmark)?;
+            if let Some(saved) = saved {
+                continuation.restore(saved)?;
             }
             while !continuation.is_finished() {
                 let step = continuation.step()?;

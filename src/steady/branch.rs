@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::corrector::{Corrector, Root, dot, knob_of, moved};
+use super::corrector::{Corrector, Root, dot, moved, parameter_of};
 use super::error::Cause;
 
 /// A step over which the branch turns by more than this cosine may have cut a corner, and is halved.
@@ -11,13 +11,26 @@ const SHARPEST_TURN: f64 = 0.8;
 const SHORTEST: f64 = 1.0 / 512.0;
 /// A fold is where the parameter's share of the tangent is under this. The error in it is the square.
 const FOLD: f64 = 1e-3;
+/// Under this share the tangent is found again with new factors, since old ones mislead near a fold.
 const NEAR_FOLD: f64 = 0.3;
 /// The most steps, beyond those that were asked for.
 const MAX_EXTRA_STEPS: u32 = 200;
+/// The longest step, as a multiple of the first, so that easy steps cannot grow without end.
+const LONGEST: f64 = 2.0;
+/// The next step's factor, by the iterations that this one took: few show that it could be longer.
+const GROWTH: [f64; 4] = [2.0, 2.0, 1.5, 1.2];
+/// The factor after more iterations than that, which show that the prediction was poor.
+const SHRINKAGE: f64 = 0.8;
+/// Stretching a step by up to this factor is better than leaving a sliver for the next.
+const LAST_STRETCH: f64 = 1.25;
+/// Each try at a fold's place costs a solve, so after this many the last is taken.
+const MAX_FOLD_ITERATIONS: usize = 6;
+/// A branch that starts from nothing at all has a speed under this, and none to compare with.
+const NO_SPEED: f64 = 1e-50;
 
 /// Where a branch is to be followed to.
 #[derive(Clone, Deserialize, Serialize)]
-pub(super) struct Goal {
+pub(super) struct Target {
     pub value: f64,
     /// The fewest steps to take.
     pub steps: u32,
@@ -25,17 +38,16 @@ pub(super) struct Goal {
     pub folds: u32,
 }
 
-/// A point of the branch, with the tangent there.
 #[derive(Clone, Deserialize, Serialize)]
-struct Station {
+struct PointWithTangent {
     root: Root,
     tangent: Vec<f64>,
 }
 
 #[derive(Clone, Deserialize, Serialize)]
 pub(super) struct Branch {
-    goal: Goal,
-    here: Station,
+    target: Target,
+    here: PointWithTangent,
     /// The weight of each number of a point in the length of a step.
     weights: Vec<f64>,
     /// 1 while the parameter rises, and −1 while it falls.
@@ -50,18 +62,18 @@ pub(super) struct Branch {
 }
 
 impl Branch {
-    /// `point` must be a solution, and not at the goal already.
-    pub fn new(corrector: &mut Corrector, point: Vec<f64>, goal: Goal) -> Result<Self, Cause> {
-        let span = goal.value - knob_of(&point);
+    /// `point` must be a solution, and not at the target already.
+    pub fn new(corrector: &mut Corrector, point: Vec<f64>, target: Target) -> Result<Self, Cause> {
+        let span = target.value - parameter_of(&point);
         corrector.range = span.abs();
         corrector.linearise(&point)?;
         let weights = weights(corrector, &point)?;
         let tangent = normalised(corrector.direction(&point)?, &weights, span.signum());
-        let step = span / knob_of(&tangent) / f64::from(goal.steps);
-        let here = Station { root: Root { point, corrections: Vec::new() }, tangent };
+        let step = span / parameter_of(&tangent) / f64::from(target.steps);
+        let here = PointWithTangent { root: Root { point, corrections: Vec::new() }, tangent };
         let (sense, folds) = (span.signum(), Vec::new());
         Ok(Self {
-            goal,
+            target,
             here,
             weights,
             sense,
@@ -78,23 +90,24 @@ impl Branch {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.folds.len() == self.goal.folds as usize
-            && knob_of(&self.here.root.point) == self.goal.value
+        self.folds.len() == self.target.folds as usize
+            && parameter_of(&self.here.root.point) == self.target.value
     }
 
     /// Takes one step, as long as will converge.
     pub fn advance(&mut self, corrector: &mut Corrector) -> Result<(), Cause> {
-        let left = self.goal.value - knob_of(&self.here.root.point);
-        let (passed, wanted) = (self.folds.len(), self.goal.folds as usize);
+        let left = self.target.value - parameter_of(&self.here.root.point);
+        let (passed, wanted) = (self.folds.len(), self.target.folds as usize);
         if (self.is_at_fold && passed > wanted) || (passed == wanted && left * self.sense < 0.0) {
             return Err(Cause::PastFold);
-        } else if self.taken == self.goal.steps + MAX_EXTRA_STEPS {
+        } else if self.taken == self.target.steps + MAX_EXTRA_STEPS {
             return Err(Cause::Endless(self.taken));
         }
         self.weights = weights(corrector, &self.here.root.point)?;
         self.here.tangent = normalised(std::mem::take(&mut self.here.tangent), &self.weights, 1.0);
-        let even = corrector.range / f64::from(self.goal.steps) / knob_of(&self.here.tangent).abs();
-        self.step = self.step.min(even).min(2.0 * self.first_step);
+        let even =
+            corrector.range / f64::from(self.target.steps) / parameter_of(&self.here.tangent).abs();
+        self.step = self.step.min(even).min(LONGEST * self.first_step);
         let next = loop {
             match self.attempt(corrector) {
                 Ok(next) => break next,
@@ -107,57 +120,64 @@ impl Branch {
                 Err(_) => self.step /= 2.0,
             }
         };
-        self.step *= [2.0, 2.0, 1.5, 1.2].get(next.root.corrections.len() - 1).unwrap_or(&0.8);
+        self.step *= GROWTH.get(next.root.corrections.len() - 1).unwrap_or(&SHRINKAGE);
         (self.here, self.taken) = (next, self.taken + 1);
         if self.is_at_fold {
-            self.folds.push(knob_of(&self.here.root.point));
+            self.folds.push(parameter_of(&self.here.root.point));
             self.sense = -self.sense;
         }
         Ok(())
     }
 
-    fn attempt(&mut self, corrector: &mut Corrector) -> Result<Station, Cause> {
+    fn attempt(&mut self, corrector: &mut Corrector) -> Result<PointWithTangent, Cause> {
         let (point, tangent) = (&self.here.root.point, &self.here.tangent);
-        let is_last_leg = self.folds.len() == self.goal.folds as usize;
-        let to_goal = (self.goal.value - knob_of(point)) / knob_of(tangent);
-        // Stretching a step a little is better than leaving a sliver for the next.
-        if is_last_leg && (0.0..=1.25 * self.step).contains(&to_goal) {
-            self.step = self.step.min(to_goal);
-            return self.land(corrector, moved(point, to_goal, tangent));
+        let is_last_leg = self.folds.len() == self.target.folds as usize;
+        let to_target = (self.target.value - parameter_of(point)) / parameter_of(tangent);
+        if is_last_leg && (0.0..=LAST_STRETCH * self.step).contains(&to_target) {
+            self.step = self.step.min(to_target);
+            return self.land(corrector, moved(point, to_target, tangent));
         }
-        let mut next = self.station(corrector, self.step)?;
-        let is_fold = knob_of(&next.tangent) * self.sense < 0.0;
+        let mut next = self.point_at(corrector, self.step)?;
+        let is_fold = parameter_of(&next.tangent) * self.sense < 0.0;
         if is_fold {
             next = self.fold(corrector, next)?;
         }
-        let [from, to] = [point, &next.root.point].map(|point| knob_of(point));
-        if is_last_leg && (to - self.goal.value) * self.sense > 0.0 {
+        let [from, to] = [point, &next.root.point].map(|point| parameter_of(point));
+        if is_last_leg && (to - self.target.value) * self.sense > 0.0 {
             let chord = moved(&next.root.point, -1.0, point);
             return self
-                .land(corrector, moved(point, (self.goal.value - from) / (to - from), &chord));
+                .land(corrector, moved(point, (self.target.value - from) / (to - from), &chord));
         }
         self.is_at_fold = is_fold;
         Ok(next)
     }
 
-    /// Solves at the goal.
-    fn land(&mut self, corrector: &mut Corrector, mut guess: Vec<f64>) -> Result<Station, Cause> {
+    /// Solves at the target.
+    fn land(
+        &mut self,
+        corrector: &mut Corrector,
+        mut guess: Vec<f64>,
+    ) -> Result<PointWithTangent, Cause> {
         guess.pop();
-        guess.push(self.goal.value);
+        guess.push(self.target.value);
         let root = corrector.correct(guess, None)?;
-        let station = self.with_tangent(corrector, root)?;
+        let reached = self.with_tangent(corrector, root)?;
         self.is_at_fold = false;
         // Close to a fold, Newton's method may cross to the branch's other side.
-        if knob_of(&station.tangent) * self.sense > 0.0 {
-            Ok(station)
+        if parameter_of(&reached.tangent) * self.sense > 0.0 {
+            Ok(reached)
         } else {
             Err(Cause::NotConverged)
         }
     }
 
     /// The solution at `distance` along the tangent.
-    fn station(&self, corrector: &mut Corrector, distance: f64) -> Result<Station, Cause> {
-        let Station { root, tangent } = &self.here;
+    fn point_at(
+        &self,
+        corrector: &mut Corrector,
+        distance: f64,
+    ) -> Result<PointWithTangent, Cause> {
+        let PointWithTangent { root, tangent } = &self.here;
         let root =
             corrector.correct(moved(&root.point, distance, tangent), Some(&self.normal()))?;
         self.with_tangent(corrector, root)
@@ -167,7 +187,11 @@ impl Branch {
         self.here.tangent.iter().zip(&self.weights).map(|(t, weight)| t * weight).collect()
     }
 
-    fn with_tangent(&self, corrector: &mut Corrector, root: Root) -> Result<Station, Cause> {
+    fn with_tangent(
+        &self,
+        corrector: &mut Corrector,
+        root: Root,
+    ) -> Result<PointWithTangent, Cause> {
         let normal = self.normal();
         let find = |corrector: &Corrector| {
             let direction = corrector.direction(&root.point)?;
@@ -176,29 +200,33 @@ impl Branch {
         };
         let mut tangent = find(corrector)?;
         // The last factors are from a little way off, which matters only near a fold.
-        if knob_of(&tangent) * self.sense < NEAR_FOLD * corrector.range {
+        if parameter_of(&tangent) * self.sense < NEAR_FOLD * corrector.range {
             corrector.linearise(&root.point)?;
             tangent = find(corrector)?;
         }
         if dot(&tangent, &normal) > SHARPEST_TURN {
-            Ok(Station { root, tangent })
+            Ok(PointWithTangent { root, tangent })
         } else {
             Err(Cause::NotConverged)
         }
     }
 
     /// Finds the fold between here and `beyond`, by false position.
-    fn fold(&self, corrector: &mut Corrector, mut beyond: Station) -> Result<Station, Cause> {
+    fn fold(
+        &self,
+        corrector: &mut Corrector,
+        mut beyond: PointWithTangent,
+    ) -> Result<PointWithTangent, Cause> {
         let scale = self.sense / corrector.range;
-        let rise = |station: &Station| knob_of(&station.tangent) * scale;
+        let rise = |point: &PointWithTangent| parameter_of(&point.tangent) * scale;
         let mut ends = [(0.0, rise(&self.here)), (self.step, rise(&beyond))];
-        for _ in 0..6 {
+        for _ in 0..MAX_FOLD_ITERATIONS {
             if rise(&beyond).abs() < FOLD {
                 break;
             }
             let [(near, rising), (far, falling)] = ends;
             let distance = near + (far - near) * rising / (rising - falling);
-            beyond = self.station(corrector, distance)?;
+            beyond = self.point_at(corrector, distance)?;
             ends[usize::from(rise(&beyond) < 0.0)] = (distance, rise(&beyond));
         }
         Ok(beyond)
@@ -208,11 +236,10 @@ impl Branch {
 /// The mean square displacement, the mean square change of velocity and the parameter count alike.
 fn weights(corrector: &Corrector, point: &[f64]) -> Result<Vec<f64>, Cause> {
     let equations = &corrector.equations;
-    let scales = equations.scales(&corrector.context(knob_of(point))?, point);
+    let scales = equations.scales(&corrector.context(parameter_of(point))?, point);
     let nodes = Vec::from_iter(0..equations.scene.mesh.points.len());
     let mut weights = vec![0.0; point.len()];
-    // A branch that starts from nothing at all has no speed to compare with.
-    let speed = if scales.speed > 1e-50 { scales.speed } else { f64::INFINITY };
+    let speed = if scales.speed > NO_SPEED { scales.speed } else { f64::INFINITY };
     for (field, scale) in
         [(equations.entries.position, scales.length), (equations.entries.velocity, speed)]
     {

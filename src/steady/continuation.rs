@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::branch::{Branch, Goal};
-use super::corrector::{Corrector, Knob, Root, knob_of};
+use super::branch::{Branch, Target};
+use super::corrector::{Corrector, Parameter, Root, parameter_of};
 use super::entries::Entries;
 use super::equations::Equations;
 use super::error::{Cause, SteadyError};
@@ -35,7 +35,7 @@ impl Step {
 
 /// Enough to go on from a step exactly as if there had been no break.
 #[derive(Clone, Deserialize, Serialize)]
-pub(crate) struct Bookmark {
+pub(crate) struct SavedState {
     place: Place,
     /// Those of the [`Corrector`], and the regions' volumes in the mappings' reference.
     values: Vec<f64>,
@@ -125,18 +125,18 @@ impl Continuation {
     }
 
     /// `None` before the first step, and after a failure.
-    pub fn save(&self) -> Option<Bookmark> {
+    pub fn save(&self) -> Option<SavedState> {
         let Progress::At(corrector, place) = &self.progress else { return None };
-        Some(Bookmark {
+        Some(SavedState {
             place: place.clone(),
             values: corrector.values.clone(),
             volumes: corrector.equations.reference.volumes.clone(),
         })
     }
 
-    /// `bookmark` must be from the same scene. The next step is the one after it.
-    pub fn restore(&mut self, bookmark: Bookmark) -> Result<(), SteadyError> {
-        let Bookmark { place, values, volumes } = bookmark;
+    /// `saved` must be from the same scene. The next step is the one after it.
+    pub fn restore(&mut self, saved: SavedState) -> Result<(), SteadyError> {
+        let SavedState { place, values, volumes } = saved;
         let (equations, _) = Equations::new(&self.scene, &self.entries, false)
             .map_err(|cause| SteadyError::new(cause, &self.scene, Some(&values)))?;
         let mut corrector = Corrector::new(equations);
@@ -150,8 +150,8 @@ impl Continuation {
 fn advance(scene: &SteadyScene, corrector: &mut Corrector, place: &mut Place) -> Result<(), Cause> {
     corrector.forget_scales();
     let step_along = |stage: usize, branch: &mut Branch, corrector: &mut Corrector| {
-        (corrector.knob, corrector.range) =
-            (Knob::Parameter(stage), (scene.stages[stage].to - scene.stages[stage].from).abs());
+        (corrector.parameter, corrector.range) =
+            (Parameter::Stage(stage), (scene.stages[stage].to - scene.stages[stage].from).abs());
         branch.advance(corrector)
     };
     match place {
@@ -163,9 +163,9 @@ fn advance(scene: &SteadyScene, corrector: &mut Corrector, place: &mut Place) ->
             let mut point = std::mem::take(&mut done.root().point);
             point.pop();
             point.push(stage.from);
-            corrector.knob = Knob::Parameter(index);
-            let goal = Goal { value: stage.to, steps: stage.steps, folds: stage.folds };
-            let mut branch = Box::new(Branch::new(corrector, point, goal)?);
+            corrector.parameter = Parameter::Stage(index);
+            let target = Target { value: stage.to, steps: stage.steps, folds: stage.folds };
+            let mut branch = Box::new(Branch::new(corrector, point, target)?);
             step_along(index, &mut branch, corrector)?;
             *done = Place::Along(index, branch);
             Ok(())
@@ -179,10 +179,11 @@ fn report(corrector: &mut Corrector, place: &mut Place) -> Result<Step, Cause> {
         Place::Start(_) => (None, false),
         Place::Along(stage, branch) => (Some(*stage), branch.is_at_fold),
     };
-    let (knob, root) = (knob_of(&place.root().point), place.root());
-    let solution = Solution::new(&corrector.equations, &corrector.context(knob)?, &root.point)?;
+    let (parameter, root) = (parameter_of(&place.root().point), place.root());
+    let solution =
+        Solution::new(&corrector.equations, &corrector.context(parameter)?, &root.point)?;
     corrector.equations.rebase(&mut root.point);
-    corrector.values = corrector.values_at(knob);
+    corrector.values = corrector.values_at(parameter);
     Ok(Step {
         stage,
         values: corrector.values.clone(),

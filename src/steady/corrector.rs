@@ -12,12 +12,12 @@ use crate::text::near;
 
 /// The step of the central difference for `∂R/∂λ`, as a share of the parameter's range. Its error
 /// only slows the iteration, and does not move the solution.
-const NUDGE: f64 = 1e-6;
+const DIFFERENCE_STEP: f64 = 1e-6;
 
-/// What the last number of a point stands for.
-pub(super) enum Knob {
-    /// The parameter of this stage.
-    Parameter(usize),
+/// The continuation parameter: what the last number of a point stands for.
+pub(super) enum Parameter {
+    /// That of this stage.
+    Stage(usize),
     /// `s` in `R − (1 − s) R₀`, which has a known root at 0. It holds `R₀`.
     Homotopy(Vec<f64>),
 }
@@ -26,8 +26,8 @@ pub(super) struct Corrector {
     pub equations: Equations,
     /// Of the continued parameters.
     pub values: Vec<f64>,
-    pub knob: Knob,
-    /// Over which the knob is turned.
+    pub parameter: Parameter,
+    /// Over which the parameter is continued.
     pub range: f64,
     factors: Option<Lu>,
 }
@@ -39,7 +39,7 @@ pub(super) struct Root {
     pub corrections: Vec<f64>,
 }
 
-pub(super) fn knob_of(point: &[f64]) -> f64 {
+pub(super) fn parameter_of(point: &[f64]) -> f64 {
     point[point.len() - 1]
 }
 
@@ -55,25 +55,31 @@ pub(super) fn moved(point: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
 impl Corrector {
     pub fn new(equations: Equations) -> Self {
         let values = equations.scene.start();
-        Self { equations, values, knob: Knob::Homotopy(Vec::new()), range: 1.0, factors: None }
+        Self {
+            equations,
+            values,
+            parameter: Parameter::Homotopy(Vec::new()),
+            range: 1.0,
+            factors: None,
+        }
     }
 
-    pub fn values_at(&self, knob: f64) -> Vec<f64> {
+    pub fn values_at(&self, parameter: f64) -> Vec<f64> {
         let mut values = self.values.clone();
-        if let Knob::Parameter(stage) = self.knob {
-            values[stage] = knob;
+        if let Parameter::Stage(stage) = self.parameter {
+            values[stage] = parameter;
         }
         values
     }
 
-    pub fn context(&self, knob: f64) -> Result<Context, Cause> {
-        self.equations.context(&self.values_at(knob))
+    pub fn context(&self, parameter: f64) -> Result<Context, Cause> {
+        self.equations.context(&self.values_at(parameter))
     }
 
-    fn residual(&self, state: &[f64], knob: f64) -> Result<Vec<f64>, Cause> {
-        let mut residual = self.equations.residual(&self.context(knob)?, state)?;
-        if let Knob::Homotopy(first) = &self.knob {
-            residual.iter_mut().zip(first).for_each(|(r, first)| *r -= (1.0 - knob) * first);
+    fn residual(&self, state: &[f64], parameter: f64) -> Result<Vec<f64>, Cause> {
+        let mut residual = self.equations.residual(&self.context(parameter)?, state)?;
+        if let Parameter::Homotopy(first) = &self.parameter {
+            residual.iter_mut().zip(first).for_each(|(r, first)| *r -= (1.0 - parameter) * first);
         }
         Ok(residual)
     }
@@ -84,24 +90,32 @@ impl Corrector {
     }
 
     pub fn linearise(&mut self, point: &[f64]) -> Result<(), Cause> {
-        let (context, earlier) = (self.context(knob_of(point))?, self.factors.take());
+        let (context, earlier) = (self.context(parameter_of(point))?, self.factors.take());
         self.factors = Some(self.equations.factorise(&context, point, earlier)?);
         Ok(())
     }
 
-    /// `−J⁻¹ residual`, with `knob` after it.
-    fn response(&self, residual: &[f64], knob: f64) -> Result<Vec<f64>, Cause> {
+    /// `−J⁻¹ residual`, with `parameter` after it.
+    fn response(&self, residual: &[f64], parameter: f64) -> Result<Vec<f64>, Cause> {
         let solution = self.factors.as_ref().ok_or(Cause::NotConverged)?.solve(residual);
-        Ok(self.equations.system.expand(&solution).into_iter().map(|x| -x).chain([knob]).collect())
+        Ok(self
+            .equations
+            .system
+            .expand(&solution)
+            .into_iter()
+            .map(|x| -x)
+            .chain([parameter])
+            .collect())
     }
 
-    /// The branch's direction, per unit of the knob, by the last factorisation.
+    /// The branch's direction, per unit of the parameter, by the last factorisation.
     pub fn direction(&self, point: &[f64]) -> Result<Vec<f64>, Cause> {
         // At the end of a parameter's range, the difference is one-sided.
         let nudged = |sign: f64| {
-            let knob = knob_of(point) + sign * NUDGE * self.range;
-            let knob = if self.context(knob).is_ok() { knob } else { knob_of(point) };
-            self.residual(point, knob).map(|residual| (knob, residual))
+            let parameter = parameter_of(point) + sign * DIFFERENCE_STEP * self.range;
+            let parameter =
+                if self.context(parameter).is_ok() { parameter } else { parameter_of(point) };
+            self.residual(point, parameter).map(|residual| (parameter, residual))
         };
         let ((low, below), (high, above)) = (nudged(-1.0)?, nudged(1.0)?);
         let rate: Vec<f64> = above.iter().zip(below).map(|(a, b)| (a - b) / (high - low)).collect();
@@ -112,7 +126,8 @@ impl Corrector {
         Attempt { corrector: self, point, normal, direction: Vec::new() }
     }
 
-    /// Solves from `guess`, keeping to the plane through it that has this `normal`, or else to its knob.
+    /// Solves from `guess`, keeping to the plane through it that has this `normal`, or else to its
+    /// parameter.
     pub fn correct(&mut self, guess: Vec<f64>, normal: Option<&[f64]>) -> Result<Root, Cause> {
         let (tolerance, dimension) =
             (self.equations.scene.tolerance, self.equations.scene.mesh.dimension);
@@ -145,7 +160,7 @@ impl Iterate for Attempt<'_> {
     }
 
     fn correction(&mut self) -> Result<Vec<f64>, Cause> {
-        let residual = self.corrector.residual(&self.point, knob_of(&self.point))?;
+        let residual = self.corrector.residual(&self.point, parameter_of(&self.point))?;
         let plain = self.corrector.response(&residual, 0.0)?;
         Ok(match self.normal {
             Some(normal) => {
@@ -161,7 +176,7 @@ impl Iterate for Attempt<'_> {
 
     fn size(&self, correction: &[f64]) -> f64 {
         let Corrector { equations, range, .. } = &*self.corrector;
-        let context = self.corrector.context(knob_of(&self.point));
+        let context = self.corrector.context(parameter_of(&self.point));
         let Some(context) = context.ok().filter(|_| correction.iter().all(|x| x.is_finite()))
         else {
             return f64::NAN;
@@ -173,6 +188,6 @@ impl Iterate for Attempt<'_> {
             change.speed / scale.speed,
             change.stress / scale.stress,
         ];
-        shares.into_iter().fold(knob_of(correction).abs() / range, f64::max)
+        shares.into_iter().fold(parameter_of(correction).abs() / range, f64::max)
     }
 }

@@ -13,6 +13,11 @@ use crate::scene::SteadyScene;
 use crate::scene::steady::Mapping;
 use crate::text::near;
 
+/// Liquid at rest is judged by this share of the speed that its stresses would give it.
+const REST_SPEED: f64 = 0.1;
+/// Corrections are divided by the scales, so none may be 0.
+const LEAST_SCALE: f64 = 1e-100;
+
 pub(super) struct Equations {
     pub scene: Arc<SteadyScene>,
     pub entries: Arc<Entries>,
@@ -205,7 +210,7 @@ impl Equations {
                 .max(liquid.surface_tension / length)
                 .max(viscosity * speed / length);
         }
-        let speed = speed.max(0.1 * stress * length / viscosity);
-        Scales { length, speed: speed.max(1e-100), stress: stress.max(1e-100) }
+        let speed = speed.max(REST_SPEED * stress * length / viscosity);
+        Scales { length, speed: speed.max(LEAST_SCALE), stress: stress.max(LEAST_SCALE) }
     }
 }

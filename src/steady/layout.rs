@@ -189,8 +189,8 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Adds a term on a contact line. `fields` completes its fields from the surface's nodes, and the
-    /// entries of their positions and of the wall's normal.
+    /// Adds a term on a contact line. `fields` completes its fields from the surface's nodes, and
+    /// the entries of their positions and of the wall's normal.
     fn add_contact<F: Into<Vec<usize>>>(
         &mut self,
         line: &ContactLine,

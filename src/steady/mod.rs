@@ -17,7 +17,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use continuation::{Continuation, Step};
+pub(crate) use continuation::{Continuation, SavedState, Step};
 use entries::Entries;
 pub(crate) use error::{SteadyError, describe};
 pub(crate) use results::Solution;

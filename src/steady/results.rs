@@ -15,6 +15,8 @@ use crate::scene::steady::{Boundary, Closure, Kind};
 /// The share of the flow across a sealed vessel's boundary that may go missing. Interpolating an
 /// inflow's profile costs less than this.
 const LEAK: f64 = 0.02;
+/// A flux under this share of the speed's scale is no leak, or liquid at rest would fail on noise.
+const FLUX_NOISE: f64 = 1e-9;
 
 pub(crate) struct Solution {
     pub fields: Fields,
@@ -33,13 +35,18 @@ impl Solution {
         state: &[f64],
     ) -> Result<Self, Cause> {
         let (scene, mesh) = (&*equations.scene, equations.mesh(state));
-        let mut gauge =
-            Gauge { equations, context, state, mesh: &mesh, levels: vec![0.0; mesh.regions.len()] };
+        let mut post = Postprocessor {
+            equations,
+            context,
+            state,
+            mesh: &mesh,
+            levels: vec![0.0; mesh.regions.len()],
+        };
         for body in (0..mesh.regions.len())
             .filter(|&body| scene.bodies.closures[body] == Closure::PressureDatum)
         {
-            gauge.check_balance(body)?;
-            gauge.levels[scene.bodies.vessels.root(body)] = gauge.mean_pressure(body);
+            post.check_balance(body)?;
+            post.levels[scene.bodies.vessels.root(body)] = post.mean_pressure(body);
         }
         let is_surface =
             |(boundary, _): &&(usize, Side)| scene.setup.boundaries[*boundary].kind.is_surface();
@@ -48,7 +55,7 @@ impl Solution {
         let surface: Vec<DVec3> =
             surface::nodes(&mesh, &sides).into_iter().map(|node| mesh.points[node]).collect();
 
-        let mut results = gauge.totals();
+        let mut results = post.totals();
         if !surface.is_empty() {
             let Bounds { min, max } = surface.iter().copied().collect();
             for (axis, name) in AXES.iter().enumerate().take(mesh.dimension) {
@@ -60,10 +67,10 @@ impl Solution {
         }
         let shape = surface::deformation(&mesh, &sides).into_iter().flatten();
         results.extend(["deformation", "angle"].map(String::from).into_iter().zip(shape));
-        results.extend(gauge.by_region());
-        results.extend((0..mesh.boundaries.len()).flat_map(|boundary| gauge.on_boundary(boundary)));
+        results.extend(post.by_region());
+        results.extend((0..mesh.boundaries.len()).flat_map(|boundary| post.on_boundary(boundary)));
         let value = |cell: &Cell, local: usize| {
-            (gauge.velocity(cell.nodes[local]), gauge.pressure(cell, cell.shape.node(local)))
+            (post.velocity(cell.nodes[local]), post.pressure(cell, cell.shape.node(local)))
         };
         let liquid = |cell: usize| context.setup.regions[mesh.cells[cell].region].liquid;
         let properties =
@@ -78,7 +85,7 @@ impl Solution {
     }
 }
 
-struct Gauge<'a> {
+struct Postprocessor<'a> {
     equations: &'a Equations,
     context: &'a Context,
     state: &'a [f64],
@@ -87,7 +94,7 @@ struct Gauge<'a> {
     levels: Vec<f64>,
 }
 
-impl Gauge<'_> {
+impl Postprocessor<'_> {
     fn velocity(&self, node: usize) -> DVec3 {
         self.equations.entries.velocity.at(self.state, node)
     }
@@ -148,7 +155,7 @@ impl Gauge<'_> {
         let sides = || scene.outline.sides.iter().filter(is_own);
         let net = self.integral(sides(), |_, _, velocity, normal| velocity.dot(normal)).abs();
         let gross = self.integral(sides(), |_, _, velocity, _| velocity.length());
-        let noise = 1e-9
+        let noise = FLUX_NOISE
             * self.equations.scales(self.context, self.state).speed
             * self.integral(sides(), |_, _, _, _| 1.0);
         if net <= LEAK * gross + noise {

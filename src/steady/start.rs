@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
-use super::branch::{Branch, Goal};
-use super::corrector::{Corrector, Knob, Root};
+use super::branch::{Branch, Target};
+use super::corrector::{Corrector, Parameter, Root};
 use super::entries::Entries;
 use super::equations::Equations;
 use super::error::Cause;
 use crate::scene::SteadyScene;
+
+/// The fewest steps in which the residual is taken away, since all at once has already failed.
+const HOMOTOPY_STEPS: u32 = 3;
 
 /// The first solution. A surface's place is settled by the flow along it, so that flow is found
 /// first, on the mesh as it stands.
@@ -30,15 +33,18 @@ pub(super) fn start(
 
 /// Where Newton's method fails from `state`, its residual is taken away by degrees.
 fn first_root(corrector: &mut Corrector, state: Vec<f64>) -> Result<Root, Cause> {
-    let with_knob = |knob: f64| [&state[..], &[knob]].concat();
-    let direct = match corrector.correct(with_knob(1.0), None) {
+    let with_parameter = |parameter: f64| [&state[..], &[parameter]].concat();
+    let direct = match corrector.correct(with_parameter(1.0), None) {
         Ok(root) => return Ok(root),
         Err(cause) => cause,
     };
-    corrector.knob =
-        Knob::Homotopy(corrector.equations.residual(&corrector.context(0.0)?, &state)?);
-    let mut branch =
-        Branch::new(corrector, with_knob(0.0), Goal { value: 1.0, steps: 3, folds: 0 })?;
+    corrector.parameter =
+        Parameter::Homotopy(corrector.equations.residual(&corrector.context(0.0)?, &state)?);
+    let mut branch = Branch::new(
+        corrector,
+        with_parameter(0.0),
+        Target { value: 1.0, steps: HOMOTOPY_STEPS, folds: 0 },
+    )?;
     while !branch.is_finished() {
         match branch.advance(corrector) {
             Ok(()) => (),

@@ -6,6 +6,9 @@ use glam::DVec3;
 
 use crate::fem::{Mesh, Rule, Side};
 
+/// Each round keeps two thirds of a side, so these leave about 1e-9 of it.
+const SEARCH_ROUNDS: usize = 50;
+
 /// In 2D the nodes run along each curve, from its left end. In 3D they are in the mesh's order.
 pub(super) fn nodes(mesh: &Mesh, sides: &[&Side]) -> Vec<usize> {
     if mesh.dimension == 3 {
@@ -68,7 +71,7 @@ pub(super) fn deformation(mesh: &Mesh, sides: &[&Side]) -> Option<[f64; 2]> {
     let extreme = |sign: f64| {
         let within = |side: &&Side| {
             let (radius, mut ends) = (|at: f64| point(side, at) - moment / area, [0.0, 1.0]);
-            for _ in 0..50 {
+            for _ in 0..SEARCH_ROUNDS {
                 let thirds = [(2.0 * ends[0] + ends[1]) / 3.0, (ends[0] + 2.0 * ends[1]) / 3.0];
                 let worse = usize::from(
                     sign * radius(thirds[0]).length() > sign * radius(thirds[1]).length(),

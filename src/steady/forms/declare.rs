@@ -12,7 +12,7 @@ pub(super) const fn tested(order: Order, components: usize) -> Field {
 
 /// Defines a struct with a member for each field of a form, in `D` dimensions.
 ///
-/// `declared` gives the form's `FIELDS`, and `IDS` the handles by which its `at` reads and sets them.
+/// `declared` gives the form's `FIELDS`, and `IDS` the handles by which `at` reads and sets them.
 /// Filled with an element's entries for each field, the struct turns into one list in that order.
 macro_rules! fields {
     ($name:ident { $($(#[$doc:meta])* $member:ident: $field:expr),+ $(,)? }) => {
@@ -29,7 +29,9 @@ macro_rules! fields {
                 Self { $($member: $crate::fem::FieldId(Index::$member as usize)),+ }
             };
 
-            const fn declared<const D: usize>() -> [$crate::fem::Field; [$(stringify!($member)),+].len()] {
+            const COUNT: usize = [$(stringify!($member)),+].len();
+
+            const fn declared<const D: usize>() -> [$crate::fem::Field; Self::COUNT] {
                 [$($field),+]
             }
         }
