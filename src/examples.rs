@@ -94,5 +94,5 @@ pub(crate) fn find(name: &str) -> Option<&'static Example> {
 /// `scene` is an example's name, or else a scene's text.
 pub(crate) fn parse(scene: &str, overrides: &[&str]) -> Result<AnyScene, SceneError> {
     let (name, text) = find(scene).map_or(("the case", scene), |it| (it.name, it.text));
-    AnyScene::parse(name, text, overrides, Beside::Memory(ATTACHMENTS))
+    AnyScene::read(name, text, overrides, Beside::Memory(ATTACHMENTS))
 }

@@ -1,6 +1,23 @@
 //! A simulator of viscous liquids with free surfaces, on any Vulkan, Metal or DX12 GPU.
 //!
-//! Load a [`Scene`], step a [`Simulation`] of it, and read its [`Measurements`] or a [`Snapshot`]:
+//! Load an [`AnyScene`], step a [`Solver`] through it, and read each [`Row`] or an [`AnySnapshot`].
+//! That works for every method, and only the grid method opens a GPU:
+//!
+//! ```
+//! use viscid::{AnyScene, Solver};
+//!
+//! let scene = AnyScene::load("scenes/steady/meniscus.toml", &[])?;
+//! let mut solver = Solver::new(&scene, None)?;
+//! while let Some(row) = solver.step()? {
+//!     println!("the surface reaches {:?} m", row.get("max_y"));
+//! }
+//! let high_above = [0.0, 9.0, 0.0];
+//! assert_eq!(solver.snapshot()?.pressure(high_above), None);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! For the grid method, a [`Simulation`] of a [`Scene`] gives typed [`Measurements`], and a [`Snapshot`]
+//! with the level set:
 //!
 //! ```
 //! use viscid::{Gpu, Scene, Simulation};
@@ -34,6 +51,8 @@ mod pace;
 mod render;
 mod run;
 mod scene;
+mod snapshot;
+mod solver;
 mod steady;
 mod text;
 mod verify;
@@ -41,4 +60,6 @@ mod verify;
 pub use gpu::{AdapterInfo, Gpu, GpuError};
 pub use grid::{Simulation, SimulationError, Snapshot};
 pub use measurements::{Load, Measurements, ProbeReading};
-pub use scene::{Scene, SceneError};
+pub use scene::{AnyScene, Scene, SceneError};
+pub use snapshot::AnySnapshot;
+pub use solver::{Row, Solver, SolverError};

@@ -6,8 +6,14 @@ use crate::measurements::Measurements;
 use crate::scene::Scene;
 use crate::text::figures;
 
-/// A step that fails is tried this many times in all, each a quarter as long as the last.
+/// A step that fails is tried this many times in all, each shorter than the last by the second number.
 pub(crate) const ATTEMPTS: u32 = 4;
+pub(crate) const SHORTENING: f64 = 4.0;
+/// The longest step for gravity waves, in `√(h / g)`. One two cells long swings at `√(π g / h)`, and
+/// must turn through well under 2 radians in a step.
+const GRAVITY_WAVE_STEP: f64 = 0.7;
+/// A step may be this many times as long as the last, so that a limit which is about to bind is seen in time.
+const GROWTH: f64 = 2.0;
 /// A run that would need more steps than this is stopped.
 pub(crate) const MAX_STEPS: f64 = 1e9;
 
@@ -18,10 +24,10 @@ pub(crate) struct TooShort {
     pub cause: &'static str,
 }
 
-/// The end of the first of the equal steps to `goal`, so that none is a sliver.
-pub(crate) fn step_end(time: f64, goal: f64, limit: f64) -> f64 {
-    let steps = ((goal - time) / limit - 1e-6).ceil();
-    if steps <= 1.0 { goal } else { time + (goal - time) / steps }
+/// The end of the first of the equal steps to `event`, so that none is a sliver.
+pub(crate) fn step_end(time: f64, event: f64, limit: f64) -> f64 {
+    let steps = ((event - time) / limit - 1e-6).ceil();
+    if steps <= 1.0 { event } else { time + (event - time) / steps }
 }
 
 /// The limits that a scene's materials set.
@@ -90,7 +96,7 @@ impl Pace {
         let (h, gravity) = (scene.domain.cell, trend.gravity);
         let reach = scene.time.cfl * h;
         // The same two limits as for surface tension, for the waves that gravity drives.
-        let waves = (0.7 * (h / gravity).sqrt())
+        let waves = (GRAVITY_WAVE_STEP * (h / gravity).sqrt())
             .max(2.0 * self.kinematic[0] / (gravity * trend.height.max(h)));
         let limits = [
             (scene.time.max_step, "time.max_step"),
@@ -98,7 +104,10 @@ impl Pace {
             ((reach / trend.acceleration).sqrt(), "the liquid's acceleration"),
             (waves, "gravity"),
             (self.capillary, "surface tension"),
-            (if trend.step > 0.0 { 2.0 * trend.step } else { f64::INFINITY }, "the step before it"),
+            (
+                if trend.step > 0.0 { GROWTH * trend.step } else { f64::INFINITY },
+                "the step before it",
+            ),
         ];
         let (dt, cause) =
             limits.into_iter().chain(own).fold((scene.time.end, "time.end"), |least, limit| {

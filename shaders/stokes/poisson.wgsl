@@ -1,8 +1,11 @@
 // One V-cycle for −∇·(K ∇φ) = b, with φ = 0 in dropped cells. A coarse cell is the sum of its
 // children, which suits any geometry.
-//
-//   conductance   xyz: K on the faces between kept cells     w: K to dropped cells, summed
-//   potential     x: φ     y: b     z: 1 / the diagonal
+
+#field conductance {
+    face: xyz,    // K on the faces between kept cells
+    leak: w,      // K to dropped cells, summed
+}
+#field potential { value: x, rhs: y, inverse_diagonal: z }
 
 #part poisson_step
 #import tiles
@@ -18,8 +21,10 @@ const SECOND_WEIGHT = 1.577;
 #write potential
 fn begin_poisson(b: f32) {
     let k = conductance_star();
-    let diagonal = k.c.w + sum3(k.c.xyz + upper(k));
-    set_potential(here, select(vec4f(0.0), vec4f(FIRST_WEIGHT * b / diagonal, b, 1.0 / diagonal, 0.0), diagonal > 0.0));
+    let diagonal = k.c.leak + sum3(k.face.c + upper(k.face));
+    var first = Potential();
+    if diagonal > 0.0 { first = Potential(FIRST_WEIGHT * b / diagonal, b, 1.0 / diagonal); }
+    set_potential(here, first);
 }
 
 #kernel poisson_finest
@@ -27,76 +32,74 @@ fn begin_poisson(b: f32) {
 #read mobility stiffness
 #write conductance
 fn visit() {
-    let k = mobility_star();
-    let c = stiffness_star();
-    let below = vec3f(lower_w(c) > vec3f(0.0));
-    let leak = dot(k.c.xyz, 1.0 - below) + dot(upper(k), vec3f(upper_w(c) == vec3f(0.0)));
-    set_conductance(here, select(vec4f(0.0), vec4f(k.c.xyz * below, leak), c.c.w > 0.0));
+    let k = mobility_star().face;
+    let c = stiffness_star().cell;
+    let below = vec3f(c.below > vec3f(0.0));
+    let leak = dot(k.c, 1.0 - below) + dot(upper(k), vec3f(c.above == vec3f(0.0)));
+    var own = Conductance();
+    if c.c > 0.0 { own = Conductance(k.c * below, leak); }
+    set_conductance(here, own);
 }
 
 #kernel poisson_coarsen
 #import each_cell other_level
-#read fine
+#read fine:conductance
 #write conductance
-fn own_offset(i: u32) -> vec3i { return vec3i(vec3u(i & 1u, (i >> 1u) & 1u, i >> 2u)); }
-
 fn visit() {
-    var k = vec4f(0.0);
+    var k = Conductance();
     for (var i = 0u; i < 1u << u32(DIM); i++) {
-        k += fine(other_at(2 * cell + own_offset(i))) * vec4f(vec3f(1 - own_offset(i)), 1.0);
+        let offset = vec3i(vec3u(i & 1u, (i >> 1u) & 1u, i >> 2u));
+        let child = fine(other_at(2 * cell + offset));
+        k.face += child.face * vec3f(1 - offset);
+        k.leak += child.leak;
     }
     // Centres are twice as far apart, so conductances halve.
     // Round a periodic side of one cell, a face leads back to the same cell.
-    set_conductance(here, 0.5 * k * vec4f(vec3f(level.period.xyz != vec3i(1)), 1.0));
+    set_conductance(here, Conductance(0.5 * k.face * vec3f(level.period.xyz != vec3i(1)), 0.5 * k.leak));
 }
 
-#part poisson_residual
+#part poisson_smoother
 #import poisson_step
 #read potential
 // `below` and `above` are the neighbours' φ.
-fn residual(p: vec4f, below: vec3f, above: vec3f) -> f32 {
+fn residual(p: Potential, below: vec3f, above: vec3f) -> f32 {
     let k = conductance_star();
-    return p.y + sum3(k.c.xyz * (below - p.x) + upper(k) * (above - p.x)) - k.c.w * p.x;
+    return p.rhs + sum3(k.face.c * (below - p.value) + upper(k.face) * (above - p.value)) - k.c.leak * p.value;
 }
 
-fn smoothed(p: vec4f, below: vec3f, above: vec3f, weight: f32) -> vec4f {
-    return vec4f(p.x + weight * p.z * residual(p, below, above), p.yzw);
+fn smoothed(p: Potential, below: vec3f, above: vec3f, weight: f32) -> Potential {
+    return Potential(p.value + weight * p.inverse_diagonal * residual(p, below, above), p.rhs, p.inverse_diagonal);
 }
-
-fn below_in(p: Star) -> vec3f { return vec3f(p.xm.x, p.ym.x, p.zm.x); }
-fn above_in(p: Star) -> vec3f { return vec3f(p.xp.x, p.yp.x, p.zp.x); }
 
 #kernel poisson_smooth
-#import each_cell poisson_residual
-#write out
+#import each_cell poisson_smoother
+#write out:potential
 fn visit() {
     let p = potential_star();
-    set_out(here, smoothed(p.c, below_in(p), above_in(p), SECOND_WEIGHT));
+    set_out(here, smoothed(p.c, p.value.below, p.value.above, SECOND_WEIGHT));
 }
 
-#kernel poisson_leftover
-#import each_cell poisson_residual
-#write out
+#kernel poisson_residual
+#import each_cell poisson_smoother
+#write out:scalar
 fn visit() {
     let p = potential_star();
-    set_out(here, vec4f(residual(p.c, below_in(p), above_in(p))));
+    set_out(here, residual(p.c, p.value.below, p.value.above));
 }
 
 #kernel poisson_restrict
 #import each_cell other_level poisson_start
-#read fine
-fn layer_sum(c: vec3i) -> f32 {
-    return fine(other_at(c)).w + fine(other_at(c + X)).w + fine(other_at(c + Y)).w + fine(other_at(c + X + Y)).w;
-}
+#read fine:scalar
+fn layer_sum(c: vec3i) -> f32 { return fine(other_at(c)) + fine(other_at(c + X)) + fine(other_at(c + Y)) + fine(other_at(c + X + Y)); }
 
 fn visit() { begin_poisson(layer_sum(2 * cell) + select(0.0, layer_sum(2 * cell + Z), DIM == 3)); }
 
 // Adds the coarse correction, and smooths.
 #kernel poisson_prolong
-#import each_cell other_level poisson_residual
-#read coarse
-#write out
-fn parent(offset: vec3i) -> f32 { return coarse(other_at(wrapped(cell + offset, level.period.xyz) >> vec3u(1u))).x; }
+#import each_cell other_level poisson_smoother
+#read coarse:potential
+#write out:potential
+fn parent(offset: vec3i) -> f32 { return coarse(other_at(wrapped(cell + offset, level.period.xyz) >> vec3u(1u))).value; }
 
 fn visit() {
     let p = potential_star();
@@ -105,7 +108,9 @@ fn visit() {
     let is_odd = (cell & vec3i(1)) == vec3i(1);
     let side = select(vec3i(-1), vec3i(1), is_odd);
     let next = vec3f(parent(side * X), parent(side * Y), select(own, parent(side * Z), DIM == 3));
-    let below = below_in(p) + select(next, vec3f(own), is_odd);
-    let above = above_in(p) + select(vec3f(own), next, is_odd);
-    set_out(here, smoothed(vec4f(p.c.x + select(0.0, own, p.c.z > 0.0), p.c.yzw), below, above, FIRST_WEIGHT));
+    let below = p.value.below + select(next, vec3f(own), is_odd);
+    let above = p.value.above + select(vec3f(own), next, is_odd);
+    var corrected = p.c;
+    corrected.value += select(0.0, own, p.c.inverse_diagonal > 0.0);
+    set_out(here, smoothed(corrected, below, above, FIRST_WEIGHT));
 }

@@ -1,59 +1,56 @@
 // One V-cycle for H = m + Bᵀ c B. Every level has the same stencil, with m and c summed from the
 // level above. Prolongation P is trilinear times `taper`, and restriction is its transpose.
-//
-//   inertia   xyz: m on live faces, -1 on solid faces that hold the liquid, 0 on the rest
-//   bound     xyz: S, a diagonal that is no smaller than Bᵀ c B     w: a cap on c when coarsening
-//   taper     xyz: 0 on faces that are not live, and 1 on the rest unless a wall holds them
+
+// m on live faces, -1 on solid faces that hold the liquid, and 0 on the rest.
+#field inertia: xyz
+#field bound {
+    diagonal: xyz,       // S, which is no smaller than Bᵀ c B
+    stiffness_cap: w,    // on c, when coarsening
+}
+// 0 on faces that are not live, and 1 on the rest unless a wall holds them.
+#field taper: xyz
 
 #part viscous_step
 #read inertia bound
 // A smoothing step divides by m + root · S, which makes it exact where there is no viscosity.
 #uniform root: f32
-fn is_live() -> bool { return max3(inertia(here).xyz) > 0.0; }
-fn where_live(v: vec3f) -> vec3f { return select(vec3f(0.0), v, inertia(here).xyz > vec3f(0.0)); }
-fn relaxed(r: vec3f) -> vec3f { return where_live(r / (inertia(here).xyz + root * bound(here).xyz)); }
+fn is_live() -> bool { return max3(inertia(here)) > 0.0; }
+fn where_live(v: vec3f) -> vec3f { return select(vec3f(0.0), v, inertia(here) > vec3f(0.0)); }
+fn relaxed(r: vec3f) -> vec3f { return where_live(r / (inertia(here) + root * bound(here).diagonal)); }
 
 #part viscous_start
 #import viscous_step
-#write rhs first
-fn begin_cycle(r: vec4f) {
-    set_rhs(here, vec4f(where_live(r.xyz), r.w));
-    set_first(here, vec4f(relaxed(r.xyz), 0.0));
+#write rhs first:unknowns
+fn begin_cycle(r: Rhs) {
+    set_rhs(here, Rhs(where_live(r.force), r.divergence));
+    set_first(here, Unknowns(relaxed(r.force), 0.0));
 }
 
 #part viscous_force
 #import stencil
-#read x stiffness
+#read x:unknowns stiffness
+fn flux_near(offset: vec3i) -> vec3f { return x(near(offset)).flux; }
+
 // −Bᵀ c B v. Strains are taken first, so that rigid motion gives no force however large c is.
 fn viscous_force(v: Star) -> vec3f {
     let c = stiffness_star();
-    let o = vec4f(0.0);
+    let o = vec3f(0.0);
     var xz = v.xp;
     var yz = v.yp;
     var above_z = o;
     if DIM == 3 {
-        xz = x(near(X - Z));
-        yz = x(near(Y - Z));
-        above_z = vec4f(c.zp.xyz * shear(Star(v.zp, x(near(Z - X)), o, x(near(Z - Y)), o, v.c, o), cell + Z), 0.0);
+        xz = flux_near(X - Z);
+        yz = flux_near(Y - Z);
+        above_z = c.edge.zp * shear(Star(v.zp, flux_near(Z - X), o, flux_near(Z - Y), o, v.c, o), cell + Z);
     }
-    let above_x = vec4f(c.xp.xyz * shear(Star(v.xp, v.c, o, x(near(X - Y)), o, xz, o), cell + X), 0.0);
-    let above_y = vec4f(c.yp.xyz * shear(Star(v.yp, x(near(Y - X)), o, v.c, o, yz, o), cell + Y), 0.0);
-    let edges = Star(vec4f(c.c.xyz * shear(v, cell), 0.0), o, above_x, o, above_y, o, above_z);
-    return c.c.w * extension(v) - lower_w(c) * (v.c.xyz - lower(v)) + shear_force(edges_round_faces(edges));
+    let above_x = c.edge.xp * shear(Star(v.xp, v.c, o, flux_near(X - Y), o, xz, o), cell + X);
+    let above_y = c.edge.yp * shear(Star(v.yp, flux_near(Y - X), o, v.c, o, yz, o), cell + Y);
+    let edges = Star(c.edge.c * shear(v, cell), o, above_x, o, above_y, o, above_z);
+    return c.cell.c * extension(v) - c.cell.below * (v.c - lower(v)) + shear_force(edges_round_faces(edges));
 }
 
 #part viscous
 #import viscous_force viscous_start
-
-// Reads a second level, finer or coarser.
-#part other_level
-#import tiles
-#uniform other_level: Level
-#table other_pages: array<u32>
-fn other_at(c: vec3i) -> u32 {
-    let w = wrapped(c, other_level.period.xyz);
-    return within_slot(other_pages[page_of(w >> vec3u(BITS), other_level.tiles.xyz)], w);
-}
 
 // The fine cells that a coarse one draws on, at offsets from -1 to 2 from its first child.
 #part children
@@ -72,35 +69,35 @@ fn face_weights(offset: vec3i) -> vec3f {
     return on_nodes(offset) * across.yzx * across.zxy;
 }
 
-#part viscous_residual
+#part viscous_smoother
 #import viscous_force viscous_step
 #read rhs
 fn residual() -> vec3f {
     if !is_live() { return vec3f(0.0); }
-    let v = x_star();
-    return rhs(here).xyz - inertia(here).xyz * v.c.xyz + viscous_force(v);
+    let v = x_star().flux;
+    return rhs(here).force - inertia(here) * v.c + viscous_force(v);
 }
 
 #kernel viscous_smooth
-#import each_cell viscous_residual
-#write out
-fn visit() { set_out(here, vec4f(x(here).xyz + relaxed(residual()), 0.0)); }
+#import each_cell viscous_smoother
+#write out:unknowns
+fn visit() { set_out(here, Unknowns(x(here).flux + relaxed(residual()), 0.0)); }
 
-#kernel viscous_leftover
-#import each_cell viscous_residual
+#kernel viscous_residual
+#import each_cell viscous_smoother
 #read taper
-#write out
-fn visit() { set_out(here, vec4f(taper(here).xyz * residual(), 0.0)); }
+#write out:vector
+fn visit() { set_out(here, taper(here) * residual()); }
 
 #kernel viscous_restrict
 #import each_cell children viscous_start
-#read fine
+#read fine:vector
 // The middle two of a row of four share a tile, and so one look at the page table.
 fn row(y: i32, z: i32) -> vec3f {
     let start = vec3i(0, y, z);
     let middle = child(start);
-    return face_weights(start - X) * fine(child(start - X)).xyz + face_weights(start + 2 * X) * fine(child(start + 2 * X)).xyz
-        + face_weights(start) * fine(middle).xyz + face_weights(start + X) * fine(select(middle + 1u, child(start + X), PERIODIC)).xyz;
+    return face_weights(start - X) * fine(child(start - X)) + face_weights(start + 2 * X) * fine(child(start + 2 * X))
+        + face_weights(start) * fine(middle) + face_weights(start + X) * fine(select(middle + 1u, child(start + X), PERIODIC));
 }
 
 fn layer(z: i32) -> vec3f { return row(-1, z) + row(0, z) + row(1, z) + row(2, z); }
@@ -110,7 +107,7 @@ fn visit() {
     if is_live() {
         for (var z = -Z.z; z <= 2 * Z.z; z++) { r += layer(z); }
     }
-    begin_cycle(vec4f(r, 0.0));
+    begin_cycle(Rhs(r, 0.0));
 }
 
 #part parents
@@ -126,12 +123,12 @@ fn parent_weights(corner: vec3i) -> vec3f {
 
 #kernel viscous_prolong
 #import parents
-#read coarse x taper
-#write out
-fn from_coarse(corner: vec3i) -> vec3f { return parent_weights(corner) * coarse(parent(corner)).xyz; }
+#read coarse:unknowns x:unknowns taper
+#write out:unknowns
+fn from_coarse(corner: vec3i) -> vec3f { return parent_weights(corner) * coarse(parent(corner)).flux; }
 
 fn visit() {
     var change = from_coarse(vec3i(0)) + from_coarse(X) + from_coarse(Y) + from_coarse(X + Y);
     if DIM == 3 { change += from_coarse(Z) + from_coarse(X + Z) + from_coarse(Y + Z) + from_coarse(X + Y + Z); }
-    set_out(here, vec4f(x(here).xyz + taper(here).xyz * change, 0.0));
+    set_out(here, Unknowns(x(here).flux + taper(here) * change, 0.0));
 }

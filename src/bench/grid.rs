@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::case::{ALPHAS, Case, Report, Timing};
-use crate::grid::memory;
+use crate::grid::predict_memory;
 use crate::verify::{CaseError, Trial};
 
 /// Steps that are timed.
@@ -70,7 +70,7 @@ fn time(trial: &Trial, scene: &str, overrides: &[&str], from: f64) -> Result<Rep
         read_backs: mean((after.read_backs - before.read_backs) as f64),
         most_read_backs,
         memory_bytes,
-        predicted_bytes: memory::predict(&scene).map_err(crate::SimulationError::from)?
+        predicted_bytes: predict_memory(&scene).map_err(crate::SimulationError::from)?
             [usize::from(from > 0.0)],
         bytes_per_second: (after.bytes_moved - before.bytes_moved) as f64 / seconds,
         copy_bytes_per_second: simulation.copy_rate()?,

@@ -21,9 +21,7 @@ impl SceneArguments {
     /// Reads the scene, and prints its warnings.
     pub fn load(&self) -> Result<AnyScene, Failure> {
         let scene = AnyScene::load(&self.scene, &borrowed(&self.set)).map_err(Failure::input)?;
-        if let AnyScene::Transient(scene) = &scene {
-            scene.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
-        }
+        scene.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
         Ok(scene)
     }
 }

@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::messages::note;
-use crate::measurements::Measurements;
-use crate::text::figures;
+use crate::solver::{Method, Status};
 
 /// Steps of the progress bar.
 const TICKS: u64 = 1000;
@@ -14,41 +13,55 @@ const TICKS: u64 = 1000;
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
 pub(super) struct Progress {
+    /// Whether to show only warnings.
+    is_quiet: bool,
     bar: ProgressBar,
-    end: f64,
     /// By the wall clock, and the share that was done by then.
     started: Instant,
     first: Option<f64>,
     logged: Instant,
+    /// How many warnings have been shown.
+    warnings: usize,
 }
 
 impl Progress {
-    pub fn new(end: f64) -> Self {
+    pub fn new(is_quiet: bool) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {msg}")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
         Self {
+            is_quiet,
             bar: ProgressBar::new(TICKS).with_style(style),
-            end,
             started: Instant::now(),
             first: None,
             logged: Instant::now(),
+            warnings: 0,
         }
     }
 
-    pub fn show(&mut self, now: &Measurements) {
-        let done = now.time / self.end;
+    pub fn show(&mut self, method: &dyn Method) {
+        for warning in method.warnings().iter().skip(self.warnings) {
+            let warn = || note(format_args!("warning: {warning}"));
+            if self.first.is_some() {
+                self.bar.suspend(warn)
+            } else {
+                warn()
+            }
+            self.warnings += 1;
+        }
+        match method.status() {
+            _ if self.is_quiet => (),
+            Status { done: Some(done), place, detail } => self.draw(done, &place, &detail),
+            Status { done: None, place, detail } => note(format_args!("{place}: {detail}")),
+        }
+    }
+
+    fn draw(&mut self, done: f64, place: &str, detail: &str) {
         let left = Duration::try_from_secs_f64(
             self.started.elapsed().as_secs_f64() * (1.0 - done)
                 / (done - *self.first.get_or_insert(done)),
         );
-        let message = format!(
-            "t = {} of {} s, {} left, {} iterations, volume {:+.3}%",
-            figures(now.time, 3),
-            figures(self.end, 3),
-            left.map_or("?".into(), |left| HumanDuration(left).to_string()),
-            now.iterations,
-            100.0 * now.volume_error()
-        );
+        let left = left.map_or("?".into(), |left| HumanDuration(left).to_string());
+        let message = format!("{place}, {left} left, {detail}");
         if self.bar.is_hidden() && self.logged.elapsed() > LOG_INTERVAL {
             self.logged = Instant::now();
             note(&message);

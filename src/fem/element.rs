@@ -45,6 +45,11 @@ impl Shape {
         }
     }
 
+    /// The order of an element with these nodes.
+    pub fn order_of(self, nodes: &[usize]) -> Order {
+        if nodes.len() > self.corners() { Order::Quadratic } else { Order::Linear }
+    }
+
     pub fn edges(self) -> &'static [[usize; 2]] {
         match self {
             Self::Point => &[],

@@ -1,6 +1,6 @@
 //! A solution on its mesh, as it is written and drawn.
 
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 
 use super::{Cell, Mesh};
 
@@ -39,5 +39,20 @@ impl Fields {
         let (velocity, pressure) = values.into_iter().unzip();
         let (density, viscosity) = (0..whole.cells.len()).map(properties).unzip();
         Self { mesh, velocity, pressure, density, viscosity }
+    }
+
+    /// The velocity and the pressure at `point`, if it is in a cell that has liquid. It looks at every cell.
+    pub fn at(&self, point: DVec3) -> Option<(DVec3, f64)> {
+        let point = if self.mesh.dimension == 2 { point.with_z(0.0) } else { point };
+        let cells = self.mesh.cells.iter().enumerate();
+        let mut wet =
+            cells.filter(|&(index, _)| self.density[index].max(self.viscosity[index]) > 0.0);
+        let (cell, at) = wet.find_map(|(_, cell)| Some((cell, self.mesh.locate(cell, point)?)))?;
+        let terms =
+            cell.shape.basis(cell.shape.order_of(&cell.nodes), at).into_iter().zip(&cell.nodes);
+        let sum: DVec4 = terms
+            .map(|(basis, &node)| basis.x * self.velocity[node].extend(self.pressure[node]))
+            .sum();
+        Some((sum.truncate(), sum.w))
     }
 }

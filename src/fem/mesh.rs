@@ -76,14 +76,41 @@ impl Mesh {
 
     /// The point at `at` in an element, and the tangents there along the reference axes.
     pub fn place(&self, shape: Shape, nodes: &[usize], at: DVec3) -> (DVec3, DMat3) {
-        let order = if nodes.len() > shape.corners() { Order::Quadratic } else { Order::Linear };
         let (mut point, mut tangents) = (DVec3::ZERO, DMat3::ZERO);
-        for (function, &node) in shape.basis(order, at).into_iter().zip(nodes) {
+        for (function, &node) in shape.basis(shape.order_of(nodes), at).into_iter().zip(nodes) {
             let (x, slope) = (self.points[node], function.yzw());
             point += function.x * x;
             tangents += DMat3::from_cols(x * slope.x, x * slope.y, x * slope.z);
         }
         (point, tangents)
+    }
+
+    /// Where `point` is in the reference element, if it is in the cell.
+    pub fn locate(&self, cell: &Cell, point: DVec3) -> Option<DVec3> {
+        // A curved side bulges past its nodes by less than this share of the cell's size.
+        const BULGE: f64 = 0.25;
+        // Newton's method gets to rounding in half as many from the middle of a sound cell.
+        const ITERATIONS: usize = 12;
+        // A point on a side is in both cells, whatever the rounding.
+        const SLACK: f64 = 1e-9;
+
+        let nodes: Bounds = cell.nodes.iter().map(|&node| self.points[node]).collect();
+        let size = nodes.size().max_element();
+        if point.distance(point.clamp(nodes.min, nodes.max)) > BULGE * size {
+            return None;
+        }
+        let mut at = cell.shape.centre();
+        for _ in 0..ITERATIONS {
+            let (place, mut tangents) = self.place(cell.shape, &cell.nodes, at);
+            if self.dimension == 2 {
+                tangents.z_axis = DVec3::Z;
+            }
+            at += tangents.try_inverse()? * (point - place);
+        }
+        let is_inside =
+            cell.shape.basis(Order::Linear, at).iter().all(|function| function.x > -SLACK);
+        let miss = self.place(cell.shape, &cell.nodes, at).0.distance(point);
+        (is_inside && miss <= SLACK * (size + point.length())).then_some(at)
     }
 
     pub fn centre(&self, shape: Shape, nodes: &[usize]) -> DVec3 {

@@ -1,16 +1,23 @@
 //! Assembles kernels from WGSL files, and writes their bindings.
 //!
-//! A file is cut into sections by `#part NAME` and `#kernel NAME`. Within a section:
+//! A file declares its fields' [packings](super::packing) with `#field`, and is cut into sections by
+//! `#part NAME` and `#kernel NAME`. Within a section:
 //!
 //! | Line | Gives |
 //! |---|---|
 //! | `#import a b` | the parts `a` and `b`, once each |
-//! | `#read a b` | `a(at) -> vec4f`, `a_star() -> Star` and `a_cube(corners) -> Cube`, for input fields |
+//! | `#read a b` | `a(at)`, and the packed `a_texel(at)`, for input fields |
 //! | `#write a b` | `set_a(at, value)`, for output fields, which are returned in this order |
 //! | `#uniform a: T`, `#table a: T`, `#storage a: T` | a uniform, read-only or writable buffer |
+//!
+//! A field is packed as the `#field` of its own name, or as `b` if it is written `a:b`. With neither it
+//! is a plain `vec4f`.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+
+use super::packing::Packing;
+use super::texture;
 
 /// WebGPU's default limit on storage textures in a kernel.
 const STORAGE_TEXTURES: usize = 4;
@@ -30,7 +37,7 @@ pub(super) enum Access {
 pub(super) struct Binding {
     pub name: String,
     pub access: Access,
-    /// The WGSL type of a buffer.
+    /// The WGSL type of a buffer, or the name of a field's packing.
     contents: String,
 }
 
@@ -38,6 +45,12 @@ pub(super) struct Binding {
 pub(crate) struct Source {
     pub code: String,
     pub(super) bindings: Vec<Binding>,
+}
+
+/// A field that a kernel reads.
+pub(crate) struct Input<'a> {
+    pub name: &'a str,
+    pub packing: Option<&'a Packing>,
 }
 
 #[derive(Clone, Default)]
@@ -48,42 +61,63 @@ struct Section {
     code: String,
 }
 
-/// Named parts and kernels.
-#[derive(Clone, Default)]
+/// Named parts, kernels and packings.
+#[derive(Clone)]
 pub(crate) struct Library {
     sections: BTreeMap<String, Section>,
+    packings: BTreeMap<String, Packing>,
+    readers: fn(&str, &[Input]) -> String,
 }
 
 impl Library {
-    /// Adds the sections of a file. Text before the first is the file's own comment.
+    /// `readers` writes further ways to read the inputs, given a kernel's code.
+    pub fn new(readers: fn(&str, &[Input]) -> String) -> Self {
+        Self { sections: BTreeMap::new(), packings: BTreeMap::new(), readers }
+    }
+
+    /// Adds the sections of a file. Other text before the first is the file's own comment.
     pub fn add(&mut self, file: &str) {
-        let mut preamble = Section::default();
-        let mut section = &mut preamble;
-        for line in file.lines() {
-            let (directive, rest) = line.split_once(' ').unwrap_or((line, ""));
-            let binding = |name: &str, access, contents: &str| Binding {
-                name: name.into(),
-                access,
-                contents: contents.into(),
-            };
-            let fields =
-                |access| rest.split_whitespace().map(move |name| binding(name, access, ""));
-            let buffer = |access| rest.split_once(": ").map(|(name, ty)| binding(name, access, ty));
-            match directive {
-                "#part" | "#kernel" => {
-                    assert!(!self.sections.contains_key(rest), "two sections are named {rest}");
-                    section = self.sections.entry(rest.into()).or_default();
-                    section.is_kernel = directive == "#kernel";
+        let (mut lines, mut current) = (file.lines(), None);
+        while let Some(line) = lines.next() {
+            match line.split_once(' ').unwrap_or((line, "")) {
+                ("#field", first) => {
+                    let without_comment =
+                        |line: &str| line.split("//").next().unwrap_or("").to_owned();
+                    let mut text = without_comment(first);
+                    while text.contains('{') && !text.contains('}') {
+                        text += &without_comment(lines.next().unwrap_or("}"));
+                    }
+                    self.add_packing(&text);
                 }
-                "#import" => section.imports.extend(rest.split_whitespace().map(String::from)),
-                "#read" => section.bindings.extend(fields(Access::Sample)),
-                "#write" => section.bindings.extend(fields(Access::Write)),
-                "#uniform" => section.bindings.extend(buffer(Access::Uniform)),
-                "#table" => section.bindings.extend(buffer(Access::Table)),
-                "#storage" => section.bindings.extend(buffer(Access::Storage)),
-                _ => section.code.extend([line, "\n"]),
+                (kind @ ("#part" | "#kernel"), name) => {
+                    self.add_section(
+                        name,
+                        Section { is_kernel: kind == "#kernel", ..Section::default() },
+                    );
+                    current = Some(name);
+                }
+                _ => {
+                    if let Some(section) = current.and_then(|name| self.sections.get_mut(name)) {
+                        section.add(line);
+                    }
+                }
             }
         }
+    }
+
+    fn add_section(&mut self, name: &str, section: Section) {
+        let earlier = self.sections.insert(name.into(), section);
+        assert!(earlier.is_none(), "two sections are named {name}");
+    }
+
+    fn add_packing(&mut self, text: &str) {
+        let packing = Packing::parse(text).unwrap_or_else(|| panic!("malformed #field {text}"));
+        self.add_section(&packing.part(), Section { code: packing.wgsl(), ..Section::default() });
+        self.packings.insert(packing.name.clone(), packing);
+    }
+
+    pub fn packing(&self, name: &str) -> Option<&Packing> {
+        self.packings.get(name)
     }
 
     #[cfg(test)]
@@ -92,34 +126,78 @@ impl Library {
     }
 
     pub fn compose(&self, kernel: &str) -> Source {
-        let mut names = vec![kernel];
+        let Source { mut code, mut bindings } = self.gather(kernel);
+        let writes = bindings.iter().filter(|b| b.access == Access::Write).count();
+        let reads = bindings.iter_mut().filter(|b| b.access == Access::Sample);
+        reads.take(STORAGE_TEXTURES - writes).for_each(|binding| binding.access = Access::Read);
+
+        let reads = bindings.iter().filter(|b| matches!(b.access, Access::Read | Access::Sample));
+        let inputs: Vec<Input> =
+            reads.map(|b| Input { name: &b.name, packing: self.packing_of(b) }).collect();
+        code += &(self.readers)(&code, &inputs);
+        code += &texture::wgsl();
+        for (index, binding) in bindings.iter().enumerate() {
+            let declaration = binding.declaration(self.packing_of(binding));
+            let _ = writeln!(code, "@group(0) @binding({index}) {declaration}");
+        }
+        Source { code, bindings }
+    }
+
+    /// The kernel with all that it imports.
+    fn gather(&self, kernel: &str) -> Source {
+        let mut names = vec![kernel.to_owned()];
         let mut source = Source { code: String::new(), bindings: Vec::new() };
         let mut next = 0;
-        while let Some(&name) = names.get(next) {
+        while let Some(name) = names.get(next) {
             let section =
                 self.sections.get(name).filter(|section| section.is_kernel == (next == 0));
             let section =
                 section.unwrap_or_else(|| panic!("{kernel} needs `{name}`, which is missing"));
-            for import in &section.imports {
-                if !names.contains(&import.as_str()) {
+            let packings = section.bindings.iter().filter_map(|binding| self.packing_of(binding));
+            for import in section.imports.iter().cloned().chain(packings.map(Packing::part)) {
+                if !names.contains(&import) {
                     names.push(import);
                 }
             }
             for binding in &section.bindings {
-                if source.bindings.iter().all(|other| other.name != binding.name) {
-                    source.bindings.push(binding.clone());
+                match source.bindings.iter().find(|other| other.name == binding.name) {
+                    Some(other) => assert_eq!(other.contents, binding.contents, "in {kernel}"),
+                    None => source.bindings.push(binding.clone()),
                 }
             }
             source.code += &section.code;
             next += 1;
         }
-        let writes = source.bindings.iter().filter(|b| b.access == Access::Write).count();
-        let reads = source.bindings.iter_mut().filter(|b| b.access == Access::Sample);
-        reads.take(STORAGE_TEXTURES - writes).for_each(|binding| binding.access = Access::Read);
-        for (index, binding) in source.bindings.iter().enumerate() {
-            let _ = writeln!(source.code, "@group(0) @binding({index}) {}", binding.declaration());
-        }
         source
+    }
+
+    fn packing_of(&self, binding: &Binding) -> Option<&Packing> {
+        self.packing(&binding.contents).filter(|_| binding.is_field())
+    }
+}
+
+impl Section {
+    fn add(&mut self, line: &str) {
+        let (directive, rest) = line.split_once(' ').unwrap_or((line, ""));
+        let binding = |(name, contents): (&str, &str), access| Binding {
+            name: name.into(),
+            access,
+            contents: contents.into(),
+        };
+        let fields = |access| {
+            let names = rest.split_whitespace();
+            names.map(move |name| binding(name.split_once(':').unwrap_or((name, name)), access))
+        };
+        let buffer = |access| rest.split_once(": ").map(|pair| binding(pair, access));
+        match directive {
+            "#import" => self.imports.extend(rest.split_whitespace().map(String::from)),
+            "#read" => self.bindings.extend(fields(Access::Sample)),
+            "#write" => self.bindings.extend(fields(Access::Write)),
+            "#uniform" => self.bindings.extend(buffer(Access::Uniform)),
+            "#table" => self.bindings.extend(buffer(Access::Table)),
+            "#storage" => self.bindings.extend(buffer(Access::Storage)),
+            _ => self.code.extend([line, "\n"]),
+        }
     }
 }
 
@@ -128,25 +206,22 @@ impl Binding {
         matches!(self.access, Access::Write | Access::Read | Access::Sample)
     }
 
-    fn declaration(&self) -> String {
+    fn declaration(&self, packing: Option<&Packing>) -> String {
         let Self { name, contents, .. } = self;
+        let own_type = packing.map_or("vec4f".into(), Packing::wgsl_type);
+        let [pack, unpack] = ["pack", "unpack"]
+            .map(|verb| packing.map_or(String::new(), |_| format!("{verb}_{contents}")));
         let reader = |texture: &str, level: &str| {
-            let arms = ["-X", "X", "-Y", "Y", "-Z", "Z"].map(|arm| format!("{name}(near({arm}))"));
-            let layer =
-                |k: &str| ["x", "y", "z", "w"].map(|i| format!("{name}(k.{k}.{i})")).join(", ");
-            let (low, high) = (layer("low"), layer("high"));
             format!(
                 "var {name}_field: {texture};\n\
-                 fn {name}(at: u32) -> vec4f {{ return textureLoad({name}_field, texel(at){level}); }}\n\
-                 fn {name}_star() -> Star {{ return Star({name}(here), {}); }}\n\
-                 fn {name}_cube(k: Corners) -> Cube {{ return Cube(mat4x4f({low}), mat4x4f({high}), k.f); }}",
-                arms.join(", ")
+                 fn {name}_texel(at: u32) -> vec4f {{ return textureLoad({name}_field, texel(at){level}); }}\n\
+                 fn {name}(at: u32) -> {own_type} {{ return {unpack}({name}_texel(at)); }}"
             )
         };
         match self.access {
             Access::Write => format!(
                 "var {name}_field: texture_storage_2d<rgba32float, write>;\n\
-                 fn set_{name}(at: u32, v: vec4f) {{ textureStore({name}_field, texel(at), v); }}"
+                 fn set_{name}(at: u32, v: {own_type}) {{ textureStore({name}_field, texel(at), {pack}(v)); }}"
             ),
             Access::Read => reader("texture_storage_2d<rgba32float, read>", ""),
             Access::Sample => reader("texture_2d<f32>", ", 0"),

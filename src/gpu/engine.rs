@@ -7,59 +7,21 @@ use std::sync::{Arc, Mutex};
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
-use super::adapter::lock;
-use super::compose::Access;
-use super::field::{ROW_BYTES, WIDTH};
+use super::adapter::{Gpu, GpuError, lock};
+use super::compose::{Access, Binding, Library};
+use super::field::{Field, Pool};
 use super::kernel::Kernel;
+use super::packing::{Channel, Packing};
+use super::resource::{Bindings, Buffer, Resource};
+use super::texture::{GROUPS_PER_ROW, ROW_BYTES, Texel, WIDTH};
 use super::timer::Timer;
-use super::{Field, Gpu, GpuError, Library, Pool};
 
 /// Dispatches in one submission. Long ones trip a desktop's watchdog.
 const BATCH: u32 = 256;
-/// Workgroups along x in a dispatch; more go along y. As in `shaders/common/tiles.wgsl`.
-const GROUPS_PER_ROW: u32 = 32768;
+/// Bind groups are cached until there are this many, which bounds the driver's memory.
 const MAX_BIND_GROUPS: usize = 8192;
 /// The most rows of a field that fit WebGPU's default largest buffer.
 const ROWS_PER_TRANSFER: u32 = 4096;
-
-#[derive(Clone)]
-pub(crate) struct Buffer(wgpu::Buffer);
-
-/// Something that a kernel can bind.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Resource {
-    Field(wgpu::TextureView),
-    Buffer(wgpu::Buffer),
-}
-
-impl Field {
-    pub fn resource(&self) -> Resource {
-        Resource::Field(self.view())
-    }
-}
-
-impl Buffer {
-    pub fn resource(&self) -> Resource {
-        Resource::Buffer(self.0.clone())
-    }
-
-    pub fn bytes(&self) -> u64 {
-        self.0.size()
-    }
-}
-
-pub(crate) type Bindings<'a> = &'a [(&'static str, Resource)];
-
-/// Names resources for a kernel: `bind![surface, velocity = state.velocity]`.
-macro_rules! bind {
-    (@value $name:ident) => { $name };
-    (@value $name:ident $value:expr) => { $value };
-    ($($name:ident $(= $value:expr)?),* $(,)?) => {
-        &[$((stringify!($name), $crate::gpu::bind!(@value $name $($value)?).resource())),*]
-    };
-}
-
-pub(crate) use bind;
 
 /// Totals since the engine was made.
 #[derive(Clone, Debug, Default)]
@@ -137,6 +99,18 @@ impl Engine {
         &self.gpu
     }
 
+    /// How the field `name` is packed.
+    pub fn packing(&self, name: &str) -> &Packing {
+        self.library.packing(name).unwrap_or_else(|| panic!("no #field is named {name}"))
+    }
+
+    /// A quantity by its full name, such as `plane.slope`.
+    pub fn channel(&self, name: &str) -> &Channel {
+        let field = name.split_once('.').map_or(name, |(field, _)| field);
+        let found = self.packing(field).channels.iter().find(|channel| channel.name == name);
+        found.unwrap_or_else(|| panic!("no quantity is named {name}"))
+    }
+
     pub fn counters(&self) -> Counters {
         let state = lock(&self.state);
         Counters { seconds: state.timer.seconds.clone(), ..state.counters.clone() }
@@ -188,7 +162,7 @@ impl Engine {
     }
 
     /// Overwrites the start of `field`, padding the last row with zeros.
-    pub fn upload(&self, field: &Field, mut values: Vec<[f32; 4]>) {
+    pub fn upload(&self, field: &Field, mut values: Vec<Texel>) {
         lock(&self.state).submit(&self.gpu);
         values.resize(values.len().next_multiple_of(WIDTH as usize), [0.0; 4]);
         let view = field.view();
@@ -198,14 +172,16 @@ impl Engine {
         }
     }
 
-    pub(super) fn copy_texture(&self, from: &wgpu::Texture, to: &wgpu::Texture) {
+    /// Makes every field of `pool` at least `length` long, keeping what those on loan hold.
+    pub fn reserve(&self, pool: &Pool, length: usize) -> Result<(), GpuError> {
+        let Some(moves) = pool.grow(&self.gpu, length)? else { return Ok(()) };
         let mut state = lock(&self.state);
-        let encoder = state.encoder(&self.gpu);
-        encoder.copy_texture_to_texture(from.as_image_copy(), to.as_image_copy(), from.size());
-    }
-
-    pub(super) fn forget_bind_groups(&self) {
-        lock(&self.state).bind_groups.clear();
+        state.bind_groups.clear();
+        for [from, to] in moves {
+            let encoder = state.encoder(&self.gpu);
+            encoder.copy_texture_to_texture(from.as_image_copy(), to.as_image_copy(), from.size());
+        }
+        Ok(())
     }
 
     /// Runs `groups` workgroups that visit `elements` elements in all. Each output that `bindings`
@@ -221,13 +197,13 @@ impl Engine {
         let compile = || self.gpu.compile(name, self.library.compose(name));
         let kernel = state.kernels.entry(name).or_insert_with(compile).clone();
         let mut outputs = Vec::new();
-        let resolve = |binding: &super::compose::Binding| {
+        let resolve = |binding: &Binding| {
             let mut given = bindings.iter().copied().flatten();
             match given.find(|(name, _)| *name == binding.name) {
                 Some((_, resource)) => resource.clone(),
                 None => {
                     assert!(binding.access == Access::Write, "{name} needs `{}`", binding.name);
-                    let field = pool.take(self);
+                    let field = pool.take(&self.gpu);
                     let resource = field.resource();
                     outputs.push(field);
                     resource
@@ -289,7 +265,7 @@ impl Engine {
         &self,
         fields: impl IntoIterator<Item = &'a Field>,
         length: usize,
-    ) -> Result<Vec<Vec<[f32; 4]>>, GpuError> {
+    ) -> Result<Vec<Vec<Texel>>, GpuError> {
         let chunk = (WIDTH * ROWS_PER_TRANSFER) as usize;
         let counts: Vec<usize> =
             (0..length).step_by(chunk).map(|at| chunk.min(length - at)).collect();

@@ -5,15 +5,8 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::adapter::lock;
-use super::{Engine, GpuError};
-
-pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
-/// Elements in a row of a texture, as in `texel` of `shaders/common/tiles.wgsl`.
-pub(super) const WIDTH: u32 = 4096;
-pub(super) const ROW_BYTES: u32 = WIDTH * 16;
-/// WebGPU's default limit.
-const MAX_ROWS: u32 = 8192;
+use super::adapter::{Gpu, GpuError, lock};
+use super::texture::{FORMAT, MAX_ROWS, ROW_BYTES, WIDTH};
 
 #[derive(Default)]
 struct Shelf {
@@ -26,8 +19,12 @@ struct Shelf {
 #[derive(Clone, Default)]
 pub(crate) struct Pool(Arc<Mutex<Shelf>>);
 
-/// A field on loan. Elements that no field of its pool has ever had written are zero.
-pub(crate) struct Field {
+/// A field on loan, until its last clone is dropped. Elements that no field of its pool has ever had
+/// written are zero.
+#[derive(Clone)]
+pub(crate) struct Field(Arc<Loan>);
+
+struct Loan {
     pool: Pool,
     index: usize,
 }
@@ -40,8 +37,13 @@ impl Pool {
         u64::from(rows_with_room(length)) * u64::from(ROW_BYTES)
     }
 
-    /// Makes every field at least `length` long, keeping what those on loan hold.
-    pub fn reserve(&self, engine: &Engine, length: usize) -> Result<(), GpuError> {
+    /// Makes every field at least `length` long. If that takes new textures, it returns the old and
+    /// the new one of each field on loan.
+    pub(super) fn grow(
+        &self,
+        gpu: &Gpu,
+        length: usize,
+    ) -> Result<Option<Vec<[wgpu::Texture; 2]>>, GpuError> {
         if length > Self::MAX_LENGTH {
             let message =
                 format!("the liquid needs over {} million cells", Self::MAX_LENGTH / 1_000_000);
@@ -49,29 +51,39 @@ impl Pool {
         }
         let shelf = &mut *lock(&self.0);
         if length <= (shelf.rows * WIDTH) as usize {
-            return Ok(());
+            return Ok(None);
         }
         shelf.rows = rows_with_room(length);
-        engine.forget_bind_groups();
+        let mut moves = Vec::new();
         for (index, view) in shelf.views.iter_mut().enumerate() {
-            let old = std::mem::replace(view, create(engine, shelf.rows));
+            let old = std::mem::replace(view, create(gpu, shelf.rows));
             if !shelf.free.contains(&index) {
-                engine.copy_texture(old.texture(), view.texture());
+                moves.push([old.texture().clone(), view.texture().clone()]);
             }
         }
-        Ok(())
+        Ok(Some(moves))
     }
 
     /// A field, holding whatever its last user left in it.
-    pub fn take(&self, engine: &Engine) -> Field {
+    pub fn take(&self, gpu: &Gpu) -> Field {
+        let free = {
+            let shelf = &mut *lock(&self.0);
+            // Always the lowest, so that the same bindings recur and their groups can be reused.
+            shelf.free.sort_unstable_by(|a, b| b.cmp(a));
+            shelf.free.pop()
+        };
+        free.map_or_else(|| self.take_new(gpu), |index| self.lend(index))
+    }
+
+    /// A field of zeros that has had no other user.
+    pub fn take_new(&self, gpu: &Gpu) -> Field {
         let shelf = &mut *lock(&self.0);
-        // Always the lowest, so that the same bindings recur and their groups can be reused.
-        shelf.free.sort_unstable_by(|a, b| b.cmp(a));
-        let index = shelf.free.pop().unwrap_or_else(|| {
-            shelf.views.push(create(engine, shelf.rows.max(1)));
-            shelf.views.len() - 1
-        });
-        Field { pool: self.clone(), index }
+        shelf.views.push(create(gpu, shelf.rows.max(1)));
+        self.lend(shelf.views.len() - 1)
+    }
+
+    fn lend(&self, index: usize) -> Field {
+        Field(Arc::new(Loan { pool: self.clone(), index }))
     }
 
     /// The length of every field.
@@ -90,9 +102,9 @@ fn rows_with_room(length: usize) -> u32 {
     ((length + length / 8).div_ceil(WIDTH as usize) as u32).min(MAX_ROWS)
 }
 
-fn create(engine: &Engine, rows: u32) -> wgpu::TextureView {
+fn create(gpu: &Gpu, rows: u32) -> wgpu::TextureView {
     use wgpu::TextureUsages as Usage;
-    let texture = engine.gpu().device.create_texture(&wgpu::TextureDescriptor {
+    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
         label: Some("field"),
         size: wgpu::Extent3d { width: WIDTH, height: rows, depth_or_array_layers: 1 },
         mip_level_count: 1,
@@ -108,11 +120,11 @@ fn create(engine: &Engine, rows: u32) -> wgpu::TextureView {
 
 impl Field {
     pub(super) fn view(&self) -> wgpu::TextureView {
-        lock(&self.pool.0).views[self.index].clone()
+        lock(&self.0.pool.0).views[self.0.index].clone()
     }
 }
 
-impl Drop for Field {
+impl Drop for Loan {
     fn drop(&mut self) {
         lock(&self.pool.0).free.push(self.index);
     }

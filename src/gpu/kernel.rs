@@ -1,7 +1,7 @@
 //! A compiled kernel.
 
 use super::compose::{Access, Binding, Source};
-use super::field::FORMAT;
+use super::texture::FORMAT;
 
 pub(super) struct Kernel {
     pub pipeline: wgpu::ComputePipeline,

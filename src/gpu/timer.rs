@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use super::Gpu;
+use super::adapter::Gpu;
 
 /// Passes that can be timed between two read-backs.
 const CAPACITY: u32 = 512;

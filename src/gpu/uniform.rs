@@ -10,14 +10,14 @@ macro_rules! built_in {
     ($($rust:ty => $name:literal),*) => {$(
         impl Wgsl for $rust {
             const NAME: &'static str = $name;
-            const ALIGN: usize = size_of::<$rust>();
+            const ALIGN: usize = size_of::<$rust>().next_power_of_two();
         }
     )*};
 }
 
-built_in!(f32 => "f32", u32 => "u32", [f32; 4] => "vec4f", [i32; 4] => "vec4i");
+built_in!(f32 => "f32", u32 => "u32", [f32; 3] => "vec3f", [f32; 4] => "vec4f", [i32; 4] => "vec4i");
 
-/// Declares a struct, with its WGSL text as `wgsl()`. A misaligned member fails to compile.
+/// Declares a struct, with its WGSL text as `wgsl()`. One that WGSL would pad fails to compile.
 macro_rules! uniform {
     ($(#[$doc:meta])* struct $name:ident { $($(#[$about:meta])* $member:ident: $ty:ty,)* }) => {
         $(#[$doc])*
@@ -27,6 +27,7 @@ macro_rules! uniform {
 
         const _: () = {
             $(assert!(std::mem::offset_of!($name, $member) % <$ty as $crate::gpu::Wgsl>::ALIGN == 0);)*
+            $(assert!(size_of::<$name>() % <$ty as $crate::gpu::Wgsl>::ALIGN == 0);)*
         };
 
         impl $name {

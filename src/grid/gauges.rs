@@ -1,36 +1,35 @@
-//! What `viscid bench` and `summary.json` read from a simulation.
+//! What `viscid bench`, `viscid verify` and `summary.json` read from a simulation.
 
 use std::time::Instant;
 
-use super::step::Span;
-use super::stokes::Stress;
-use super::tiles::Tiles;
-use super::{Grid, Simulation, SimulationError};
+use glam::DVec3;
+
+use super::advection::Velocity;
+use super::error::SimulationError;
+use super::readout::{Sample, samples};
+use super::simulation::Simulation;
+use super::storage::Span;
+use super::surface::start;
 use crate::gpu::{Counters, bind};
 
-/// The copy rate is measured over at least this long.
+/// The copy rate is measured over at least this long, with this many copies to a round trip.
 const COPY_SECONDS: f64 = 0.2;
+const COPIES: usize = 33;
 
 impl Simulation {
     pub(crate) fn counters(&self) -> Counters {
-        self.grid.band.tiles.engine().counters()
+        self.grid.engine().counters()
     }
 
     /// The GPU memory in use.
     pub(crate) fn memory(&self) -> u64 {
-        let Grid { band, solids, stokes, sealed, table, .. } = &self.grid;
-        let tables = [&band.tiles, &band.fresh].into_iter().chain(sealed).map(Tiles::table_bytes);
-        band.tiles.pool.bytes()
-            + tables.sum::<u64>()
-            + solids.table_bytes()
-            + stokes.bytes()
-            + table.bytes()
+        self.grid.memory()
     }
 
     /// The iterations that the next step would need from a first guess of zero, if the liquid's
     /// viscosity made `μ Δt / (ρ h²)` equal to `alpha`. The step is not kept.
     pub(crate) fn cold_iterations(&mut self, alpha: f64) -> Result<u32, SimulationError> {
-        self.grid.follow(&self.now)?;
+        self.follow()?;
         let (time, dt) =
             (self.measurements.time, self.step_limit()?.min(self.grid.scene.time.fps.recip()));
         let stress_time = alpha * self.grid.units.cell.powi(2)
@@ -40,16 +39,15 @@ impl Simulation {
             is_cold: true,
             ..Span::moving([time, time + dt], 0.0, self.trend.speed)
         };
-        Ok(self.grid.attempt(&self.now.liquid, span)?.needed_iterations)
+        Ok(self.grid.attempt(&self.state, span)?.convergence.needed_iterations)
     }
 
     /// The bytes a second that a kernel reads and writes when it only copies a field.
     pub(crate) fn copy_rate(&self) -> Result<f64, SimulationError> {
         let band = &self.grid.band.tiles;
-        let Stress { normal: source, .. } = &self.now.liquid.stress;
         let copy = || {
-            (0..32)
-                .fold(band.map("copy", bind![source]), |source, _| band.map("copy", bind![source]));
+            let first = self.state.stress.normal_stress.clone();
+            (0..COPIES).fold(first, |source, _| band.map("copy", bind![source]));
             band.totals()
         };
         copy()?;
@@ -58,5 +56,20 @@ impl Simulation {
             copy()?;
         }
         Ok((self.counters().bytes_moved - before) as f64 / started.elapsed().as_secs_f64())
+    }
+
+    /// Lets stress act for `dt` on the velocity `given(point, axis)`, with nothing moved.
+    pub(crate) fn stokes_step(
+        mut self,
+        dt: f64,
+        given: impl Fn(DVec3, usize) -> f64 + Sync,
+    ) -> Result<Vec<Sample>, SimulationError> {
+        let (band, units) = (&self.grid.band.tiles, self.grid.units);
+        let faces = start::on_faces(band, &units, |face, axis| given(units.metres(face), axis));
+        self.state.velocity = Velocity::new(band, band.upload(faces), None);
+        let end =
+            self.grid.attempt(&self.state, Span { stress_time: dt, ..Span::settling(0.0, 0.0) })?;
+        let fields = (&end.state, &end.weights, self.grid.solids());
+        Ok(samples(&self.grid.band.tiles, fields, &units, units.per_pascal(dt).recip())?)
     }
 }

@@ -1,74 +1,75 @@
-//! A simulation's state, for checkpoints.
+//! What a step carries to the next.
+//!
+//! Whatever is declared here moves with the band and goes into checkpoints, by the names in its `#field`.
 
-use glam::IVec3;
-use serde::{Deserialize, Serialize};
-
-use super::layout::{Block, TILE_CELLS};
+use super::advection::Velocity;
 use super::solids::Solids;
-use super::step::Span;
-use super::{Simulation, SimulationError};
+use super::stokes::{Stress, Weights};
+use super::storage::{Fields, Named, Tiles, fields};
+use super::surface::Surface;
 use crate::gpu::Field;
-use crate::measurements::Measurements;
-use crate::pace::Trend;
+use crate::scene::Scene;
 
-#[derive(Deserialize, Serialize)]
-pub(crate) struct State {
-    /// The band's tiles, and each field's values on them.
-    places: Vec<IVec3>,
-    fields: Vec<Vec<[f32; 4]>>,
-    wet: Vec<Block>,
-    span: Span,
-    speed: f64,
-    measurements: Measurements,
-    trend: Trend,
-    /// What the solver has learnt of the iterations that it needs.
-    habit: u32,
+fields! {
+    struct State {
+        surface: Surface,
+        /// Only with several materials.
+        regions: Option<Field>,
+        velocity: Velocity,
+        stress: Stress,
+        /// These two weights outlast their step, since a snapshot reads them.
+        material: Field,
+        liquid_face: Field,
+        /// Those of [`AUXILIARIES`] that the scene needs.
+        auxiliaries: Named,
+    }
 }
 
-impl Simulation {
-    fn lasting_fields(&self) -> Vec<&Field> {
-        let Solids { solid, supply, fluid_face, fluid_edge, .. } = &self.grid.solids;
-        [self.now.fields(), vec![solid, supply, fluid_face, fluid_edge]].concat()
-    }
+/// A quantity that starts at its default, and that one kernel advances at the end of each step.
+pub(super) struct Auxiliary {
+    /// The name of its `#field`.
+    pub field: &'static str,
+    /// It may read the [`State`] as it was before the step, the same names after `new_` for what the step
+    /// has found, the step's [`Weights`], and the [`Solids`].
+    pub kernel: &'static str,
+    pub is_needed: fn(&Scene) -> bool,
+    /// A scalar in it to write to the files of fields, under the field's name.
+    pub export: Option<&'static str>,
+}
 
-    pub(crate) fn save(&self) -> Result<State, SimulationError> {
-        let band = &self.grid.band.tiles;
-        let pack = |field| -> Result<_, SimulationError> {
-            let values = band.engine().download([field], band.field_length())?.concat();
-            let tiles = band
-                .list()
-                .iter()
-                .map(|tile| &values[tile.slot as usize * TILE_CELLS..][..TILE_CELLS]);
-            Ok(tiles.flatten().copied().collect())
-        };
-        Ok(State {
-            places: band.list().iter().map(|tile| tile.place).collect(),
-            fields: self.lasting_fields().into_iter().map(pack).collect::<Result<_, _>>()?,
-            wet: self.now.wet.clone(),
-            span: self.now.span,
-            speed: self.now.reading.speed,
-            measurements: self.measurements.clone(),
-            trend: self.trend,
-            habit: self.grid.stokes.habit(),
-        })
-    }
+pub(super) const AUXILIARIES: &[Auxiliary] = &[
+    Auxiliary {
+        field: "shear_rate",
+        kernel: "find_shear_rate",
+        is_needed: |scene| !scene.is_newtonian(),
+        export: Some("shear_rate.value"),
+    },
+    Auxiliary {
+        field: "solved_fluid",
+        kernel: "keep_solved_fluid",
+        is_needed: Scene::has_moving_solids,
+        export: None,
+    },
+];
 
-    /// `state` must be from the same scene.
-    pub(crate) fn restore(&mut self, state: State) -> Result<(), SimulationError> {
-        self.grid.band.follow(&state.places, &[])?;
-        let band = &self.grid.band.tiles;
-        for (field, packed) in self.lasting_fields().into_iter().zip(state.fields) {
-            let mut values = vec![[0.0; 4]; band.field_length()];
-            for (tile, own) in band.list().iter().zip(packed.chunks_exact(TILE_CELLS)) {
-                values[tile.slot as usize * TILE_CELLS..][..TILE_CELLS].copy_from_slice(own);
-            }
-            band.engine().upload(field, values);
-        }
-        (self.now.wet, self.now.span, self.now.reading.speed) =
-            (state.wet, state.span, state.speed);
-        self.grid.stokes.set_habit(state.habit);
-        self.frame = self.grid.scene.time.frame_after(state.measurements.time);
-        (self.measurements, self.trend) = (state.measurements, state.trend);
-        Ok(())
+pub(super) fn auxiliaries(scene: &Scene) -> impl Iterator<Item = &'static Auxiliary> {
+    AUXILIARIES.iter().filter(|auxiliary| (auxiliary.is_needed)(scene))
+}
+
+impl State {
+    /// The auxiliaries that follow this state's, in a step that has found `new`.
+    pub fn next_auxiliaries(
+        &self,
+        new: &Self,
+        (weights, solids): (&Weights, &Solids),
+        band: &Tiles,
+        scene: &Scene,
+    ) -> Named {
+        let found = new.named().bindings();
+        let names = Vec::from_iter(found.iter().map(|(name, _)| format!("new_{name}")));
+        let mut inputs =
+            [weights.named(), solids.named(), self.named()].map(|it| it.bindings()).concat();
+        inputs.extend(names.iter().zip(found).map(|(name, (_, field))| (name.as_str(), field)));
+        auxiliaries(scene).map(|it| (it.field, band.map(it.kernel, &inputs))).collect()
     }
 }

@@ -1,214 +1,210 @@
-//! One attempt at a step. It changes nothing that a second attempt would need.
+//! One attempt at a step, as its phases. It changes nothing that a second attempt would need.
 
-use super::layout::Block;
-use super::masks::Masks;
-use super::measure::{self, Reading};
-use super::stokes::{Accuracy, Problem, Solution, Stress};
-use super::surface::Surface;
-use super::tiles::Tiles;
-use super::velocity::Velocity;
-use super::weights::Weights;
-use super::{
-    Grid, Liquid, SimulationError, band, flight, materials, pockets, solids, start, traction,
-    volume,
+use super::advection::Velocity;
+use super::error::SimulationError;
+use super::krylov::Convergence;
+use super::readout::measure::{self, Reading};
+use super::setup::Grid;
+use super::solids::{self, Solids};
+use super::state::State;
+use super::stokes::{
+    self, Masks, Problem, Scales, Solution, Stress, Weights, flight, forces, pockets,
 };
+use super::storage::{Block, Fields, Named, Span, Tiles};
+use super::surface::{Surface, materials, volume};
 use crate::geometry::Bounds;
-use crate::gpu::{Buffer, Field, GpuError, bind};
+use crate::gpu::{Field, GpuError};
 
-#[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
-pub(super) struct Span {
-    pub start: f64,
-    pub end: f64,
-    /// How long stresses act. Over no time they only make the flow free of divergence.
-    pub stress_time: f64,
-    pub last_dt: f64,
-    /// Of the liquid and the solids at the start, in m/s.
-    pub speed: f64,
-    /// Whether the solve is denied a first guess.
-    pub is_cold: bool,
-}
-
-impl Span {
-    pub fn moving([start, end]: [f64; 2], last_dt: f64, speed: f64) -> Self {
-        // What a much shorter step found is mostly its own error, and no guide to this one.
-        let last_dt = if end - start > 8.0 * last_dt { 0.0 } else { last_dt };
-        Self { start, end, stress_time: end - start, last_dt, speed, is_cold: false }
-    }
-
-    /// Fits the velocity to the solids and the inflows as they are from `time` on.
-    pub fn settling(time: f64, speed: f64) -> Self {
-        Self::moving([time; 2], 0.0, speed)
-    }
-
-    pub fn dt(&self) -> f64 {
-        self.end - self.start
-    }
-}
+/// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
+/// Less is the grid's own error.
+const SQUEEZED: f64 = 0.5;
 
 pub(super) struct Outcome {
-    pub span: Span,
-    pub liquid: Liquid,
+    pub state: State,
     pub weights: Weights,
     pub reading: Reading,
+    pub convergence: Convergence,
+    /// The cells that hold liquid.
     pub wet: Vec<Block>,
-    /// The iterations after which the solve was within its tolerance. It may have done more.
-    pub needed_iterations: u32,
-}
-
-impl Outcome {
-    /// All that outlasts the step.
-    pub fn fields(&self) -> Vec<&Field> {
-        let Liquid { surface, velocity, stress, tracer, shear, fluid_face } = &self.liquid;
-        let carried = [
-            &surface.level_set,
-            &surface.plane,
-            &velocity.faces,
-            &velocity.centre,
-            &velocity.change,
-            &stress.normal,
-            &stress.tangential,
-        ];
-        // A snapshot reads these two, and may be taken even if the coming step fails.
-        let shown = [&self.weights.material, &self.weights.liquid_face];
-        carried.into_iter().chain(tracer).chain(shear).chain(fluid_face).chain(shown).collect()
-    }
 }
 
 impl Grid {
-    pub(super) fn attempt(&mut self, old: &Liquid, span: Span) -> Result<Outcome, SimulationError> {
-        self.prepare(span);
-        let (band, solids) = (&self.band.tiles, &self.solids);
-        let engine = band.engine();
+    pub fn attempt(&mut self, old: &State, span: Span) -> Result<Outcome, SimulationError> {
+        self.place_solids(span);
+        let surface = self.advect_surface(old, span);
+        let regions = self.advect_materials(old, &surface, span);
+        let (weights, masks) = self.measure_weights(old, &surface, regions.as_ref(), span)?;
+        let mut problem = self.predict_velocity(old, &surface, &weights);
+        self.add_surface_forces(&mut problem, &surface, &masks)?;
+        self.remove_null_spaces(&problem, &masks, span)?;
+        let solution = self.solve(problem, old, span)?;
+        let convergence = solution.convergence;
+        let (velocity, stress) = self.extend_into_air(old, solution, &weights);
+        let state = self.carry_over(old, (surface, regions), (velocity, stress), &weights);
+        let reading = self.measure(&state, &weights, span)?;
+        Ok(Outcome { state, weights, reading, convergence, wet: masks.wet() })
+    }
 
-        engine.phase("surface");
-        let (surface, carried) = if span.dt() > 0.0 {
-            let tracer =
-                old.tracer.as_ref().map(|tracer| materials::advected(band, tracer, &old.velocity));
-            (Surface::advected(band, old, solids, self.pace.capillary.is_finite()), tracer)
-        } else {
-            (Surface::bounded(band, &old.surface.level_set, solids), None)
-        };
-        let tracer = carried.as_ref().or(old.tracer.as_ref());
-        let tracer = tracer.map(|tracer| materials::mended(band, tracer, &surface, solids));
+    /// The surface has moved with the old velocity, fits the solids, and encloses what the fluxes have
+    /// left in each cell.
+    fn advect_surface(&self, old: &State, span: Span) -> Surface {
+        let (band, solids) = self.begin("surface");
+        if span.dt() == 0.0 {
+            return Surface::bounded(band, &old.surface.level_set, solids);
+        }
+        let moved =
+            old.surface.advected(band, &old.velocity, solids, self.pace.capillary.is_finite());
+        let solved_fluid = old.auxiliaries.get("solved_fluid");
+        let flux = volume::flux(band, [&old.surface, &moved], &old.velocity, solids, solved_fluid);
+        volume::restored(band, &moved, &flux, solids)
+    }
 
-        engine.phase("weights");
-        let material = materials::properties(band, tracer.as_ref(), old);
-        let (weights, masks) = Weights::measure(band, &surface, solids, material, &mut self.table)?;
+    /// Each cell in or beside the liquid knows its material, if there are several.
+    fn advect_materials(&self, old: &State, surface: &Surface, span: Span) -> Option<Field> {
+        let (band, regions) = (&self.band.tiles, old.regions.as_ref()?);
+        let moved = (span.dt() > 0.0).then(|| materials::advected(band, regions, &old.velocity));
+        Some(materials::mended(band, moved.as_ref().unwrap_or(regions), surface, self.solids()))
+    }
 
-        engine.phase("velocity");
-        let accuracy = self.accuracy(span);
-        self.stokes.cover(&masks, accuracy.alpha[1])?;
-        let tiles = [band, self.stokes.tiles()];
-        let mut problem = old.velocity.predict(tiles, &surface, solids, &weights);
-        let bare = traction::acts(&self.scene).then(|| {
-            let pulled = traction::added(&problem.goal, tiles, &surface, solids, &weights);
-            std::mem::replace(&mut problem.goal, pulled)
-        });
-        let bare = bare.filter(|_| self.scene.traction.is_none());
-        flight::correct(&mut problem, &masks, bare.as_ref(), &mut self.table)?;
-        drop(bare);
+    /// Every face and stress has its coefficient, and the solver has the tiles that hold unknowns.
+    fn measure_weights(
+        &mut self,
+        old: &State,
+        surface: &Surface,
+        regions: Option<&Field>,
+        span: Span,
+    ) -> Result<(Weights, Masks), GpuError> {
+        let (band, solids) = (&self.band.tiles, &self.obstacles.fields);
+        band.engine().phase("weights");
+        let material = materials::properties(band, regions, &old.named().bindings());
+        let (weights, masks) =
+            Weights::measure(band, surface, solids, material, &mut self.scratch)?;
+        self.stokes.cover(&masks, self.scales(span))?;
+        Ok((weights, masks))
+    }
+
+    /// The problem has the flux that advection and gravity alone would give.
+    fn predict_velocity<'a>(
+        &self,
+        old: &State,
+        surface: &Surface,
+        weights: &'a Weights,
+    ) -> Problem<'a> {
+        let (band, solids) = self.begin("velocity");
+        Problem::predicted([band, self.stokes.tiles()], &old.velocity, surface, solids, weights)
+    }
+
+    /// That flux has the push of surface tension and of `[surface]`, and tension has no net force on
+    /// liquid in free flight.
+    fn add_surface_forces(
+        &mut self,
+        problem: &mut Problem,
+        surface: &Surface,
+        masks: &Masks,
+    ) -> Result<(), GpuError> {
+        let (has_tension, has_traction) = (self.scene.has_tension(), self.scene.traction.is_some());
+        let (solved, unforced) = (self.stokes.tiles(), problem.predicted.clone());
+        if has_tension || has_traction {
+            forces::add_surface_stress(problem, [&self.band.tiles, solved], surface, self.solids());
+        }
+        let unforced = (has_tension && !has_traction).then_some(&unforced);
+        flight::correct(problem, solved, masks, unforced, &mut self.scratch)
+    }
+
+    /// What flows into each sealed pocket sums to zero, so the problem has a solution.
+    fn remove_null_spaces(
+        &mut self,
+        problem: &Problem,
+        masks: &Masks,
+        span: Span,
+    ) -> Result<(), SimulationError> {
+        let (pockets, solved) = (pockets::find(masks), self.stokes.tiles());
+        if pockets.is_empty() {
+            return Ok(());
+        }
+        let sealed = self.sealed.get_or_insert_with(|| solved.subset());
+        let inflow = pockets::balance(&pockets, sealed, solved, problem, &mut self.scratch)?;
         let pushing =
             solids::speed(&self.scene, Bounds::EMPTY, [span.start, span.end]) / self.units.cell;
-        balance_pockets(&masks, &mut self.sealed, &problem, &mut self.table, pushing)?;
-
-        engine.phase("solve");
-        let solution =
-            self.stokes.solve(&problem, (span.last_dt > 0.0).then_some(&old.stress), accuracy)?;
-        let Solution { iterations, needed_iterations, residual, .. } = solution;
-        drop(problem);
-
-        engine.phase("velocity");
-        let (velocity, stress) = old.velocity.succeeded_by(band, solution, solids, &weights);
-        let shear =
-            old.shear.as_ref().map(|old| materials::shear(band, old, &stress, &weights, solids));
-        let fluid_face = self
-            .scene
-            .has_moving_solids()
-            .then(|| band.map("copy", bind![source = solids.fluid_face]));
-        let liquid = Liquid { surface, velocity, stress, tracer, shear, fluid_face };
-
-        engine.phase("measure");
-        let mut reading = measure::read(
-            band,
-            (&liquid, &weights, solids),
-            (&self.scene, &self.units),
-            self.pascals(span),
-        )?;
-        (reading.measurements.iterations, reading.measurements.residual) = (iterations, residual);
-        if !reading.is_finite {
-            return Err(SimulationError::NotFinite);
+        if pushing > 0.0 && inflow > SQUEEZED * pushing {
+            Err(SimulationError::Sealed)
+        } else {
+            Ok(())
         }
-        let wet = masks.blocks(|masks| masks.wet).map(|(_, block)| block).collect();
-        Ok(Outcome { span, liquid, weights, reading, wet, needed_iterations })
     }
 
-    /// The liquid as the scene gives it, and its greatest speed in m/s.
-    pub(super) fn start(&self) -> (Liquid, f64) {
-        self.prepare(Span::settling(0.0, 0.0));
-        let (band, scene, units) = (&self.band.tiles, &self.scene, &self.units);
-        // A second pass lets the solids see what the first did beside them.
-        let rough = Surface::bounded(band, &start::surface(band, scene, units), &self.solids);
-        let surface = Surface::bounded(band, &rough.level_set, &self.solids);
-        let (velocity, speed) = start::velocity(band, scene, units);
-        let liquid = Liquid {
-            surface: Surface { level_set: volume::filled(band, &surface, &self.solids), ..surface },
-            velocity: Velocity::new(band, velocity),
-            stress: Stress { normal: band.map("clear", &[]), tangential: band.map("clear", &[]) },
-            tracer: (scene.materials.len() > 1).then(|| start::tracer(band, scene, units)),
-            fluid_face: None,
-            shear: (!scene.is_newtonian()).then(|| band.map("clear", &[])),
+    /// The flux is free of divergence and in balance with the stress, to within the tolerance.
+    fn solve(
+        &mut self,
+        problem: Problem,
+        old: &State,
+        span: Span,
+    ) -> Result<Solution, SimulationError> {
+        self.engine().phase("solve");
+        self.stokes.solve(&problem, (span.last_dt > 0.0).then_some(&old.stress), self.scales(span))
+    }
+
+    /// The velocity is known wherever the next step's advection can look.
+    fn extend_into_air(
+        &self,
+        old: &State,
+        solution: Solution,
+        weights: &Weights,
+    ) -> (Velocity, Stress) {
+        let (band, solids) = self.begin("velocity");
+        let (faces, stress) = stokes::extended(band, solution, solids, weights);
+        (Velocity::new(band, faces, Some(&old.velocity)), stress)
+    }
+
+    /// The state is whole, with its auxiliaries advanced.
+    fn carry_over(
+        &self,
+        old: &State,
+        (surface, regions): (Surface, Option<Field>),
+        (velocity, stress): (Velocity, Stress),
+        weights: &Weights,
+    ) -> State {
+        let (material, liquid_face) = (weights.material.clone(), weights.liquid_face.clone());
+        let new = State {
+            surface,
+            regions,
+            velocity,
+            stress,
+            material,
+            liquid_face,
+            auxiliaries: Named::default(),
         };
-        (liquid, speed * units.cell)
+        let auxiliaries =
+            old.next_auxiliaries(&new, (weights, self.solids()), &self.band.tiles, &self.scene);
+        State { auxiliaries, ..new }
     }
 
-    /// Moves the band to where the liquid now is.
-    pub(super) fn follow(&mut self, now: &Outcome) -> Result<(), GpuError> {
-        self.band.tiles.engine().phase("solids");
-        let fields = now.fields();
-        self.band.follow(&band::around(&self.scene, &self.units, &now.wet, now.span.end), &fields)
+    /// The host has the history's figures, and all of them are finite.
+    fn measure(
+        &self,
+        state: &State,
+        weights: &Weights,
+        span: Span,
+    ) -> Result<Reading, SimulationError> {
+        let (band, solids) = self.begin("measure");
+        let reading =
+            measure::read(band, (state, weights, solids), (&self.scene, &self.units), span)?;
+        if reading.is_finite { Ok(reading) } else { Err(SimulationError::NotFinite) }
     }
 
-    /// The pressure that 1 stands for in the stress of a step, if it took any time.
-    pub(super) fn pascals(&self, span: Span) -> Option<f64> {
-        (span.stress_time > 0.0).then(|| self.units.per_pascal(span.stress_time).recip())
+    /// Names the work that follows, for timing, and returns what most of it needs.
+    fn begin(&self, phase: &'static str) -> (&Tiles, &Solids) {
+        self.engine().phase(phase);
+        (&self.band.tiles, self.solids())
     }
 
-    fn prepare(&self, span: Span) {
-        let engine = self.band.tiles.engine();
-        engine.write(&self.clock, 0, &[self.units.clock(&self.scene, &self.pace, span)]);
-        self.solids.update(&self.band, &self.scene, &self.units, [span.start, span.end]);
-    }
-
-    fn accuracy(&self, span: Span) -> Accuracy {
+    fn scales(&self, span: Span) -> Scales {
         let (cell, dt) = (self.units.cell, span.stress_time);
-        let push = span.dt() * self.scene.gravity.at(span.end).length() / cell
-            + self.units.per_pascal(dt) * traction::scale(&self.scene, span.end);
-        Accuracy {
+        Scales {
             alpha: self.pace.kinematic.map(|nu| nu * dt / (cell * cell)),
-            push,
+            free_speed: span.dt() * self.scene.gravity.at(span.end).length() / cell
+                + self.units.per_pascal(dt) * forces::typical_stress(&self.scene, span.end),
             speed: span.speed / cell,
         }
     }
-}
-
-/// `pushing` is the greatest speed of an inflow or a solid, in cells/s.
-fn balance_pockets(
-    masks: &Masks,
-    sealed: &mut Option<Tiles>,
-    problem: &Problem,
-    table: &mut Buffer,
-    pushing: f64,
-) -> Result<(), SimulationError> {
-    let pockets = pockets::find(masks);
-    if pockets.is_empty() {
-        return Ok(());
-    }
-    let squeeze = pockets::balance(
-        &pockets,
-        sealed.get_or_insert_with(|| problem.tiles.subset()),
-        problem,
-        table,
-    )?;
-    // Under half a cell's worth is the grid's own error.
-    if pushing > 0.0 && squeeze > 0.5 * pushing { Err(SimulationError::Sealed) } else { Ok(()) }
 }

@@ -49,7 +49,7 @@ pub(super) struct FactorHistory {
     /// The fewest iterations that a solve has taken with them, and those that were taken beyond that.
     fewest: u32,
     excess: u32,
-    has_stalled: bool,
+    pub has_stalled: bool,
 }
 
 impl Solver {

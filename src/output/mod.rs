@@ -1,6 +1,8 @@
 //! Snapshots and measurements to files.
 
 mod chart;
+mod error;
+pub(crate) mod fields;
 mod folder;
 mod history;
 mod movie;
@@ -9,39 +11,14 @@ mod skin;
 mod surface;
 mod table;
 pub(crate) mod video;
-pub(crate) mod vti;
+mod vti;
 mod vtk;
-pub(crate) mod vtu;
-
-use std::path::PathBuf;
+mod vtu;
 
 pub(crate) use chart::{Chart, Curve, Scale, stack};
+pub(crate) use error::OutputError;
 pub(crate) use folder::{Folder, Opening, write_whole};
 pub(crate) use history::history_row;
 pub(crate) use movie::{Movie, MovieMark};
-pub(crate) use skin::Skin;
 pub(crate) use table::Table;
 pub(crate) use vtk::Series;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum OutputError {
-    #[error("{} holds an earlier run; add --resume to go on with it or --force to replace it, or choose another --out", .0.display())]
-    EarlierRun(PathBuf),
-    #[error("{} is in the way, and viscid did not write it; choose another --out", .0.display())]
-    Foreign(PathBuf),
-    #[error("another run is writing to {}; wait for it, or choose another --out", .0.display())]
-    Busy(PathBuf),
-    #[error("the format mp4 needs ffmpeg, which is not on the PATH; install it, or use gif")]
-    NoFfmpeg,
-    #[error("cannot resume from {}: {why}. Nothing was changed; --force starts afresh", path.display())]
-    Checkpoint { path: PathBuf, why: String },
-    #[error("cannot write {}: {source}", path.display())]
-    Write { path: PathBuf, source: std::io::Error },
-}
-
-impl OutputError {
-    /// Attaches `path` to an error from writing it.
-    fn at<E: Into<std::io::Error>>(path: impl Into<PathBuf>) -> impl FnOnce(E) -> Self {
-        |source| Self::Write { path: path.into(), source: source.into() }
-    }
-}

@@ -1,5 +1,5 @@
-//! The checkpoint's file: a line that names it, its version, a CRC-32 of the rest, and then its
-//! contents in postcard's format, compressed by zlib. The numbers are 32-bit and little-endian.
+//! The checkpoint's file: a line that names it, its format's number, a CRC-32 of the rest, and then its
+//! contents, compressed by zlib. The numbers are 32-bit and little-endian.
 
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -7,23 +7,24 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::{OutputError, write_whole};
 
 const TITLE: &[u8] = b"viscid checkpoint\n";
-/// Postcard names no fields. So any change to what a checkpoint holds needs a new version, and a
-/// way to read the old one.
-const VERSION: u32 = 1;
+pub(crate) const DAMAGED: &str = "it is damaged";
 
-pub(crate) fn write(path: &Path, contents: &impl Serialize) -> Result<(), OutputError> {
+pub(crate) struct Sealed {
+    pub format: u32,
+    pub contents: Vec<u8>,
+}
+
+pub(crate) fn write(path: &Path, sealed: &Sealed) -> Result<(), OutputError> {
     write_whole(path, |file| {
         let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-        encoder.write_all(&postcard::to_stdvec(contents).map_err(io::Error::other)?)?;
+        encoder.write_all(&sealed.contents)?;
         let packed = encoder.finish()?;
         let header =
-            [TITLE, &VERSION.to_le_bytes(), &crc32fast::hash(&packed).to_le_bytes()].concat();
+            [TITLE, &sealed.format.to_le_bytes(), &crc32fast::hash(&packed).to_le_bytes()].concat();
         [header, packed].iter().try_for_each(|bytes| file.write_all(bytes))?;
         file.flush()?;
         file.get_ref().sync_all()
@@ -31,30 +32,21 @@ pub(crate) fn write(path: &Path, contents: &impl Serialize) -> Result<(), Output
 }
 
 /// `None` if there is no such file.
-pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, OutputError> {
+pub(crate) fn read(path: &Path) -> Result<Option<Sealed>, OutputError> {
     let refuse = |why: String| OutputError::Checkpoint { path: path.into(), why };
     let bytes = match std::fs::read(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
         outcome => outcome.map_err(|error| refuse(error.to_string()))?,
     };
-    unseal(&bytes).map(Some).map_err(refuse)
+    unseal(&bytes).map(Some).ok_or_else(|| refuse(DAMAGED.into()))
 }
 
-fn unseal<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
-    let damaged = "it is damaged";
-    let (&version, rest) =
-        bytes.strip_prefix(TITLE).and_then(<[u8]>::split_first_chunk).ok_or(damaged)?;
-    if u32::from_le_bytes(version) != VERSION {
-        return Err(format!(
-            "it is damaged, or needs a newer viscid: its version is {}",
-            u32::from_le_bytes(version)
-        ));
-    }
+fn unseal(bytes: &[u8]) -> Option<Sealed> {
+    let (&format, rest) = bytes.strip_prefix(TITLE)?.split_first_chunk()?;
     let (_, packed) = rest
         .split_first_chunk()
-        .filter(|(sum, packed)| crc32fast::hash(packed).to_le_bytes() == **sum)
-        .ok_or(damaged)?;
+        .filter(|(sum, packed)| crc32fast::hash(packed).to_le_bytes() == **sum)?;
     let mut contents = Vec::new();
-    ZlibDecoder::new(packed).read_to_end(&mut contents).map_err(|_| damaged)?;
-    postcard::from_bytes(&contents).map_err(|_| damaged.into())
+    ZlibDecoder::new(packed).read_to_end(&mut contents).ok()?;
+    Some(Sealed { format: u32::from_le_bytes(format), contents })
 }

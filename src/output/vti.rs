@@ -13,8 +13,7 @@ const REACH: f32 = 1.5;
 
 pub(crate) fn write(file: &mut impl Write, scene: &Scene, snapshot: &Snapshot) -> io::Result<()> {
     let (layout, h) = (snapshot.layout, scene.domain.cell);
-    let centre =
-        |cell: IVec3| snapshot.units.metres(cell.as_dvec3() + 0.5 * layout.axes().as_dvec3());
+    let centre = |cell: IVec3| snapshot.units.metres(layout.centre(cell));
     let (last, origin) = (layout.cells - 1, centre(IVec3::ZERO));
     let extent = format!("0 {} 0 {} 0 {}", last.x, last.y, last.z);
     writeln!(file, r#"{HEADER} type="ImageData" compressor="vtkZLibDataCompressor">"#)?;
@@ -42,6 +41,11 @@ pub(crate) fn write(file: &mut impl Write, scene: &Scene, snapshot: &Snapshot) -
     array(file, "density", last, |cell| [wet(cell).density])?;
     if scene.materials.len() > 1 {
         array(file, "material", last, |cell| [wet(cell).material])?;
+    }
+    for (name, value) in snapshot.exports() {
+        array(file, name, last, |cell| {
+            [if snapshot.cell(cell).phi < REACH { value(cell) } else { 0.0 }]
+        })?;
     }
     writeln!(file, "</PointData>\n</Piece>\n</ImageData>\n</VTKFile>")
 }

@@ -2,24 +2,44 @@
 
 use std::path::Path;
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 use toml::Value;
 
-use super::frames::Reel;
-use crate::output::{OutputError, sealed};
+use super::format1;
+use crate::output::sealed::{self, DAMAGED, Sealed};
+use crate::output::{Folder, MovieMark, OutputError, Series};
+use crate::scene::{AnyScene, Format};
+use crate::solver::{self, Method};
 
-pub(super) const NAME: &str = "checkpoint";
+const NAME: &str = "checkpoint";
+/// MessagePack with named members. A member or a quantity that has a default can be added to it, and
+/// any other change needs a new number and a migration.
+const FORMAT: u32 = 2;
 /// The keys that may change, with all that is under them.
 const FREE: [&str; 5] =
     ["time.end", "time.max_step", "time.cfl", "solver", "output.checkpoint_interval"];
 
 /// A scene as a run was given it.
-#[derive(Clone, Deserialize, Serialize)]
-pub(crate) struct Identity {
-    pub text: String,
+#[derive(Deserialize, Serialize)]
+pub(super) struct Identity {
+    text: String,
     /// Of its mesh files.
-    pub checksums: Vec<u32>,
+    checksums: Vec<u32>,
+}
+
+impl Identity {
+    pub fn of(scene: &AnyScene) -> Self {
+        Self { text: scene.to_toml().into(), checksums: scene.checksums().into() }
+    }
+}
+
+/// How far the frames have been written.
+#[derive(Default, Deserialize, Serialize)]
+pub(super) struct Written {
+    pub next_frame: u32,
+    pub series: Series,
+    pub movie: MovieMark,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -30,27 +50,22 @@ pub(crate) struct Checkpoint {
     pub(super) wall_seconds: f64,
     /// The bytes of `history.csv`.
     pub(super) history: u64,
-    pub(super) reel: Reel,
+    pub(super) written: Written,
     /// The method's own.
-    pub(super) state: Vec<u8>,
+    pub(super) state: ByteBuf,
 }
 
 impl Checkpoint {
-    /// The one in `folder`, if `scene` can go on from it until `end`. `None` if a run there stopped before its first.
-    pub fn load(
-        folder: &Path,
-        scene: &Identity,
-        end: f64,
-        needs_frames: bool,
-    ) -> Result<Option<Self>, OutputError> {
+    /// The one in `folder`, if `scene` can go on from it. `None` if a run there stopped before its first.
+    pub fn load(folder: &Path, scene: &AnyScene) -> Result<Option<Self>, OutputError> {
         let refuse = |why: &str| Err(refusal(folder, why));
         let changed = |old: &str| {
             let [old, new] =
-                [old, &scene.text].map(|text| Value::Table(text.parse().unwrap_or_default()));
+                [old, scene.to_toml()].map(|text| Value::Table(text.parse().unwrap_or_default()));
             let key = difference(Some(&old), Some(&new), "")?;
             Some(format!("`{key}` has changed, and only these may: {}", FREE.join(", ")))
         };
-        let Some(own) = sealed::read::<Self>(&folder.join(NAME))? else {
+        let Some(Sealed { format, contents }) = sealed::read(&folder.join(NAME))? else {
             let read = |name: &str| std::fs::read_to_string(folder.join(name)).ok();
             let summary: serde_json::Value =
                 read("summary.json").and_then(|it| it.parse().ok()).unwrap_or_default();
@@ -63,31 +78,69 @@ impl Checkpoint {
                 None => refuse("it is missing"),
             };
         };
-        let lacks_frame = |number| !folder.join(format!("frames/{number:06}.png")).exists();
-        if let Some(why) = changed(&own.scene.text) {
-            refuse(&why)
-        } else if needs_frames && (0..own.reel.next_frame).any(lacks_frame) {
-            refuse("some frames are missing, and movie.mp4 is made from them")
-        } else if own.scene.checksums != scene.checksums {
-            refuse("a mesh file has changed")
-        } else if own.time > end {
-            refuse(&format!("it is at {} s, which is past `time.end`", own.time))
-        } else if !folder.join("history.csv").metadata().is_ok_and(|file| file.len() >= own.history)
-        {
-            refuse("history.csv is missing, or has been cut short")
-        } else if !own.reel.movie.holds(&folder.join("movie.gif")) {
-            refuse("movie.gif is missing, or has been cut short")
-        } else {
-            Ok(Some(own))
+        let damaged = || refusal(folder, DAMAGED);
+        let contents = match format {
+            1 => format1::migrate(&contents).ok_or_else(damaged)?,
+            FORMAT => contents,
+            _ => {
+                return refuse(&format!(
+                    "{DAMAGED}, or needs a newer viscid: its version is {format}"
+                ));
+            }
+        };
+        let mut own: Self = rmp_serde::from_slice(&contents).map_err(|_| damaged())?;
+        if let Some(why) = changed(&own.scene.text).or_else(|| own.obstacle(folder, scene)) {
+            return refuse(&why);
         }
+        // Only now is it known that the state is of this scene, without which it cannot be read.
+        if format == 1 {
+            own.state = solver::format1::migrate(scene, &own.state).ok_or_else(damaged)?.into();
+        }
+        Ok(Some(own))
     }
 
-    pub(super) fn state<T: DeserializeOwned>(&self, folder: &Path) -> Result<T, OutputError> {
-        postcard::from_bytes(&self.state).map_err(|_| refusal(folder, "it is damaged"))
+    /// Why the run in `folder` cannot go on, though its scene is the same.
+    fn obstacle(&self, folder: &Path, scene: &AnyScene) -> Option<String> {
+        let lacks_frame = |number| !folder.join(format!("frames/{number:06}.png")).exists();
+        let needs_frames = scene.output().formats.contains(&Format::Mp4);
+        Some(if needs_frames && (0..self.written.next_frame).any(lacks_frame) {
+            "some frames are missing, and movie.mp4 is made from them".into()
+        } else if self.scene.checksums != scene.checksums() {
+            "a mesh file has changed".into()
+        } else if scene.end_time().is_some_and(|end| self.time > end) {
+            format!("it is at {} s, which is past `time.end`", self.time)
+        } else if !folder
+            .join("history.csv")
+            .metadata()
+            .is_ok_and(|file| file.len() >= self.history)
+        {
+            "history.csv is missing, or has been cut short".into()
+        } else if !self.written.movie.holds(&folder.join("movie.gif")) {
+            "movie.gif is missing, or has been cut short".into()
+        } else {
+            return None;
+        })
+    }
+
+    pub(super) fn restore(
+        &self,
+        method: &mut dyn Method,
+        folder: &Path,
+    ) -> Result<(), OutputError> {
+        method.restore(&self.state).map_err(|error| refusal(folder, &error.to_string()))
+    }
+
+    pub(super) fn write(&self, folder: &Folder) -> Result<(), OutputError> {
+        let path = folder.join(NAME);
+        let contents = rmp_serde::to_vec_named(self).map_err(|error| OutputError::Write {
+            path: path.clone(),
+            source: std::io::Error::other(error),
+        })?;
+        sealed::write(&path, &Sealed { format: FORMAT, contents })
     }
 }
 
-pub(super) fn refusal(folder: &Path, why: &str) -> OutputError {
+fn refusal(folder: &Path, why: &str) -> OutputError {
     OutputError::Checkpoint { path: folder.join(NAME), why: why.into() }
 }
 

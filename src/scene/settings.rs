@@ -55,11 +55,25 @@ impl Time {
     }
 
     /// The number of the first frame after `time`, which is past the last if there is none.
-    pub fn frame_after(&self, time: f64) -> u32 {
+    fn frame_after(&self, time: f64) -> u32 {
         let near = ((time * self.fps) as u32).saturating_sub(1);
         (near..=self.last_frame())
             .find(|&frame| self.frame_time(frame) > time)
             .unwrap_or(self.last_frame() + 1)
+    }
+
+    /// The time of the first frame after `time`. No step may pass it.
+    pub fn next_frame_time(&self, time: f64) -> f64 {
+        self.frame_time(self.frame_after(time))
+    }
+
+    /// The number of the frame that is at `time`, if there is one.
+    pub fn frame_at(&self, time: f64) -> Option<u32> {
+        self.frame_after(time).checked_sub(1).filter(|&frame| self.frame_time(frame) == time)
+    }
+
+    pub fn is_over(&self, time: f64) -> bool {
+        time >= self.end
     }
 
     pub fn frame_time(&self, frame: u32) -> f64 {

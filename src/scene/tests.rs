@@ -103,12 +103,7 @@ fn a_mutated_mesh_is_read_or_refused() {
     survey(rounds(900), |random| {
         let (name, scene) = &files[random.usize(..files.len())];
         let bytes = mutated(&std::fs::read(name).unwrap(), random);
-        AnyScene::parse(
-            "test",
-            &scene.replace("NAME", name),
-            &[],
-            Beside::Memory(&[(name, &bytes)]),
-        )
-        .is_ok()
+        AnyScene::read("test", &scene.replace("NAME", name), &[], Beside::Memory(&[(name, &bytes)]))
+            .is_ok()
     });
 }

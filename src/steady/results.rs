@@ -1,5 +1,7 @@
 //! What is measured of a solution.
 
+use std::sync::Arc;
+
 use glam::{DMat3, DVec3, Vec4Swizzles};
 
 use super::entries::corners;
@@ -19,7 +21,7 @@ const LEAK: f64 = 0.02;
 const FLUX_NOISE: f64 = 1e-9;
 
 pub(crate) struct Solution {
-    pub fields: Fields,
+    pub fields: Arc<Fields>,
     /// The nodes of the free surfaces and the interfaces, in order along them in 2D.
     pub surface: Vec<DVec3>,
     /// By name. Every solution of a scene has the same names.
@@ -76,7 +78,12 @@ impl Solution {
         let properties =
             |cell| liquid(cell).map_or((0.0, 0.0), |liquid| (liquid.density, liquid.viscosity));
         let is_still = !context.setup.boundaries.iter().any(Boundary::drives_flow);
-        Ok(Self { fields: Fields::new(&mesh, value, properties), surface, results, is_still })
+        Ok(Self {
+            fields: Fields::new(&mesh, value, properties).into(),
+            surface,
+            results,
+            is_still,
+        })
     }
 
     /// NaN if there is no such result.

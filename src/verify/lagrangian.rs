@@ -4,7 +4,6 @@ use std::time::Instant;
 
 use super::rows::{Run, component, greatest};
 use super::{Case, CaseError, Check, Findings, Trial};
-use crate::lagrangian::LagrangianError;
 use crate::measurements::Measurements;
 use crate::output::{Chart, Curve, Scale};
 
@@ -55,9 +54,7 @@ fn schemes(trial: &Trial) -> Result<Findings, CaseError> {
             trial.scene("lagrangian/five-waves", &[&format!("lagrangian.scheme={scheme}")])?;
         let (started, mut rows) = (Instant::now(), Vec::new());
         match trial.follow(&scene, &mut rows) {
-            Err(CaseError::Lagrangian(
-                LagrangianError::Inverted(_) | LagrangianError::Contact(_),
-            )) if scheme == "fsm" => (),
+            Err(CaseError::Solver(error)) if scheme == "fsm" && error.is_worn_mesh() => (),
             outcome => outcome?,
         }
         let (run, seconds) = (Run(rows), started.elapsed().as_secs_f64());

@@ -1,21 +1,21 @@
 //! Runs a case's scenes, each by its own method.
 
-use std::sync::Arc;
-
 use super::rows::Run;
 use crate::examples;
 use crate::gpu::{Gpu, GpuError};
 use crate::grid::{Simulation, SimulationError};
-use crate::lagrangian::{Flow, LagrangianError};
+use crate::lagrangian::LagrangianError;
 use crate::measurements::Measurements;
-use crate::run::Solver;
 use crate::scene::{Scene, SceneError};
+use crate::solver::{Solver, SolverError};
 use crate::steady::{Continuation, Solution, SteadyError, Step};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum CaseError {
     #[error(transparent)]
     Scene(#[from] SceneError),
+    #[error(transparent)]
+    Solver(#[from] SolverError),
     #[error(transparent)]
     Simulation(#[from] SimulationError),
     #[error(transparent)]
@@ -61,21 +61,11 @@ impl Trial<'_> {
         scene: &Scene,
         rows: &mut Vec<Measurements>,
     ) -> Result<(), CaseError> {
-        fn each_step<S: Solver>(
-            mut solver: S,
-            rows: &mut Vec<Measurements>,
-        ) -> Result<(), S::Error> {
-            rows.push(solver.measurements().clone());
-            while !solver.is_finished() {
-                solver.step()?;
-                rows.push(solver.measurements().clone());
-            }
-            Ok(())
+        let mut solver = Solver::new(&scene.clone().into(), self.gpu)?;
+        while solver.step()?.is_some() {
+            rows.extend(solver.0.measurements().cloned());
         }
-        match &scene.lagrangian {
-            Some(settings) => Ok(each_step(Flow::new(Arc::new(scene.clone()), settings)?, rows)?),
-            None => Ok(each_step(self.simulation(scene)?, rows)?),
-        }
+        Ok(())
     }
 
     /// Every step of a steady scene's path.

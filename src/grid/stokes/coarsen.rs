@@ -1,8 +1,8 @@
 //! The viscous operator on every level, as set out in `shaders/stokes/coarsen.wgsl`.
 
+use super::weights::Weights;
 use crate::gpu::{Field, Resource, bind};
-use crate::grid::tiles::Tiles;
-use crate::grid::weights::Weights;
+use crate::grid::storage::Tiles;
 
 pub(super) struct Coefficients {
     /// Each level's `inertia`, `bound` and `stiffness`.

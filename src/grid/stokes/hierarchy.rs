@@ -1,10 +1,8 @@
 //! The tiles of the solve, and of each coarser level.
 
+use super::masks::Masks;
 use crate::gpu::{GpuError, Pool};
-use crate::grid::band::covering;
-use crate::grid::layout::Block;
-use crate::grid::masks::Masks;
-use crate::grid::tiles::{Tile, Tiles};
+use crate::grid::storage::{Block, Tile, Tiles, covering};
 
 /// Below this `α`, inertia rules and smoothing alone solves a level.
 const SMALL_ALPHA: f64 = 0.3;
@@ -21,8 +19,8 @@ impl Hierarchy {
         Self { levels: vec![finest], viscous_depth: 1, poisson_depth: 1 }
     }
 
-    pub fn all(&self) -> &[Tiles] {
-        &self.levels
+    pub fn finest(&self) -> &Tiles {
+        &self.levels[0]
     }
 
     /// Down to where inertia rules. That may be far coarser than the liquid is wide, and is what

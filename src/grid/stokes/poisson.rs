@@ -1,8 +1,8 @@
 //! The V-cycle for the pressure, as set out in `shaders/stokes/poisson.wgsl`.
 
+use super::weights::Weights;
 use crate::gpu::{Field, bind};
-use crate::grid::tiles::Tiles;
-use crate::grid::weights::Weights;
+use crate::grid::storage::Tiles;
 
 pub(super) struct PoissonCycle<'a> {
     levels: &'a [Tiles],
@@ -29,7 +29,7 @@ impl<'a> PoissonCycle<'a> {
         let smooth = |potential: Field| level.map("poisson_smooth", bind![potential, conductance]);
         let potential = smooth(potential);
         let Some(coarser) = self.levels.get(depth + 1) else { return potential };
-        let fine = level.map("poisson_leftover", bind![potential, conductance]);
+        let fine = level.map("poisson_residual", bind![potential, conductance]);
         let [begun] = coarser.transfer(
             "poisson_restrict",
             level,

@@ -1,17 +1,20 @@
 //! The V-cycle for the viscous operator, as set out in `shaders/stokes/viscous.wgsl`.
 
 use super::coarsen::Coefficients;
+use super::weights::Weights;
 use crate::gpu::{Buffer, Field, Resource, bind};
-use crate::grid::tiles::Tiles;
-use crate::grid::weights::Weights;
+use crate::grid::storage::Tiles;
 
 /// Above this `α` slender liquid converges slowly, and more work in each iteration pays for itself.
 pub(super) const THICK: f64 = 200.0;
 
-/// The roots of the Chebyshev polynomial of degree `n` on `[0.7/n², 1]`, the greatest first.
-/// From `0.25/n²`, the thickest liquids take half as many iterations again.
+/// A smoother of degree `n` damps the eigenvalues from this over `n²` up to 1. From 0.25, the thickest
+/// liquids take half as many iterations again.
+const SMOOTHED_FROM: f32 = 0.7;
+
+/// The roots of the Chebyshev polynomial of degree `n` on that range, the greatest first.
 fn chebyshev_roots(n: u8) -> Vec<f32> {
-    let low = 0.7 / f32::from(n * n);
+    let low = SMOOTHED_FROM / f32::from(n * n);
     let angle = |i: u8| std::f32::consts::PI * (f32::from(i) + 0.5) / f32::from(n);
     (0..n).map(|i| 0.5 * (1.0 + low) + 0.5 * (1.0 - low) * angle(i).cos()).collect()
 }
@@ -50,7 +53,7 @@ impl<'a> ViscousCycle<'a> {
         let mut x = before.iter().fold(first, smooth);
         if let Some(coarser) = self.levels.get(depth + 1) {
             let taper = &self.coefficients.tapers[depth];
-            let fine = level.map("viscous_leftover", &self.at(depth, bind![x, rhs, taper]));
+            let fine = level.map("viscous_residual", &self.at(depth, bind![x, rhs, taper]));
             let [coarse_rhs, first] =
                 coarser.transfer("viscous_restrict", level, &self.at(depth + 1, bind![fine]));
             drop(fine);

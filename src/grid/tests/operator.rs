@@ -7,9 +7,8 @@ use glam::{DVec3, IVec3};
 
 use super::reference::{Fractions, Reference, Slot, Vector};
 use crate::gpu::{Field, bind};
-use crate::grid::layout::TILE_CELLS;
-use crate::grid::step::Span;
-use crate::grid::weights::Weights;
+use crate::grid::stokes::Weights;
+use crate::grid::storage::Span;
 use crate::{Gpu, Scene, Simulation};
 
 /// Balls of liquid and of solid, in a box with random walls. Cells are 1 m.
@@ -52,17 +51,12 @@ impl Rig {
     fn new(gpu: &Gpu, scene: &Scene, alpha: f64) -> Self {
         let mut simulation = Simulation::new(scene, gpu).unwrap();
         let span = Span { stress_time: alpha, ..Span::settling(0.0, 0.0) };
-        let weights = simulation.grid.attempt(&simulation.now.liquid, span).unwrap().weights;
-        let (band, solids) = (&simulation.grid.band.tiles, &simulation.grid.solids);
-        let layout = band.layout;
-        let cells = band
-            .list()
-            .iter()
-            .flat_map(|tile| (0..TILE_CELLS).map(|index| layout.cell(tile.place, index)));
-        let cells: Vec<IVec3> = cells.filter(|&cell| layout.wrap(cell) == cell).collect();
+        let weights = simulation.grid.attempt(&simulation.state, span).unwrap().weights;
+        let (band, solids) = (&simulation.grid.band.tiles, simulation.grid.solids());
+        let (layout, cells) = (band.layout, Vec::from_iter(band.cells()));
         let fields =
             [&weights.liquid_face, &solids.fluid_face, &weights.liquid_edge, &solids.fluid_edge];
-        let fields = band.engine().download(fields, band.field_length()).unwrap();
+        let fields = band.download(fields).unwrap();
         let fractions = |&cell: &IVec3| {
             let [liquid_face, fluid_face, liquid_edge, fluid_edge] =
                 [0, 1, 2, 3].map(|i| fields[i][band.index(cell)].map(f64::from));
@@ -79,14 +73,12 @@ impl Rig {
         vector
             .iter()
             .for_each(|(&(cell, part), &value)| values[band.index(cell)][part] = value as f32);
-        let field = band.pool.take(band.engine());
-        band.engine().upload(&field, values);
-        field
+        band.upload(values)
     }
 
     fn download(&self, field: &Field) -> Vector {
         let band = &self.simulation.grid.band.tiles;
-        let values = &band.engine().download([field], band.field_length()).unwrap()[0];
+        let values = &band.download([field]).unwrap()[0];
         let slots = self.cells.iter().flat_map(|&cell| (0..4).map(move |part| (cell, part)));
         slots.map(|slot| (slot, values[band.index(slot.0)][slot.1].into())).collect()
     }
@@ -100,7 +92,7 @@ impl Rig {
             (&self.simulation.grid.band.tiles, &self.weights);
         let [inertia, bound, _] = band.run("viscous_finest", bind![mobility, material, stiffness]);
         let (x, root) = (self.upload(x), band.engine().constant(1_f32));
-        let [image, _] = band.run("multigrid_apply", bind![x, inertia, bound, stiffness, root]);
+        let [image, _] = band.run("flux_form_apply", bind![x, inertia, bound, stiffness, root]);
         self.download(&image)
     }
 }
@@ -175,23 +167,23 @@ fn the_stress_form_matches_the_reference() {
         let energy = stored.sum::<f64>()
             - force.iter().map(|(face, force)| force * expected[face]).sum::<f64>();
 
-        let (normal, tangential) = (rig.upload(&on_cells), rig.upload(&on_edges));
-        let [old_normal, old_tangential, old_push] = [(); 3].map(|()| band.map("clear", &[]));
+        let (normal_stress, shear_stress) = (rig.upload(&on_cells), rig.upload(&on_edges));
+        let [old_normal, old_shear, old_flux] = [(); 3].map(|()| band.zeros());
         let (Weights { mobility, stiffness, .. }, scalars) =
             (&rig.weights, band.engine().constant([0_f32; 4]));
         let fields = bind![
-            normal,
-            tangential,
+            normal_stress,
+            shear_stress,
             old_normal,
-            old_tangential,
-            old_push,
+            old_shear,
+            old_flux,
             mobility,
             stiffness,
             scalars
         ];
-        let [_, _, push] = band.tally("jacobi_direction", 0, fields);
+        let [_, _, push] = band.reduce("stress_form_direction", 0, fields);
         assert_close(&rig.download(&push), &expected, 1.0);
-        assert!((band.totals().unwrap()[0].sum.x / energy - 1.0).abs() < 1e-5);
+        assert!((band.totals().unwrap()[0].sum_a[0] / energy - 1.0).abs() < 1e-5);
     });
 }
 
@@ -200,7 +192,7 @@ fn solid_fractions_match_a_count_of_points() {
     rigs(|rig, _, _| {
         let grid = &rig.simulation.grid;
         let (axes, fluid) =
-            (grid.band.tiles.layout.axes().as_dvec3(), rig.download(&grid.solids.fluid_face));
+            (grid.band.tiles.layout.axes().as_dvec3(), rig.download(&grid.solids().fluid_face));
         let mut cut = Vec::new();
         for (&(cell, part), fraction) in
             fluid.iter().filter(|((_, part), _)| *part == 3 || axes[*part] > 0.0)

@@ -3,7 +3,7 @@
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use crate::grid::codegen::library;
+use crate::grid::library::library;
 
 /// Uses every shape and every function, so that the generated WGSL is covered too.
 const EVERYTHING: &str = "

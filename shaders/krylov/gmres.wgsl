@@ -1,0 +1,98 @@
+// The vector work of GMRES (Saad and Schultz 1986) on M⁻¹ A x = M⁻¹ b. The basis is handled eight
+// vectors at a time, and is not normalised: M⁻¹ A v_k = Σ h_j v_j + |v_k| v_{k+1}.
+//
+// Row k of `arnoldi` starts with the size of v_k. The h_j that made v_k follow, in a part for each sweep
+// of Gram-Schmidt.
+
+#field vector_size {
+    squared: x,       // |v|², in the operator's metric
+    speed: y,         // the greatest of its first three lanes
+    not_finite: z,    // a count of cells
+}
+
+#part arnoldi
+#import BasisIndex
+#uniform index: BasisIndex
+fn row_start(row: u32) -> u32 { return row * index.row_length; }
+fn group_start() -> u32 { return row_start(index.row) + index.column; }
+
+#part basis
+#read v0 v1 v2 v3 v4 v5 v6 v7
+fn first_four() -> mat4x4f { return mat4x4f(v0(here), v1(here), v2(here), v3(here)); }
+fn last_four() -> mat4x4f { return mat4x4f(v4(here), v5(here), v6(here), v7(here)); }
+
+#part size
+#import reduce_cells finite VectorSize
+#read metric
+fn size_of(v: vec4f) -> Reduction {
+    let weighted = metric(here) * v;
+    let size = pack_vector_size(VectorSize(dot(weighted, weighted), max3(abs(weighted.xyz)), f32(!is_finite(v))));
+    return Reduction(size, vec4f(0.0), size, vec4f(LOWEST));
+}
+
+#kernel gmres_size
+#import size
+#read t
+fn visit() -> Reduction { return size_of(t(here)); }
+
+#kernel gmres_record_size
+#import with_total arnoldi VectorSize
+#storage arnoldi: array<vec4f>
+fn finish(total: Reduction) {
+    var size = unpack_vector_size(total.sum_a);
+    size.speed = max(unpack_vector_size(total.max_a).speed, 0.0);
+    arnoldi[row_start(index.row)] = pack_vector_size(size);
+}
+
+#kernel gmres_products
+#import reduce_cells basis arnoldi
+#read t metric
+fn visit() -> Reduction {
+    let weighted = metric(here) * metric(here) * t(here);
+    var products = sums(weighted * first_four(), vec4f(0.0));
+    if index.row > 8u * index.group + 4u { products.sum_b = weighted * last_four(); }
+    return products;
+}
+
+#kernel gmres_record_products
+#import with_total arnoldi VectorSize
+#storage arnoldi: array<vec4f>
+fn projection(product: f32, j: u32) -> f32 {
+    let squared = unpack_vector_size(arnoldi[row_start(min(j, index.row - 1u))]).squared;
+    return select(0.0, product / squared, j < index.row && squared > 0.0);
+}
+
+fn projections(products: vec4f, j: u32) -> vec4f {
+    return vec4f(projection(products[0], j), projection(products[1], j + 1u), projection(products[2], j + 2u), projection(products[3], j + 3u));
+}
+
+fn finish(total: Reduction) {
+    arnoldi[group_start()] = projections(total.sum_a, 8u * index.group);
+    arnoldi[group_start() + 1u] = projections(total.sum_b, 8u * index.group + 4u);
+}
+
+// The last of these also scales the result.
+#kernel gmres_subtract
+#import size basis arnoldi
+#read t
+#table arnoldi: array<vec4f>
+#write out
+fn visit() -> Reduction {
+    var v = t(here) - first_four() * arnoldi[group_start()];
+    if index.row > 8u * index.group + 4u { v -= last_four() * arnoldi[group_start() + 1u]; }
+    let squared = unpack_vector_size(arnoldi[row_start(index.row - 1u)]).squared;
+    if index.is_last != 0u { v *= select(0.0, inverseSqrt(squared), squared > 0.0); }
+    set_out(here, v);
+    return size_of(v);
+}
+
+#kernel gmres_combine
+#import size basis
+#read t
+#uniform amounts: array<vec4f, 2>
+#write out
+fn visit() -> Reduction {
+    let v = t(here) + first_four() * amounts[0] + last_four() * amounts[1];
+    set_out(here, v);
+    return size_of(v);
+}

@@ -1,0 +1,112 @@
+// The figures of the history table.
+
+// Sums over the liquid.
+#field moments { position: xyz, volume: w }
+#field energy { kinetic: x, not_finite: y }
+#field flow_sums { velocity: xyz, pressure: w }
+// Maxima. `speed` is over cells that are at least half liquid and half fluid, and `any_speed` over all.
+#field high_reach { corner: xyz, speed: w }
+#field low_reach { negated_corner: xyz, any_speed: w }
+
+#kernel measure
+#import reduce_cells phi finite Moments Energy HighReach LowReach
+#read level_set solid cell_velocity liquid_edge liquid_face fluid_face mobility
+// A cell with less liquid has only an extended velocity, which should not shorten the step.
+const LEAST_MOVING_VOLUME = 0.05;
+
+// How far the liquid reaches from the cell's centre towards each of three neighbours.
+fn reach(phi: f32, next_phi: vec3f, depth: f32, next_depth: vec3f) -> vec3f {
+    let to_air = select(vec3f(1.0), phi / min(phi - next_phi, vec3f(-1e-9)), next_phi >= vec3f(0.0));
+    let to_solid = select(vec3f(1.0), depth / max(depth - next_depth, vec3f(1e-9)), next_depth <= vec3f(0.0));
+    return min(to_air, to_solid);
+}
+
+fn visit() -> Reduction {
+    let volume = liquid_edge(here).cell_volume;
+    let u = cell_velocity(here);
+    var moments = Moments();
+    var energy = Energy(0.0, f32(!is_finite(vec4f(u, 0.0)) || !is_finite(level_set_texel(here))));
+    var high = HighReach(vec3f(LOWEST), LOWEST);
+    var low = LowReach(vec3f(LOWEST), LOWEST);
+    if volume > 0.0 {
+        let s = level_set_star().offset_phi;
+        let walls = solid_star().distance;
+        let phi = s.c + BAND;
+        let liquid = liquid_face(here).cell_fraction;
+        let fluid = fluid_face(here).cell_fraction;
+        // The liquid of a cut cell lies off its centre.
+        let shift = (1.0 - fluid) * unit(rise(walls)) - (1.0 - liquid) * unit(rise(s));
+        moments = Moments(volume * (cell_centre() + 0.5 * shift), volume);
+        energy.kinetic = 0.5 * volume * mobility(here).density * dot(u, u);
+        if liquid >= 0.5 && fluid >= 0.5 { high.speed = length(u); }
+        if volume > LEAST_MOVING_VOLUME && fluid >= 0.5 { low.any_speed = length(u); }
+        if phi < 0.0 && walls.c > 0.0 {
+            high.corner = reach(phi, s.above + BAND, walls.c, walls.above) + cell_centre();
+            low.negated_corner = reach(phi, s.below + BAND, walls.c, walls.below) - cell_centre();
+        }
+    }
+    return Reduction(pack_moments(moments), pack_energy(energy), pack_high_reach(high), pack_low_reach(low));
+}
+
+#kernel probe
+#import reduce_cells phi scene_probes cell_pressure Moments FlowSums
+#read liquid_edge plane solid cell_velocity
+// No part of a cell is in a probe that is further than this from its centre.
+const PROBE_REACH = 1.5;
+
+fn visit() -> Reduction {
+    let volume = liquid_edge(here).cell_volume;
+    let number = row - FIRST_PROBE_ROW;
+    if volume <= 0.0 || probe_distance(number, cell_centre()) > PROBE_REACH { return nothing(); }
+    // The cell's liquid is spread over a lattice of four points a side, each as wet as its part of the cell.
+    let surface = plane(here);
+    let walls = solid_star().distance;
+    let wall_slope = 0.5 * rise(walls);
+    var whole = 0.0;
+    var inner = Moments();
+    for (var i = 0; i < select(16, 64, DIM == 3); i++) {
+        let offset = AXES * (vec3f(vec3i(i & 3, (i >> 2u) & 3, i >> 4u)) - 1.5) / 4.0;
+        let inside = vec3f(
+            -height(surface) - dot(surface.slope, offset),
+            walls.c + dot(wall_slope, offset),
+            -probe_distance(number, cell_centre() + offset),
+        );
+        let share = saturate(0.5 + 4.0 * inside);
+        let weight = share.x * share.y + 1e-6;
+        whole += weight;
+        inner.position += weight * share.z * (cell_centre() + offset);
+        inner.volume += weight * share.z;
+    }
+    inner = unpack_moments(pack_moments(inner) * (volume / whole));
+    return sums(pack_moments(inner), inner.volume * pack_flow_sums(FlowSums(cell_velocity(here), cell_pressure())));
+}
+
+// Sums the force, and the torque about the pivot. The stresses' force on a face is shared between the liquid
+// and the solid by F. A face that the solve holds still passes on all of it, and the weight of its liquid too.
+#kernel force_on_solid
+#import reduce_cells stencil obstacles named_solids Vector
+#read normal_stress shear_stress mobility solid fluid_face liquid_face material
+// A body that lies flush with a wall takes the force.
+const FLUSH = 1e-3;
+
+fn visit() -> Reduction {
+    if abs(solid(here).distance) > SOLID_REACH { return nothing(); }
+    let n = normal_stress_star();
+    let pushed = (n.deviator.c - n.pressure.c) - (lower(n.deviator) - n.pressure.below) + shear_force(edges_round_faces(shear_stress_star()));
+    let fluid = fluid_face(here).fraction;
+    let weight = material(here).density * liquid_face(here).fraction * fluid * clock.gravity * clock.dt;
+    let on_faces = select((1.0 - fluid) * pushed, pushed + weight, mobility(here).face == vec3f(0.0));
+    let body = named_body(row - FIRST_SOLID_ROW);
+    var force = vec3f(0.0);
+    var torque = vec3f(0.0);
+    for (var i = 0; i < DIM; i++) {
+        let axis = axis_of(i);
+        let p = cell_centre() - 0.5 * axis;
+        let nearest = nearest_body(p);
+        if nearest.number == body && nearest.distance <= min(plug_distance(p), wall_distance(p, NO_SLIP, SLIP)) + FLUSH {
+            force += axis * on_faces;
+            torque += cross(p - bodies[body].pivot.xyz, axis * on_faces);
+        }
+    }
+    return sums(pack_vector(force), pack_vector(torque));
+}

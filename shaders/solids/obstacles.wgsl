@@ -1,0 +1,83 @@
+// The solids as the grid sees them: bodies, closed walls and the plugs of inflows.
+
+#field solid {
+    velocity: xyz,    // on the faces
+    distance: w,      // negative inside
+}
+
+#part obstacles
+#import scene_solids inflows domain
+fn obstacle_distance(p: vec3f) -> f32 { return min(nearest_body(p).distance, plug_distance(p)); }
+
+// A driver copies the scene's shapes for each place that calls them, and many copies take it long to
+// compile. So they are called in loops.
+fn obstacle_normal(p: vec3f) -> vec3f {
+    var slope = vec3f(0.0);
+    for (var i = 0; i < 2 * DIM; i++) {
+        slope += direction_of(i) * obstacle_distance(p + DIFFERENCE_STEP * direction_of(i));
+    }
+    return unit(slope);
+}
+
+// Of the nearest solid, wall or plug.
+struct Obstacle { distance: f32, velocity: vec3f, belt: vec3f }
+
+fn obstacle(p: vec3f) -> Obstacle {
+    let nearest = nearest_body(p);
+    let plug = nearest_plug(p);
+    let distance = min(nearest.distance, plug.distance);
+    if wall_distance(p, NO_SLIP, SLIP) < distance { return Obstacle(distance, vec3f(0.0), vec3f(0.0)); }
+    if plug.distance < nearest.distance { return Obstacle(distance, plug_velocity(nozzles[plug.number], p), vec3f(0.0)); }
+    let body = bodies[nearest.number];
+    return Obstacle(distance, body.velocity.xyz + cross(body.spin.xyz, p - body.pivot.xyz), body.belt);
+}
+
+// No sample of a cell feels a solid that is further than this from its centre, even if the shape's
+// distance is only rough.
+const SOLID_REACH = 2.5;
+
+#kernel solid_motion
+#import each_cell obstacles band_width
+#write solid inflow
+// An inflow's cells start this far behind its flux, so that they take in each cell that has any.
+const BEHIND_FLUX = 0.7;
+
+fn solid_velocity(p: vec3f) -> vec3f {
+    if !SOLIDS_MOVE { return vec3f(0.0); }
+    let own = obstacle(p);
+    if all(own.belt == vec3f(0.0)) { return own.velocity; }
+    let normal = obstacle_normal(p);
+    return own.velocity + own.belt - normal * dot(normal, own.belt);
+}
+
+fn visit() {
+    let centre = cell_centre();
+    var velocity = vec3f(0.0);
+    var flux = vec3f(0.0);
+    var number = 0u;
+    for (var i = 0; i < DIM; i++) { velocity += axis_of(i) * solid_velocity(centre - 0.5 * axis_of(i)); }
+    var nearest = BAND;
+    for (var k = 0u; k < clock.nozzle_count; k++) {
+        let nozzle = nozzles[k];
+        let q = tube_coordinates(nozzle, centre);
+        let gap = max(q.y - nozzle.radius, q.x - nozzle.reach);
+        if nozzle.speed == 0.0 || gap > BAND || q.x < -0.5 * PLUG_DEPTH - BEHIND_FLUX { continue; }
+        if gap < nearest {
+            nearest = gap;
+            number = k + 1u;
+        }
+        for (var i = 0; i < DIM; i++) {
+            let axis = axis_of(i);
+            let own = axis * tube_flux(nozzle, centre - 0.5 * axis, axis);
+            flux += own;
+            velocity = select(velocity, nozzle.speed * nozzle.flow.xyz + plug_velocity(nozzle, centre), own != vec3f(0.0));
+        }
+    }
+    set_solid(here, Solid(velocity, min(obstacle_distance(centre), wall_distance(centre, NO_SLIP, SLIP))));
+    set_inflow(here, Inflow(flux, f32(number)));
+}
+
+#part solid_normal
+#import tiles
+#read solid
+fn solid_normal() -> vec3f { return unit(rise(solid_star().distance)); }

@@ -1,0 +1,106 @@
+// Takes the velocity that a solve found out into the air and the solids.
+
+#field extending {
+    velocity: xyz,
+    known_faces: w,    // as bits
+}
+
+#part known
+#import tiles Extending
+fn known(own: Extending) -> vec3<bool> { return (vec3u(u32(own.known_faces)) & vec3u(1, 2, 4)) != vec3u(0u); }
+fn with_known(u: vec3f, is_known: vec3<bool>) -> Extending { return Extending(u, f32(dot(vec3u(is_known), vec3u(1, 2, 4)))); }
+
+// A face with little liquid falls freely unless a cell beside it keeps its stresses, and only then
+// counts as known.
+#kernel recover
+#import each_cell known
+#read flux:vector wall mobility stiffness fluid_face liquid_face normal_stress shear_stress
+#write extending kept_normal:normal_stress kept_shear:shear_stress
+// Below this L even a held face is noisy. At ½, surface tension would feed ripples a cell long.
+const SLIVER = 0.1;
+
+fn visit() {
+    let k = mobility(here).face;
+    let fluid = fluid_face(here).fraction;
+    let liquid = liquid_face(here).fraction;
+    let u_s = wall(here);
+    let solved = (flux(here) - (1.0 - fluid) * u_s.velocity) / max(fluid, vec3f(1e-6));
+    let u = select(select(vec3f(0.0), u_s.velocity, k == vec3f(0.0)), solved, k > vec3f(0.0));
+    let c = stiffness_star();
+    let is_held = (k > vec3f(0.0)) & (max(c.cell.below, vec3f(c.cell.c)) > vec3f(0.0)) & (liquid >= vec3f(SLIVER));
+    let is_full = (liquid >= vec3f(0.5)) & ((fluid > vec3f(0.0)) | vec3(u_s.is_inflow > 0.0));
+    set_extending(here, with_known(u, is_held | is_full | (AXES == vec3f(0.0))));
+    set_kept_normal(here, unpack_normal_stress(select(vec4f(0.0), normal_stress_texel(here), c.cell.c > 0.0)));
+    set_kept_shear(here, select(vec3f(0.0), shear_stress(here), c.edge.c > vec3f(0.0)));
+}
+
+// Gives each unknown face the mean of what its known neighbours say.
+#part extend
+#import each_cell known
+#read extending
+#write out:extending
+var<private> neighbours: vec3f;
+var<private> their_sum: vec3f;
+
+fn minmod(a: vec3f, b: vec3f) -> vec3f { return 0.5 * (sign(a) + sign(b)) * min(abs(a), abs(b)); }
+
+fn add_neighbour(axis: vec3i, is_linear: bool) {
+    let first = extending(near(axis));
+    var value = first.velocity;
+    if is_linear {
+        let second = extending(near(2 * axis));
+        let third = extending(near(3 * axis));
+        let slope = minmod(first.velocity - second.velocity, second.velocity - third.velocity);
+        value += select(vec3f(0.0), slope, known(second) & known(third));
+    }
+    neighbours += vec3f(known(first));
+    their_sum += select(vec3f(0.0), value, known(first));
+}
+
+fn extended(is_linear: bool) -> Extending {
+    let own = extending(here);
+    if all(known(own)) { return own; }
+    add_neighbour(X, is_linear);
+    add_neighbour(-X, is_linear);
+    add_neighbour(Y, is_linear);
+    add_neighbour(-Y, is_linear);
+    if DIM == 3 {
+        add_neighbour(Z, is_linear);
+        add_neighbour(-Z, is_linear);
+    }
+    let learns = !known(own) & (neighbours > vec3f(0.0));
+    return with_known(select(own.velocity, their_sum / max(neighbours, vec3f(1.0)), learns), known(own) | learns);
+}
+
+// Keeps the slope, so that a spinning or stretching surface is carried to second order.
+#kernel extend_linearly
+#import extend
+fn visit() { set_out(here, extended(true)); }
+
+// A thread too thin to have known faces keeps the velocity that the solve gave it.
+#kernel extend_from_slivers
+#import extend
+#read mobility
+fn visit() {
+    let own = extended(false);
+    set_out(here, with_known(own.velocity, known(own) | (mobility(here).face > vec3f(0.0))));
+}
+
+#kernel extend_evenly
+#import extend
+fn visit() { set_out(here, extended(false)); }
+
+// Nothing flows into a solid, or out of one but from an inflow.
+#kernel stop_at_solids
+#import each_cell solid_normal
+#read extending fluid_face wall
+#write face_velocity
+fn visit() {
+    var u = extending(here).velocity;
+    let is_buried = (fluid_face(here).fraction == vec3f(0.0)) & (AXES > vec3f(0.0));
+    if any(is_buried) {
+        let n = solid_normal();
+        u = select(u, u - n * dot(n, u - wall(here).velocity), is_buried);
+    }
+    set_face_velocity(here, u);
+}

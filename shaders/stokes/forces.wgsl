@@ -1,0 +1,95 @@
+// A stress σ on the free surface, from the scene and from surface tension, acts as the force
+// ∇·((1 − L) σ) − (1 − L_face) ∇·σ, with L = 0 at dropped samples.
+
+// Of the nearest point of the surface, in 1/cell.
+#field curvature: x
+// L where a stress is kept, and 0 elsewhere.
+#field kept_liquid { edge: xyz, cell: w }
+
+#kernel find_curvature
+#import each_cell phi
+#read level_set
+#write curvature
+// Interpolation at the surface reads cells up to √3 from it.
+const CURVATURE_REACH = 2.0;
+// In the middle of a thin sheet or thread the slope vanishes, and dividing by it would only give noise.
+const LEAST_STEEPNESS = 0.3;
+// Carrying a curvature to the surface divides by this ratio of areas, which is 0 at a centre of curvature.
+const LEAST_AREA_RATIO = 0.25;
+// A radius under a cell is not resolved.
+const MOST_CURVATURE = 1.0;
+
+fn phi_near(offset: vec3i) -> f32 { return level_set(near(offset)).offset_phi; }
+fn mixed(a: vec3i, b: vec3i) -> f32 { return 0.25 * (phi_near(a + b) - phi_near(a - b) - phi_near(b - a) + phi_near(-a - b)); }
+
+fn nearest_curvature() -> f32 {
+    let s = level_set_star().offset_phi;
+    let slope = 0.5 * rise(s);
+    let n = unit(slope);
+    let straight = s.above + s.below - 2.0 * s.c;
+    var twist = vec3f(0.0, 0.0, mixed(X, Y));
+    if DIM == 3 { twist = vec3f(mixed(Y, Z), mixed(Z, X), twist.z); }
+    let steepness = max(length(slope), LEAST_STEEPNESS);
+    let bend = (dot(1.0 - n * n, straight) - 2.0 * dot(n.yzx * n.zxy, twist)) / steepness;
+    // The product of the principal curvatures of the level set through this cell.
+    let cofactors = straight.yzx * straight.zxy - twist * twist;
+    let off_diagonal = twist.yzx * twist.zxy - straight * twist;
+    let gauss = (dot(n * n, cofactors) + 2.0 * dot(n.yzx * n.zxy, off_diagonal)) / (steepness * steepness);
+    let d = (s.c + BAND) / steepness;
+    return clamp((bend - 2.0 * d * gauss) / max(1.0 - d * bend + d * d * gauss, LEAST_AREA_RATIO), -MOST_CURVATURE, MOST_CURVATURE);
+}
+
+fn visit() {
+    var value = 0.0;
+    if abs(phi_of(level_set(here))) < CURVATURE_REACH { value = nearest_curvature(); }
+    set_curvature(here, value);
+}
+
+// Writes σ, and the L of each sample, where the surface is near.
+#kernel surface_stress
+#import each_cell phi linear scene_traction clock domain
+#read plane curvature material stiffness liquid_face liquid_edge fluid_edge
+#write on_cell:vector on_edges:vector kept_liquid
+// A face that the surface cuts takes stresses from no further off than this.
+const STRESS_REACH = 3.0;
+// Below this slope the step to the surface would overshoot it.
+const LEAST_SLOPE = 0.7;
+
+fn where_and_when(offset: vec3f) -> vec4f { return vec4f(metres(within_domain(cell_centre() - 0.5 * offset)), clock.time); }
+
+fn visit() {
+    var normal = vec3f(0.0);
+    var tangential = vec3f(0.0);
+    let p = plane(here);
+    if abs(height(p)) < STRESS_REACH {
+        // Only the level set at the surface is held in check by the force, so only it may set it.
+        let to_surface = -height(p) * unit(p.slope) / max(length(p.slope), LEAST_SLOPE);
+        let tension = material(here).tension * curvature_at(corners(to_surface)) / domain.cell;
+        normal = scene_normal_stress(where_and_when(vec3f(0.0))) - tension;
+        tangential = vec3f(
+            scene_yz(where_and_when(vec3f(0.0, 1.0, 1.0))),
+            scene_xz(where_and_when(vec3f(1.0, 0.0, 1.0))),
+            scene_xy(where_and_when(vec3f(1.0, 1.0, 0.0))),
+        );
+    }
+    set_on_cell(here, clock.per_pascal * normal);
+    set_on_edges(here, select(clock.per_pascal * tangential, vec3f(0.0), fluid_edge(here).fraction < vec3f(0.0)));
+    let c = stiffness(here);
+    let edge = select(vec3f(0.0), liquid_edge(here).fraction, c.edge > vec3f(0.0));
+    set_kept_liquid(here, KeptLiquid(edge, select(0.0, liquid_face(here).cell_fraction, c.cell > 0.0)));
+}
+
+#kernel add_surface_stress
+#import each_cell stencil
+#read on_cell:vector on_edges:vector kept_liquid predicted mobility liquid_face
+#write out:predicted
+fn visit() {
+    let l = liquid_face(here).fraction;
+    let kept = kept_liquid_star();
+    let n = on_cell_star();
+    let s = edges_round_faces(on_edges_star());
+    let e = edges_round_faces(kept.edge);
+    let force = (l - kept.cell.c) * n.c - (l - kept.cell.below) * lower(n)
+        + shear_force(Four((l - e.a) * s.a, (l - e.b) * s.b, (l - e.c) * s.c, (l - e.d) * s.d));
+    set_out(here, predicted(here) + max(mobility(here).face, vec3f(0.0)) * force);
+}

@@ -1,0 +1,142 @@
+// The coefficients of the Stokes step (Batty and Bridson 2010), with its null spaces removed.
+
+// L, and V of the cell.
+#field liquid_face { fraction: xyz, cell_fraction: w }
+#field liquid_edge { fraction: xyz, cell_volume: w }
+#field wall {
+    velocity: xyz,    // u_s on the faces
+    is_inflow: w,
+}
+#field mobility {
+    face: xyz,        // K = F / (ρ L) on live faces, 0 on solid ones, -1 in the air
+    density: w,
+}
+// How much an error counts.
+#field error_weight { face: xyz, cell: w }
+// 0 where a stress is dropped.
+#field stiffness {
+    edge: xyz,        // c = α L / F
+    cell: w,          // c = 2 α L / F
+}
+// What the host is told of a cell.
+#field flags {
+    live_faces: x,    // as bits
+    is_wet: y,
+    stress: z,        // 1 if it has any, and 2 if that touches a solid or an open wall
+    has_pressure: w,
+}
+
+#kernel liquid_fractions
+#import each_cell cut overlap least_fraction
+#read plane fluid_face
+#write liquid_face liquid_edge
+fn visit() {
+    let own = plane(here);
+    let fluid = fluid_face(here).cell_fraction;
+    var liquid = f32(height(own) < 0.0);
+    var face = vec3f(liquid);
+    var edge = vec3f(liquid);
+    var volume = liquid * fluid;
+    if abs(height(own)) < UNCUT {
+        let p = plane_star();
+        liquid = cut_plane(own);
+        face = cut_faces(p.c, p.xm, p.ym, p.zm);
+        edge.z = cut_edge(own, p.xm, p.ym, plane(near(-X - Y)));
+        if DIM == 3 {
+            edge.x = cut_edge(own, p.ym, p.zm, plane(near(-Y - Z)));
+            edge.y = cut_edge(own, p.zm, p.xm, plane(near(-Z - X)));
+        }
+        volume = overlap(liquid, fluid, alignment(own, fluid));
+    }
+    set_liquid_face(here, LiquidFace(floored(face), floored_cell(liquid)));
+    set_liquid_edge(here, LiquidEdge(floored(edge), volume));
+}
+
+// A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
+// so that exactly the tube's flux comes in.
+#kernel wall_velocity
+#import each_cell phi inflows
+#read solid inflow level_set
+#write wall
+fn visit() {
+    var velocity = solid(here).velocity;
+    let own = inflow(here);
+    if own.number > 0.0 {
+        let nozzle = nozzles[u32(own.number) - 1u];
+        let wet = submergence(nozzle, cell_centre(), phi_of(level_set(here)));
+        velocity = select(velocity, mix(velocity, own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
+    }
+    set_wall(here, Wall(velocity, f32(any(own.flux != vec3f(0.0)))));
+}
+
+#kernel face_weights
+#import each_cell stencil
+#read fluid_face fluid_edge material liquid_face
+#write mobility error_weight
+// Samples that are mostly air or solid converge slowly, and hardly matter.
+fn importance(liquid: vec3f, fluid: vec3f) -> vec3f {
+    let share = min(2.0 * liquid, vec3f(1.0)) * min(2.0 * fluid, vec3f(1.0));
+    return share * share * share;
+}
+
+fn visit() {
+    let f = fluid_face_star();
+    let m = material_star();
+    let liquid = liquid_face(here);
+    // A stress sample that is wholly solid makes the faces beside it solid.
+    let e = edges_round_faces(fluid_edge_star().fraction);
+    let sticks = (least(Four(abs(e.a), abs(e.b), abs(e.c), abs(e.d))) == vec3f(0.0)) & vec3(m.c.viscosity > 0.0);
+    let is_solid = sticks | (min(f.c.fraction, min(f.cell_fraction.below, vec3f(f.c.cell_fraction))) == vec3f(0.0));
+    let density = 0.5 * (m.density.c + m.density.below);
+    let live = select(vec3f(-1.0), f.c.fraction / max(density * liquid.fraction, vec3f(1e-20)), liquid.fraction > vec3f(0.0));
+    set_mobility(here, Mobility(select(live, vec3f(0.0), is_solid), m.c.density));
+    let on_cell = importance(vec3f(liquid.cell_fraction), vec3f(f.c.cell_fraction)).x;
+    set_error_weight(here, ErrorWeight(importance(liquid.fraction, f.c.fraction) * vec3f(!is_solid), on_cell));
+}
+
+#kernel stress_weights
+#import each_cell stencil clock scene_drains phi
+#read mobility material liquid_face liquid_edge fluid_face fluid_edge level_set
+#write stiffness flags
+// Stands for a kept sample of an inviscid liquid.
+const LEAST_STIFFNESS = 1e-12;
+// The band follows a cell that holds this much, even where the level set shows none.
+const WET_FROM = 0.01;
+// The surface is cut off at an exit, so liquid whose stencils reach one is not in free flight.
+const TOUCHES_EXIT = 2.0;
+
+fn fluidity(m: Material) -> f32 { return 1.0 / max(m.series_viscosity, 1e-20); }
+
+fn stiffness_of(viscosity: vec3f, liquid: vec3f, fluid: vec3f) -> vec3f {
+    return max(clock.per_pascal * viscosity * liquid / max(fluid, vec3f(1e-6)), vec3f(LEAST_STIFFNESS));
+}
+
+fn visit() {
+    let k = mobility_star().face;
+    let faces = faces_round_edges(k);
+    let edge_liquid = liquid_edge(here).fraction;
+    let edge_fluid = fluid_edge(here).fraction;
+    let liquid = liquid_face(here).cell_fraction;
+    let fluid = fluid_face(here).cell_fraction;
+    // A stress is dropped beside air, and where all of its faces are solid.
+    let edge_kept = (min(min(edge_liquid, edge_fluid), greatest(faces)) > vec3f(0.0)) & (least(faces) >= vec3f(0.0));
+    let kept = min(min(liquid, fluid), max3(max(k.c, upper(k)))) > 0.0 && min3(min(k.c, upper(k))) >= 0.0;
+    let has_stress = any(edge_kept) || kept;
+    var c = Stiffness();
+    if has_stress {
+        // Layers resist shear in series, so an edge takes the harmonic mean.
+        let m = material_star();
+        let sides = vec3f(fluidity(m.xm), fluidity(m.ym), fluidity(m.zm));
+        let across = vec3f(fluidity(material(near(-Y - Z))), fluidity(material(near(-Z - X))), fluidity(material(near(-X - Y))));
+        let viscosity = 4.0 / (fluidity(m.c) + sides.yzx + sides.zxy + across);
+        c.edge = select(vec3f(0.0), stiffness_of(viscosity, edge_liquid, edge_fluid), edge_kept);
+        c.cell = select(0.0, stiffness_of(vec3f(2.0 * m.c.viscosity), vec3f(liquid), vec3f(fluid)).x, kept);
+    }
+    set_stiffness(here, c);
+    let s = level_set(here);
+    let is_wet = (fluid > 0.0 && phi_of(s) < 0.5) || abs(s.held) > WET_FROM;
+    let is_held = any(edge_kept & (least(faces) == vec3f(0.0))) || (kept && any((min(k.c, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
+    let touches = is_held || exit_distance(cell_centre()) < TOUCHES_EXIT;
+    let live_faces = f32(dot(vec3u(k.c > vec3f(0.0)), vec3u(1, 2, 4)));
+    set_flags(here, Flags(live_faces, f32(is_wet), select(0.0, 1.0 + f32(touches), has_stress), f32(kept)));
+}

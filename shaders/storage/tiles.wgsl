@@ -1,0 +1,118 @@
+// Sparse storage. Cells are grouped into tiles of 64 (4³ or 8²), and a page table gives each tile
+// in use a slot in every field. Slot 0 stands for all the others and always holds zeros.
+//
+// Lengths are in cells. Cell (i, j, k) spans [i, i + 1] × [j, j + 1] × [k, k + 1], and also
+// holds the faces and edges at its lower corner.
+//
+// Besides `a(at)`, a kernel may read an input as `a_star()`, `a_cube(corners)` and `a_at(corners)`.
+// `readers.rs` writes those.
+
+#field scalar: x
+#field vector: xyz
+
+#part tiles
+#import config Level
+#uniform level: Level
+#table pages: array<u32>
+#table list: array<vec2u>
+const X = vec3i(1, 0, 0);
+const Y = vec3i(0, 1, 0);
+// In 2D, a step along z leads back to the same cell.
+const Z = vec3i(0, 0, DIM - 2);
+const AXES = vec3f(X + Y + Z);
+const BITS = u32(5 - DIM);
+const SIDE = 1 << BITS;
+// Tiles beyond each side of the domain that the page table covers.
+const MARGIN = 2 * (X + Y + Z);
+
+// A vector at a cell and at its six neighbours: xm is towards -x, and xp towards +x.
+struct Star { c: vec3f, xm: vec3f, xp: vec3f, ym: vec3f, yp: vec3f, zm: vec3f, zp: vec3f }
+// A scalar at a cell, and at its neighbours below and above along each axis.
+struct ScalarStar { c: f32, below: vec3f, above: vec3f }
+// The eight samples round a point, x fastest, and where the point lies between them.
+struct Corners { low: vec4u, high: vec4u, f: vec3f }
+// Their packed texels.
+struct Cube { low: mat4x4f, high: mat4x4f, f: vec3f }
+
+// The cell being visited, its place within its tile, and its index into fields.
+var<private> cell: vec3i;
+var<private> inset: vec3i;
+var<private> here: u32;
+// The tile's place in the list, and its own and its neighbours' slots.
+var<private> tile_number: u32;
+var<private> slot: u32;
+var<private> slots_below: vec3u;
+var<private> slots_above: vec3u;
+
+fn page_of(tile: vec3i, size: vec3i) -> i32 {
+    let t = clamp(tile + MARGIN, vec3i(0), size - 1);
+    return t.x + size.x * (t.y + size.y * t.z);
+}
+
+fn within_slot(slot: u32, c: vec3i) -> u32 {
+    let i = vec3u(c & vec3i(SIDE - 1));
+    return slot * 64u + i.x + (i.y << BITS) + select(0u, i.z << 4u, DIM == 3);
+}
+
+// `c`, brought into [0, period) along each axis whose period is not 0.
+fn wrapped(c: vec3i, period: vec3i) -> vec3i {
+    if !PERIODIC { return c; }
+    return c - period * vec3i(floor((vec3f(c) + 0.5) / vec3f(max(period, vec3i(1)))));
+}
+
+// The index of any cell.
+fn at(c: vec3i) -> u32 {
+    let w = wrapped(c, level.period.xyz);
+    return within_slot(pages[page_of(w >> vec3u(BITS), level.tiles.xyz)], w);
+}
+
+// The index of the cell at `offset` from this one, which is at most 4 along each axis.
+// Along one axis it needs no load of its own.
+fn near(offset: vec3i) -> u32 {
+    let moves = offset != vec3i(0);
+    if !any(moves) { return here; }
+    if PERIODIC || dot(vec3i(moves), vec3i(1)) > 1 { return at(cell + offset); }
+    let to = inset + offset;
+    let beyond = dot(select(slots_below, slots_above, offset > vec3i(0)), vec3u(moves));
+    return within_slot(select(slot, beyond, any(vec3u(to) >= vec3u(SIDE))), to);
+}
+
+// Moves to a cell of a listed tile. False for the spare cells past a periodic side.
+fn enter(number: u32, index: u32) -> bool {
+    let entry = list[number];
+    let tile = vec3i(vec3u(entry.y & 2047u, (entry.y >> 11u) & 2047u, entry.y >> 22u)) - MARGIN;
+    let size = level.tiles.xyz;
+    tile_number = number;
+    slot = entry.x;
+    here = slot * 64u + index;
+    inset = vec3i(vec3u(index, index >> BITS, index >> (2u * BITS))) & vec3i(SIDE - 1);
+    cell = tile * SIDE + inset;
+    slots_below = vec3u(pages[page_of(tile - X, size)], pages[page_of(tile - Y, size)], pages[page_of(tile - Z, size)]);
+    slots_above = vec3u(pages[page_of(tile + X, size)], pages[page_of(tile + Y, size)], pages[page_of(tile + Z, size)]);
+    return !PERIODIC || all((cell < level.period.xyz) | (level.period.xyz == vec3i(0)));
+}
+
+fn cell_centre() -> vec3f { return vec3f(cell) + 0.5 * AXES; }
+
+fn sum3(v: vec3f) -> f32 { return v.x + v.y + v.z; }
+fn max3(v: vec3f) -> f32 { return max(v.x, max(v.y, v.z)); }
+fn min3(v: vec3f) -> f32 { return min(v.x, min(v.y, v.z)); }
+fn unit(v: vec3f) -> vec3f { return v * inverseSqrt(max(dot(v, v), 1e-20)); }
+
+// Each component from the neighbour along its own axis: a cell's upper faces, for instance.
+fn upper(s: Star) -> vec3f { return vec3f(s.xp.x, s.yp.y, s.zp.z); }
+fn lower(s: Star) -> vec3f { return vec3f(s.xm.x, s.ym.y, s.zm.z); }
+// Twice the gradient, by central differences.
+fn rise(s: ScalarStar) -> vec3f { return s.above - s.below; }
+
+// The unit vector along axis `i`.
+fn axis_of(i: i32) -> vec3f { return vec3f(vec3i(0, 1, 2) == vec3i(i)); }
+
+// Calls `visit()` for every cell of the listed tiles.
+#part each_cell
+#import tiles
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
+    let number = group_number(group);
+    if number < level.count && enter(number, index) { visit(); }
+}

@@ -1,0 +1,193 @@
+// The free surface, as a level set φ that is negative in the liquid: ∂φ/∂t + u·∇φ = 0.
+//
+// It is stored as φ − BAND, so that a cell that is not stored reads as far from the liquid.
+
+#field level_set {
+    held: x,          // m, the liquid that the cell should hold
+    dye: yz,          // coordinates that move with the liquid, for the pictures' stripes
+    offset_phi: w,    // φ − BAND
+}
+// The surface as each cell sees it.
+#field plane { slope: xyz, offset_phi: w }
+
+#part phi
+#import tiles band_width LevelSet Plane
+fn phi_of(own: LevelSet) -> f32 { return own.offset_phi + BAND; }
+fn height(plane: Plane) -> f32 { return plane.offset_phi + BAND; }
+fn with_phi(own: LevelSet, phi: f32) -> LevelSet { return LevelSet(own.held, own.dye, clamp(phi, -BAND, BAND) - BAND); }
+
+// Stencils of two cells to each side are sound where |φ| is under this, since φ is cut off at BAND.
+const NEAR_SURFACE = 2.5;
+
+#kernel advect_surface
+#import each_cell cubic departure
+#write out:level_set
+fn visit() {
+    var moved = unpack_level_set(sample_source(departure()));
+    moved.held = unpack_level_set(source(here)).held;
+    set_out(here, moved);
+}
+
+// One step towards |∇φ| = 1.
+#part redistance
+#import tiles
+// A slope in this range is left alone, since every change to φ moves the surface a little.
+const TOLERABLE_SLOPES = vec2f(0.85, 1.15);
+// The step in pseudo-time, in cells. The upwind scheme is stable up to 1/√3.
+const PSEUDO_STEP = 0.5;
+// Where φ is nearly flat its slope is mostly noise, so it is scaled by no more than this.
+const MOST_STEEPENING = 2.0;
+
+fn tolerable(slope: f32) -> f32 { return clamp(slope, TOLERABLE_SLOPES.x, TOLERABLE_SLOPES.y); }
+
+// `below` and `above` are the neighbours' values.
+fn redistanced(phi: f32, below: vec3f, above: vec3f) -> f32 {
+    let side = select(1.0, -1.0, phi < 0.0);
+    let nearest = min(side * below, side * above);
+    if min3(nearest) < 0.0 {
+        // The surface passes next to this cell. Scaling φ keeps it in place.
+        let across = select(0.5 * abs(above - below), abs(phi) - nearest, nearest < vec3f(0.0));
+        let slope = max(length(across), 1e-3);
+        return phi * mix(1.0, min(tolerable(slope) / slope, MOST_STEEPENING), PSEUDO_STEP);
+    }
+    let slope = length(max(abs(phi) - nearest, vec3f(0.0)));
+    return phi + side * PSEUDO_STEP * (tolerable(slope) - slope);
+}
+
+#kernel redistance_surface
+#import each_cell phi redistance
+#read level_set solid inflow
+#write out:level_set
+// cos 14°. A surface that lies flatter than this on a wall is a film, and a steeper one a contact line.
+const PARALLEL_TO_WALL = 0.97;
+// A cell holds liquid if m is over this. Less is what the sharing of shortfalls leaves behind.
+const HOLDS_LIQUID = 0.02;
+
+// Of two cells, the one that is deeper in the liquid.
+fn wetter(a: LevelSet, b: LevelSet) -> LevelSet {
+    if b.offset_phi < a.offset_phi { return b; }
+    return a;
+}
+
+fn visit() {
+    let s = level_set_star();
+    let walls = solid_star().distance;
+    var own = s.c;
+    if walls.c > 0.0 {
+        let phi = phi_of(s.c);
+        var below = s.offset_phi.below + BAND;
+        var above = s.offset_phi.above + BAND;
+        // In a solid, φ only continues that of the fluid. Along a wall it would keep up a film that has
+        // drained, so there it is left out, unless the solid cell holds liquid or is pouring it.
+        let is_parallel = abs(dot(unit(above - below), unit(rise(walls)))) > PARALLEL_TO_WALL;
+        if is_parallel && min3(min(walls.below, walls.above)) <= 0.0 && inflow(here).number == 0.0 {
+            below = select(vec3f(phi), below, (walls.below > vec3f(0.0)) | (s.held.below > vec3f(HOLDS_LIQUID)));
+            above = select(vec3f(phi), above, (walls.above > vec3f(0.0)) | (s.held.above > vec3f(HOLDS_LIQUID)));
+        }
+        var moved = redistanced(phi, below, above);
+        // A film or thread thinner than a cell has no sign change to hold it, only its liquid.
+        if phi >= 0.0 && s.c.held > HOLDS_LIQUID { moved = min(moved, phi); }
+        own = with_phi(s.c, moved);
+        if phi > 1.0 { own.dye = wetter(wetter(wetter(s.xm, s.xp), wetter(s.ym, s.yp)), wetter(s.zm, s.zp)).dye; }
+    }
+    set_out(here, own);
+}
+
+// Surface tension should flatten a ripple two cells long fastest of all, but the grid cannot feel
+// one, and may feed it. A fourth difference along the surface damps it at about the true rate.
+#kernel damp_ripples
+#import each_cell phi clock
+#read level_set
+#write out:level_set
+// That ripple's fourth difference is 16 times its height, so the longest step takes a quarter off it.
+const RIPPLE_DAMPING = 0.015;
+
+fn far_sum(axis: vec3i) -> f32 { return level_set(near(2 * axis)).offset_phi + level_set(near(-2 * axis)).offset_phi; }
+
+fn visit() {
+    var own = level_set(here);
+    if abs(phi_of(own)) < NEAR_SURFACE {
+        let s = level_set_star().offset_phi;
+        let n = unit(rise(s));
+        let fourth = vec3f(far_sum(X), far_sum(Y), far_sum(Z)) - 4.0 * (s.above + s.below) + 6.0 * own.offset_phi;
+        own.offset_phi -= RIPPLE_DAMPING * clock.capillary * dot(AXES - n * n, fourth);
+    }
+    set_out(here, own);
+}
+
+// Continues φ into the solids, adds the inflows' tubes, and cuts the liquid off at open walls and drains.
+#kernel bound_surface
+#import each_cell phi linear solid_normal inflows scene_drains
+#read level_set inflow fluid_edge
+#write out:level_set
+// Cells deeper than this in a solid are left dry. No stencil of the fluid reaches them.
+const WET_DEPTH = 3.0;
+// Liquid faces a wall wholly when φ falls away from the wall at the first slope (18° from head on), and
+// not at all at the second (46°). A blend between them keeps the surface from jumping.
+const FACING_SLOPES = vec2f(-0.95, -0.7);
+// The φ of a gap that has been closed, which is enough to fill its cell.
+const CLOSED_GAP = -0.5;
+// |∇φ| is kept near 1 by redistancing. An estimate outside this range is noise, as at a contact angle near 0°.
+const PLAUSIBLE_SLOPES = vec2f(0.8, 1.25);
+
+fn continued(own: LevelSet, depth: f32) -> LevelSet {
+    let normal = solid_normal();
+    let first = level_set_at(corners(normal * (1.0 - depth)));
+    let second = level_set_at(corners(normal * (2.0 - depth)));
+    let near_phi = phi_of(first);
+    let slope = clamp(second.offset_phi - first.offset_phi, -1.0, 1.0);
+    // Liquid that faces a wall across less than a cell of air is already stopped by it. The gap is
+    // closed, or it would stay for good.
+    let closes = select(0.0, 1.0 - smoothstep(FACING_SLOPES.x, FACING_SLOPES.y, slope), near_phi < 0.0);
+    let wet = min(near_phi, CLOSED_GAP);
+    if depth > 0.0 { return with_phi(own, mix(phi_of(own), min(phi_of(own), wet), closes)); }
+    // A straight continuation keeps a level surface level. Surface tension needs a contact angle,
+    // whose cosine is the slope of φ out of the wall, over |∇φ|.
+    var wetting = 0.0;
+    if WETS {
+        let along = length(cross(normal, 0.5 * rise(level_set_star().offset_phi)));
+        wetting = fluid_edge(here).wetting;
+        wetting *= clamp(along * inverseSqrt(max(1.0 - wetting * wetting, 1e-4)), PLAUSIBLE_SLOPES.x, PLAUSIBLE_SLOPES.y);
+    }
+    let straight = near_phi - select(slope, wetting, domain.has_tension != 0u) * (1.0 - depth);
+    return with_phi(LevelSet(own.held, first.dye, first.offset_phi), mix(straight, wet, closes));
+}
+
+fn visit() {
+    var own = level_set(here);
+    let depth = solid(here).distance;
+    if depth < -WET_DEPTH {
+        own = with_phi(own, BAND);
+    } else if depth <= 0.0 || (depth < 1.0 && abs(phi_of(own)) < 1.0) {
+        own = continued(own, depth);
+    }
+    var phi = phi_of(own);
+    let number = u32(inflow(here).number);
+    if number > 0u {
+        let nozzle = nozzles[number - 1u];
+        let q = tube_coordinates(nozzle, cell_centre());
+        let tube = max(q.y - nozzle.radius, q.x);
+        phi = min(phi, tube);
+        // A free jet is pinned to the rim of the mouth.
+        if depth <= 0.0 && q.y < nozzle.radius + PLUG_LIP {
+            phi = mix(max(phi, q.y - nozzle.radius), phi, submergence(nozzle, cell_centre(), phi));
+        }
+        if depth <= 0.0 && q.y < nozzle.radius + 1.0 {
+            let across = dot(from_mouth(nozzle, cell_centre()), nozzle.first.xyz);
+            own.dye = vec2f(nozzle.poured - q.x, across) / nozzle.radius;
+        }
+    }
+    let is_sheltered = depth <= 0.0 || any(inflow(here).flux != vec3f(0.0));
+    let clipped = select(max(phi, -exit_distance(cell_centre())), phi, is_sheltered);
+    if clipped != phi_of(own) { own = with_phi(own, clipped); }
+    set_out(here, own);
+}
+
+#kernel surface_planes
+#import each_cell
+#read level_set
+#write plane
+fn visit() {
+    let s = level_set_star().offset_phi;
+    set_plane(here, Plane(0.5 * rise(s), s.c));
+}

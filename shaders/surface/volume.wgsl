@@ -1,0 +1,233 @@
+// Keeps the volume, locally. The liquid m that each cell should hold moves by face fluxes, so its
+// sum is exact. The shortfall e = m − V(φ) is shared among the surface nearby, which moves by
+// δ = Gᵀ(e / G a), where a is the surface area in a cell and G a Gaussian blur. Far from the
+// surface the same sharing, by volume, smooths e, and the next solve removes it as a source.
+
+// The blur takes either of these two. It spreads the first two lanes, where `passes` is 1.
+#field balance { area: x, volume: y, shortfall: z, passes: w }
+#field shares { per_area: x, per_volume: y, unshared: z, passes: w }
+#field blurred { spread: xy, kept: z, passes: w }
+
+// The F that the velocity was solved with. It is carried only if solids move.
+#field solved_fluid { fraction: xyz, cell_fraction: w }
+
+#kernel keep_solved_fluid
+#import each_cell
+#read fluid_face
+#write out:solved_fluid
+fn visit() { set_out(here, SolvedFluid(fluid_face(here).fraction, fluid_face(here).cell_fraction)); }
+
+// Sets m to V, at the start.
+#kernel fill
+#import each_cell cut overlap
+#read level_set plane fluid_face
+#write out:level_set
+fn visit() {
+    let p = plane(here);
+    let fluid = fluid_face(here).cell_fraction;
+    var own = level_set(here);
+    own.held = overlap(cut_plane(p), fluid, alignment(p, fluid));
+    set_out(here, own);
+}
+
+#part face_flux
+#import each_cell cut clock
+#read plane old_plane:plane fluid_face face_velocity inflow
+#write flux:vector
+// L on the faces, halfway through the step.
+fn passing_liquid() -> vec3f {
+    let now = plane_star();
+    let old = old_plane_star();
+    let own = midway(now.c, old.c);
+    if abs(height(own)) < UNCUT { return cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm)); }
+    return vec3f(f32(height(own) < 0.0));
+}
+
+// F on the faces, but 0 beside a cell that is wholly solid.
+fn opening(faces: vec3f, cells: ScalarStar) -> vec3f { return select(faces, vec3f(0.0), min(cells.below, vec3f(cells.c)) == vec3f(0.0)); }
+
+fn still_flux(liquid: vec3f) -> vec3f {
+    let fluid = fluid_face_star();
+    let open = opening(fluid.c.fraction, fluid.cell_fraction);
+    return open * liquid * face_velocity(here) + (1.0 - open) * inflow(here).flux;
+}
+
+#kernel liquid_flux
+#import face_flux
+fn visit() { set_flux(here, clock.dt * still_flux(passing_liquid())); }
+
+// Where solids move, the flux is L (F⁻ (u − u_s) + F̄ u_s). F⁻ is the F that u was solved with, and F̄
+// the open share of the face over the step. Then each cell's m keeps pace with the room that it has.
+#kernel swept_flux
+#import face_flux obstacles linear
+#read solved_fluid
+// A solid moves at most two cells in a step, so one that is further off has not touched the face.
+const SWEPT_REACH = 3.5;
+// A face nearer than this to a closed wall lies on it.
+const ON_WALL = 0.01;
+
+fn swept(axis: vec3f, was_open: f32, liquid: f32) -> f32 {
+    let face = cell_centre() - 0.5 * axis;
+    let u = dot(axis, face_velocity(here));
+    let nearest = obstacle(face);
+    let u_s = nearest.velocity;
+    if abs(nearest.distance) > SWEPT_REACH || all(u_s == vec3f(0.0)) { return was_open * liquid * u; }
+    // The face halfway through the step, as the solid now sees it.
+    let p = face + 0.5 * clock.dt * u_s;
+    let gap = obstacle_distance(p);
+    let n = obstacle_normal(p);
+    let open = cut_cube(-gap, mix(n, vec3f(clock.dt * dot(n, u_s)), axis));
+    let between_walls = f32(wall_distance(face, NO_SLIP, SLIP) > ON_WALL);
+    // The two sides of a thin wall differ, so L is taken from the fluid that is nearest.
+    let lift = n * max(0.5 - gap, 0.0);
+    let nearby = plane_at(corners(p + lift - cell_centre()));
+    let own = select(liquid, cut_plane(nearby), gap < UNCUT);
+    return own * (was_open * u + (open * between_walls - was_open) * dot(axis, u_s));
+}
+
+fn visit() {
+    let liquid = passing_liquid();
+    let solved = solved_fluid_star();
+    let was_open = opening(solved.c.fraction, solved.cell_fraction);
+    var moved = vec3f(0.0);
+    for (var i = 0; i < DIM; i++) {
+        let axis = axis_of(i);
+        moved += axis * swept(axis, dot(axis, was_open), dot(axis, liquid));
+    }
+    set_flux(here, clock.dt * select(moved, still_flux(liquid), inflow(here).flux != vec3f(0.0)));
+}
+
+#part held
+#import scene_drains phi
+#read flux:vector level_set fluid_face inflow
+// Sharing stops at air, so it never reaches another body of liquid. A cell is air from this φ on, where
+// the surface no longer cuts it or its faces.
+const AIR = 1.5;
+// How far a dry cell's sharing reaches: the blur's four cells, and the band of cut cells beyond.
+const SHARING_REACH = 6.0;
+
+// m after the step's fluxes.
+fn held() -> f32 {
+    let f = flux_star();
+    let before = level_set(here).held;
+    if fluid_face(here).cell_fraction > 0.0 { return before + sum3(f.c - upper(f)); }
+    if !MOVES { return before; }
+    // A cell that a solid has just covered gives up its liquid, but an inflow's comes from nowhere.
+    let s = inflow_star().flux;
+    return before + sum3(f.c * vec3f(s.c == vec3f(0.0)) - upper(f) * vec3f(upper(s) == vec3f(0.0)));
+}
+
+// The surface is cut off at an open wall or a drain, so cells there give up whatever they cannot hold,
+// unless an inflow is set in the wall. So do the dry cells within reach of their sharing, or what
+// the last of the liquid left there would wait for good.
+fn drains() -> bool {
+    let reach = select(1.0, SHARING_REACH, phi_of(level_set(here)) > AIR);
+    return exit_distance(cell_centre()) < reach && all(inflow(here).flux == vec3f(0.0));
+}
+
+#kernel shortfall
+#import each_cell cut overlap held
+#read plane
+#write balance
+// The area is the rate at which V grows as the surface moves this far to each side. A difference, unlike
+// the cut's own area, is continuous when a flat surface crosses from one cell to the next.
+const AREA_STEP = 0.25;
+// A smaller shortfall is rounding.
+const LEAST_SHORTFALL = 1e-6;
+
+fn visit() {
+    let p = plane(here);
+    let phi = height(p);
+    let fluid = fluid_face(here).cell_fraction;
+    var volume = select(0.0, fluid, phi < 0.0);
+    var area = 0.0;
+    if abs(phi) < UNCUT {
+        let aligned = alignment(p, fluid);
+        volume = overlap(cut_plane(p), fluid, aligned);
+        let swollen = overlap(cut_cube(phi - AREA_STEP, p.slope), fluid, aligned);
+        area = 0.5 / AREA_STEP * (swollen - overlap(cut_cube(phi + AREA_STEP, p.slope), fluid, aligned));
+    }
+    let short = held() - volume;
+    let passes = (fluid > 0.0 && phi < AIR) || abs(short) > LEAST_SHORTFALL;
+    var own = Balance(area, volume, short, f32(passes));
+    if drains() { own = Balance(0.0, volume, 0.0, 0.0); }
+    set_balance(here, own);
+}
+
+#kernel outflow
+#import reduce_cells held
+#read balance
+fn visit() -> Reduction {
+    if drains() { return sum_of(held() - balance(here).volume); }
+    return nothing();
+}
+
+// One axis of G.
+#part blur
+#import each_cell
+#read source:blurred
+#write out:blurred
+// exp(−i² / 2σ²) for i from 1 to 4 and σ = 2 cells, and one over their sum from −4 to 4.
+const GAUSSIAN = array(0.8825, 0.6065, 0.3247, 0.1353);
+const GAUSSIAN_SCALE = 0.2042;
+
+fn blur_towards(axis: vec3i) -> vec2f {
+    let a = source(near(axis));
+    let b = source(near(2 * axis));
+    let c = source(near(3 * axis));
+    let d = source(near(4 * axis));
+    let far = c.passes * (GAUSSIAN[2] * c.spread + d.passes * GAUSSIAN[3] * d.spread);
+    return a.passes * (GAUSSIAN[0] * a.spread + b.passes * (GAUSSIAN[1] * b.spread + far));
+}
+
+fn blur(axis: vec3i) {
+    var own = source(here);
+    if own.passes > 0.0 { own.spread = GAUSSIAN_SCALE * (own.spread + blur_towards(axis) + blur_towards(-axis)); }
+    set_out(here, own);
+}
+
+#kernel blur_x
+#import blur
+fn visit() { blur(X); }
+
+#kernel blur_y
+#import blur
+fn visit() { blur(Y); }
+
+#kernel blur_z
+#import blur
+fn visit() { blur(Z); }
+
+// Turns G a, G V and e into e / G a or else e / G V. Where both vanish, e waits.
+#kernel share_shortfall
+#import each_cell
+#read balance
+#write shares
+// With less area or volume than this within reach, a shortfall would land on a few slivers.
+const LEAST_TO_SHARE = 2e-3;
+
+fn visit() {
+    let b = balance(here);
+    let by_area = b.passes > 0.0 && b.area > LEAST_TO_SHARE;
+    let by_volume = b.passes > 0.0 && !by_area && b.volume > LEAST_TO_SHARE;
+    let per = select(vec2f(0.0), b.shortfall / max(vec2f(b.area, b.volume), vec2f(LEAST_TO_SHARE)), vec2(by_area, by_volume));
+    set_shares(here, Shares(per.x, per.y, select(b.shortfall, 0.0, by_area || by_volume), b.passes));
+}
+
+#kernel correct_surface
+#import each_cell phi
+#read level_set balance shares
+#write out:level_set
+// The area holds only for a shift as small as it was measured over. The rest waits for the next step.
+const MOST_SHIFT = 0.25;
+
+fn visit() {
+    let b = balance(here);
+    let share = shares(here);
+    let taken = b.passes * dot(vec2f(b.area, b.volume), vec2f(share.per_area, share.per_volume));
+    var own = level_set(here);
+    own.held = b.volume + share.unshared + taken;
+    let shift = b.passes * clamp(share.per_area, -MOST_SHIFT, MOST_SHIFT);
+    if abs(phi_of(own)) < NEAR_SURFACE { own = with_phi(own, phi_of(own) - shift); }
+    set_out(here, own);
+}

@@ -1,0 +1,166 @@
+//! The figures of the history table.
+
+use glam::DVec3;
+
+use crate::gpu::{Engine, GpuError};
+use crate::grid::solids::{Shapes, Solids};
+use crate::grid::state::State;
+use crate::grid::stokes::Weights;
+use crate::grid::storage::{Fields, Span, Tiles, Total, Units, switch};
+use crate::grid::surface::volume::OUTFLOW_ROW;
+use crate::measurements::{Load, Measurements, ProbeReading};
+use crate::scene::Scene;
+
+/// The band's reductions have a row for the liquid as a whole, the outflow, each probe and each named solid.
+const WHOLE_ROW: usize = 0;
+const FIRST_PROBE_ROW: usize = OUTFLOW_ROW + 1;
+/// A probe with less than this share of a cell is empty.
+const TRACE: f64 = 1e-4;
+
+pub(crate) fn rows(scene: &Scene) -> usize {
+    first_solid_row(scene) + scene.named_solids().count()
+}
+
+fn first_solid_row(scene: &Scene) -> usize {
+    FIRST_PROBE_ROW + scene.probes.len()
+}
+
+pub(crate) struct Reading {
+    /// Without the figures that depend on earlier steps.
+    pub measurements: Measurements,
+    /// The greatest speed of any liquid, slivers included, in m/s.
+    pub speed: f64,
+    /// What left through open walls in the last step that moved the surface.
+    pub outflow: f64,
+    pub is_finite: bool,
+}
+
+pub(crate) fn read(
+    band: &Tiles,
+    (state, weights, solids): (&State, &Weights, &Solids),
+    (scene, units): (&Scene, &Units),
+    span: Span,
+) -> Result<Reading, GpuError> {
+    let fields = [state.named(), weights.named(), solids.named()].map(|it| it.bindings()).concat();
+    let (probe_rows, solid_rows) =
+        (FIRST_PROBE_ROW..first_solid_row(scene), first_solid_row(scene)..rows(scene));
+    let [] = band.reduce("measure", WHOLE_ROW, &fields);
+    for row in probe_rows.clone() {
+        let [] = band.reduce("probe", row, &fields);
+    }
+    for row in solid_rows.clone() {
+        let [] = band.reduce("force_on_solid", row, &fields);
+    }
+    let totals = band.totals()?;
+
+    let si = Conversion {
+        engine: band.engine(),
+        units,
+        axes: band.layout.axes().as_dvec3(),
+        cell_volume: scene.domain.cell_volume(),
+        pascals: span.pascals(units),
+    };
+    let mut reading = si.whole(&totals[WHOLE_ROW]);
+    reading.measurements.probes = totals[probe_rows].iter().map(|total| si.probe(total)).collect();
+    reading.measurements.loads = totals[solid_rows].iter().map(|total| si.load(total)).collect();
+    reading.outflow = totals[OUTFLOW_ROW].sum_a[0] * si.cell_volume;
+    Ok(reading)
+}
+
+/// From the totals of `shaders/readout/measure.wgsl` to SI units.
+struct Conversion<'a> {
+    engine: &'a Engine,
+    units: &'a Units,
+    axes: DVec3,
+    cell_volume: f64,
+    /// The pressure that 1 stands for, if the solve found pressures.
+    pascals: Option<f64>,
+}
+
+impl Conversion<'_> {
+    fn scalar(&self, name: &str, lanes: &[f64; 4]) -> f64 {
+        self.engine.channel(name).scalar(lanes)
+    }
+
+    fn vector(&self, name: &str, lanes: &[f64; 4]) -> DVec3 {
+        self.engine.channel(name).get(lanes).into()
+    }
+
+    /// With `z` at 0 in 2D.
+    fn flat(&self, vector: DVec3) -> [f64; 3] {
+        (vector * self.axes).into()
+    }
+
+    /// The volume in cells, and its centre if there is any.
+    fn moments(&self, total: &Total) -> (f64, Option<[f64; 3]>) {
+        let volume = self.scalar("moments.volume", &total.sum_a);
+        let centre = self.units.metres(self.vector("moments.position", &total.sum_a) / volume);
+        (volume, (volume > TRACE).then(|| self.flat(centre)))
+    }
+
+    fn whole(&self, total: &Total) -> Reading {
+        let (&Units { cell, density, .. }, (volume, centroid)) = (self.units, self.moments(total));
+        let corners = [
+            -self.vector("low_reach.negated_corner", &total.max_b),
+            self.vector("high_reach.corner", &total.max_a),
+        ];
+        let speed = self.scalar("low_reach.any_speed", &total.max_b).max(0.0) * cell;
+        let bulk_speed = self.scalar("high_reach.speed", &total.max_a);
+        let measurements = Measurements {
+            volume: volume * self.cell_volume,
+            // A thread may be too thin to have any cell that is half full.
+            max_speed: if bulk_speed >= 0.0 { bulk_speed * cell } else { speed },
+            kinetic_energy: self.scalar("energy.kinetic", &total.sum_b)
+                * density
+                * self.cell_volume
+                * cell
+                * cell,
+            centroid,
+            extent: (corners[0].x <= corners[1].x)
+                .then(|| corners.map(|corner| self.flat(self.units.metres(corner)))),
+            ..Measurements::default()
+        };
+        let is_finite = self.scalar("energy.not_finite", &total.sum_b) == 0.0
+            && total.sum_a.iter().chain(&total.sum_b).all(|sum| sum.is_finite());
+        Reading { measurements, speed, outflow: 0.0, is_finite }
+    }
+
+    fn probe(&self, total: &Total) -> ProbeReading {
+        let (volume, centroid) = self.moments(total);
+        let mean = centroid.map(|_| total.sum_b.map(|sum| sum / volume));
+        ProbeReading {
+            volume: centroid.map_or(0.0, |_| volume * self.cell_volume),
+            centroid,
+            velocity: mean
+                .map(|mean| self.flat(self.vector("flow_sums.velocity", &mean) * self.units.cell)),
+            pressure: mean
+                .zip(self.pascals)
+                .map(|(mean, pascals)| self.scalar("flow_sums.pressure", &mean) * pascals),
+        }
+    }
+
+    fn load(&self, total: &Total) -> Option<Load> {
+        let [force, torque] =
+            [total.sum_a, total.sum_b].map(|sum| self.vector("vector", &sum) * self.cell_volume);
+        let pascals = self.pascals?;
+        Some(Load {
+            force: self.flat(force / self.units.cell * pascals),
+            torque: (torque * pascals).into(),
+        })
+    }
+}
+
+/// The scene's probes and named solids, as parts for the shaders.
+pub(crate) fn wgsl(scene: &Scene) -> String {
+    let mut shapes = Shapes::new(scene, "shape");
+    let probes =
+        switch(scene.probes.iter().map(|probe| shapes.function(&probe.shape) + "(p)"), "1e6");
+    let solids = switch(scene.named_solids().map(|(index, _)| format!("{index}u")), "0u");
+    format!(
+        "#part scene_probes\n#import shapes\nconst FIRST_PROBE_ROW = {FIRST_PROBE_ROW}u;\n{}\
+         fn probe_distance(number: u32, p: vec3f) -> f32 {probes}\n\
+         #part named_solids\nconst FIRST_SOLID_ROW = {}u;\nfn named_body(number: u32) -> u32 {solids}",
+        shapes.code,
+        first_solid_row(scene)
+    )
+}

@@ -1,0 +1,9 @@
+//! What is read back of the liquid: measurements, snapshots and single samples.
+
+pub(super) mod measure;
+mod samples;
+mod snapshot;
+
+pub(super) use samples::samples;
+pub(crate) use samples::{Quantity, Sample};
+pub use snapshot::Snapshot;

@@ -1,0 +1,199 @@
+//! The fields at one instant, on the host.
+
+use glam::{DVec3, IVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
+
+use crate::gpu::GpuError;
+use crate::grid::solids::Solids;
+use crate::grid::state::{AUXILIARIES, State};
+use crate::grid::storage::{BAND, Block, Fields, Layout, Named, Span, Tiles, Units};
+
+/// The liquid's fields at one instant. Points are in metres, with `z` ignored in 2D.
+pub struct Snapshot {
+    pub(crate) layout: Layout,
+    pub(crate) units: Units,
+    time: f64,
+    pub(crate) volume: f64,
+    /// The cells that may hold liquid.
+    pub(crate) wet: Option<Block>,
+    slots: Vec<u32>,
+    phi: Vec<f32>,
+    /// As `phi`, but cut off at the solids.
+    outline: Vec<f32>,
+    dye: Vec<Vec2>,
+    /// The velocity and the pressure.
+    flow: Vec<Vec4>,
+    /// The density and the viscosity.
+    substance: Vec<Vec2>,
+    /// Each cell's material, and its distance from any other. Empty for a single material.
+    regions: Vec<Vec2>,
+    /// The auxiliaries that are exported, by name.
+    exports: Vec<(&'static str, Vec<f32>)>,
+}
+
+/// What one cell holds. `phi` is in cells, and the rest in SI units.
+#[derive(Default)]
+pub(crate) struct Cell {
+    pub phi: f32,
+    pub velocity: Vec3,
+    pub pressure: f32,
+    pub density: f32,
+    pub viscosity: f32,
+    pub material: f32,
+}
+
+impl Snapshot {
+    /// `span` is the step that led to `state`, and `volume` what that was measured to hold.
+    pub(in crate::grid) fn read(
+        band: &Tiles,
+        (state, solids): (&State, &Solids),
+        (units, span): (Units, Span),
+        wet: &[Block],
+        volume: f64,
+    ) -> Result<Self, GpuError> {
+        band.engine().phase("snapshot");
+        let carried = state.named();
+        let [shape, flow] =
+            band.run("snapshot", &[carried.bindings(), solids.named().bindings()].concat());
+        let exports = AUXILIARIES.iter().filter_map(|it| Some((it.field, it.export?)));
+        let exports = Vec::from_iter(exports.filter(|(field, _)| carried.get(field).is_some()));
+        let names =
+            ["material", "regions"].into_iter().chain(exports.iter().map(|&(field, _)| field));
+        let own = names.filter_map(|name| Some((name, carried.get(name)?.clone())));
+        let values = Named::from_iter(own.chain([("shown_shape", shape), ("shown_flow", flow)]))
+            .download(band)?;
+
+        let phi =
+            Vec::from_iter(values.scalars("shown_shape.offset_phi").map(|it| it + BAND as f32));
+        let solids = values.scalars("shown_shape.solid_distance");
+        let flows = values.all("shown_flow.velocity").zip(values.scalars("shown_flow.pressure"));
+        let pairs = |a, b| values.scalars(a).zip(values.scalars(b)).map(Vec2::from);
+        let (cell, pascals) = (units.cell as f32, span.pascals(&units).unwrap_or(0.0) as f32);
+        Ok(Self {
+            layout: band.layout,
+            units,
+            time: span.end,
+            volume,
+            wet: wet.iter().copied().reduce(Block::union),
+            slots: band.slots().to_vec(),
+            outline: phi.iter().zip(solids).map(|(phi, solid)| phi.max(-solid)).collect(),
+            phi,
+            dye: values.all("shown_shape.dye").map(Vec2::from).collect(),
+            flow: flows.map(|(u, p)| (Vec3::from(u) * cell).extend(p * pascals)).collect(),
+            substance: pairs("material.density", "material.viscosity")
+                .map(|pair| pair * Vec2::new(units.density as f32, 1.0))
+                .collect(),
+            regions: pairs("regions.number", "regions.depth").collect(),
+            exports: exports
+                .iter()
+                .map(|&(field, name)| (field, values.scalars(name).collect()))
+                .collect(),
+        })
+    }
+
+    /// The simulated time, in seconds.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The distance to the free surface, negative in the liquid, and capped at four cells.
+    /// It carries on a little way into solids.
+    pub fn level_set(&self, point: [f64; 3]) -> f64 {
+        f64::from(self.phi_at(self.cells(point.into()))) * self.units.cell
+    }
+
+    /// The velocity in m/s, which has meaning only in and beside the liquid.
+    pub fn velocity(&self, point: [f64; 3]) -> [f64; 3] {
+        self.linear(&self.flow, self.cells(point.into())).xyz().as_dvec3().into()
+    }
+
+    /// The pressure in Pa. It is 0 in the air, and everywhere before the first step.
+    pub fn pressure(&self, point: [f64; 3]) -> f64 {
+        self.linear(&self.flow, self.cells(point.into())).w.into()
+    }
+
+    /// Whether `point` is in the liquid, and clear of the solids.
+    pub(crate) fn holds_liquid(&self, point: DVec3) -> bool {
+        self.linear(&self.outline, self.cells(point)) < 0.0
+    }
+
+    /// A point in cells, which the methods below take.
+    pub(crate) fn cells(&self, metres: DVec3) -> Vec3 {
+        self.units.cells(metres).as_vec3()
+    }
+
+    pub(crate) fn phi_at(&self, point: Vec3) -> f32 {
+        self.linear(&self.phi, point)
+    }
+
+    pub(crate) fn dye_at(&self, point: Vec3) -> Vec2 {
+        self.linear(&self.dye, point)
+    }
+
+    /// The two materials that are nearest to `point`, and how many cells deep it is in the first.
+    pub(crate) fn materials_at(&self, point: Vec3) -> ([usize; 2], f32) {
+        if self.regions.is_empty() {
+            return ([0; 2], BAND as f32);
+        }
+        let corners = self.corners(point).map(|(index, weight)| (self.regions[index], weight));
+        let depth = |number: f32| {
+            corners
+                .iter()
+                .map(|(t, weight)| weight * if t.x == number { t.y } else { -t.y })
+                .sum::<f32>()
+        };
+        let mut ranked = corners.map(|(texel, _)| (texel.x, depth(texel.x)));
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let (first, depth) = ranked[0];
+        let second =
+            ranked.iter().map(|entry| entry.0).find(|&number| number != first).unwrap_or(first);
+        ([first as usize, second as usize], depth)
+    }
+
+    pub(crate) fn cell(&self, cell: IVec3) -> Cell {
+        let index = self.layout.locate(&self.slots, cell);
+        let (flow, [density, viscosity]) = (self.flow[index], self.substance[index].into());
+        let material = self.regions.get(index).map_or(0.0, |texel| texel.x);
+        Cell {
+            phi: self.phi[index],
+            velocity: flow.xyz(),
+            pressure: flow.w,
+            density,
+            viscosity,
+            material,
+        }
+    }
+
+    /// Each further scalar's name, and its value in a cell.
+    pub(crate) fn exports(&self) -> impl Iterator<Item = (&'static str, impl Fn(IVec3) -> f32)> {
+        let exports = self.exports.iter();
+        exports.map(|(name, values)| (*name, |cell| values[self.layout.locate(&self.slots, cell)]))
+    }
+
+    /// The distance in cells to the liquid that is clear of the solids, negative inside it.
+    pub(crate) fn outline(&self, cell: IVec3) -> f32 {
+        self.outline[self.layout.locate(&self.slots, cell)]
+    }
+
+    pub(crate) fn stores(&self, tile: IVec3) -> bool {
+        self.slots[self.layout.page(tile)] != 0
+    }
+
+    fn corners(&self, point: Vec3) -> [(usize, f32); 8] {
+        let axes = self.layout.axes();
+        let shifted = ((point - 0.5) * axes.as_vec3()).clamp(Vec3::splat(-1e6), Vec3::splat(1e6));
+        let (base, f) = (shifted.floor().as_ivec3(), shifted - shifted.floor());
+        std::array::from_fn(|i| {
+            let corner = IVec3::new(i as i32 & 1, i as i32 >> 1 & 1, i as i32 >> 2);
+            let weight = Vec3::select(corner.cmpeq(IVec3::ONE), f, 1.0 - f).element_product();
+            (self.layout.locate(&self.slots, base + corner * axes), weight)
+        })
+    }
+
+    fn linear<T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum>(
+        &self,
+        values: &[T],
+        point: Vec3,
+    ) -> T {
+        self.corners(point).into_iter().map(|(index, weight)| values[index] * weight).sum()
+    }
+}

@@ -1,0 +1,115 @@
+//! What a step works with, and the liquid that the first one starts from.
+
+use std::sync::Arc;
+
+use super::advection::Velocity;
+use super::library::library;
+use super::readout::measure;
+use super::solids::{Obstacles, SolidTables, Solids};
+use super::state::{State, auxiliaries};
+use super::stokes::{Stokes, Stress};
+use super::storage::{
+    Band, Block, Clock, Context, Fields, Layout, Named, Span, Tiles, Units, memory,
+};
+use super::surface::{Surface, start, tiles_needed, volume};
+use crate::gpu::{Buffer, Engine, Gpu, GpuError, Pool, bind};
+use crate::pace::Pace;
+use crate::scene::Scene;
+
+/// Everything that a step works with, apart from the liquid.
+pub(super) struct Grid {
+    pub scene: Scene,
+    pub units: Units,
+    pub pace: Pace,
+    pub band: Band,
+    pub obstacles: Obstacles,
+    pub stokes: Stokes,
+    /// The tiles of sealed pockets, once there have been any.
+    pub sealed: Option<Tiles>,
+    pub clock: Buffer,
+    /// For what passes between the host and the GPU tile by tile.
+    pub scratch: Buffer,
+}
+
+impl Grid {
+    pub fn new(scene: &Scene, gpu: &Gpu) -> Result<Self, GpuError> {
+        let (layout, units) = (Layout::of(&scene.domain), Units::of(scene));
+        memory::check_layout(&layout)?;
+        let engine = Engine::new(gpu, library(scene));
+        engine.phase("start");
+        let (domain, clock) = (engine.constant(units.domain(scene)), engine.buffer::<Clock>(1));
+        let (tables, scratch) = (SolidTables::new(&engine, scene), engine.buffer::<u32>(1));
+        let ambient = [&bind![domain, clock][..], &tables.bindings()].concat();
+        let context = Arc::new(Context { engine, ambient });
+        let mut band =
+            Band::new(Tiles::new(&context, layout, &Pool::default(), measure::rows(scene)), scene);
+        band.follow(
+            &tiles_needed(scene, &units, &start::wet_blocks(scene, &units)?, 0.0),
+            &Named::default(),
+        )?;
+        Ok(Self {
+            scene: scene.clone(),
+            units,
+            pace: Pace::of(scene),
+            obstacles: Obstacles::new(&band.tiles, scene, &units, tables)?,
+            stokes: Stokes::new(&band.tiles, &scene.solver),
+            sealed: None,
+            band,
+            clock,
+            scratch,
+        })
+    }
+
+    pub fn engine(&self) -> &Engine {
+        self.band.tiles.engine()
+    }
+
+    pub fn solids(&self) -> &Solids {
+        &self.obstacles.fields
+    }
+
+    /// The clock is that of `span`, the solids are where they are at its end, and the inflows pour as they
+    /// do from its start.
+    pub fn place_solids(&self, span: Span) {
+        let clock = Clock::new(&self.scene, &self.units, span, self.pace.capillary);
+        self.engine().write(&self.clock, 0, &[clock]);
+        self.obstacles.update(&self.band, &self.scene, &self.units, [span.start, span.end]);
+    }
+
+    /// The liquid as the scene gives it, and its greatest speed in m/s.
+    pub fn start(&self) -> (State, f64) {
+        self.place_solids(Span::settling(0.0, 0.0));
+        let (band, scene, units, solids) =
+            (&self.band.tiles, &self.scene, &self.units, self.solids());
+        // A second pass lets the solids see what the first did beside them.
+        let rough = Surface::bounded(band, &start::level_set(band, scene, units), solids);
+        let (faces, speed) = start::velocity(band, scene, units);
+        let state = State {
+            surface: volume::filled(band, Surface::bounded(band, &rough.level_set, solids), solids),
+            regions: (scene.materials.len() > 1).then(|| start::regions(band, scene, units)),
+            velocity: Velocity::new(band, faces, None),
+            stress: Stress::zero(band),
+            material: band.zeros(),
+            liquid_face: band.zeros(),
+            auxiliaries: auxiliaries(scene).map(|it| (it.field, band.zeros())).collect(),
+        };
+        (state, speed * units.cell)
+    }
+
+    /// Moves the band, with `state` on it, to the cells that are `wet` at `time`.
+    pub fn follow(&mut self, state: &State, wet: &[Block], time: f64) -> Result<(), GpuError> {
+        self.engine().phase("solids");
+        self.band.follow(&tiles_needed(&self.scene, &self.units, wet, time), &state.named())
+    }
+
+    /// The GPU memory in use.
+    pub fn memory(&self) -> u64 {
+        let Self { band, obstacles, stokes, sealed, scratch, .. } = self;
+        let tables = [&band.tiles, &band.fresh].into_iter().chain(sealed).map(Tiles::table_bytes);
+        band.tiles.pool.bytes()
+            + tables.sum::<u64>()
+            + obstacles.table_bytes()
+            + stokes.bytes()
+            + scratch.bytes()
+    }
+}

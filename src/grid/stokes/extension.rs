@@ -1,0 +1,41 @@
+//! Takes what a solve found out to the whole band.
+
+use super::problem::{Solution, Stress};
+use super::weights::Weights;
+use crate::gpu::{Field, bind};
+use crate::grid::solids::Solids;
+use crate::grid::storage::Tiles;
+
+/// Each pass reaches a cell further from the liquid.
+const PASSES: [&str; 5] =
+    ["extend_linearly", "extend_linearly", "extend_from_slivers", "extend_evenly", "extend_evenly"];
+
+/// The `face_velocity`, out into the air and the solids, and the stress, which is 0 where it was dropped.
+pub(crate) fn extended(
+    band: &Tiles,
+    solution: Solution,
+    solids: &Solids,
+    weights: &Weights,
+) -> (Field, Stress) {
+    let Solids { solid, fluid_face, .. } = solids;
+    let Weights { liquid_face, wall, mobility, stiffness, .. } = weights;
+    let Solution { flux, stress: Stress { normal_stress, shear_stress }, .. } = solution;
+    let [mut extending, normal_stress, shear_stress] = band.run(
+        "recover",
+        bind![
+            flux,
+            mobility,
+            stiffness,
+            fluid_face,
+            liquid_face,
+            normal_stress,
+            shear_stress,
+            wall
+        ],
+    );
+    for kernel in PASSES {
+        extending = band.map(kernel, bind![extending, mobility]);
+    }
+    let face_velocity = band.map("stop_at_solids", bind![extending, fluid_face, wall, solid]);
+    (face_velocity, Stress { normal_stress, shear_stress })
+}

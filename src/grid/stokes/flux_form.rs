@@ -1,0 +1,112 @@
+//! The equations for the flux and the pressure, preconditioned by one viscous cycle and one projection
+//! (Cai, Nonaka, Bell, Griffith and Donev 2014). See `shaders/stokes/flux_form.wgsl`.
+
+use super::hierarchy::Hierarchy;
+use super::poisson::PoissonCycle;
+use super::problem::{Problem, Solution, Stress};
+use super::viscous::{THICK, ViscousCycle};
+use super::weights::Weights;
+use crate::gpu::{Field, bind};
+use crate::grid::krylov::{Convergence, General, Operator};
+use crate::grid::storage::Tiles;
+
+/// The sums of squares in GMRES must stay within the range of single precision.
+pub(super) const MAX_ALPHA: f64 = 1e13;
+pub(super) const DEFAULT_MAX_ITERATIONS: u32 = 500;
+/// Pressure cycles in a first guess from rest. Each costs far less than an iteration.
+const INVISCID_CYCLES: usize = 4;
+
+pub(super) struct FluxForm<'a> {
+    tiles: &'a Tiles,
+    problem: &'a Problem<'a>,
+    alpha: f64,
+    viscous: ViscousCycle<'a>,
+    poisson: PoissonCycle<'a>,
+}
+
+impl<'a> FluxForm<'a> {
+    /// `alpha` is the greatest `μ Δt / (ρ h²)`.
+    pub fn new(levels: &'a Hierarchy, problem: &'a Problem<'a>, alpha: f64) -> Self {
+        Self {
+            tiles: levels.finest(),
+            problem,
+            alpha,
+            viscous: ViscousCycle::new(levels.viscous(), problem.weights, alpha),
+            poisson: PoissonCycle::new(levels.poisson(), problem.weights),
+        }
+    }
+
+    /// The last flux, with the `last` pressure if there is one.
+    pub fn first_guess(&self, last: Option<&Stress>) -> Field {
+        let (guess, stiffness) = (&self.problem.guess, &self.problem.weights.stiffness);
+        match last {
+            Some(Stress { normal_stress, .. }) => {
+                self.tiles.map("flux_form_warm_start", bind![guess, normal_stress, stiffness])
+            }
+            None => {
+                let inviscid = self.inviscid();
+                self.tiles.map("flux_form_cold_start", bind![guess, inviscid, stiffness])
+            }
+        }
+    }
+
+    pub fn solution(&self, x: Field, convergence: Convergence) -> Solution {
+        let stiffness = &self.problem.weights.stiffness;
+        let [normal_stress, shear_stress] =
+            self.tiles.run("flux_form_stresses", bind![x, stiffness]);
+        Solution { flux: x, stress: Stress { normal_stress, shear_stress }, convergence }
+    }
+
+    /// Roughly the solution without viscosity. Its pressure bears the liquid's weight, which in
+    /// a deep, thick liquid is far more than what drives the flow.
+    fn inviscid(&self) -> Field {
+        let Problem { predicted, sources, weights, .. } = self.problem;
+        (0..INVISCID_CYCLES).fold(predicted.clone(), |x, _| {
+            let potential = self.potential(&x, sources);
+            self.tiles.map("flux_form_inviscid", bind![potential, x, mobility = weights.mobility])
+        })
+    }
+
+    /// The pressure cycle's answer for the divergence that `x` lacks of `rhs`.
+    fn potential(&self, x: &Field, rhs: &Field) -> Field {
+        let conductance = &self.poisson.conductances[0];
+        self.poisson.run(0, self.tiles.map("flux_form_divergence", bind![x, rhs, conductance]))
+    }
+
+    /// `M⁻¹ rhs`, given the `first` smoothing step.
+    fn precondition(&self, [rhs, first]: [Field; 2]) -> Field {
+        let Weights { mobility, stiffness, .. } = self.problem.weights;
+        let x = self.viscous.run(0, &rhs, first);
+        let potential = self.potential(&x, &rhs);
+        self.tiles.map("flux_form_project", bind![potential, x, mobility, stiffness])
+    }
+}
+
+impl Operator for FluxForm<'_> {
+    type Vector = Field;
+
+    fn tiles(&self) -> &Tiles {
+        self.tiles
+    }
+
+    fn residual(&self, x: &Field) -> Field {
+        let Problem { predicted, sources, .. } = self.problem;
+        let inputs = self.viscous.at(0, bind![x, predicted, sources]);
+        self.precondition(self.tiles.run("flux_form_residual", &inputs))
+    }
+}
+
+impl General for FluxForm<'_> {
+    fn image(&self, x: &Field) -> Field {
+        self.precondition(self.tiles.run("flux_form_apply", &self.viscous.at(0, bind![x])))
+    }
+
+    fn metric(&self) -> Field {
+        let Weights { error_weight, mobility, stiffness, .. } = self.problem.weights;
+        self.tiles.map("flux_form_metric", bind![error_weight, mobility, stiffness])
+    }
+
+    fn is_ill_conditioned(&self) -> bool {
+        self.alpha > THICK
+    }
+}

@@ -1,0 +1,116 @@
+//! Pairs each form of the equations with its Krylov solver.
+
+use super::flux_form::{self, FluxForm};
+use super::hierarchy::Hierarchy;
+use super::masks::Masks;
+use super::problem::{Problem, Solution, Stress};
+use super::stress_form::{self, StressForm};
+use crate::gpu::GpuError;
+use crate::grid::error::SimulationError;
+use crate::grid::krylov::{ConjugateGradients, Gmres, Stopping};
+use crate::grid::storage::Tiles;
+use crate::scene::{Solver, SolverKind};
+
+/// Liquid that is at rest, or coming to rest, is judged by this share of the speed that it had or that
+/// its forces would give it.
+const REST: f64 = 0.01;
+
+/// The sizes of things in a step. Speeds are in cells/s.
+#[derive(Clone, Copy)]
+pub(crate) struct Scales {
+    /// The least and the greatest `μ Δt / (ρ h²)`.
+    pub alpha: [f64; 2],
+    /// The speed that gravity and surface stress would give free liquid.
+    pub free_speed: f64,
+    /// The greatest speed before the step.
+    pub speed: f64,
+}
+
+enum Method {
+    Jacobi(ConjugateGradients),
+    Multigrid(Gmres),
+}
+
+pub(crate) struct Stokes {
+    settings: Solver,
+    method: Method,
+    levels: Hierarchy,
+}
+
+impl Stokes {
+    pub fn new(band: &Tiles, settings: &Solver) -> Self {
+        let method = match settings.kind {
+            SolverKind::Jacobi => Method::Jacobi(ConjugateGradients::new(band.engine())),
+            SolverKind::Auto | SolverKind::Multigrid => Method::Multigrid(Gmres::new(band)),
+        };
+        Self { settings: settings.clone(), method, levels: Hierarchy::new(band.subset()) }
+    }
+
+    /// The tiles that hold unknowns.
+    pub fn tiles(&self) -> &Tiles {
+        self.levels.finest()
+    }
+
+    /// Finds the tiles for the next solve.
+    pub fn cover(&mut self, masks: &Masks, scales: Scales) -> Result<(), GpuError> {
+        self.levels
+            .cover(masks, matches!(self.method, Method::Multigrid(_)).then_some(scales.alpha[1]))
+    }
+
+    /// Starts from `last`, the stress of the step before, if there was one.
+    pub fn solve(
+        &mut self,
+        problem: &Problem,
+        last: Option<&Stress>,
+        scales: Scales,
+    ) -> Result<Solution, SimulationError> {
+        let (limit, default_iterations) = match self.method {
+            Method::Jacobi(_) => (stress_form::MAX_ALPHA, stress_form::DEFAULT_MAX_ITERATIONS),
+            Method::Multigrid(_) => (flux_form::MAX_ALPHA, flux_form::DEFAULT_MAX_ITERATIONS),
+        };
+        let Scales { alpha: [least_alpha, alpha], free_speed, speed } = scales;
+        if alpha > limit {
+            return Err(SimulationError::TooViscous { alpha, limit });
+        }
+        let mut stopping = Stopping {
+            tolerance: self.settings.tolerance,
+            max_iterations: self.settings.max_iterations.unwrap_or(default_iterations),
+            expected_speed: speed,
+            least_speed: (REST * (free_speed + speed) / (1.0 + alpha)).max(1e-30),
+        };
+        match &mut self.method {
+            Method::Jacobi(solver) => {
+                let rounding = stress_form::ROUNDING * free_speed / (1.0 + least_alpha);
+                stopping.least_speed = stopping.least_speed.max(rounding / stopping.tolerance);
+                let form = StressForm { tiles: self.levels.finest(), problem };
+                let (x, convergence) = solver.solve(&form, form.first_guess(last), stopping)?;
+                Ok(form.solution(x, convergence))
+            }
+            Method::Multigrid(solver) => {
+                let form = FluxForm::new(&self.levels, problem, alpha);
+                let (x, convergence) = solver.solve(&form, form.first_guess(last), stopping)?;
+                Ok(form.solution(x, convergence))
+            }
+        }
+    }
+
+    /// The count of iterations that one solve hands on to the next.
+    pub fn expected_iterations(&self) -> u32 {
+        match &self.method {
+            Method::Jacobi(solver) => solver.expected_iterations,
+            Method::Multigrid(solver) => solver.expected_iterations,
+        }
+    }
+
+    pub fn expect_iterations(&mut self, count: u32) {
+        match &mut self.method {
+            Method::Jacobi(solver) => solver.expected_iterations = count,
+            Method::Multigrid(solver) => solver.expected_iterations = count.max(1),
+        }
+    }
+
+    /// The memory that is not shared with the band.
+    pub fn bytes(&self) -> u64 {
+        self.levels.bytes()
+    }
+}

@@ -1,0 +1,47 @@
+//! The coefficients of the Stokes step.
+
+use super::masks::Masks;
+use crate::gpu::{Buffer, Field, GpuError, bind};
+use crate::grid::solids::Solids;
+use crate::grid::storage::{Tiles, fields};
+use crate::grid::surface::Surface;
+
+fields! {
+    struct Weights {
+        material: Field,
+        liquid_face: Field,
+        liquid_edge: Field,
+        wall: Field,
+        mobility: Field,
+        error_weight: Field,
+        stiffness: Field,
+    }
+}
+
+impl Weights {
+    /// Also tells the host where the liquid and the unknowns are, by way of `scratch`.
+    pub fn measure(
+        band: &Tiles,
+        surface: &Surface,
+        solids: &Solids,
+        material: Field,
+        scratch: &mut Buffer,
+    ) -> Result<(Self, Masks), GpuError> {
+        let Solids { solid, inflow, fluid_face, fluid_edge } = solids;
+        let Surface { level_set, plane } = surface;
+        let [liquid_face, liquid_edge] =
+            band.run("liquid_fractions", bind![plane, fluid_face, solid]);
+        let wall = band.map("wall_velocity", bind![solid, inflow, level_set]);
+        let [mobility, error_weight] =
+            band.run("face_weights", bind![fluid_face, fluid_edge, material, liquid_face]);
+        let [stiffness, flags] = band.run(
+            "stress_weights",
+            bind![mobility, material, liquid_face, liquid_edge, fluid_face, fluid_edge, level_set],
+        );
+        let masks = Masks::read(band, &flags, scratch)?;
+        Ok((
+            Self { material, liquid_face, liquid_edge, wall, mobility, error_weight, stiffness },
+            masks,
+        ))
+    }
+}

@@ -1,0 +1,197 @@
+//! How cells are grouped into tiles, as in `shaders/storage/tiles.wgsl`.
+
+use glam::{BVec3, DVec3, IVec3};
+
+use crate::scene::Domain;
+
+/// Cells in a tile.
+pub(crate) const TILE_CELLS: usize = 64;
+/// Tiles beyond each side of the domain in the page table. The outer ones are never stored.
+const MARGIN: i32 = 2;
+
+/// A wall that leaves less than this of the last row of cells is moved to the side of that row, whose
+/// fractions would otherwise count as zero.
+const SLIVER: f64 = 0.011;
+
+/// A block of cells, with both corners included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
+pub(crate) struct Block {
+    pub min: IVec3,
+    pub max: IVec3,
+}
+
+impl Block {
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    pub fn grown(self, margin: IVec3) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    pub fn size(self) -> IVec3 {
+        (self.max - self.min + 1).max(IVec3::ZERO)
+    }
+
+    /// With x fastest.
+    pub fn points(self) -> impl Iterator<Item = IVec3> {
+        let Self { min, max } = self;
+        (min.z..=max.z).flat_map(move |z| {
+            (min.y..=max.y).flat_map(move |y| (min.x..=max.x).map(move |x| IVec3::new(x, y, z)))
+        })
+    }
+}
+
+/// The cells of one level of the grid.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout {
+    pub dimension: usize,
+    /// Along each axis, counting a last cell that a wall cuts.
+    pub cells: IVec3,
+    /// The number of cells along a periodic axis, and 0 along the others.
+    pub period: IVec3,
+}
+
+impl Layout {
+    pub fn of(domain: &Domain) -> Self {
+        let cells = size_in_cells(domain).ceil().as_ivec3();
+        let wraps = [0, 1, 2].map(|axis| axis < domain.dimension && domain.is_periodic(axis));
+        let period = IVec3::select(BVec3::from(wraps), cells, IVec3::ZERO);
+        Self { dimension: domain.dimension, cells, period }
+    }
+
+    pub fn coarser(&self) -> Self {
+        Self { cells: (self.cells + 1) / 2, period: (self.period + 1) / 2, ..*self }
+    }
+
+    /// 1 along the axes that the scene has, and 0 along z in 2D.
+    pub fn axes(&self) -> IVec3 {
+        IVec3::new(1, 1, self.dimension as i32 - 2)
+    }
+
+    fn bits(&self) -> i32 {
+        5 - self.dimension as i32
+    }
+
+    /// Cells along each side of a tile.
+    pub fn side(&self) -> IVec3 {
+        IVec3::ONE + self.axes() * ((1 << self.bits()) - 1)
+    }
+
+    pub fn tile_of(&self, cell: IVec3) -> IVec3 {
+        cell >> self.bits()
+    }
+
+    /// The cell at `index` within `tile`.
+    pub fn cell(&self, tile: IVec3, index: usize) -> IVec3 {
+        let index = index as i32;
+        let inset = IVec3::new(index, index >> self.bits(), index >> (2 * self.bits()));
+        tile * self.side() + (inset & (self.side() - 1))
+    }
+
+    /// In cells from the domain's corner. In 2D, `z` is 0.
+    pub fn centre(&self, cell: IVec3) -> DVec3 {
+        cell.as_dvec3() + 0.5 * self.axes().as_dvec3()
+    }
+
+    /// The index of `cell` within its tile.
+    pub fn index(&self, cell: IVec3) -> usize {
+        let inset = cell & (self.side() - 1);
+        (inset.x + (inset.y << self.bits()) + (inset.z << (2 * self.bits()))) as usize
+    }
+
+    pub fn wrap(&self, cell: IVec3) -> IVec3 {
+        if self.period == IVec3::ZERO {
+            return cell;
+        }
+        let wrapped = cell.rem_euclid(self.period.max(IVec3::ONE));
+        IVec3::select(self.period.cmpgt(IVec3::ZERO), wrapped, cell)
+    }
+
+    /// The size of the page table.
+    pub fn tiles(&self) -> IVec3 {
+        self.tile_of(self.cells - 1) + 1 + 2 * MARGIN * self.axes()
+    }
+
+    pub fn page_count(&self) -> usize {
+        self.tiles().as_i64vec3().element_product() as usize
+    }
+
+    /// The place of `tile` in the page table. Tiles beyond it share pages that are never stored.
+    pub fn page(&self, tile: IVec3) -> usize {
+        let size = self.tiles();
+        let t = (tile + MARGIN * self.axes()).clamp(IVec3::ZERO, size - 1);
+        (t.x + size.x * (t.y + size.y * t.z)) as usize
+    }
+
+    /// Where any cell is in a field, given each page's slot.
+    pub fn locate(&self, slots: &[u32], cell: IVec3) -> usize {
+        let cell = self.wrap(cell);
+        slots[self.page(self.tile_of(cell))] as usize * TILE_CELLS + self.index(cell)
+    }
+
+    /// `tile` in 11, 11 and 10 bits, if the whole page table [fits](Self::packs).
+    pub fn pack(&self, tile: IVec3) -> u32 {
+        let t = (tile + MARGIN * self.axes()).as_uvec3();
+        t.x | t.y << 11 | t.z << 22
+    }
+
+    pub fn packs(&self) -> bool {
+        self.tiles().cmple(IVec3::new(2048, 2048, 1024)).all()
+    }
+
+    /// The cells that can be stored: the domain's, and a tile more beyond each wall.
+    pub fn storable(&self) -> Block {
+        let beyond = self.side() * self.axes();
+        let max = (self.tile_of(self.cells - 1) + 1) * self.side() - 1 + beyond;
+        let wraps = self.period.cmpgt(IVec3::ZERO);
+        Block {
+            min: IVec3::select(wraps, IVec3::ZERO, -beyond),
+            max: IVec3::select(wraps, self.period - 1, max),
+        }
+    }
+
+    /// Calls `visit` with each tile that `block` touches, and the part of the block in it.
+    pub fn cover(&self, block: Block, mut visit: impl FnMut(IVec3, Block)) {
+        let storable = self.storable();
+        let period = self.period.max(IVec3::ONE);
+        let wraps = self.period.signum();
+        let turns = Block {
+            min: block.min.div_euclid(period) * wraps,
+            max: block.max.div_euclid(period) * wraps,
+        };
+        for turn in turns.points() {
+            let min = (block.min - turn * period).max(storable.min);
+            let max = (block.max - turn * period).min(storable.max);
+            if min.cmpgt(max).any() {
+                continue;
+            }
+            for tile in (Block { min: self.tile_of(min), max: self.tile_of(max) }).points() {
+                let first = tile * self.side();
+                visit(tile, Block { min: min.max(first), max: max.min(first + self.side() - 1) });
+            }
+        }
+    }
+
+    /// The smallest block that holds the cells of `tile` whose bits are set in `mask`.
+    pub fn block_of(&self, tile: IVec3, mask: u64) -> Option<Block> {
+        if mask == u64::MAX {
+            return Some(Block { min: self.cell(tile, 0), max: self.cell(tile, TILE_CELLS - 1) });
+        }
+        let cells = set_bits(mask).map(|index| self.cell(tile, index));
+        cells.map(|cell| Block { min: cell, max: cell }).reduce(Block::union)
+    }
+}
+
+pub(super) fn size_in_cells(domain: &Domain) -> DVec3 {
+    domain.cells().map(|n| if n.fract() < SLIVER { n.floor() } else { n })
+}
+
+/// The indices of the bits that are set.
+pub(crate) fn set_bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let index = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        mask &= mask - 1;
+        Some(index)
+    })
+}

@@ -1,0 +1,49 @@
+//! How much memory a scene takes, and whether there is that much.
+
+use super::layout::{Layout, TILE_CELLS};
+use crate::gpu::{Gpu, GpuError, Pool};
+use crate::text;
+
+/// Fields over the band at the peak of a typical step, with the coarse levels' counted in
+/// proportion. Each iteration of a solve takes one, so a hard solve takes more.
+const FIELDS: u64 = 54;
+/// A page table must fit one binding, of 128 MiB.
+const MAX_PAGES: usize = 32 << 20;
+
+/// Refuses a grid whose page table is too large, before anything is allocated.
+pub(crate) fn check_layout(layout: &Layout) -> Result<(), GpuError> {
+    if layout.packs() && layout.page_count() <= MAX_PAGES {
+        return Ok(());
+    }
+    let [x, y, z] = layout.cells.to_array();
+    Err(GpuError::TooLarge(format!("a grid of {x} × {y} × {z} cells is too large to index")))
+}
+
+/// A software adapter takes the host's memory, and the system would kill a process that overdraws.
+pub(crate) fn check_room(gpu: &Gpu, pool: &Pool, length: usize) -> Result<(), GpuError> {
+    if !gpu.info().is_software || length <= pool.length() {
+        return Ok(());
+    }
+    let needed = FIELDS * Pool::field_bytes(length);
+    match available_bytes() {
+        Some(available) if needed > available + pool.bytes() => Err(GpuError::TooLarge(format!(
+            "the liquid needs {} of memory, and {} is free",
+            text::memory(needed),
+            text::memory(available)
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Known only on Linux.
+fn available_bytes() -> Option<u64> {
+    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let line = table.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
+    Some(line.trim().trim_end_matches("kB").trim().parse::<u64>().ok()? * 1024)
+}
+
+/// The bytes of GPU memory for a band of `tiles` tiles.
+pub(crate) fn for_tiles(layout: &Layout, tiles: usize) -> u64 {
+    // The band and three subsets of it each have a page table.
+    FIELDS * Pool::field_bytes((tiles + 1) * TILE_CELLS) + 4 * 4 * layout.page_count() as u64
+}

@@ -1,0 +1,21 @@
+//! Where cells are stored, how kernels run over them, and the units that they work in.
+
+mod band;
+mod clock;
+mod layout;
+pub(super) mod memory;
+mod named;
+mod readers;
+mod tiles;
+mod units;
+mod wgsl;
+
+pub(super) use band::{BAND, Band, covering};
+pub(super) use clock::{Clock, Span};
+pub(crate) use layout::{Block, Layout};
+pub(super) use layout::{TILE_CELLS, set_bits};
+pub(super) use named::{Fields, Named, fields};
+pub(super) use readers::readers;
+pub(super) use tiles::{Context, Tile, Tiles, Total};
+pub(super) use units::{Units, vector, wetting};
+pub(super) use wgsl::{switch, wgsl};

@@ -1,0 +1,325 @@
+//! Sets of tiles that kernels run over.
+
+use std::ops::Add;
+use std::sync::Arc;
+
+use glam::IVec3;
+use rayon::prelude::*;
+
+use super::layout::{Layout, TILE_CELLS};
+use crate::gpu::{Bindings, Buffer, Engine, Field, GpuError, Pool, Resource, Texel, bind, uniform};
+
+/// The most partial results in a reduction. One workgroup must be able to add them up quickly.
+const MAX_PARTIALS: usize = 2048;
+/// The fewest tiles to a partial result: a barrier is dear on a CPU, while a GPU wants many workgroups.
+const SOFTWARE_TILES_PER_PARTIAL: usize = 24;
+const HARDWARE_TILES_PER_PARTIAL: usize = 2;
+
+uniform! {
+    struct Level {
+        tiles: [i32; 4],
+        period: [i32; 4],
+        /// The row of cells that a slip wall cuts, along each axis, and 1 over what is left of it.
+        cut_row: [i32; 4],
+        stretch: [f32; 4],
+        count: u32,
+        tiles_per_partial: u32,
+        partial_count: u32,
+        padding: u32,
+    }
+}
+
+uniform! {
+    /// Eight sums and eight maxima. Each kernel says what it packs into them.
+    struct Reduction {
+        sum_a: [f32; 4],
+        sum_b: [f32; 4],
+        max_a: [f32; 4],
+        max_b: [f32; 4],
+    }
+}
+
+/// A [`Reduction`] over all tiles.
+#[derive(Clone, Copy)]
+pub(crate) struct Total {
+    pub sum_a: [f64; 4],
+    pub sum_b: [f64; 4],
+    pub max_a: [f64; 4],
+    pub max_b: [f64; 4],
+}
+
+impl Total {
+    const EMPTY: Self =
+        Self { sum_a: [0.0; 4], sum_b: [0.0; 4], max_a: [f64::MIN; 4], max_b: [f64::MIN; 4] };
+
+    fn with(self, partial: &Reduction) -> Self {
+        let join = |own: [f64; 4], other: [f32; 4], with: fn(f64, f64) -> f64| {
+            std::array::from_fn(|lane| with(own[lane], other[lane].into()))
+        };
+        Self {
+            sum_a: join(self.sum_a, partial.sum_a, f64::add),
+            sum_b: join(self.sum_b, partial.sum_b, f64::add),
+            max_a: join(self.max_a, partial.max_a, f64::max),
+            max_b: join(self.max_b, partial.max_b, f64::max),
+        }
+    }
+}
+
+/// A tile, and its slot in the fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tile {
+    pub place: IVec3,
+    pub slot: u32,
+}
+
+/// The engine, with the resources that every kernel may bind.
+pub(crate) struct Context {
+    pub engine: Engine,
+    pub ambient: Vec<(&'static str, Resource)>,
+}
+
+/// Tiles to visit. To its kernels, every other tile reads as zero.
+pub(crate) struct Tiles {
+    pub context: Arc<Context>,
+    pub layout: Layout,
+    pub pool: Pool,
+    list: Vec<Tile>,
+    /// Each page's slot.
+    slots: Vec<u32>,
+    level: Level,
+    /// How many reductions may be under way at once.
+    rows: usize,
+    level_buffer: Buffer,
+    pages_buffer: Buffer,
+    list_buffer: Buffer,
+    partials_buffer: Buffer,
+}
+
+impl Tiles {
+    pub fn new(context: &Arc<Context>, layout: Layout, pool: &Pool, rows: usize) -> Self {
+        let engine = &context.engine;
+        let level = Level {
+            tiles: layout.tiles().extend(0).into(),
+            period: layout.period.extend(0).into(),
+            stretch: [1.0; 4],
+            ..Level::default()
+        };
+        let level_buffer = engine.buffer::<Level>(1);
+        engine.write(&level_buffer, 0, &[level]);
+        Self {
+            context: context.clone(),
+            layout,
+            pool: pool.clone(),
+            list: Vec::new(),
+            slots: vec![0; layout.page_count()],
+            level,
+            rows,
+            level_buffer,
+            pages_buffer: engine.buffer::<u32>(layout.page_count()),
+            list_buffer: engine.buffer::<[u32; 2]>(1),
+            partials_buffer: engine.buffer::<Reduction>(1),
+        }
+    }
+
+    /// Says that a slip wall leaves only `share` of the last row along `axis`.
+    pub fn cut_by_slip_wall(&mut self, axis: usize, share: f64) {
+        self.level.cut_row[axis] = self.layout.cells[axis] - 1;
+        self.level.stretch[axis] = share.recip() as f32;
+    }
+
+    /// An empty set that shares this one's fields.
+    pub fn subset(&self) -> Self {
+        let mut subset = Self::new(&self.context, self.layout, &self.pool, 1);
+        (subset.level.cut_row, subset.level.stretch) = (self.level.cut_row, self.level.stretch);
+        subset
+    }
+
+    pub fn engine(&self) -> &Engine {
+        &self.context.engine
+    }
+
+    pub fn list(&self) -> &[Tile] {
+        &self.list
+    }
+
+    /// 0 for a tile that is not listed.
+    pub fn slot(&self, place: IVec3) -> u32 {
+        self.slots[self.layout.page(place)]
+    }
+
+    /// Where any cell is in a field.
+    pub fn index(&self, cell: IVec3) -> usize {
+        self.layout.locate(&self.slots, cell)
+    }
+
+    /// Each page's slot.
+    pub fn slots(&self) -> &[u32] {
+        &self.slots
+    }
+
+    /// The length of a field that holds every listed tile.
+    pub fn field_length(&self) -> usize {
+        (self.list.iter().map(|tile| tile.slot as usize).max().unwrap_or(0) + 1) * TILE_CELLS
+    }
+
+    /// The memory of the tables, which leaves out the fields.
+    pub fn table_bytes(&self) -> u64 {
+        self.pages_buffer.bytes() + self.list_buffer.bytes() + self.partials_buffer.bytes()
+    }
+
+    pub fn assign(&mut self, list: Vec<Tile>) -> Result<(), GpuError> {
+        if list == self.list {
+            return self.context.engine.reserve(&self.pool, TILE_CELLS);
+        }
+        let (engine, layout) = (&self.context.engine, self.layout);
+        let (mut first, mut end) = (usize::MAX, 0);
+        let cleared = self.list.iter().map(|tile| (tile.place, 0));
+        for (place, slot) in cleared.chain(list.iter().map(|tile| (tile.place, tile.slot))) {
+            let page = layout.page(place);
+            self.slots[page] = slot;
+            (first, end) = (first.min(page), end.max(page + 1));
+        }
+        engine.write(&self.pages_buffer, first, &self.slots[first..end]);
+        let entries: Vec<_> =
+            list.iter().map(|tile| [tile.slot, layout.pack(tile.place)]).collect();
+        engine.make_room::<[u32; 2]>(&mut self.list_buffer, entries.len());
+        engine.write(&self.list_buffer, 0, &entries);
+
+        let is_software = engine.gpu().info().is_software;
+        let least =
+            if is_software { SOFTWARE_TILES_PER_PARTIAL } else { HARDWARE_TILES_PER_PARTIAL };
+        let tiles_per_partial = list.len().div_ceil(MAX_PARTIALS).max(least);
+        let partial_count = list.len().div_ceil(tiles_per_partial);
+        engine.make_room::<Reduction>(&mut self.partials_buffer, partial_count * self.rows);
+        self.level.count = list.len() as u32;
+        (self.level.tiles_per_partial, self.level.partial_count) =
+            (tiles_per_partial as u32, partial_count as u32);
+        engine.write(&self.level_buffer, 0, &[self.level]);
+        self.list = list;
+        engine.reserve(&self.pool, self.field_length())
+    }
+
+    /// Lets a kernel on another level read this one's fields.
+    fn as_other(&self) -> [(&'static str, Resource); 2] {
+        bind![other_level = self.level_buffer, other_pages = self.pages_buffer].clone()
+    }
+
+    fn dispatch<const N: usize>(
+        &self,
+        kernel: &'static str,
+        groups: usize,
+        given: &[Bindings],
+    ) -> [Field; N] {
+        let own = bind![
+            level = self.level_buffer,
+            pages = self.pages_buffer,
+            list = self.list_buffer,
+            partials = self.partials_buffer,
+        ];
+        let bindings = [given, &[own, &self.context.ambient]].concat();
+        let size = (groups as u32, self.list.len() * TILE_CELLS);
+        let outputs = self.engine().dispatch(kernel, size, &bindings, &self.pool);
+        outputs.try_into().unwrap_or_else(|_| panic!("{kernel} does not have {N} outputs"))
+    }
+
+    /// Runs a kernel on every cell, and returns the outputs that `bindings` does not name.
+    pub fn run<const N: usize>(&self, kernel: &'static str, bindings: Bindings) -> [Field; N] {
+        self.dispatch(kernel, self.list.len(), &[bindings])
+    }
+
+    /// As [`Self::run`], for a kernel with one output.
+    pub fn map(&self, kernel: &'static str, bindings: Bindings) -> Field {
+        let [field] = self.run(kernel, bindings);
+        field
+    }
+
+    /// As [`Self::run`], for a kernel that also reads fields of `other`.
+    pub fn transfer<const N: usize>(
+        &self,
+        kernel: &'static str,
+        other: &Self,
+        bindings: Bindings,
+    ) -> [Field; N] {
+        self.dispatch(kernel, self.list.len(), &[bindings, &other.as_other()])
+    }
+
+    /// As [`Self::run`], but with all of `whole` to read from.
+    pub fn run_within<const N: usize>(
+        &self,
+        whole: &Self,
+        kernel: &'static str,
+        bindings: Bindings,
+    ) -> [Field; N] {
+        self.dispatch(kernel, self.list.len(), &[bindings, bind![pages = whole.pages_buffer]])
+    }
+
+    /// Runs a kernel that has `threads` threads for each tile.
+    pub fn run_per_tile(&self, kernel: &'static str, threads: usize, bindings: Bindings) {
+        let [] = self.dispatch(kernel, (self.list.len() * threads).div_ceil(64), &[bindings]);
+    }
+
+    /// Runs a kernel that reduces the cells into `row`.
+    pub fn reduce<const N: usize>(
+        &self,
+        kernel: &'static str,
+        row: usize,
+        bindings: Bindings,
+    ) -> [Field; N] {
+        let row = self.engine().constant(row as u32);
+        self.dispatch(kernel, self.level.partial_count as usize, &[bindings, bind![row]])
+    }
+
+    /// Runs a kernel once, on the total of row 0.
+    pub fn finish(&self, kernel: &'static str, bindings: Bindings) {
+        let [] = self.dispatch(kernel, 1, &[bindings]);
+    }
+
+    /// Reads back the total of every row.
+    pub fn totals(&self) -> Result<Vec<Total>, GpuError> {
+        let count = self.level.partial_count as usize;
+        let partials: Vec<Reduction> =
+            self.engine().read(&self.partials_buffer, count * self.rows)?;
+        let total =
+            |row: usize| partials[row * count..][..count].iter().fold(Total::EMPTY, Total::with);
+        Ok((0..self.rows).map(total).collect())
+    }
+
+    /// The cells of the listed tiles, but for the spare ones past a periodic side.
+    pub fn cells(&self) -> impl Iterator<Item = IVec3> {
+        let layout = self.layout;
+        let own =
+            move |&Tile { place, .. }| (0..TILE_CELLS).map(move |index| layout.cell(place, index));
+        self.list.iter().flat_map(own).filter(move |&cell| layout.wrap(cell) == cell)
+    }
+
+    /// `value` at every cell of the listed tiles, laid out as a field.
+    pub fn tabulate<T: Copy + Default + Send>(&self, value: impl Fn(IVec3) -> T + Sync) -> Vec<T> {
+        let mut places = vec![None; self.field_length() / TILE_CELLS];
+        self.list.iter().for_each(|tile| places[tile.slot as usize] = Some(tile.place));
+        let layout = self.layout;
+        let at = |index: usize| {
+            places[index / TILE_CELLS].map(|place| layout.cell(place, index % TILE_CELLS))
+        };
+        let indices = (0..self.field_length()).into_par_iter();
+        indices.map(|index| at(index).map_or_else(T::default, &value)).collect()
+    }
+
+    pub fn upload(&self, texels: Vec<Texel>) -> Field {
+        let field = self.pool.take(self.engine().gpu());
+        self.engine().upload(&field, texels);
+        field
+    }
+
+    /// In one round trip.
+    pub fn download<'a>(
+        &self,
+        fields: impl IntoIterator<Item = &'a Field>,
+    ) -> Result<Vec<Vec<Texel>>, GpuError> {
+        self.engine().download(fields, self.field_length())
+    }
+
+    /// A field that holds its quantities' defaults.
+    pub fn zeros(&self) -> Field {
+        self.map("clear", &[])
+    }
+}

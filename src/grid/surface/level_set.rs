@@ -1,0 +1,59 @@
+//! The free surface, as a level set.
+
+use glam::IVec3;
+
+use crate::gpu::{Field, bind};
+use crate::grid::advection::Velocity;
+use crate::grid::solids::{Solids, surroundings};
+use crate::grid::storage::{Block, Layout, Tiles, Units, covering, fields};
+use crate::scene::Scene;
+
+/// Each reaches half a cell further, so two keep up with a surface that moves a cell in a step.
+const REDISTANCING_PASSES: usize = 2;
+/// How far beyond the liquid the stencils that find the surface reach, in cells.
+const STENCIL_REACH: i32 = 2;
+
+fields! {
+    struct Surface {
+        level_set: Field,
+        plane: Field,
+    }
+}
+
+impl Surface {
+    /// Fits `level_set` to the solids, inflows and open walls.
+    pub fn bounded(band: &Tiles, level_set: &Field, solids: &Solids) -> Self {
+        let Solids { solid, inflow, fluid_edge, .. } = solids;
+        let level_set = band.map("bound_surface", bind![level_set, solid, inflow, fluid_edge]);
+        Self { plane: band.map("surface_planes", bind![level_set]), level_set }
+    }
+
+    /// Carries the surface through a step, without yet keeping its volume.
+    pub fn advected(
+        &self,
+        band: &Tiles,
+        velocity: &Velocity,
+        solids: &Solids,
+        has_tension: bool,
+    ) -> Self {
+        let (Solids { solid, inflow, .. }, Velocity { cell_velocity, .. }) = (solids, velocity);
+        let mut level_set =
+            band.map("advect_surface", bind![source = self.level_set, cell_velocity]);
+        for _ in 0..REDISTANCING_PASSES {
+            level_set = band.map("redistance_surface", bind![level_set, solid, inflow]);
+        }
+        if has_tension {
+            level_set = band.map("damp_ripples", bind![level_set]);
+        }
+        Self::bounded(band, &level_set, solids)
+    }
+}
+
+/// The tiles that a step from `time` needs, given the blocks of cells that are wet.
+pub(crate) fn tiles_needed(scene: &Scene, units: &Units, wet: &[Block], time: f64) -> Vec<IVec3> {
+    let layout = Layout::of(&scene.domain);
+    let reach = layout.axes() * (STENCIL_REACH + scene.time.cfl.ceil() as i32);
+    let inflows = scene.inflows.iter().map(|inflow| surroundings(inflow, units, &layout, time));
+    let blocks = wet.iter().map(|block| block.grown(reach)).chain(inflows);
+    covering(&layout, blocks).into_iter().map(|(place, _)| place).collect()
+}

@@ -1,0 +1,50 @@
+//! Local volume keeping, as set out in `shaders/surface/volume.wgsl`.
+
+use super::level_set::Surface;
+use crate::gpu::{Field, bind};
+use crate::grid::advection::Velocity;
+use crate::grid::solids::Solids;
+use crate::grid::storage::Tiles;
+
+/// The row of the band's reductions whose first sum is the volume that left in the last step.
+pub(crate) const OUTFLOW_ROW: usize = 1;
+
+/// Has each cell hold just what the surface encloses.
+pub(crate) fn filled(band: &Tiles, surface: Surface, solids: &Solids) -> Surface {
+    let (Surface { level_set, plane }, Solids { solid, fluid_face, .. }) = (surface, solids);
+    Surface { level_set: band.map("fill", bind![level_set, plane, solid, fluid_face]), plane }
+}
+
+/// The liquid that crosses each face while the surface goes from `old` to `new`. `solved_fluid` is the
+/// `F` that the velocity was solved with, if solids have moved since.
+pub(crate) fn flux(
+    band: &Tiles,
+    [old, new]: [&Surface; 2],
+    velocity: &Velocity,
+    solids: &Solids,
+    solved_fluid: Option<&Field>,
+) -> Field {
+    let (Solids { inflow, fluid_face, .. }, Velocity { face_velocity, .. }) = (solids, velocity);
+    let still = bind![plane = new.plane, old_plane = old.plane, fluid_face, inflow, face_velocity];
+    match solved_fluid {
+        Some(solved_fluid) => band.map("swept_flux", &[&still[..], bind![solved_fluid]].concat()),
+        None => band.map("liquid_flux", still),
+    }
+}
+
+/// Moves `surface` until it encloses what `flux` has left in each cell, and sums the outflow.
+pub(crate) fn restored(band: &Tiles, surface: &Surface, flux: &Field, solids: &Solids) -> Surface {
+    let (Surface { level_set, plane }, Solids { solid, inflow, fluid_face, .. }) =
+        (surface, solids);
+    let balance = band.map("shortfall", bind![flux, level_set, plane, fluid_face, solid, inflow]);
+    let [] =
+        band.reduce("outflow", OUTFLOW_ROW, bind![flux, level_set, fluid_face, inflow, balance]);
+
+    // Walls make the blurs along the axes differ with their order, so the transpose reverses it.
+    let blurs = &["blur_x", "blur_y", "blur_z"][..band.layout.dimension];
+    let blur = |source: Field, kernel: &&'static str| band.map(kernel, bind![source]);
+    let nearby = blurs.iter().fold(balance.clone(), blur);
+    let shares = band.map("share_shortfall", bind![balance = nearby]);
+    let shares = blurs.iter().rev().fold(shares, blur);
+    Surface::bounded(band, &band.map("correct_surface", bind![level_set, balance, shares]), solids)
+}

@@ -1,0 +1,26 @@
+//! Why something could not be written.
+
+use std::path::PathBuf;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum OutputError {
+    #[error("{} holds an earlier run; add --resume to go on with it or --force to replace it, or choose another --out", .0.display())]
+    EarlierRun(PathBuf),
+    #[error("{} is in the way, and viscid did not write it; choose another --out", .0.display())]
+    Foreign(PathBuf),
+    #[error("another run is writing to {}; wait for it, or choose another --out", .0.display())]
+    Busy(PathBuf),
+    #[error("the format mp4 needs ffmpeg, which is not on the PATH; install it, or use gif")]
+    NoFfmpeg,
+    #[error("cannot resume from {}: {why}. Nothing was changed; --force starts afresh", path.display())]
+    Checkpoint { path: PathBuf, why: String },
+    #[error("cannot write {}: {source}", path.display())]
+    Write { path: PathBuf, source: std::io::Error },
+}
+
+impl OutputError {
+    /// Attaches `path` to an error from writing it.
+    pub(super) fn at<E: Into<std::io::Error>>(path: impl Into<PathBuf>) -> impl FnOnce(E) -> Self {
+        |source| Self::Write { path: path.into(), source: source.into() }
+    }
+}

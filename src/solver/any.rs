@@ -1,0 +1,67 @@
+//! Picks a scene's method.
+
+use super::error::SolverError;
+use super::method::{Method, Outline, Row};
+use super::steady::Steady;
+use super::transient::Transient;
+use super::{grid, lagrangian, steady};
+use crate::gpu::Gpu;
+use crate::grid::Simulation;
+use crate::lagrangian::Flow;
+use crate::scene::{AnyScene, ByMethod};
+use crate::snapshot::AnySnapshot;
+
+/// A scene of any method, being solved: a flow through time, or a path of steady solutions.
+pub struct Solver(pub(crate) Box<dyn Method>);
+
+impl Solver {
+    /// A scene that [needs a GPU](AnyScene::needs_gpu) runs on `gpu`, or else on the preferred one.
+    /// The others open none.
+    pub fn new(scene: &AnyScene, gpu: Option<&Gpu>) -> Result<Self, SolverError> {
+        Ok(Self(match &scene.0 {
+            ByMethod::Grid(scene) => {
+                let gpu =
+                    gpu.cloned().map_or_else(|| Gpu::open(None), Ok).map_err(SolverError::new)?;
+                Box::new(Transient::new(
+                    scene,
+                    Simulation::new(scene, &gpu).map_err(SolverError::new)?,
+                ))
+            }
+            ByMethod::Lagrangian(scene, settings) => Box::new(Transient::new(
+                scene,
+                Flow::new(scene.clone(), settings).map_err(SolverError::new)?,
+            )),
+            ByMethod::Steady(scene) => Box::new(Steady::new(scene)),
+        }))
+    }
+
+    /// Takes a step and returns its figures, or `None` past the end. The first call gives step 0: the
+    /// liquid at the start, or the first steady solution.
+    pub fn step(&mut self) -> Result<Option<Row>, SolverError> {
+        (!self.0.is_finished()).then(|| self.0.step()).transpose()
+    }
+
+    /// The number of the frame that the last step is, if it is one.
+    pub fn frame(&self) -> Option<u32> {
+        self.0.frame().map(|frame| frame.number)
+    }
+
+    /// The fields after the last step.
+    pub fn snapshot(&self) -> Result<AnySnapshot, SolverError> {
+        self.0.snapshot()
+    }
+
+    /// What has gone wrong so far without stopping the run.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+}
+
+/// A scene's size and memory, without running it.
+pub(crate) fn outline(scene: &AnyScene) -> Result<Outline, SolverError> {
+    match &scene.0 {
+        ByMethod::Grid(scene) => grid::outline(scene),
+        ByMethod::Lagrangian(scene, _) => lagrangian::outline(scene),
+        ByMethod::Steady(scene) => Ok(steady::outline(scene)),
+    }
+}

@@ -1,0 +1,62 @@
+//! The grid method, behind the common interface.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::error::{Cause, SolverError};
+use super::method::Outline;
+use super::transient::{self, TimeStepper};
+use crate::grid::{Layout, SavedState, Simulation, predict_memory};
+use crate::measurements::Measurements;
+use crate::scene::Scene;
+use crate::snapshot::Contents;
+use crate::text::{self, figures};
+
+impl TimeStepper for Simulation {
+    type SavedState = SavedState;
+
+    fn measurements(&self) -> &Measurements {
+        self.measurements()
+    }
+
+    fn step(&mut self) -> Result<(), Cause> {
+        Ok(self.step().map(drop)?)
+    }
+
+    fn snapshot(&self, scene: &Arc<Scene>) -> Result<Contents, Cause> {
+        Ok(Contents::Cells(scene.clone(), self.snapshot()?.into()))
+    }
+
+    fn save(&self) -> Result<SavedState, Cause> {
+        Ok(self.save()?)
+    }
+
+    fn restore(&mut self, saved: SavedState) -> Result<(), Cause> {
+        Ok(self.restore(saved)?)
+    }
+
+    fn memory(&self) -> u64 {
+        self.memory()
+    }
+
+    fn seconds(&self) -> BTreeMap<&'static str, f64> {
+        self.counters().seconds
+    }
+}
+
+pub(super) fn outline(scene: &Scene) -> Result<Outline, SolverError> {
+    let [at_start, at_end] = predict_memory(scene).map_err(SolverError::new)?;
+    let cells = Layout::of(&scene.domain).cells.to_array().map(|count| count.to_string());
+    let growth = if at_end > at_start {
+        format!(", and roughly {} at the end", text::memory(at_end))
+    } else {
+        String::new()
+    };
+    let (cells, cell) = (cells[..scene.dimension()].join(" × "), figures(scene.domain.cell, 4));
+    let mut lines = vec![
+        ("grid", format!("{cells} cells of {cell} m")),
+        ("memory", format!("{} on the GPU at the start{growth}", text::memory(at_start))),
+    ];
+    lines.extend(transient::outline(scene));
+    Ok(lines)
+}

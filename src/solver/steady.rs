@@ -1,0 +1,198 @@
+//! The steady method, behind the common interface. Its steps are solutions along a path, and each is a frame.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::branch_chart::{self, Waypoint};
+use super::error::{Cause, SolverError};
+use super::method::{Frame, Method, Outline, Report, Row, Status};
+use crate::scene::{AXES, SteadyScene};
+use crate::snapshot::{AnySnapshot, Contents};
+use crate::steady::{Continuation, SavedState, Step, describe};
+use crate::text::{self, figures};
+
+/// How long the movie shows each step, in seconds.
+const DWELL: f64 = 0.25;
+
+pub(super) struct Steady {
+    scene: Arc<SteadyScene>,
+    continuation: Continuation,
+    path: Vec<Waypoint>,
+    results: Map<String, Value>,
+    /// Unless it was restored from a checkpoint.
+    last: Option<Step>,
+    seconds: f64,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Saved {
+    results: Map<String, Value>,
+    path: Vec<Waypoint>,
+    state: SavedState,
+}
+
+impl Steady {
+    pub fn new(scene: &Arc<SteadyScene>) -> Self {
+        Self {
+            scene: scene.clone(),
+            continuation: Continuation::new(scene.clone()),
+            path: Vec::new(),
+            results: Map::new(),
+            last: None,
+            seconds: 0.0,
+        }
+    }
+
+    /// The last step's number.
+    fn number(&self) -> usize {
+        self.path.len().saturating_sub(1)
+    }
+
+    /// Each continued parameter's name, with its value.
+    fn parameters(&self, values: &[f64]) -> impl Iterator<Item = (String, f64)> {
+        self.scene.stages.iter().map(|stage| stage.parameter.clone()).zip(values.iter().copied())
+    }
+
+    fn row(&self, step: &Step) -> Row {
+        let parameters = self
+            .parameters(&step.values)
+            .map(|(name, value)| (format!("parameters.{name}"), value));
+        let figures = parameters.chain(step.solution.results.iter().cloned());
+        let mut row = vec![("step".into(), self.number().to_string())];
+        row.extend(figures.map(|(name, value)| (name, format!("{value:?}"))));
+        row.extend([
+            ("iterations".into(), step.iterations().to_string()),
+            ("residual".into(), format!("{:.2e}", step.corrections[step.iterations()])),
+            ("fold".into(), u8::from(step.is_fold).to_string()),
+        ]);
+        Row(row)
+    }
+
+    fn results(&self, step: &Step) -> Map<String, Value> {
+        let entry = |(name, value): (String, f64)| (name, json!(value));
+        let parameters =
+            |values: &[f64]| Value::Object(self.parameters(values).map(entry).collect());
+        let folds =
+            self.path.iter().filter(|point| point.is_fold).map(|point| parameters(&point.values));
+        let mut results: Map<_, _> = step.solution.results.iter().cloned().map(entry).collect();
+        results.extend([
+            ("parameters".into(), parameters(&step.values)),
+            ("unknowns".into(), step.unknowns.into()),
+            ("folds".into(), folds.collect()),
+        ]);
+        results
+    }
+
+    fn surface_table(&self, step: &Step) -> String {
+        let dimension = self.scene.mesh.dimension;
+        let line =
+            |point: &glam::DVec3| point.to_array().map(|x| format!("{x:?}"))[..dimension].join(",");
+        let lines =
+            [AXES[..dimension].join(",")].into_iter().chain(step.solution.surface.iter().map(line));
+        lines.map(|line| line + "\n").collect()
+    }
+}
+
+impl Method for Steady {
+    fn is_finished(&self) -> bool {
+        self.continuation.is_finished()
+    }
+
+    fn step(&mut self) -> Result<Row, SolverError> {
+        let (started, step) = (Instant::now(), self.continuation.step());
+        self.seconds += started.elapsed().as_secs_f64();
+        let step = step.map_err(SolverError::new)?;
+        self.path.push(Waypoint::of(&step));
+        self.results = self.results(&step);
+        let row = self.row(&step);
+        self.last = Some(step);
+        Ok(row)
+    }
+
+    fn frame(&self) -> Option<Frame> {
+        let number = self.number() as u32;
+        self.last.as_ref().map(|_| Frame { number, time: DWELL * f64::from(number) })
+    }
+
+    fn snapshot(&self) -> Result<AnySnapshot, SolverError> {
+        let solution = &self.last.as_ref().ok_or(SolverError::new(Cause::NoSolution))?.solution;
+        Ok(AnySnapshot(Contents::Elements {
+            fields: solution.fields.clone(),
+            is_still: solution.is_still,
+        }))
+    }
+
+    fn save(&self) -> Result<Vec<u8>, SolverError> {
+        let state = self.continuation.save().ok_or(SolverError::new(Cause::NoSolution))?;
+        let saved = Saved { results: self.results.clone(), path: self.path.clone(), state };
+        rmp_serde::to_vec_named(&saved).map_err(SolverError::new)
+    }
+
+    fn restore(&mut self, saved: &[u8]) -> Result<(), SolverError> {
+        let Saved { results, path, state } =
+            rmp_serde::from_slice(saved).map_err(SolverError::new)?;
+        (self.results, self.path) = (results, path);
+        self.continuation.restore(state).map_err(SolverError::new)
+    }
+
+    fn frame_rate(&self) -> f64 {
+        DWELL.recip()
+    }
+
+    /// A step costs far more than its checkpoint.
+    fn checkpoint_interval(&self) -> f64 {
+        0.0
+    }
+
+    fn status(&self) -> Status {
+        let (place, detail) = self.last.as_ref().map_or_else(Default::default, |step| {
+            let place = if self.scene.stages.is_empty() {
+                "solved".into()
+            } else {
+                describe(&self.scene, &step.values)
+            };
+            let fold = if step.is_fold { ", at a fold" } else { "" };
+            (place, format!("{} iterations{fold}", step.iterations()))
+        });
+        Status { done: None, place, detail }
+    }
+
+    fn report(&self) -> Report {
+        let results = self.last.iter().flat_map(|step| &step.solution.results);
+        Report {
+            steps: self.number() as u64,
+            seconds: [("solve", self.seconds)].into(),
+            results: self.results.clone(),
+            headline: results
+                .map(|(name, value)| format!("\n  {name:28}{}", figures(*value, 9)))
+                .collect(),
+        }
+    }
+
+    fn attachments(&self) -> Vec<(&'static str, String)> {
+        let surface = self.last.as_ref().map(|step| ("surface.csv", self.surface_table(step)));
+        let branch =
+            (self.number() > 0).then(|| ("branch.svg", branch_chart::svg(&self.scene, &self.path)));
+        surface.into_iter().chain(branch).collect()
+    }
+}
+
+pub(super) fn outline(scene: &SteadyScene) -> Outline {
+    let (mesh, unknowns) = (&scene.mesh, crate::steady::size(scene));
+    let mut lines = vec![
+        ("mesh", format!("{} cells in {}D, {unknowns} unknowns", mesh.cells.len(), mesh.dimension)),
+        ("memory", format!("roughly {}", text::memory(crate::steady::memory(scene, unknowns)))),
+    ];
+    for (name, mapping) in mesh.regions.iter().zip(&scene.bodies.mappings) {
+        lines
+            .push(("region", format!("{name}: {}", format!("{mapping:?} mapping").to_lowercase())));
+    }
+    for stage in &scene.stages {
+        let [from, to] = [stage.from, stage.to].map(|value| figures(value, 6));
+        lines.push(("path", format!("{} from {from} to {to}", stage.parameter)));
+    }
+    lines
+}

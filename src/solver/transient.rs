@@ -1,0 +1,200 @@
+//! What the methods that step through time share: their frames, their history and their results.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::error::{Cause, SolverError};
+use super::method::{Frame, Method, Report, Row, Status};
+use crate::measurements::Measurements;
+use crate::output::history_row;
+use crate::scene::Scene;
+use crate::snapshot::{AnySnapshot, Contents};
+use crate::text::figures;
+
+/// A run that ends with a greater error in its volume gets a warning.
+const VOLUME_WARNING: f64 = 0.01;
+
+pub(super) trait TimeStepper: Send {
+    type SavedState: Serialize + DeserializeOwned;
+
+    fn measurements(&self) -> &Measurements;
+    /// Takes one step, which never passes a frame time.
+    fn step(&mut self) -> Result<(), Cause>;
+    fn snapshot(&self, scene: &Arc<Scene>) -> Result<Contents, Cause>;
+    fn save(&self) -> Result<Self::SavedState, Cause>;
+    fn restore(&mut self, saved: Self::SavedState) -> Result<(), Cause>;
+    /// In bytes.
+    fn memory(&self) -> u64;
+    /// By phase.
+    fn seconds(&self) -> BTreeMap<&'static str, f64>;
+
+    /// Whatever it has done other than as the scene asked.
+    fn departure(&self) -> Option<Departure> {
+        None
+    }
+}
+
+pub(super) struct Departure {
+    pub warning: String,
+    /// For the results, with its key.
+    pub result: (&'static str, Value),
+}
+
+/// Over the steps so far.
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+struct Totals {
+    iterations: u64,
+    /// The most.
+    memory_bytes: u64,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Saved<S> {
+    totals: Totals,
+    state: S,
+}
+
+pub(super) struct Transient<S> {
+    scene: Arc<Scene>,
+    stepper: S,
+    /// `None` until step 0 has been returned.
+    totals: Option<Totals>,
+}
+
+impl<S: TimeStepper> Transient<S> {
+    pub fn new(scene: &Arc<Scene>, stepper: S) -> Self {
+        Self { scene: scene.clone(), stepper, totals: None }
+    }
+
+    fn time(&self) -> f64 {
+        self.stepper.measurements().time
+    }
+
+    fn volume_percent(&self) -> f64 {
+        100.0 * self.stepper.measurements().volume_error()
+    }
+}
+
+impl<S: TimeStepper> Method for Transient<S> {
+    fn is_finished(&self) -> bool {
+        self.scene.time.is_over(self.time())
+    }
+
+    fn step(&mut self) -> Result<Row, SolverError> {
+        if self.totals.is_some() {
+            self.stepper.step().map_err(SolverError::at(self.time()))?;
+        }
+        let (now, totals) = (self.stepper.measurements(), self.totals.get_or_insert_default());
+        totals.iterations += u64::from(now.iterations);
+        totals.memory_bytes = totals.memory_bytes.max(self.stepper.memory());
+        Ok(Row(history_row(&self.scene, now)))
+    }
+
+    fn frame(&self) -> Option<Frame> {
+        self.scene.time.frame_at(self.time()).map(|number| Frame { number, time: self.time() })
+    }
+
+    fn snapshot(&self) -> Result<AnySnapshot, SolverError> {
+        self.stepper.snapshot(&self.scene).map(AnySnapshot).map_err(SolverError::at(self.time()))
+    }
+
+    fn save(&self) -> Result<Vec<u8>, SolverError> {
+        let state = self.stepper.save().map_err(SolverError::at(self.time()))?;
+        let saved = Saved { totals: self.totals.unwrap_or_default(), state };
+        rmp_serde::to_vec_named(&saved).map_err(SolverError::at(self.time()))
+    }
+
+    fn restore(&mut self, saved: &[u8]) -> Result<(), SolverError> {
+        let Saved { totals, state } = rmp_serde::from_slice(saved).map_err(SolverError::new)?;
+        self.totals = Some(totals);
+        self.stepper.restore(state).map_err(SolverError::new)
+    }
+
+    fn frame_rate(&self) -> f64 {
+        self.scene.time.fps
+    }
+
+    fn checkpoint_interval(&self) -> f64 {
+        self.scene.output.checkpoint_interval
+    }
+
+    fn status(&self) -> Status {
+        let (now, end) = (self.stepper.measurements(), self.scene.end_time());
+        Status {
+            done: Some(now.time / end),
+            place: format!("t = {} of {} s", figures(now.time, 3), figures(end, 3)),
+            detail: format!("{} iterations, volume {:+.3}%", now.iterations, self.volume_percent()),
+        }
+    }
+
+    fn report(&self) -> Report {
+        let (now, totals) = (self.stepper.measurements(), self.totals.unwrap_or_default());
+        let results = [
+            ("time", now.time.into()),
+            ("volume", now.volume.into()),
+            ("volume_expected", now.volume_expected.into()),
+            ("volume_error", now.volume_error().into()),
+            ("iterations", totals.iterations.into()),
+            ("memory_bytes", totals.memory_bytes.into()),
+        ];
+        let results = results.into_iter().chain(self.stepper.departure().map(|it| it.result));
+        Report {
+            steps: now.step,
+            seconds: self.stepper.seconds(),
+            results: Map::from_iter(results.map(|(name, value)| (name.into(), value))),
+            headline: format!(", volume {:+.3}%", self.volume_percent()),
+        }
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let percent = self.volume_percent();
+        let volume = (self.is_finished() && percent.abs() > 100.0 * VOLUME_WARNING).then(|| {
+            format!(
+                "the volume is off by {percent:+.1}%, as when drops or sheets are thinner than a cell; raise domain.resolution"
+            )
+        });
+        self.stepper.departure().map(|it| it.warning).into_iter().chain(volume).collect()
+    }
+
+    fn measurements(&self) -> Option<&Measurements> {
+        Some(self.stepper.measurements())
+    }
+}
+
+pub(super) fn outline(scene: &Scene) -> impl Iterator<Item = (&'static str, String)> {
+    let (end, frames) = (figures(scene.time.end, 6), scene.time.last_frame() + 1);
+    let time = ("time", format!("{end} s, in {frames} frames"));
+    [time].into_iter().chain(reynolds_numbers(scene).map(|line| ("Reynolds", line)))
+}
+
+fn reynolds_numbers(scene: &Scene) -> impl Iterator<Item = String> {
+    let number = |material: usize, speed: f64, length: f64| {
+        let [kinematic, _] = scene.materials[material]
+            .range(&scene.domain, |density, viscosity| viscosity / density);
+        if kinematic > 0.0 { figures(speed * length / kinematic, 3) } else { "infinite".into() }
+    };
+    let jets = scene.inflows.iter().enumerate().map(move |(index, inflow)| {
+        let (diameter, name) = (2.0 * inflow.radius, &scene.materials[inflow.material].name);
+        let width = figures(diameter / scene.domain.cell, 3);
+        format!(
+            "{} for inflow.{index} ({name}), which is {width} cells wide",
+            number(inflow.material, inflow.speed, diameter)
+        )
+    });
+    let bodies = scene.liquids.iter().enumerate().map(move |(index, liquid)| {
+        let height = liquid.shape.bounds().intersection(scene.domain.bounds).size().y;
+        let (speed, name) = (
+            (scene.gravity.at(0.0).length() * height).sqrt(),
+            &scene.materials[liquid.material].name,
+        );
+        format!(
+            "{} for liquid.{index} ({name}), from its height H and the speed √(g H)",
+            number(liquid.material, speed, height)
+        )
+    });
+    jets.chain(bodies)
+}
