@@ -31,7 +31,7 @@ pub(crate) struct Rheology {
 }
 
 impl Rheology {
-    /// As `sheared` in `shaders/materials.wgsl`.
+    /// As `sheared` in `shaders/surface/materials.wgsl`.
     pub fn viscosity(&self, viscosity: f64, rate: f64) -> f64 {
         let rate = rate.max(self.min_shear_rate);
         let factor = self

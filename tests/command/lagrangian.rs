@@ -33,6 +33,29 @@ fn a_fixed_mesh_stops_when_it_inverts() {
 }
 
 #[test]
+fn it_says_when_it_gives_up_the_scheme_that_was_asked_for() {
+    let (desk, small) = (Desk::new(), ["domain.resolution=16", "time.end=0.25"]);
+    let sound = desk.run("lagrangian/mixing", &small).succeeds();
+    assert!(
+        !sound.stderr.contains("warning") && desk.summary()["results"].get("fallback").is_none()
+    );
+
+    let stiff = [&small[..], &["materials.light.viscosity=1e6"]].concat();
+    let stalled = desk.run("lagrangian/mixing", &stiff).succeeds();
+    assert_eq!(stalled.stderr.matches("warning: the scheme \"fsmi\" stalled").count(), 1);
+    let summary = desk.summary();
+    let fallback = &summary["results"]["fallback"];
+    assert_eq!([&fallback["asked"], &fallback["used"]], ["fsmi", "vp"]);
+    assert!(summary["warnings"][0].as_str().unwrap().contains("stalled"));
+
+    let longer = [&stiff[..], &["time.end=0.5"]].concat();
+    desk.viscid(&Desk::arguments("lagrangian/mixing", "--resume", &longer)).succeeds();
+    let later = &desk.summary()["results"]["fallback"];
+    assert_eq!(later["from_time"], fallback["from_time"]);
+    assert!(later["steps"].as_u64() > fallback["steps"].as_u64());
+}
+
+#[test]
 fn it_writes_pictures_and_fields_without_a_gpu() {
     let desk = Desk::new();
     let scene = super::scene("lagrangian/mixing");

@@ -130,27 +130,60 @@ fn a_changed_scene_or_a_damaged_checkpoint_is_refused_and_nothing_is_lost() {
     assert_eq!(desk.read("out/history.csv"), history);
 }
 
-/// Each folder is a run that a release left, stopped part of the way.
-#[test]
-fn the_checkpoints_of_earlier_releases_go_on() {
-    for folder in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/checkpoints")).unwrap() {
-        let (desk, folder) = (Desk::new(), folder.unwrap().path());
-        fs::create_dir(desk.path("out")).unwrap();
-        for name in ["checkpoint", "history.csv", "scene.toml", ".viscid"] {
-            fs::copy(folder.join(name), desk.path("out").join(name)).unwrap();
-        }
-        let (before, is_steady) =
-            (desk.read("out/history.csv"), desk.read("out/scene.toml").contains("steady"));
-        let later: &[_] = if is_steady { &[] } else { &["time.end=0.2"] };
-        desk.viscid(&Desk::arguments("out/scene.toml", "--resume", later)).succeeds();
-        let volumes = &desk.history()["volume"];
-        assert!(
-            desk.read("out/history.csv").strip_prefix(&before).is_some_and(|rest| !rest.is_empty()),
-            "{folder:?}"
-        );
-        assert!(
-            volumes.iter().all(|volume| (volume / volumes[0] - 1.0).abs() < 0.01),
-            "{folder:?}"
-        );
+/// Resumes a run in `tests/checkpoints`, which a release left stopped part of the way.
+fn resume_stored(name: &str, settings: &[&str]) -> Desk {
+    let desk = Desk::new();
+    fs::create_dir(desk.path("out")).unwrap();
+    for file in
+        fs::read_dir(format!("{}/tests/checkpoints/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    {
+        let file = file.unwrap();
+        fs::copy(file.path(), desk.path("out").join(file.file_name())).unwrap();
     }
+    let before = desk.read("out/history.csv");
+    desk.viscid(&Desk::arguments("out/scene.toml", "--resume", settings)).succeeds();
+    let after = desk.read("out/history.csv");
+    assert!(after.strip_prefix(&before).is_some_and(|rest| !rest.is_empty()), "{name}");
+    desk
+}
+
+/// The grid's has two materials, a yield stress and a moving solid.
+#[test]
+fn the_checkpoints_of_format_1_go_on_as_a_fresh_run_does() {
+    for (name, settings, columns) in [
+        (
+            "1-grid",
+            &["time.end=0.2"][..],
+            &["volume", "kinetic_energy", "solid.paddle.torque_z"][..],
+        ),
+        ("1-lagrangian", &["time.end=0.2"], &["volume", "kinetic_energy"]),
+        ("1-steady", &[], &["volume", "max_y"]),
+    ] {
+        let (resumed, fresh) = (resume_stored(name, settings), Desk::new());
+        let volumes = &resumed.history()["volume"];
+        assert!(volumes.iter().all(|volume| (volume / volumes[0] - 1.0).abs() < 0.01), "{name}");
+        fresh.write("scene.toml", resumed.read("out/scene.toml"));
+        fresh.run("scene.toml", &[]).succeeds();
+        for &column in columns {
+            let [resumed, fresh] =
+                [&resumed, &fresh].map(|desk| *desk.history()[column].last().unwrap());
+            // The first steps were an earlier release's, whose errors may have been other than today's.
+            assert!((resumed / fresh - 1.0).abs() < 0.03, "{name}, {column}: {resumed} or {fresh}");
+        }
+    }
+}
+
+#[test]
+fn a_checkpoint_of_format_1_keeps_its_movie_and_its_series() {
+    let desk = resume_stored("1-grid-frames", &["time.end=0.2", "output.formats=['gif', 'vtk']"]);
+    let frames = 7;
+    assert_eq!(desk.read("out/fields.pvd").matches("<DataSet").count(), frames);
+    let mut movie = gif::DecodeOptions::new()
+        .read_info(fs::File::open(desk.path("out/movie.gif")).unwrap())
+        .unwrap();
+    assert_eq!(std::iter::from_fn(|| movie.read_next_frame().unwrap().map(drop)).count(), frames);
+    let history = desk.history();
+    let [volume, expected] =
+        ["volume", "volume_expected"].map(|name| *history[name].last().unwrap());
+    assert!((volume / expected - 1.0).abs() < 0.01);
 }
