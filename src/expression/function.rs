@@ -33,7 +33,7 @@ pub(super) enum Function {
     Atan2,
 }
 
-/// Each name in a scene, and in WGSL: a built-in, or a function of `shaders/common/formula.wgsl`.
+/// Each name in a scene, and in WGSL: a built-in, or a function of `shaders/storage/formula.wgsl`.
 const NAMED: &[(&str, Function, &str)] = &[
     ("sin", Function::Sin, "sin"),
     ("cos", Function::Cos, "cos"),

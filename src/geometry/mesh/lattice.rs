@@ -57,7 +57,7 @@ impl Lattice {
         Self { origin: region.min, spacing, size, values: tabulate(size, 1.0, &exact), bounds }
     }
 
-    /// As `lattice_distance` in `shaders/codegen.wgsl`.
+    /// As `lattice_distance` in `shaders/solids/shapes.wgsl`.
     pub fn distance(&self, point: DVec3) -> f64 {
         let point = ((point - self.origin) / self.spacing).as_vec3();
         let within = point.max(Vec3::ZERO).min((self.size - 1).as_vec3());
