@@ -34,6 +34,7 @@ pub(crate) const EXAMPLES: &[Example] = examples![
     "jet-2d",
     "jet-3d",
     "honey-coil",
+    "coiling",
     "pours/chocolate",
     "pours/bottle",
     "pours/belt",

@@ -46,6 +46,7 @@ mod gpu;
 mod grid;
 mod lagrangian;
 mod measurements;
+mod orbit;
 mod output;
 mod pace;
 mod render;

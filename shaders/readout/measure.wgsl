@@ -82,10 +82,10 @@ fn visit() -> Reduction {
 }
 
 // Sums the force, and the torque about the pivot. The stresses' force on a face is shared between the liquid
-// and the solid by F. A face that the solve holds still passes on all of it, and the weight of its liquid too.
+// and the solid by F. The solid also bears the liquid that lies between it and the nearest open face.
 #kernel force_on_solid
 #import reduce_cells stencil obstacles named_solids Vector
-#read normal_stress shear_stress mobility solid fluid_face liquid_face material
+#read normal_stress shear_stress solid fluid_face liquid_face material
 // A body that lies flush with a wall takes the force.
 const FLUSH = 1e-3;
 
@@ -93,9 +93,10 @@ fn visit() -> Reduction {
     if abs(solid(here).distance) > SOLID_REACH { return nothing(); }
     let n = normal_stress_star();
     let pushed = (n.deviator.c - n.pressure.c) - (lower(n.deviator) - n.pressure.below) + shear_force(edges_round_faces(shear_stress_star()));
-    let fluid = fluid_face(here).fraction;
-    let weight = material(here).density * liquid_face(here).fraction * fluid * clock.gravity * clock.dt;
-    let on_faces = select((1.0 - fluid) * pushed, pushed + weight, mobility(here).face == vec3f(0.0));
+    let f = fluid_face_star();
+    let between = 0.5 * (f.cell_fraction.c + f.cell_fraction.below) - f.c.fraction;
+    let weight = material(here).density * liquid_face(here).fraction * between * clock.gravity * clock.dt;
+    let on_faces = (1.0 - f.c.fraction) * pushed + weight;
     let body = named_body(row - FIRST_SOLID_ROW);
     var force = vec3f(0.0);
     var torque = vec3f(0.0);

@@ -4,10 +4,10 @@
 #field shown_flow { velocity: xyz, pressure: w }
 
 #part cell_pressure
-#import tiles least_fraction
+#import tiles least_liquid
 #read normal_stress liquid_face
 // The solve finds L p.
-fn cell_pressure() -> f32 { return normal_stress(here).pressure / max(liquid_face(here).cell_fraction, LEAST_FRACTION); }
+fn cell_pressure() -> f32 { return normal_stress(here).pressure / max(liquid_face(here).cell_fraction, LEAST_LIQUID); }
 
 #kernel snapshot
 #import each_cell cell_pressure

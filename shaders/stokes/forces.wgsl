@@ -1,10 +1,10 @@
 // A stress σ on the free surface, from the scene and from surface tension, acts as the force
-// ∇·((1 − L) σ) − (1 − L_face) ∇·σ, with L = 0 at dropped samples.
+// ∇·((1 − L) σ) − (1 − L_face) ∇·σ.
 
 // Of the nearest point of the surface, in 1/cell.
 #field curvature: x
-// L where a stress is kept, and 0 elsewhere.
-#field kept_liquid { edge: xyz, cell: w }
+// The normal parts of σ, and the curvature that went into them.
+#field surface_load { normal: xyz, curvature: w }
 
 #kernel find_curvature
 #import each_cell phi
@@ -45,26 +45,33 @@ fn visit() {
     set_curvature(here, value);
 }
 
-// Writes σ, and the L of each sample, where the surface is near.
-#kernel surface_stress
-#import each_cell phi linear scene_traction clock domain
-#read plane curvature material stiffness liquid_face liquid_edge fluid_edge
-#write on_cell:vector on_edges:vector kept_liquid
-// A face that the surface cuts takes stresses from no further off than this.
-const STRESS_REACH = 3.0;
+#part to_surface
+#import phi
 // Below this slope the step to the surface would overshoot it.
 const LEAST_SLOPE = 0.7;
+
+// From a cell's centre to the nearest point of the surface.
+fn to_surface(p: Plane) -> vec3f { return -height(p) * unit(p.slope) / max(length(p.slope), LEAST_SLOPE); }
+
+// Writes σ where the surface is near.
+#kernel surface_stress
+#import each_cell to_surface linear scene_traction clock domain
+#read plane curvature material fluid_edge
+#write surface_load on_edges:vector
+// A face that the surface cuts takes stresses from no further off than this.
+const STRESS_REACH = 3.0;
 
 fn where_and_when(offset: vec3f) -> vec4f { return vec4f(metres(within_domain(cell_centre() - 0.5 * offset)), clock.time); }
 
 fn visit() {
     var normal = vec3f(0.0);
     var tangential = vec3f(0.0);
+    var bend = 0.0;
     let p = plane(here);
     if abs(height(p)) < STRESS_REACH {
         // Only the level set at the surface is held in check by the force, so only it may set it.
-        let to_surface = -height(p) * unit(p.slope) / max(length(p.slope), LEAST_SLOPE);
-        let tension = material(here).tension * curvature_at(corners(to_surface)) / domain.cell;
+        bend = curvature_at(corners(to_surface(p)));
+        let tension = material(here).tension * bend / domain.cell;
         normal = scene_normal_stress(where_and_when(vec3f(0.0))) - tension;
         tangential = vec3f(
             scene_yz(where_and_when(vec3f(0.0, 1.0, 1.0))),
@@ -72,24 +79,21 @@ fn visit() {
             scene_xy(where_and_when(vec3f(1.0, 1.0, 0.0))),
         );
     }
-    set_on_cell(here, clock.per_pascal * normal);
+    set_surface_load(here, SurfaceLoad(clock.per_pascal * normal, bend));
     set_on_edges(here, select(clock.per_pascal * tangential, vec3f(0.0), fluid_edge(here).fraction < vec3f(0.0)));
-    let c = stiffness(here);
-    let edge = select(vec3f(0.0), liquid_edge(here).fraction, c.edge > vec3f(0.0));
-    set_kept_liquid(here, KeptLiquid(edge, select(0.0, liquid_face(here).cell_fraction, c.cell > 0.0)));
 }
 
 #kernel add_surface_stress
-#import each_cell stencil
-#read on_cell:vector on_edges:vector kept_liquid predicted mobility liquid_face
+#import each_cell stencil face_mass
+#read surface_load on_edges:vector predicted mobility liquid_face liquid_edge
 #write out:predicted
 fn visit() {
-    let l = liquid_face(here).fraction;
-    let kept = kept_liquid_star();
-    let n = on_cell_star();
+    let liquid = liquid_face_star();
+    let l = face_liquid(liquid.c);
+    let n = surface_load_star().normal;
     let s = edges_round_faces(on_edges_star());
-    let e = edges_round_faces(kept.edge);
-    let force = (l - kept.cell.c) * n.c - (l - kept.cell.below) * lower(n)
+    let e = edges_round_faces(liquid_edge_star().fraction);
+    let force = (l - liquid.cell_fraction.c) * n.c - (l - liquid.cell_fraction.below) * lower(n)
         + shear_force(Four((l - e.a) * s.a, (l - e.b) * s.b, (l - e.c) * s.c, (l - e.d) * s.d));
     set_out(here, predicted(here) + max(mobility(here).face, vec3f(0.0)) * force);
 }

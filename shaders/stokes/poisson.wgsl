@@ -27,6 +27,22 @@ fn begin_poisson(b: f32) {
     set_potential(here, first);
 }
 
+// The K that the cycle and the projection use. A face with almost no mass is still held by the stresses of the
+// cells beside it. With its own K it would tie them so tightly that smoothing could not move the pair.
+#kernel poisson_mobility
+#import each_cell
+#read mobility stiffness
+#write out:mobility
+// Those stresses count as mass, up to this share of a full face's.
+const MOST_ADDED_MASS = 0.5;
+
+fn visit() {
+    let own = mobility(here);
+    let c = stiffness_star().cell;
+    let least_mass = min(c.c + c.below, vec3f(MOST_ADDED_MASS * own.density));
+    set_out(here, Mobility(min(own.face, 1.0 / max(least_mass, vec3f(1e-20))), own.density));
+}
+
 #kernel poisson_finest
 #import each_cell
 #read mobility stiffness

@@ -10,7 +10,7 @@ fn deviator(v: vec3f) -> vec3f { return AXES * (v - sum3(v) / f32(DIM)); }
 
 // A step that only settles the liquid finds no stress, and leaves the rate as it was.
 #kernel find_shear_rate
-#import each_cell clock
+#import each_cell clock least_fluid
 #read new_normal_stress:normal_stress new_shear_stress:shear_stress stiffness fluid_face fluid_edge shear_rate
 #write out:shear_rate
 // The rates on a cell's edges, and whether each is known.
@@ -30,7 +30,7 @@ fn visit() {
     let round_z = own + x + y + edge_rates(near(X + Y));
     let counts = vec3f(round_x[1].x, round_y[1].y, round_z[1].z);
     let shearing = vec3f(round_x[0].x, round_y[0].y, round_z[0].z) / max(counts, vec3f(1.0));
-    let c = stiffness(here).cell * fluid_face(here).cell_fraction;
+    let c = stiffness(here).cell * max(fluid_face(here).cell_fraction, LEAST_FLUID);
     let stretching = select(vec3f(0.0), new_normal_stress(here).deviator / c, c > 0.0);
     let rate = sqrt(dot(shearing, shearing) + 2.0 * dot(stretching, stretching));
     var found = shear_rate(here);

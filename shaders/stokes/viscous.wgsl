@@ -89,8 +89,8 @@ fn visit() { set_out(here, Unknowns(x(here).flux + relaxed(residual()), 0.0)); }
 #write out:vector
 fn visit() { set_out(here, taper(here) * residual()); }
 
-#kernel viscous_restrict
-#import each_cell children viscous_start
+#part restriction
+#import each_cell children
 #read fine:vector
 // The middle two of a row of four share a tile, and so one look at the page table.
 fn row(y: i32, z: i32) -> vec3f {
@@ -100,15 +100,25 @@ fn row(y: i32, z: i32) -> vec3f {
         + face_weights(start) * fine(middle) + face_weights(start + X) * fine(select(middle + 1u, child(start + X), PERIODIC));
 }
 
-fn layer(z: i32) -> vec3f { return row(-1, z) + row(0, z) + row(1, z) + row(2, z); }
+fn restricted() -> vec3f {
+    var r = vec3f(0.0);
+    for (var z = -Z.z; z <= 2 * Z.z; z++) { r += row(-1, z) + row(0, z) + row(1, z) + row(2, z); }
+    return r;
+}
 
+#kernel viscous_restrict
+#import restriction viscous_start
 fn visit() {
     var r = vec3f(0.0);
-    if is_live() {
-        for (var z = -Z.z; z <= 2 * Z.z; z++) { r += layer(z); }
-    }
+    if is_live() { r = restricted(); }
     begin_cycle(Rhs(r, 0.0));
 }
+
+// The exact coarse solve has transfers of its own, which know of no walls below the finest level.
+#kernel plain_restrict
+#import restriction
+#write out:vector
+fn visit() { set_out(here, restricted()); }
 
 #part parents
 #import each_cell other_level
@@ -121,14 +131,23 @@ fn parent_weights(corner: vec3i) -> vec3f {
     return along * across.yzx * across.zxy;
 }
 
-#kernel viscous_prolong
+#part prolongation
 #import parents
-#read coarse:unknowns x:unknowns taper
+#read coarse:unknowns
 #write out:unknowns
 fn from_coarse(corner: vec3i) -> vec3f { return parent_weights(corner) * coarse(parent(corner)).flux; }
 
-fn visit() {
+fn prolonged() -> vec3f {
     var change = from_coarse(vec3i(0)) + from_coarse(X) + from_coarse(Y) + from_coarse(X + Y);
     if DIM == 3 { change += from_coarse(Z) + from_coarse(X + Z) + from_coarse(Y + Z) + from_coarse(X + Y + Z); }
-    set_out(here, Unknowns(x(here).flux + taper(here) * change, 0.0));
+    return change;
 }
+
+#kernel viscous_prolong
+#import prolongation
+#read x:unknowns taper
+fn visit() { set_out(here, Unknowns(x(here).flux + taper(here) * prolonged(), 0.0)); }
+
+#kernel plain_prolong
+#import prolongation
+fn visit() { set_out(here, Unknowns(prolonged(), 0.0)); }

@@ -26,10 +26,23 @@
     has_pressure: w,
 }
 
+#part least_liquid
+// A smaller L counts as zero, and a face that a stress touches has at least this much mass. At 0.01 the
+// error in a wave a third of a cell high grows by half.
+const LEAST_LIQUID = 1e-3;
+
+#part face_mass
+#import tiles least_liquid LiquidFace
+#read mobility
+// L on the faces, as their mass has it.
+fn face_liquid(own: LiquidFace) -> vec3f { return max(own.fraction, LEAST_LIQUID * vec3f(mobility(here).face > vec3f(0.0))); }
+
 #kernel liquid_fractions
-#import each_cell cut overlap least_fraction
+#import each_cell cut overlap least_liquid
 #read plane fluid_face
 #write liquid_face liquid_edge
+fn floored(v: vec3f) -> vec3f { return select(v, vec3f(0.0), v < vec3f(LEAST_LIQUID)); }
+
 fn visit() {
     let own = plane(here);
     let fluid = fluid_face(here).cell_fraction;
@@ -41,37 +54,45 @@ fn visit() {
         let p = plane_star();
         liquid = cut_plane(own);
         face = cut_faces(p.c, p.xm, p.ym, p.zm);
-        edge.z = cut_edge(own, p.xm, p.ym, plane(near(-X - Y)));
+        edge.z = cut_plane(edge_plane(own, p.xm, p.ym, plane(near(-X - Y)), axis_of(0), axis_of(1)));
         if DIM == 3 {
-            edge.x = cut_edge(own, p.ym, p.zm, plane(near(-Y - Z)));
-            edge.y = cut_edge(own, p.zm, p.xm, plane(near(-Z - X)));
+            edge.x = cut_plane(edge_plane(own, p.ym, p.zm, plane(near(-Y - Z)), axis_of(1), axis_of(2)));
+            edge.y = cut_plane(edge_plane(own, p.zm, p.xm, plane(near(-Z - X)), axis_of(2), axis_of(0)));
         }
         volume = overlap(liquid, fluid, alignment(own, fluid));
     }
-    set_liquid_face(here, LiquidFace(floored(face), floored_cell(liquid)));
+    set_liquid_face(here, LiquidFace(floored(face), floored(vec3f(liquid)).x));
     set_liquid_edge(here, LiquidEdge(floored(edge), volume));
 }
 
 // A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
-// so that exactly the tube's flux comes in.
+// so that exactly the tube's flux comes in. So does a wall that runs along the jet, which is no lip.
 #kernel wall_velocity
-#import each_cell phi inflows
-#read solid inflow level_set
+#import each_cell phi inflows solid_normal
+#read inflow level_set
 #write wall
+// A wall runs along the jet when the cosine between its normal and the jet is under the first of these (78°),
+// and is a lip from the second (60°).
+const LIP_COSINES = vec2f(0.2, 0.5);
+
 fn visit() {
     var velocity = solid(here).velocity;
     let own = inflow(here);
     if own.number > 0.0 {
         let nozzle = nozzles[u32(own.number) - 1u];
-        let wet = submergence(nozzle, cell_centre(), phi_of(level_set(here)));
+        let is_lip = smoothstep(LIP_COSINES.x, LIP_COSINES.y, dot(solid_normal(), nozzle.direction.xyz));
+        let is_ahead = tube_coordinates(nozzle, cell_centre()).x > 0.0;
+        let wet = max(submergence(nozzle, cell_centre(), phi_of(level_set(here))), select(0.0, 1.0 - is_lip, is_ahead));
         velocity = select(velocity, mix(velocity, own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
     }
     set_wall(here, Wall(velocity, f32(any(own.flux != vec3f(0.0)))));
 }
 
+// Every stress that has liquid is kept, since the outermost ones carry a thread's bending. A dry face that
+// one of them touches is an unknown with almost no mass, and settles where the traction vanishes.
 #kernel face_weights
-#import each_cell stencil
-#read fluid_face fluid_edge material liquid_face
+#import each_cell stencil least_liquid
+#read fluid_face liquid_edge material liquid_face
 #write mobility error_weight
 // Samples that are mostly air or solid converge slowly, and hardly matter.
 fn importance(liquid: vec3f, fluid: vec3f) -> vec3f {
@@ -80,22 +101,27 @@ fn importance(liquid: vec3f, fluid: vec3f) -> vec3f {
 }
 
 fn visit() {
-    let f = fluid_face_star();
-    let m = material_star();
-    let liquid = liquid_face(here);
-    // A stress sample that is wholly solid makes the faces beside it solid.
-    let e = edges_round_faces(fluid_edge_star().fraction);
-    let sticks = (least(Four(abs(e.a), abs(e.b), abs(e.c), abs(e.d))) == vec3f(0.0)) & vec3(m.c.viscosity > 0.0);
-    let is_solid = sticks | (min(f.c.fraction, min(f.cell_fraction.below, vec3f(f.c.cell_fraction))) == vec3f(0.0));
-    let density = 0.5 * (m.density.c + m.density.below);
-    let live = select(vec3f(-1.0), f.c.fraction / max(density * liquid.fraction, vec3f(1e-20)), liquid.fraction > vec3f(0.0));
-    set_mobility(here, Mobility(select(live, vec3f(0.0), is_solid), m.c.density));
-    let on_cell = importance(vec3f(liquid.cell_fraction), vec3f(f.c.cell_fraction)).x;
-    set_error_weight(here, ErrorWeight(importance(liquid.fraction, f.c.fraction) * vec3f(!is_solid), on_cell));
+    let fluid = fluid_face(here);
+    let m = material_star().density;
+    let l = liquid_face_star();
+    let e = edges_round_faces(liquid_edge_star().fraction);
+    // In 2D only the edges along z have a stress.
+    let first = vec3f(1.0, AXES.z, AXES.z);
+    let second = vec3f(AXES.z, 1.0, AXES.z);
+    let before = mat3x3f(l.cell_fraction.below, first * e.a, second * e.b);
+    let after = mat3x3f(vec3f(l.c.cell_fraction), first * e.c, second * e.d);
+    let either = max(max(max(before[0], after[0]), max(before[1], after[1])), max(before[2], after[2]));
+    let both = max(max(min(before[0], after[0]), min(before[1], after[1])), min(before[2], after[2]));
+    let is_touched = (either > vec3f(0.0)) & (both == vec3f(0.0));
+    let liquid = max(l.c.fraction, LEAST_LIQUID * vec3f(is_touched));
+    let live = select(vec3f(-1.0), fluid.fraction / max(0.5 * (m.c + m.below) * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
+    set_mobility(here, Mobility(select(live, vec3f(0.0), fluid.fraction == vec3f(0.0)), m.c));
+    let on_cell = importance(vec3f(l.c.cell_fraction), vec3f(fluid.cell_fraction)).x;
+    set_error_weight(here, ErrorWeight(importance(l.c.fraction, fluid.fraction), on_cell));
 }
 
 #kernel stress_weights
-#import each_cell stencil clock scene_drains phi
+#import each_cell stencil clock scene_drains phi least_fluid
 #read mobility material liquid_face liquid_edge fluid_face fluid_edge level_set
 #write stiffness flags
 // Stands for a kept sample of an inviscid liquid.
@@ -108,7 +134,7 @@ const TOUCHES_EXIT = 2.0;
 fn fluidity(m: Material) -> f32 { return 1.0 / max(m.series_viscosity, 1e-20); }
 
 fn stiffness_of(viscosity: vec3f, liquid: vec3f, fluid: vec3f) -> vec3f {
-    return max(clock.per_pascal * viscosity * liquid / max(fluid, vec3f(1e-6)), vec3f(LEAST_STIFFNESS));
+    return max(clock.per_pascal * viscosity * liquid / max(fluid, vec3f(LEAST_FLUID)), vec3f(LEAST_STIFFNESS));
 }
 
 fn visit() {
@@ -118,9 +144,9 @@ fn visit() {
     let edge_fluid = fluid_edge(here).fraction;
     let liquid = liquid_face(here).cell_fraction;
     let fluid = fluid_face(here).cell_fraction;
-    // A stress is dropped beside air, and where all of its faces are solid.
+    // A stress is dropped only where it has no liquid, or all of its faces are closed.
     let edge_kept = (min(min(edge_liquid, edge_fluid), greatest(faces)) > vec3f(0.0)) & (least(faces) >= vec3f(0.0));
-    let kept = min(min(liquid, fluid), max3(max(k.c, upper(k)))) > 0.0 && min3(min(k.c, upper(k))) >= 0.0;
+    let kept = min(liquid, max3(max(k.c, upper(k)))) > 0.0 && min3(min(k.c, upper(k))) >= 0.0;
     let has_stress = any(edge_kept) || kept;
     var c = Stiffness();
     if has_stress {

@@ -1,37 +1,28 @@
 // L, the share of a box that the surface leaves liquid, and V, the share that is both liquid and fluid.
 
 #part cut
-#import phi
-// The share of the unit cube about a point where `value + slope · x` is negative
-// (Scardovelli and Zaleski 2000).
-fn cut_cube(value: f32, slope: vec3f) -> f32 {
-    let size = abs(slope) + 1e-5;
-    let m = size / sum3(size);
-    let low = min3(m);
-    let high = max3(m);
-    let middle = max(min(m.x, m.y), min(max(m.x, m.y), m.z));
-    // The height of the plane above the nearer of the two extreme corners.
-    let t = max(0.5 - abs(value) / sum3(size), 0.0);
-    let over = max(t - vec2f(middle, high), vec2f(0.0));
-    let corner = select(t * t * t / low, 3.0 * t * (t - low) + low * low, t > low);
-    let wedge = (corner - dot(over * over, over) / low) / (6.0 * middle * high);
-    let part = select(wedge, (t - 0.5 * (low + middle)) / high, t > low + middle);
-    return select(part, 1.0 - part, value < 0.0);
-}
-
+#import phi cut_cube
 fn cut_plane(p: Plane) -> f32 { return cut_cube(height(p), p.slope); }
 
 fn midway(a: Plane, b: Plane) -> Plane { return Plane(0.5 * (a.slope + b.slope), 0.5 * (a.offset_phi + b.offset_phi)); }
 
-// L on the cell's lower faces, from the planes of the cell and of those below it.
-fn cut_faces(own: Plane, xm: Plane, ym: Plane, zm: Plane) -> vec3f {
-    return vec3f(cut_plane(midway(own, xm)), cut_plane(midway(own, ym)), select(0.0, cut_plane(midway(own, zm)), DIM == 3));
+// L on the face between a cell and the one `below` it along `axis`. On a curved surface the mean of two
+// heights is too great by an eighth of the change in slope.
+fn cut_face(own: Plane, below: Plane, axis: vec3f) -> f32 {
+    let mean = midway(own, below);
+    return cut_cube(height(mean) - 0.125 * dot(axis, own.slope - below.slope), mean.slope);
 }
 
-// L on the edge between four cells.
-fn cut_edge(a: Plane, b: Plane, c: Plane, d: Plane) -> f32 {
-    let slope = 0.25 * (a.slope + b.slope + c.slope + d.slope);
-    return cut_plane(Plane(slope, 0.25 * (a.offset_phi + b.offset_phi + c.offset_phi + d.offset_phi)));
+// L on the cell's lower faces, from the planes of the cell and of those below it.
+fn cut_faces(own: Plane, xm: Plane, ym: Plane, zm: Plane) -> vec3f {
+    return vec3f(cut_face(own, xm, axis_of(0)), cut_face(own, ym, axis_of(1)), select(0.0, cut_face(own, zm, axis_of(2)), DIM == 3));
+}
+
+// The plane at the edge between a cell, those below it along the axes `a` and `b`, and the one below it along both.
+fn edge_plane(own: Plane, below_a: Plane, below_b: Plane, across: Plane, a: vec3f, b: vec3f) -> Plane {
+    let mean = midway(midway(own, across), midway(below_a, below_b));
+    let bend = dot(a + b, own.slope - across.slope) + dot(a - b, below_b.slope - below_a.slope);
+    return Plane(mean.slope, mean.offset_phi - 0.0625 * bend);
 }
 
 // No sample of a cell is cut when φ at its centre is further than this from zero.

@@ -7,7 +7,7 @@
     dye: yz,          // coordinates that move with the liquid, for the pictures' stripes
     offset_phi: w,    // φ − BAND
 }
-// The surface as each cell sees it.
+// The surface as each cell sees it: the plane that cuts the same volume from it.
 #field plane { slope: xyz, offset_phi: w }
 
 #part phi
@@ -187,7 +187,12 @@ fn visit() {
 #import each_cell
 #read level_set
 #write plane
+// A greater ∇²φ is a kink, as in the middle of a thin sheet, and says nothing of the surface.
+const MOST_BEND = 1.0;
+
+// The mean of φ over a cell is its middle value plus ∇²φ / 24.
 fn visit() {
     let s = level_set_star().offset_phi;
-    set_plane(here, Plane(0.5 * rise(s), s.c));
+    let bend = clamp(sum3(s.above + s.below - 2.0 * s.c), -MOST_BEND, MOST_BEND);
+    set_plane(here, Plane(0.5 * rise(s), s.c + bend / 24.0));
 }

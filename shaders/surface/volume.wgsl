@@ -3,10 +3,9 @@
 // δ = Gᵀ(e / G a), where a is the surface area in a cell and G a Gaussian blur. Far from the
 // surface the same sharing, by volume, smooths e, and the next solve removes it as a source.
 
-// The blur takes either of these two. It spreads the first two lanes, where `passes` is 1.
+// Both can be blurred, since they are packed as a `spread` is.
 #field balance { area: x, volume: y, shortfall: z, passes: w }
 #field shares { per_area: x, per_volume: y, unshared: z, passes: w }
-#field blurred { spread: xy, kept: z, passes: w }
 
 // The F that the velocity was solved with. It is carried only if solids move.
 #field solved_fluid { fraction: xyz, cell_fraction: w }
@@ -162,52 +161,17 @@ fn visit() -> Reduction {
     return nothing();
 }
 
-// One axis of G.
-#part blur
-#import each_cell
-#read source:blurred
-#write out:blurred
-// exp(−i² / 2σ²) for i from 1 to 4 and σ = 2 cells, and one over their sum from −4 to 4.
-const GAUSSIAN = array(0.8825, 0.6065, 0.3247, 0.1353);
-const GAUSSIAN_SCALE = 0.2042;
-
-fn blur_towards(axis: vec3i) -> vec2f {
-    let a = source(near(axis));
-    let b = source(near(2 * axis));
-    let c = source(near(3 * axis));
-    let d = source(near(4 * axis));
-    let far = c.passes * (GAUSSIAN[2] * c.spread + d.passes * GAUSSIAN[3] * d.spread);
-    return a.passes * (GAUSSIAN[0] * a.spread + b.passes * (GAUSSIAN[1] * b.spread + far));
-}
-
-fn blur(axis: vec3i) {
-    var own = source(here);
-    if own.passes > 0.0 { own.spread = GAUSSIAN_SCALE * (own.spread + blur_towards(axis) + blur_towards(-axis)); }
-    set_out(here, own);
-}
-
-#kernel blur_x
-#import blur
-fn visit() { blur(X); }
-
-#kernel blur_y
-#import blur
-fn visit() { blur(Y); }
-
-#kernel blur_z
-#import blur
-fn visit() { blur(Z); }
-
 // Turns G a, G V and e into e / G a or else e / G V. Where both vanish, e waits.
 #kernel share_shortfall
 #import each_cell
-#read balance
+#read balance nearby:balance
 #write shares
 // With less area or volume than this within reach, a shortfall would land on a few slivers.
 const LEAST_TO_SHARE = 2e-3;
 
 fn visit() {
-    let b = balance(here);
+    var b = nearby(here);
+    b.shortfall = balance(here).shortfall;
     let by_area = b.passes > 0.0 && b.area > LEAST_TO_SHARE;
     let by_volume = b.passes > 0.0 && !by_area && b.volume > LEAST_TO_SHARE;
     let per = select(vec2f(0.0), b.shortfall / max(vec2f(b.area, b.volume), vec2f(LEAST_TO_SHARE)), vec2(by_area, by_volume));
@@ -216,17 +180,17 @@ fn visit() {
 
 #kernel correct_surface
 #import each_cell phi
-#read level_set balance shares
+#read level_set balance shares nearby:shares
 #write out:level_set
 // The area holds only for a shift as small as it was measured over. The rest waits for the next step.
 const MOST_SHIFT = 0.25;
 
 fn visit() {
     let b = balance(here);
-    let share = shares(here);
+    let share = nearby(here);
     let taken = b.passes * dot(vec2f(b.area, b.volume), vec2f(share.per_area, share.per_volume));
     var own = level_set(here);
-    own.held = b.volume + share.unshared + taken;
+    own.held = b.volume + shares(here).unshared + taken;
     let shift = b.passes * clamp(share.per_area, -MOST_SHIFT, MOST_SHIFT);
     if abs(phi_of(own)) < NEAR_SURFACE { own = with_phi(own, phi_of(own) - shift); }
     set_out(here, own);

@@ -46,7 +46,10 @@ const HEADINGS: [&str; 7] =
 
 pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let names = case_names(&arguments.cases, &arguments.set);
-    let cases = choose(&names, verify::cases().map(|case| (case.name, case)).collect())?;
+    let mut cases = choose(&names, verify::cases().map(|case| (case.name, case)).collect())?;
+    cases.retain(|case| {
+        arguments.full || !verify::is_long(case) || names.iter().any(|name| name == case.name)
+    });
     let open = || {
         cases
             .iter()

@@ -24,5 +24,5 @@ pub(crate) use ldlt::Ldlt;
 pub(crate) use lu::{LinearError, Lu};
 pub(crate) use mesh::{Cell, Mesh, Side};
 pub(crate) use quadrature::Rule;
-pub(crate) use sparse::SparseMatrix;
+pub(crate) use sparse::{NONE, SparseMatrix};
 pub(crate) use system::{Batch, System, Unknowns};

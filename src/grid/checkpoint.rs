@@ -23,6 +23,8 @@ pub(crate) struct SavedState {
     measurements: Measurements,
     trend: Trend,
     expected_iterations: u32,
+    #[serde(default)]
+    slender_solves: u32,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -42,7 +44,7 @@ fn indices(band: &Tiles) -> impl Iterator<Item = usize> {
 
 impl Simulation {
     fn lasting_fields(&self) -> [Named; 2] {
-        [self.state.named(), self.grid.solids().named()]
+        [self.state.named(), self.grid.obstacles.lasting()]
     }
 
     pub(crate) fn save(&self) -> Result<SavedState, GpuError> {
@@ -63,6 +65,7 @@ impl Simulation {
             measurements: self.measurements.clone(),
             trend: self.trend,
             expected_iterations: self.grid.stokes.expected_iterations(),
+            slender_solves: self.grid.stokes.slender_solves,
         })
     }
 
@@ -70,6 +73,8 @@ impl Simulation {
     pub(crate) fn restore(&mut self, mut saved: SavedState) -> Result<(), RestoreError> {
         self.grid.band.follow(&saved.tiles, &Named::default())?;
         let band = &self.grid.band.tiles;
+        self.grid.place_solids(saved.last.span);
+        self.grid.obstacles.measure_fractions(band);
         for (name, field) in self.lasting_fields().iter().flat_map(Named::iter) {
             let mut texels = vec![Texel::default(); band.field_length()];
             for channel in &band.engine().packing(name).channels {
@@ -92,6 +97,7 @@ impl Simulation {
             return Err(RestoreError::Unknown(name));
         }
         self.grid.stokes.expect_iterations(saved.expected_iterations);
+        self.grid.stokes.slender_solves = saved.slender_solves;
         (self.last, self.measurements, self.trend) = (saved.last, saved.measurements, saved.trend);
         Ok(())
     }

@@ -105,7 +105,13 @@ impl Grid {
         let (has_tension, has_traction) = (self.scene.has_tension(), self.scene.traction.is_some());
         let (solved, unforced) = (self.stokes.tiles(), problem.predicted.clone());
         if has_tension || has_traction {
-            forces::add_surface_stress(problem, [&self.band.tiles, solved], surface, self.solids());
+            forces::add_surface_stress(
+                problem,
+                [&self.band.tiles, solved],
+                surface,
+                self.solids(),
+                has_tension,
+            );
         }
         let unforced = (has_tension && !has_traction).then_some(&unforced);
         flight::correct(problem, solved, masks, unforced, &mut self.scratch)

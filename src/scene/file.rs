@@ -202,6 +202,7 @@ fn thousandth() -> Number {
 pub(super) struct Probe {
     pub name: String,
     pub shape: Shape,
+    pub orbit_from: Option<Number>,
 }
 
 #[derive(Deserialize, Serialize, JsonSchema)]

@@ -97,4 +97,6 @@ impl Solid {
 pub(crate) struct Probe {
     pub name: String,
     pub shape: Shape,
+    /// The time from which a circle is fitted to the path of its centroid.
+    pub orbit_from: Option<f64>,
 }

@@ -157,6 +157,7 @@ fn expected(key: &Key, axes: i32) -> Option<(Dimension, &'static str)> {
         "end"
         | "max_step"
         | "start"
+        | "orbit_from"
         | "stop"
         | "time"
         | "relaxation_time"

@@ -44,7 +44,13 @@ pub(super) fn scene(mut file: file::File, beside: Beside) -> Checked<Scene> {
         materials: reader.materials()?,
         solids: each(&mut file.solid, "solid", |raw, key| reader.solid(raw, key))?,
         probes: each(&mut file.probe, "probe", |raw, key| {
+            let orbit_from = raw.orbit_from.as_ref().map(|from| {
+                let key = key.at("orbit_from");
+                key.require(domain.dimension == 3, "a centroid can go round an axis only in 3D")?;
+                numbers.between(from, &key, 0.0, f64::INFINITY)
+            });
             Ok(Probe {
+                orbit_from: orbit_from.transpose()?,
                 name: raw.name.clone(),
                 shape: reader.shapes.read(&mut raw.shape, false, key)?,
             })

@@ -139,8 +139,9 @@ fn packings(scene: &Scene) -> Vec<Packing> {
         (true, &[("liquid_face.fraction", 0, 3), ("liquid_face.cell_fraction", 3, 1)]),
         (true, &[("solid.velocity", 0, 3), ("solid.distance", 3, 1)]),
         (true, &[("inflow.flux", 0, 3), ("inflow.number", 3, 1)]),
-        (true, &[("fluid_face.fraction", 0, 3), ("fluid_face.cell_fraction", 3, 1)]),
-        (true, &[("fluid_edge.fraction", 0, 3), ("fluid_edge.wetting", 3, 1)]),
+        // The solids' fractions, on faces and on edges, follow from the scene.
+        (true, &[]),
+        (true, &[]),
     ];
     all.into_iter().filter_map(|(is_stored, packing)| is_stored.then_some(packing)).collect()
 }

@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use glam::DVec3;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::error::{Cause, SolverError};
 use super::method::{Frame, Method, Report, Row, Status};
 use crate::measurements::Measurements;
+use crate::orbit::{Orbit, Track};
 use crate::output::history_row;
 use crate::scene::Scene;
 use crate::snapshot::{AnySnapshot, Contents};
@@ -55,6 +57,8 @@ struct Totals {
 #[derive(Deserialize, Serialize)]
 struct Saved<S> {
     totals: Totals,
+    #[serde(default)]
+    tracks: BTreeMap<String, Track>,
     state: S,
 }
 
@@ -63,15 +67,29 @@ pub(super) struct Transient<S> {
     stepper: S,
     /// `None` until step 0 has been returned.
     totals: Option<Totals>,
+    /// Of the probes that have an `orbit_from`, by name.
+    tracks: BTreeMap<String, Track>,
 }
 
 impl<S: TimeStepper> Transient<S> {
     pub fn new(scene: &Arc<Scene>, stepper: S) -> Self {
-        Self { scene: scene.clone(), stepper, totals: None }
+        Self { scene: scene.clone(), stepper, totals: None, tracks: BTreeMap::new() }
     }
 
     fn time(&self) -> f64 {
         self.stepper.measurements().time
+    }
+
+    /// Each probe that asks for one, with its orbit round the line of gravity, if it has made one.
+    fn orbits(&self) -> impl Iterator<Item = (&str, Option<Orbit>)> {
+        let axis = self.scene.gravity.at(self.time()).normalize_or(DVec3::Y);
+        let names = self
+            .scene
+            .probes
+            .iter()
+            .filter(|it| it.orbit_from.is_some())
+            .map(|it| it.name.as_str());
+        names.map(move |name| (name, self.tracks.get(name).and_then(|track| track.orbit(axis))))
     }
 
     fn volume_percent(&self) -> f64 {
@@ -91,6 +109,11 @@ impl<S: TimeStepper> Method for Transient<S> {
         let (now, totals) = (self.stepper.measurements(), self.totals.get_or_insert_default());
         totals.iterations += u64::from(now.iterations);
         totals.memory_bytes = totals.memory_bytes.max(self.stepper.memory());
+        for (probe, reading) in self.scene.probes.iter().zip(&now.probes) {
+            if probe.orbit_from.is_some_and(|from| now.time >= from) {
+                self.tracks.entry(probe.name.clone()).or_default().add(now.time, reading);
+            }
+        }
         Ok(Row(history_row(&self.scene, now)))
     }
 
@@ -104,13 +127,15 @@ impl<S: TimeStepper> Method for Transient<S> {
 
     fn save(&self) -> Result<Vec<u8>, SolverError> {
         let state = self.stepper.save().map_err(SolverError::at(self.time()))?;
-        let saved = Saved { totals: self.totals.unwrap_or_default(), state };
+        let saved =
+            Saved { totals: self.totals.unwrap_or_default(), tracks: self.tracks.clone(), state };
         rmp_serde::to_vec_named(&saved).map_err(SolverError::at(self.time()))
     }
 
     fn restore(&mut self, saved: &[u8]) -> Result<(), SolverError> {
-        let Saved { totals, state } = rmp_serde::from_slice(saved).map_err(SolverError::new)?;
-        self.totals = Some(totals);
+        let Saved { totals, tracks, state } =
+            rmp_serde::from_slice(saved).map_err(SolverError::new)?;
+        (self.totals, self.tracks) = (Some(totals), tracks);
         self.stepper.restore(state).map_err(SolverError::new)
     }
 
@@ -141,12 +166,27 @@ impl<S: TimeStepper> Method for Transient<S> {
             ("iterations", totals.iterations.into()),
             ("memory_bytes", totals.memory_bytes.into()),
         ];
-        let results = results.into_iter().chain(self.stepper.departure().map(|it| it.result));
+        let orbits = Map::from_iter(self.orbits().map(|(name, orbit)| (name.into(), json!(orbit))));
+        let orbits = (!orbits.is_empty()).then(|| ("orbits", orbits.into()));
+        let results =
+            results.into_iter().chain(orbits).chain(self.stepper.departure().map(|it| it.result));
+        let line = |(name, orbit): (&str, Option<Orbit>)| {
+            let Orbit { frequency, radius, coil_radius, turns } = orbit?;
+            let [frequency, radius, coil_radius] =
+                [frequency, radius, coil_radius].map(|it| figures(it, 4));
+            Some(format!(
+                "\n  {name}: {frequency} rad/s over {turns:.1} turns, at a radius of {radius} m; its coil's radius is {coil_radius} m"
+            ))
+        };
         Report {
             steps: now.step,
             seconds: self.stepper.seconds(),
             results: Map::from_iter(results.map(|(name, value)| (name.into(), value))),
-            headline: format!(", volume {:+.3}%", self.volume_percent()),
+            headline: format!(
+                ", volume {:+.3}%{}",
+                self.volume_percent(),
+                String::from_iter(self.orbits().filter_map(line))
+            ),
         }
     }
 
@@ -157,7 +197,17 @@ impl<S: TimeStepper> Method for Transient<S> {
                 "the volume is off by {percent:+.1}%, as when drops or sheets are thinner than a cell; raise domain.resolution"
             )
         });
-        self.stepper.departure().map(|it| it.warning).into_iter().chain(volume).collect()
+        let orbits = self.is_finished().then(|| self.orbits()).into_iter().flatten();
+        let orbits = orbits.filter(|(_, orbit)| orbit.is_none()).map(|(name, _)| {
+            format!("the probe `{name}` has not gone round once since its `orbit_from`; run for longer, or put it where the thread circles")
+        });
+        self.stepper
+            .departure()
+            .map(|it| it.warning)
+            .into_iter()
+            .chain(volume)
+            .chain(orbits)
+            .collect()
     }
 
     fn measurements(&self) -> Option<&Measurements> {

@@ -2,19 +2,23 @@
 
 mod case;
 mod check;
+mod coiling;
 mod exact;
 mod flows;
 mod inflows;
 mod invariants;
 mod lagrangian;
 mod one_step;
+mod placement;
 mod ranges;
 mod rheology;
 mod rows;
+mod slender;
 mod solids;
 mod steady;
 mod trial;
 mod volume;
+mod walls;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -25,10 +29,19 @@ pub(crate) use check::Check;
 pub(crate) use steady::film_error;
 pub(crate) use trial::{CaseError, Trial};
 
+/// Whether a case runs only in the full set, or when it is named.
+pub(crate) fn is_long(case: &Case) -> bool {
+    coiling::LONG_CASES.iter().any(|long| long.name == case.name)
+}
+
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
     [
         one_step::CASES,
         flows::CASES,
+        slender::CASES,
+        coiling::CASES,
+        coiling::LONG_CASES,
+        walls::CASES,
         invariants::CASES,
         volume::CASES,
         inflows::CASES,

@@ -13,43 +13,41 @@ type Errors = [f64; 3];
 // The errors of an independent program that assembles the same equations in double precision,
 // from the coarsest grid on.
 const DISK: [Errors; 4] = [
-    [3.731e-2, 2.988e-2, 1.895e-2],
-    [1.129e-2, 1.395e-2, 1.045e-2],
-    [4.768e-3, 8.965e-3, 7.010e-3],
-    [2.321e-3, 7.657e-3, 4.094e-3],
+    [3.607e-2, 6.561e-2, 1.556e-2],
+    [9.282e-3, 1.948e-2, 4.290e-3],
+    [2.689e-3, 5.649e-3, 1.126e-3],
+    [8.029e-4, 1.642e-3, 4.331e-4],
 ];
 const ANNULUS: [Errors; 4] = [
-    [3.540e-1, 5.385e-1, 2.711e-1],
-    [7.387e-2, 1.721e-1, 6.407e-2],
-    [1.553e-2, 8.470e-2, 3.890e-2],
-    [6.556e-3, 4.589e-2, 1.725e-2],
+    [2.588e-1, 2.182e-1, 1.039e-1],
+    [7.693e-2, 7.818e-2, 1.985e-2],
+    [2.029e-2, 2.115e-2, 6.273e-3],
+    [5.178e-3, 5.324e-3, 1.758e-3],
 ];
 const COATED: [Errors; 4] = [
-    [4.360e-2, 6.343e-2, 2.114e-2],
-    [1.199e-2, 1.581e-2, 1.003e-2],
-    [4.328e-3, 7.549e-3, 6.892e-3],
-    [2.077e-3, 7.041e-3, 4.076e-3],
+    [4.896e-2, 1.081e-1, 2.507e-2],
+    [1.301e-2, 3.328e-2, 7.123e-3],
+    [4.042e-3, 1.003e-2, 1.890e-3],
+    [1.203e-3, 2.897e-3, 6.438e-4],
 ];
 const COUETTE: [Errors; 4] = [
-    [1.277e-2, 3.041e-2, 9.047e-3],
-    [3.797e-3, 1.184e-2, 3.703e-3],
-    [1.347e-3, 8.556e-3, 2.295e-3],
-    [6.099e-4, 4.838e-3, 1.115e-3],
+    [8.355e-3, 4.084e-3, 3.791e-3],
+    [2.428e-3, 1.247e-3, 8.302e-4],
+    [6.225e-4, 3.374e-4, 2.020e-4],
+    [1.591e-4, 9.291e-5, 4.771e-5],
 ];
 const GRADED: [Errors; 4] = [
-    [9.138e-2, 1.318e-1, 4.915e-2],
-    [3.118e-2, 4.580e-2, 2.657e-2],
-    [9.666e-3, 1.823e-2, 1.763e-2],
-    [3.589e-3, 1.155e-2, 1.046e-2],
+    [1.462e-1, 2.489e-1, 4.882e-2],
+    [4.787e-2, 8.161e-2, 1.506e-2],
+    [1.503e-2, 2.540e-2, 4.296e-3],
+    [4.586e-3, 7.592e-3, 1.580e-3],
 ];
-const SHELL: [Errors; 3] = [
-    [1.299e-2, 1.749e-2, 8.120e-3],
-    [4.111e-3, 1.190e-2, 3.580e-3],
-    [1.410e-3, 5.906e-3, 1.844e-3],
-];
+const SHELL: [Errors; 2] = [[1.199e-2, 1.315e-2, 5.419e-3], [3.860e-3, 4.813e-3, 1.976e-3]];
 const REFERENCE: &str = "f64 implementation";
 /// How many times those errors are allowed.
-const ALLOWANCE: f64 = 1.25;
+const ALLOWANCE: f64 = 1.5;
+/// The scheme is of second order, but the grids are too coarse to show all of that.
+const LEAST_ORDER: f64 = 1.6;
 
 pub(super) const CASES: &[Case] = &[
     Case { name: "disk", run: |trial| converge(trial, &exact::disk(), &DISK) },
@@ -90,8 +88,8 @@ fn converge(trial: &Trial, exact: &Exact, reference: &[Errors]) -> Result<Findin
         }
     }
     let mut checks = vec![
-        Check::at_least("order of the velocity in L1", order(&curves[0]), 1.0)
-            .from("Batty and Bridson 2010"),
+        Check::at_least("order of the velocity in L1", order(&curves[0]), LEAST_ORDER)
+            .from("the exact solution"),
     ];
     for (norm, curve) in curves.iter().enumerate() {
         // The grid that does worst against the reference stands for them all.

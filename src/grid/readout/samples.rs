@@ -23,7 +23,11 @@ pub(crate) struct Sample {
     pub value: f64,
 }
 
-/// Those that are at least half liquid and at most half solid. `pascals` is the pressure that 1 stands for.
+/// A face's velocity is the mean over its open part, and so lies at its middle only if it is this open.
+const WHOLE_FACE: f64 = 0.999;
+
+/// Those that are at least half liquid: stresses that are at most half solid, and velocities on whole faces.
+/// `pascals` is the pressure that 1 stands for.
 pub(crate) fn samples(
     band: &Tiles,
     (state, weights, solids): (&State, &Weights, &Solids),
@@ -58,12 +62,10 @@ pub(crate) fn samples(
                     weights.at("liquid_face.fraction", index, axis),
                     solids.at("fluid_face.fraction", index, axis),
                 ];
-                add(
-                    Quantity::Velocity(axis),
-                    along,
-                    state.at("face_velocity", index, axis) * units.cell,
-                    face,
-                );
+                if face[1] >= WHOLE_FACE {
+                    let speed = state.at("face_velocity", index, axis) * units.cell;
+                    add(Quantity::Velocity(axis), along, speed, face);
+                }
                 let normal = state.at("normal_stress.deviator", index, axis) * pascals / own[0];
                 add(Quantity::Stress(axis, axis), DVec3::ZERO, normal, own);
             }

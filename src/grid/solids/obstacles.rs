@@ -4,7 +4,7 @@ use super::inflows::{Nozzle, PLUG, surroundings};
 use super::shapes;
 use crate::geometry::Bounds;
 use crate::gpu::{Buffer, Engine, Field, GpuError, Resource, bind, uniform};
-use crate::grid::storage::{Band, Tile, Tiles, Units, covering, fields, vector, wetting};
+use crate::grid::storage::{Band, Named, Tile, Tiles, Units, covering, fields, vector, wetting};
 use crate::scene::{Scene, Solid};
 
 uniform! {
@@ -109,11 +109,22 @@ impl Obstacles {
         let nozzles: Vec<Nozzle> = scene.inflows.iter().enumerate().map(nozzle).collect();
         engine.write(&self.tables.bodies, 0, &bodies);
         engine.write(&self.tables.nozzles, 0, &nozzles);
-        let Solids { solid, inflow, fluid_face, fluid_edge } = &self.fields;
+        let Solids { solid, inflow, .. } = &self.fields;
         let changed = if scene.has_moving_solids() { &band.tiles } else { &band.fresh };
-        let [] = changed.run("solid_fractions", bind![fluid_face, fluid_edge]);
+        self.measure_fractions(changed);
         let [] = changed.run("solid_motion", bind![solid, inflow]);
         let [] = self.near_inflows.run("solid_motion", bind![solid, inflow]);
+    }
+
+    pub fn measure_fractions(&self, tiles: &Tiles) {
+        let Solids { fluid_face, fluid_edge, .. } = &self.fields;
+        let [] = tiles.run("solid_fractions", bind![fluid_face, fluid_edge]);
+    }
+
+    /// The fields that a checkpoint must hold, since they depend on when their tiles were last renewed.
+    pub fn lasting(&self) -> Named {
+        let Solids { solid, inflow, .. } = &self.fields;
+        Named::from_iter([("solid", solid.clone()), ("inflow", inflow.clone())])
     }
 
     pub fn table_bytes(&self) -> u64 {

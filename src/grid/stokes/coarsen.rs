@@ -4,11 +4,14 @@ use super::weights::Weights;
 use crate::gpu::{Field, Resource, bind};
 use crate::grid::storage::Tiles;
 
-pub(super) struct Coefficients {
+pub(crate) struct Coefficients {
     /// Each level's `inertia`, `bound` and `stiffness`.
     pub operators: Vec<[(&'static str, Resource); 3]>,
     /// For each level but the coarsest.
     pub tapers: Vec<Field>,
+    /// The finest level's.
+    pub inertia: Field,
+    pub stiffness: Field,
     /// Keeps the operators' fields on loan.
     _fields: Vec<Field>,
 }
@@ -18,6 +21,7 @@ impl Coefficients {
         let Weights { mobility, material, stiffness, .. } = weights;
         let [mut inertia, mut bound, mut nearness] =
             levels[0].run("viscous_finest", bind![mobility, material, stiffness]);
+        let finest = inertia.clone();
         let mut operators = vec![bind![inertia, bound, stiffness].clone()];
         let (mut fields, mut tapers, mut energy) = (Vec::new(), Vec::new(), None);
         for (finer, level) in levels.iter().zip(&levels[1..]) {
@@ -44,6 +48,12 @@ impl Coefficients {
             energy = Some(coarse_energy);
         }
         fields.extend([inertia, bound]);
-        Self { operators, tapers, _fields: fields }
+        Self {
+            operators,
+            tapers,
+            inertia: finest,
+            stiffness: weights.stiffness.clone(),
+            _fields: fields,
+        }
     }
 }

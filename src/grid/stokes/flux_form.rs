@@ -6,7 +6,7 @@ use super::poisson::PoissonCycle;
 use super::problem::{Problem, Solution, Stress};
 use super::viscous::{THICK, ViscousCycle};
 use super::weights::Weights;
-use crate::gpu::{Field, bind};
+use crate::gpu::{Field, GpuError, bind};
 use crate::grid::krylov::{Convergence, General, Operator};
 use crate::grid::storage::Tiles;
 
@@ -25,15 +25,20 @@ pub(super) struct FluxForm<'a> {
 }
 
 impl<'a> FluxForm<'a> {
-    /// `alpha` is the greatest `μ Δt / (ρ h²)`.
-    pub fn new(levels: &'a Hierarchy, problem: &'a Problem<'a>, alpha: f64) -> Self {
-        Self {
+    /// `alpha` is the greatest `μ Δt / (ρ h²)`. Liquid that `is_slender` gets an exact coarse solve.
+    pub fn new(
+        levels: &'a Hierarchy,
+        problem: &'a Problem<'a>,
+        alpha: f64,
+        is_slender: bool,
+    ) -> Result<Self, GpuError> {
+        Ok(Self {
             tiles: levels.finest(),
             problem,
             alpha,
-            viscous: ViscousCycle::new(levels.viscous(), problem.weights, alpha),
+            viscous: ViscousCycle::new(levels.viscous(), problem.weights, alpha, is_slender)?,
             poisson: PoissonCycle::new(levels.poisson(), problem.weights),
-        }
+        })
     }
 
     /// The last flux, with the `last` pressure if there is one.
@@ -60,10 +65,11 @@ impl<'a> FluxForm<'a> {
     /// Roughly the solution without viscosity. Its pressure bears the liquid's weight, which in
     /// a deep, thick liquid is far more than what drives the flow.
     fn inviscid(&self) -> Field {
-        let Problem { predicted, sources, weights, .. } = self.problem;
+        let Problem { predicted, sources, .. } = self.problem;
         (0..INVISCID_CYCLES).fold(predicted.clone(), |x, _| {
             let potential = self.potential(&x, sources);
-            self.tiles.map("flux_form_inviscid", bind![potential, x, mobility = weights.mobility])
+            self.tiles
+                .map("flux_form_inviscid", bind![potential, x, mobility = self.poisson.mobility])
         })
     }
 
@@ -75,7 +81,7 @@ impl<'a> FluxForm<'a> {
 
     /// `M⁻¹ rhs`, given the `first` smoothing step.
     fn precondition(&self, [rhs, first]: [Field; 2]) -> Field {
-        let Weights { mobility, stiffness, .. } = self.problem.weights;
+        let (mobility, stiffness) = (&self.poisson.mobility, &self.problem.weights.stiffness);
         let x = self.viscous.run(0, &rhs, first);
         let potential = self.potential(&x, &rhs);
         self.tiles.map("flux_form_project", bind![potential, x, mobility, stiffness])

@@ -3,9 +3,9 @@
 use super::problem::Problem;
 use super::weights::Weights;
 use crate::expression::Expression;
-use crate::gpu::bind;
+use crate::gpu::{Field, bind};
 use crate::grid::solids::Solids;
-use crate::grid::storage::Tiles;
+use crate::grid::storage::{Tiles, blurred, blurred_back};
 use crate::grid::surface::Surface;
 use crate::scene::Scene;
 
@@ -30,17 +30,49 @@ pub(crate) fn add_surface_stress(
     [band, solved]: [&Tiles; 2],
     surface: &Surface,
     solids: &Solids,
+    has_tension: bool,
 ) {
-    let Weights { material, liquid_face, liquid_edge, mobility, stiffness, .. } = problem.weights;
+    let weights @ Weights { material, liquid_face, liquid_edge, mobility, .. } = problem.weights;
     let (Surface { level_set, plane }, fluid_edge) = (surface, &solids.fluid_edge);
     let curvature = band.map("find_curvature", bind![level_set]);
-    let [on_cell, on_edges, kept_liquid] = band.run(
-        "surface_stress",
-        bind![plane, curvature, material, stiffness, liquid_face, liquid_edge, fluid_edge],
-    );
-    let inputs =
-        bind![on_cell, on_edges, kept_liquid, predicted = problem.predicted, mobility, liquid_face];
+    let [surface_load, on_edges] =
+        band.run("surface_stress", bind![plane, curvature, material, fluid_edge]);
+    let inputs = bind![
+        surface_load,
+        on_edges,
+        predicted = problem.predicted,
+        mobility,
+        liquid_face,
+        liquid_edge
+    ];
     [problem.predicted] = solved.run_within(band, "add_surface_stress", inputs);
+    if has_tension {
+        let shared_out = tension_correction(band, plane, &surface_load, solids, weights);
+        let inputs = bind![shared_out, predicted = problem.predicted, mobility, liquid_face];
+        [problem.predicted] = solved.run_within(band, "add_tension_correction", inputs);
+    }
+}
+
+/// The force on each unit of liquid that cancels the net force of the curvature's errors, as set out in
+/// `shaders/stokes/tension.wgsl`.
+fn tension_correction(
+    band: &Tiles,
+    plane: &Field,
+    surface_load: &Field,
+    solids: &Solids,
+    weights: &Weights,
+) -> Field {
+    let (Weights { material, liquid_face, mobility, .. }, Solids { solid, fluid_face, .. }) =
+        (weights, solids);
+    let [on_cell, on_edges, surroundings] =
+        band.run("tension_stress", bind![plane, liquid_face, fluid_face]);
+    let imbalance = band
+        .map("tension_imbalance", bind![on_cell, on_edges, surface_load, liquid_face, mobility]);
+    let nearby = blurred(band, &surroundings);
+    blurred_back(
+        band,
+        &band.map("share_imbalance", bind![imbalance, nearby, solid, material, plane]),
+    )
 }
 
 /// The scene's `[surface]`, as a part for the shaders.

@@ -4,11 +4,12 @@
 //! and the samples' compliance `C`, the stress `s` satisfies `v = v* − K Bᵀ s` and `C s = B v`.
 //! [`stress_form`] eliminates `v`, and [`flux_form`] eliminates the viscous part of `s`.
 
-mod coarsen;
+pub(super) mod coarsen;
 mod extension;
 pub(super) mod flight;
 mod flux_form;
 pub(super) mod forces;
+pub(super) mod galerkin;
 mod hierarchy;
 mod masks;
 pub(super) mod pockets;

@@ -6,12 +6,15 @@ use crate::grid::storage::Tiles;
 
 pub(super) struct PoissonCycle<'a> {
     levels: &'a [Tiles],
+    /// The `K` that the cycle solves with.
+    pub mobility: Field,
     pub conductances: Vec<Field>,
 }
 
 impl<'a> PoissonCycle<'a> {
     pub fn new(levels: &'a [Tiles], weights: &Weights) -> Self {
         let Weights { mobility, stiffness, .. } = weights;
+        let mobility = levels[0].map("poisson_mobility", bind![mobility, stiffness]);
         let mut conductances = vec![levels[0].map("poisson_finest", bind![mobility, stiffness])];
         for (depth, pair) in levels.windows(2).enumerate() {
             conductances.extend(pair[1].transfer::<1>(
@@ -20,7 +23,7 @@ impl<'a> PoissonCycle<'a> {
                 bind![fine = conductances[depth]],
             ));
         }
-        Self { levels, conductances }
+        Self { levels, mobility, conductances }
     }
 
     /// Completes the cycle that `potential` has begun on level `depth`.

@@ -15,6 +15,13 @@ use crate::scene::{Solver, SolverKind};
 /// its forces would give it.
 const REST: f64 = 0.01;
 
+/// Bulky liquid needs fewer iterations than this. Liquid that needs as many counts as slender, and gets an exact
+/// coarse solve.
+const SLENDER_ITERATIONS: u32 = 12;
+/// That hides whether it still is, so after this many solves one is tried without. The trial may take ten times
+/// the iterations, and so adds a tenth.
+const SLENDER_SOLVES: u32 = 100;
+
 /// The sizes of things in a step. Speeds are in cells/s.
 #[derive(Clone, Copy)]
 pub(crate) struct Scales {
@@ -35,6 +42,8 @@ pub(crate) struct Stokes {
     settings: Solver,
     method: Method,
     levels: Hierarchy,
+    /// For how many more solves the liquid counts as slender.
+    pub slender_solves: u32,
 }
 
 impl Stokes {
@@ -43,12 +52,22 @@ impl Stokes {
             SolverKind::Jacobi => Method::Jacobi(ConjugateGradients::new(band.engine())),
             SolverKind::Auto | SolverKind::Multigrid => Method::Multigrid(Gmres::new(band)),
         };
-        Self { settings: settings.clone(), method, levels: Hierarchy::new(band.subset()) }
+        Self {
+            settings: settings.clone(),
+            method,
+            levels: Hierarchy::new(band.subset()),
+            slender_solves: 0,
+        }
     }
 
     /// The tiles that hold unknowns.
     pub fn tiles(&self) -> &Tiles {
         self.levels.finest()
+    }
+
+    #[cfg(test)]
+    pub fn levels(&self) -> &[Tiles] {
+        self.levels.viscous()
     }
 
     /// Finds the tiles for the next solve.
@@ -87,8 +106,14 @@ impl Stokes {
                 Ok(form.solution(x, convergence))
             }
             Method::Multigrid(solver) => {
-                let form = FluxForm::new(&self.levels, problem, alpha);
-                let (x, convergence) = solver.solve(&form, form.first_guess(last), stopping)?;
+                let form = FluxForm::new(&self.levels, problem, alpha, self.slender_solves > 0)?;
+                let solved = solver.solve(&form, form.first_guess(last), stopping);
+                let is_hard = solved
+                    .as_ref()
+                    .map_or(true, |(_, it)| it.needed_iterations >= SLENDER_ITERATIONS);
+                self.slender_solves =
+                    if is_hard { SLENDER_SOLVES } else { self.slender_solves.saturating_sub(1) };
+                let (x, convergence) = solved?;
                 Ok(form.solution(x, convergence))
             }
         }

@@ -1,12 +1,16 @@
 //! The V-cycle for the viscous operator, as set out in `shaders/stokes/viscous.wgsl`.
 
 use super::coarsen::Coefficients;
+use super::galerkin::{Galerkin, coarse_cells};
 use super::weights::Weights;
-use crate::gpu::{Buffer, Field, Resource, bind};
+use crate::gpu::{Buffer, Field, GpuError, Resource, bind};
 use crate::grid::storage::Tiles;
 
 /// Above this `α` slender liquid converges slowly, and more work in each iteration pays for itself.
 pub(super) const THICK: f64 = 200.0;
+
+/// Below this `α` inertia resists bending before a coarse level would see it, so an exact solve there gains nothing.
+const BENDS: f64 = 20.0;
 
 /// A smoother of degree `n` damps the eigenvalues from this over `n²` up to 1. From 0.25, the thickest
 /// liquids take half as many iterations again.
@@ -24,13 +28,33 @@ pub(super) struct ViscousCycle<'a> {
     /// One for each smoothing step.
     roots: Vec<Buffer>,
     coefficients: Coefficients,
+    exact: Option<Galerkin<'a>>,
 }
 
 impl<'a> ViscousCycle<'a> {
-    pub fn new(levels: &'a [Tiles], weights: &Weights, alpha: f64) -> Self {
+    /// With `wants_exact`, it takes an exact coarse solve in place of its coarsest levels, if one fits.
+    pub fn new(
+        levels: &'a [Tiles],
+        weights: &Weights,
+        alpha: f64,
+        wants_exact: bool,
+    ) -> Result<Self, GpuError> {
         let roots = chebyshev_roots(if alpha > THICK { 3 } else { 2 }).into_iter();
         let roots = roots.map(|root| levels[0].engine().constant(root)).collect();
-        Self { levels, roots, coefficients: Coefficients::new(levels, weights) }
+        let coarse = (wants_exact && alpha > BENDS).then(|| coarse_cells(&levels[0])).flatten();
+        let Some((depth, cells)) = coarse else {
+            return Ok(Self {
+                levels,
+                roots,
+                coefficients: Coefficients::new(levels, weights),
+                exact: None,
+            });
+        };
+        let coefficients = Coefficients::new(&levels[..depth], weights);
+        match Galerkin::new(&levels[..=depth], &cells, &coefficients)? {
+            None => Self::new(levels, weights, alpha, false),
+            exact => Ok(Self { levels: &levels[..depth], roots, coefficients, exact }),
+        }
     }
 
     /// `bindings`, with the coefficients of level `depth` and the first root.
@@ -53,12 +77,20 @@ impl<'a> ViscousCycle<'a> {
         let mut x = before.iter().fold(first, smooth);
         if let Some(coarser) = self.levels.get(depth + 1) {
             let taper = &self.coefficients.tapers[depth];
-            let fine = level.map("viscous_residual", &self.at(depth, bind![x, rhs, taper]));
-            let [coarse_rhs, first] =
-                coarser.transfer("viscous_restrict", level, &self.at(depth + 1, bind![fine]));
-            drop(fine);
-            let coarse = self.run(depth + 1, &coarse_rhs, first);
-            [x] = level.transfer("viscous_prolong", coarser, bind![x, coarse, taper]);
+            let residual =
+                |x: &Field| level.map("viscous_residual", &self.at(depth, bind![x, rhs, taper]));
+            let correct = |x: Field, coarse: Field| {
+                level.transfer("viscous_prolong", coarser, bind![x, coarse, taper])
+            };
+            let [coarse_rhs, first] = {
+                let fine = residual(&x);
+                coarser.transfer("viscous_restrict", level, &self.at(depth + 1, bind![fine]))
+            };
+            [x] = correct(x, self.run(depth + 1, &coarse_rhs, first));
+            if let Some(exact) = self.exact.as_ref().filter(|_| depth == 0) {
+                let correction = exact.correction(residual(&x));
+                [x] = correct(x, correction);
+            }
         }
         self.roots.iter().fold(x, smooth)
     }

@@ -33,7 +33,7 @@ impl Weights {
             band.run("liquid_fractions", bind![plane, fluid_face, solid]);
         let wall = band.map("wall_velocity", bind![solid, inflow, level_set]);
         let [mobility, error_weight] =
-            band.run("face_weights", bind![fluid_face, fluid_edge, material, liquid_face]);
+            band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face]);
         let [stiffness, flags] = band.run(
             "stress_weights",
             bind![mobility, material, liquid_face, liquid_edge, fluid_face, fluid_edge, level_set],

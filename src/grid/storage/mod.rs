@@ -1,6 +1,7 @@
 //! Where cells are stored, how kernels run over them, and the units that they work in.
 
 mod band;
+mod blur;
 mod clock;
 mod layout;
 pub(super) mod memory;
@@ -11,6 +12,7 @@ mod units;
 mod wgsl;
 
 pub(super) use band::{BAND, Band, covering};
+pub(super) use blur::{blurred, blurred_back};
 pub(super) use clock::{Clock, Span};
 pub(crate) use layout::{Block, Layout};
 pub(super) use layout::{TILE_CELLS, set_bits};

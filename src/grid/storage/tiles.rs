@@ -3,7 +3,7 @@
 use std::ops::Add;
 use std::sync::Arc;
 
-use glam::IVec3;
+use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
 use super::layout::{Layout, TILE_CELLS};
@@ -125,6 +125,14 @@ impl Tiles {
     pub fn cut_by_slip_wall(&mut self, axis: usize, share: f64) {
         self.level.cut_row[axis] = self.layout.cells[axis] - 1;
         self.level.stretch[axis] = share.recip() as f32;
+    }
+
+    /// As `stretch` in `shaders/storage/stencil.wgsl`.
+    pub fn stretch(&self, cell: IVec3) -> DVec3 {
+        let Level { cut_row, stretch, .. } = self.level;
+        [0, 1, 2]
+            .map(|axis| if cell[axis] == cut_row[axis] { stretch[axis].into() } else { 1.0 })
+            .into()
     }
 
     /// An empty set that shares this one's fields.

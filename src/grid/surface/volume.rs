@@ -4,7 +4,7 @@ use super::level_set::Surface;
 use crate::gpu::{Field, bind};
 use crate::grid::advection::Velocity;
 use crate::grid::solids::Solids;
-use crate::grid::storage::Tiles;
+use crate::grid::storage::{Tiles, blurred, blurred_back};
 
 /// The row of the band's reductions whose first sum is the volume that left in the last step.
 pub(crate) const OUTFLOW_ROW: usize = 1;
@@ -40,11 +40,11 @@ pub(crate) fn restored(band: &Tiles, surface: &Surface, flux: &Field, solids: &S
     let [] =
         band.reduce("outflow", OUTFLOW_ROW, bind![flux, level_set, fluid_face, inflow, balance]);
 
-    // Walls make the blurs along the axes differ with their order, so the transpose reverses it.
-    let blurs = &["blur_x", "blur_y", "blur_z"][..band.layout.dimension];
-    let blur = |source: Field, kernel: &&'static str| band.map(kernel, bind![source]);
-    let nearby = blurs.iter().fold(balance.clone(), blur);
-    let shares = band.map("share_shortfall", bind![balance = nearby]);
-    let shares = blurs.iter().rev().fold(shares, blur);
-    Surface::bounded(band, &band.map("correct_surface", bind![level_set, balance, shares]), solids)
+    let shares = band.map("share_shortfall", bind![balance, nearby = blurred(band, &balance)]);
+    let nearby = blurred_back(band, &shares);
+    Surface::bounded(
+        band,
+        &band.map("correct_surface", bind![level_set, balance, shares, nearby]),
+        solids,
+    )
 }

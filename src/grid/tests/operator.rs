@@ -8,6 +8,8 @@ use glam::{DVec3, IVec3};
 use super::reference::{Fractions, Reference, Slot, Vector};
 use crate::gpu::{Field, bind};
 use crate::grid::stokes::Weights;
+use crate::grid::stokes::coarsen::Coefficients;
+use crate::grid::stokes::galerkin::{Galerkin, coarse_cells};
 use crate::grid::storage::Span;
 use crate::{Gpu, Scene, Simulation};
 
@@ -197,19 +199,20 @@ fn solid_fractions_match_a_count_of_points() {
         for (&(cell, part), fraction) in
             fluid.iter().filter(|((_, part), _)| *part == 3 || axes[*part] > 0.0)
         {
-            let min =
-                cell.as_dvec3() - DVec3::AXES.get(part).map_or(DVec3::ZERO, |axis| 0.5 * axis);
+            // A face has no depth along its own axis.
+            let (min, size) =
+                (cell.as_dvec3(), axes - DVec3::AXES.get(part).unwrap_or(&DVec3::ZERO));
             // Where a wall and a solid both cut a box, the kernel only multiplies their fractions.
-            let middle = min + 0.5 * axes;
+            let middle = min + 0.5 * size;
             let is_near_solid =
                 grid.scene.solids.iter().any(|solid| solid.distance(middle, 0.0).abs() < 1.0);
             if is_near_solid
-                && grid.scene.domain.clearance(middle, crate::scene::Wall::is_solid).abs() < 0.5
+                && grid.scene.domain.clearance(middle, crate::scene::Wall::is_solid).abs() <= 0.5
             {
                 continue;
             }
             let points: Vec<DVec3> =
-                crate::geometry::Bounds { min, max: min + axes }.lattice(6).collect();
+                crate::geometry::Bounds { min, max: min + size }.lattice(12).collect();
             let open =
                 points.iter().filter(|&&point| grid.scene.solid_distance(point, 0.0) > 0.0).count();
             let counted = open as f64 / points.len() as f64;
@@ -219,4 +222,45 @@ fn solid_fractions_match_a_count_of_points() {
         // The solids are as little as a cell in radius, and the kernel takes them as flat by parts.
         assert!(cut.iter().sum::<f64>() < 0.02 * cut.len() as f64);
     });
+}
+
+/// The host's matrix is `Pᵀ H P` for the kernels' own `P` and `H` only if one correction leaves nothing for a second.
+#[test]
+fn the_coarse_solve_is_exact() {
+    let (gpu, mut dimensions) = (Gpu::open(None).unwrap(), Vec::new());
+    for seed in 0..12 {
+        let (mut rng, dimension) = (Rng::with_seed(seed), 2 + seed as usize % 2);
+        let rig = Rig::new(&gpu, &random_scene(&mut rng, dimension), 300.0);
+        let levels = rig.simulation.grid.stokes.levels();
+        let Some((depth, cells)) = coarse_cells(&levels[0]) else { continue };
+        let coefficients = Coefficients::new(&levels[..depth], &rig.weights);
+        let exact = Galerkin::new(&levels[..=depth], &cells, &coefficients).unwrap().unwrap();
+        let (rhs, taper) = (
+            rig.upload(&random(&mut rng, rig.reference.mobility.keys().copied())),
+            &coefficients.tapers[0],
+        );
+        let change = |x: &Field| {
+            let inputs = bind![x, rhs, taper, root = levels[0].engine().constant(1_f32)];
+            let residual = levels[0]
+                .map("viscous_residual", &[&inputs[..], &coefficients.operators[0]].concat());
+            let (coarse, x) = (exact.correction(residual), rig.upload(&Vector::new()));
+            let [change] =
+                levels[0].transfer("viscous_prolong", &levels[1], bind![x, coarse, taper]);
+            change
+        };
+        let first = change(&rig.upload(&Vector::new()));
+        let [first, second] = [&first, &change(&first)].map(|field| rig.download(field));
+        let size = |x: &Vector| {
+            rig.reference.mobility.keys().map(|face| x[face].powi(2)).sum::<f64>().sqrt()
+        };
+        // What is left comes from the lumped inertia.
+        assert!(
+            size(&second) < 0.2 * size(&first),
+            "{seed}: {} after {}",
+            size(&second),
+            size(&first)
+        );
+        dimensions.push(dimension);
+    }
+    assert!(dimensions.contains(&2) && dimensions.contains(&3));
 }

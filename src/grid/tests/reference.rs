@@ -43,19 +43,23 @@ impl Reference {
     pub fn new(layout: Layout, cells: &HashMap<IVec3, Fractions>, alpha: f64) -> Self {
         let at = |cell: IVec3| cells.get(&layout.wrap(cell)).copied().unwrap_or_default();
         let (axes, unit) = (0..layout.dimension, |axis: usize| IVec3::AXES[axis]);
-        let is_solid = |&(cell, i): &Slot| {
+        let is_solid = |&(cell, i): &Slot| at(cell).fluid_face[i] == 0.0;
+        // A face that any stress with liquid touches has a mass of at least 1e-3.
+        let mass = |&(cell, i): &Slot| {
             let edges = axes
                 .clone()
                 .filter(|&j| j != i)
-                .flat_map(|j| [cell, cell + unit(j)].map(|c| at(c).fluid_edge[3 - i - j]));
-            let own =
-                [at(cell).fluid_face[i], at(cell).fluid_face[3], at(cell - unit(i)).fluid_face[3]];
-            edges.chain(own).any(|fluid| fluid == 0.0)
+                .flat_map(|j| [cell, cell + unit(j)].map(|c| at(c).liquid_edge[3 - i - j]));
+            let mut stresses =
+                edges.chain([at(cell).liquid_face[3], at(cell - unit(i)).liquid_face[3]]);
+            at(cell).liquid_face[i].max(if stresses.any(|liquid| liquid > 0.0) {
+                1e-3
+            } else {
+                0.0
+            })
         };
-        let is_dry = |face: &Slot| !is_solid(face) && at(face.0).liquid_face[face.1] == 0.0;
         let keeps = |terms: &[(Slot, f64)], liquid: f64, fluid: f64| {
-            let faces = || terms.iter().map(|(face, _)| face);
-            liquid > 0.0 && fluid > 0.0 && !faces().any(is_dry) && !faces().all(is_solid)
+            liquid > 0.0 && fluid > 0.0 && !terms.iter().all(|(face, _)| is_solid(face))
         };
         let difference = |cell: IVec3, i: usize, along: usize| {
             [((layout.wrap(cell), i), 1.0), ((layout.wrap(cell - unit(along)), i), -1.0)]
@@ -65,10 +69,10 @@ impl Reference {
             Self { mobility: HashMap::new(), extensions: HashMap::new(), shears: HashMap::new() };
         for (&cell, own) in cells {
             let normal: Vec<_> = axes.clone().map(|i| difference(cell + unit(i), i, i)).collect();
-            let [liquid, fluid] = [own.liquid_face[3], own.fluid_face[3]];
+            let [liquid, fluid] = [own.liquid_face[3], own.fluid_face[3].max(1e-3)];
             for i in axes.clone() {
-                if !is_solid(&(cell, i)) && !is_dry(&(cell, i)) {
-                    reference.mobility.insert((cell, i), own.fluid_face[i] / own.liquid_face[i]);
+                if !is_solid(&(cell, i)) && mass(&(cell, i)) > 0.0 {
+                    reference.mobility.insert((cell, i), own.fluid_face[i] / mass(&(cell, i)));
                 }
                 if keeps(normal.as_flattened(), liquid, fluid) {
                     let strain =
