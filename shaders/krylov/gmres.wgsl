@@ -18,8 +18,19 @@ fn group_start() -> u32 { return row_start(index.row) + index.column; }
 
 #part basis
 #read v0 v1 v2 v3 v4 v5 v6 v7
-fn first_four() -> mat4x4f { return mat4x4f(v0(here), v1(here), v2(here), v3(here)); }
-fn last_four() -> mat4x4f { return mat4x4f(v4(here), v5(here), v6(here), v7(here)); }
+// Those from number `count` on are not read, and count as zero.
+fn first_four(count: u32) -> mat4x4f {
+    var four = mat4x4f(v0(here), v1(here), vec4f(0.0), vec4f(0.0));
+    if count > 2u { four = mat4x4f(four[0], four[1], v2(here), v3(here)); }
+    return four;
+}
+
+fn last_four(count: u32) -> mat4x4f {
+    var four = mat4x4f();
+    if count > 4u { four = mat4x4f(v4(here), v5(here), vec4f(0.0), vec4f(0.0)); }
+    if count > 6u { four = mat4x4f(four[0], four[1], v6(here), v7(here)); }
+    return four;
+}
 
 #part size
 #import reduce_cells finite VectorSize
@@ -49,14 +60,15 @@ fn finish(total: Reduction) {
 #read t metric
 fn visit() -> Reduction {
     let weighted = metric(here) * metric(here) * t(here);
-    var products = sums(weighted * first_four(), vec4f(0.0));
-    if index.row > 8u * index.group + 4u { products.sum_b = weighted * last_four(); }
-    return products;
+    let count = index.row - 8u * index.group;
+    return sums(weighted * first_four(count), weighted * last_four(count));
 }
 
+// Also sets the amounts that take those parts out. The last of them scale the result too.
 #kernel gmres_record_products
-#import with_total arnoldi VectorSize
+#import with_total arnoldi VectorSize Amounts
 #storage arnoldi: array<vec4f>
+#storage amounts: Amounts
 fn projection(product: f32, j: u32) -> f32 {
     let squared = unpack_vector_size(arnoldi[row_start(min(j, index.row - 1u))]).squared;
     return select(0.0, product / squared, j < index.row && squared > 0.0);
@@ -67,32 +79,26 @@ fn projections(products: vec4f, j: u32) -> vec4f {
 }
 
 fn finish(total: Reduction) {
-    arnoldi[group_start()] = projections(total.sum_a, 8u * index.group);
-    arnoldi[group_start() + 1u] = projections(total.sum_b, 8u * index.group + 4u);
-}
-
-// The last of these also scales the result.
-#kernel gmres_subtract
-#import size basis arnoldi
-#read t
-#table arnoldi: array<vec4f>
-#write out
-fn visit() -> Reduction {
-    var v = t(here) - first_four() * arnoldi[group_start()];
-    if index.row > 8u * index.group + 4u { v -= last_four() * arnoldi[group_start() + 1u]; }
-    let squared = unpack_vector_size(arnoldi[row_start(index.row - 1u)]).squared;
-    if index.is_last != 0u { v *= select(0.0, inverseSqrt(squared), squared > 0.0); }
-    set_out(here, v);
-    return size_of(v);
+    let first = projections(total.sum_a, 8u * index.group);
+    let last = projections(total.sum_b, 8u * index.group + 4u);
+    arnoldi[group_start()] = first;
+    arnoldi[group_start() + 1u] = last;
+    var scale = 1.0;
+    if index.is_last != 0u {
+        let squared = unpack_vector_size(arnoldi[row_start(index.row - 1u)]).squared;
+        scale = select(0.0, inverseSqrt(squared), squared > 0.0);
+    }
+    amounts = Amounts(-first, -last, vec4f(scale));
 }
 
 #kernel gmres_combine
-#import size basis
+#import size basis arnoldi Amounts
 #read t
-#uniform amounts: array<vec4f, 2>
+#uniform amounts: Amounts
 #write out
 fn visit() -> Reduction {
-    let v = t(here) + first_four() * amounts[0] + last_four() * amounts[1];
+    let count = index.row - 8u * index.group;
+    let v = amounts.scale * (t(here) + first_four(count) * amounts.first + last_four(count) * amounts.last);
     set_out(here, v);
     return size_of(v);
 }

@@ -60,6 +60,8 @@ fn add_neighbour(axis: vec3i, is_linear: bool) {
 fn extended(is_linear: bool) -> Extending {
     let own = extending(here);
     if all(known(own)) { return own; }
+    neighbours = vec3f(0.0);
+    their_sum = vec3f(0.0);
     add_neighbour(X, is_linear);
     add_neighbour(-X, is_linear);
     add_neighbour(Y, is_linear);

@@ -11,8 +11,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     if number >= level.count { return; }
     var momentum = vec3f(0.0);
     var mass = vec3f(0.0);
+    enter_tile(number);
     for (var index = 0u; index < 64u; index++) {
-        if !enter(number, index) { continue; }
+        if !move_to(index) { continue; }
         let k = mobility(here).face;
         let own = select(vec3f(0.0), 1.0 / k, k > vec3f(0.0));
         momentum += own * (predicted(here) - unforced(here));

@@ -18,16 +18,36 @@ fn visit() { start_with(clock.step_ratio * normal_stress(here).pressure); }
 #read inviscid:unknowns
 fn visit() { start_with(inviscid(here).pressure); }
 
-// The weights of lengths.
-#kernel flux_form_metric
-#import each_cell
+// The weights of lengths, and the pressure that viscosity needs to squeeze a unit of flux out of each cell.
+//
+// That pressure is from the stiffness of the cell's faces. The cell's own c would be far too little where it is
+// nearly empty but stiffer samples hold its faces, as in a crevice, and the solve would stall there.
+#kernel flux_form_scales
+#import each_cell stencil
 #read error_weight mobility stiffness
-#write metric:unknowns
+#write metric:unknowns resistance:scalar
 // A pressure counts as this share of the speed that it would cause over a cell. Only the flux is kept
 // from step to step, so the pressure matters less.
 const PRESSURE_WEIGHT = 0.1;
+// In open liquid this gives 0.6 of the exact 2α, since at a free surface the whole would be too much.
+const VISCOUS_SHARE = 0.9;
+
+// The sum of one over the diagonal of Bᵀ c B, on the cell's live faces.
+fn give() -> f32 {
+    let k = mobility_star().face;
+    let c = stiffness_star();
+    let e = edges_round_faces(c.edge);
+    let far = vec3f(stiffness(near(Y + Z)).edge.x, stiffness(near(Z + X)).edge.y, stiffness(near(X + Y)).edge.z);
+    let below = c.cell.c + c.cell.below + e.a + e.b + e.c + e.d;
+    let above = c.cell.c + c.cell.above + far.yzx + far.zxy
+        + vec3f(c.edge.xp.y + c.edge.xp.z, c.edge.yp.x + c.edge.yp.z, c.edge.zp.x + c.edge.zp.y);
+    return sum3(vec3f(k.c > vec3f(0.0)) / below + vec3f(upper(k) > vec3f(0.0)) / above);
+}
 
 fn visit() {
+    var resistance = 0.0;
+    if stiffness(here).cell > 0.0 { resistance = VISCOUS_SHARE / max(give(), 1e-20); }
+    set_resistance(here, resistance);
     let weight = error_weight(here);
     set_metric(here, Unknowns(weight.face, weight.cell * (PRESSURE_WEIGHT / (mobility(here).density + stiffness(here).cell))));
 }
@@ -71,14 +91,14 @@ fn projected() -> vec3f {
 #import projected
 fn visit() { set_out(here, Unknowns(projected(), x(here).pressure + potential(here).value)); }
 
-// With φ from the pressure cycle, M⁻¹ r = (w − K ∇φ, φ + θ c b).
+// With φ from the pressure cycle, M⁻¹ r = (w − K ∇φ, φ + resistance × b).
 #kernel flux_form_project
 #import projected
-#read stiffness
-// θ. A whole c would be exact in open liquid, but up to three times too much at a free surface.
-const VISCOUS_SHARE = 0.5;
-
-fn visit() { set_out(here, Unknowns(projected(), potential(here).value + VISCOUS_SHARE * stiffness(here).cell * potential(here).rhs)); }
+#read resistance:scalar
+fn visit() {
+    let own = potential(here);
+    set_out(here, Unknowns(projected(), own.value + resistance(here) * own.rhs));
+}
 
 #kernel flux_form_stresses
 #import each_cell stencil deviator

@@ -11,8 +11,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     if half >= 2u * level.count { return; }
     var cells = vec4u(0u);
     var links = vec4u(0u);
+    enter_tile(half / 2u);
     for (var bit = 0u; bit < 32u; bit++) {
-        if !enter(half / 2u, half % 2u * 32u + bit) { continue; }
+        if !move_to(half % 2u * 32u + bit) { continue; }
         let f = flags_star();
         let live_below = (vec3u(u32(f.live_faces.c)) & vec3u(1, 2, 4)) != vec3u(0u);
         let live_above = (vec3u(f.live_faces.above) & vec3u(1, 2, 4)) != vec3u(0u);

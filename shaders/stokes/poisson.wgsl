@@ -10,10 +10,9 @@
 #part poisson_step
 #import tiles
 #read conductance
-// One over the roots of the Chebyshev polynomial of degree 2 on [0.4, 2]. The first step of each
-// pair is taken by the kernel that starts it.
-const FIRST_WEIGHT = 0.566;
-const SECOND_WEIGHT = 1.577;
+// A cycle takes one Jacobi step on its way down and two on its way up. Their weights are about one over the
+// roots of the Chebyshev polynomial of degree 3 on [0.4, 2], which is the rough part of the spectrum.
+const WEIGHTS = vec3f(0.9, 0.566, 1.577);
 
 // Starts a cycle on the right-hand side `b`, with its first smoothing step.
 #part poisson_start
@@ -23,24 +22,8 @@ fn begin_poisson(b: f32) {
     let k = conductance_star();
     let diagonal = k.c.leak + sum3(k.face.c + upper(k.face));
     var first = Potential();
-    if diagonal > 0.0 { first = Potential(FIRST_WEIGHT * b / diagonal, b, 1.0 / diagonal); }
+    if diagonal > 0.0 { first = Potential(WEIGHTS[0] * b / diagonal, b, 1.0 / diagonal); }
     set_potential(here, first);
-}
-
-// The K that the cycle and the projection use. A face with almost no mass is still held by the stresses of the
-// cells beside it. With its own K it would tie them so tightly that smoothing could not move the pair.
-#kernel poisson_mobility
-#import each_cell
-#read mobility stiffness
-#write out:mobility
-// Those stresses count as mass, up to this share of a full face's.
-const MOST_ADDED_MASS = 0.5;
-
-fn visit() {
-    let own = mobility(here);
-    let c = stiffness_star().cell;
-    let least_mass = min(c.c + c.below, vec3f(MOST_ADDED_MASS * own.density));
-    set_out(here, Mobility(min(own.face, 1.0 / max(least_mass, vec3f(1e-20))), own.density));
 }
 
 #kernel poisson_finest
@@ -92,23 +75,50 @@ fn smoothed(p: Potential, below: vec3f, above: vec3f, weight: f32) -> Potential 
 #write out:potential
 fn visit() {
     let p = potential_star();
-    set_out(here, smoothed(p.c, p.value.below, p.value.above, SECOND_WEIGHT));
+    set_out(here, smoothed(p.c, p.value.below, p.value.above, WEIGHTS[2]));
 }
 
-#kernel poisson_residual
-#import each_cell poisson_smoother
-#write out:scalar
-fn visit() {
-    let p = potential_star();
-    set_out(here, residual(p.c, p.value.below, p.value.above));
-}
-
+// The right-hand side is the sum of the children's residuals. What flows between two children cancels in that.
 #kernel poisson_restrict
 #import each_cell other_level poisson_start
-#read fine:scalar
-fn layer_sum(c: vec3i) -> f32 { return fine(other_at(c)) + fine(other_at(c + X)) + fine(other_at(c + Y)) + fine(other_at(c + X + Y)); }
+#read fine:potential fine_conductance:conductance
+var<private> first_child: u32;
+var<private> beyond: array<vec3u, 2>;
 
-fn visit() { begin_poisson(layer_sum(2 * cell) + select(0.0, layer_sum(2 * cell + Z), DIM == 3)); }
+// The cell at `offset` from the first child, given that it is `inset` from one at `start` in the same tile.
+fn locate(start: u32, inset: vec3i, offset: vec3i) -> u32 {
+    if PERIODIC { return other_at(2 * cell + offset); }
+    return start + within_slot(0u, inset);
+}
+
+// What flows into the child at `offset` from its neighbour along `axis` that has another parent.
+fn inflow(offset: vec3i, axis: vec3i, own: f32, k: vec3f) -> f32 {
+    let side = dot(offset, axis);
+    let next = locate(dot(beyond[side], vec3u(axis)), offset - side * axis, offset + (2 * side - 1) * axis);
+    var face = k;
+    if side == 1 { face = fine_conductance(next).face; }
+    return dot(face, vec3f(axis)) * (fine(next).value - own);
+}
+
+fn child_residual(offset: vec3i) -> f32 {
+    let at = locate(first_child, offset, offset);
+    let p = fine(at);
+    let k = fine_conductance(at);
+    var r = p.rhs - k.leak * p.value + inflow(offset, X, p.value, k.face) + inflow(offset, Y, p.value, k.face);
+    if DIM == 3 { r += inflow(offset, Z, p.value, k.face); }
+    return r;
+}
+
+fn layer_sum(z: vec3i) -> f32 { return child_residual(z) + child_residual(z + X) + child_residual(z + Y) + child_residual(z + X + Y); }
+fn fine_cells(step: i32) -> vec3u { return vec3u(other_at(2 * cell + step * X), other_at(2 * cell + step * Y), other_at(2 * cell + step * Z)); }
+
+fn visit() {
+    first_child = other_at(2 * cell);
+    beyond = array(fine_cells(-1), fine_cells(2));
+    var b = layer_sum(vec3i(0));
+    if DIM == 3 { b += layer_sum(Z); }
+    begin_poisson(b);
+}
 
 // Adds the coarse correction, and smooths.
 #kernel poisson_prolong
@@ -128,5 +138,5 @@ fn visit() {
     let above = p.value.above + select(vec3f(own), next, is_odd);
     var corrected = p.c;
     corrected.value += select(0.0, own, p.c.inverse_diagonal > 0.0);
-    set_out(here, smoothed(corrected, below, above, FIRST_WEIGHT));
+    set_out(here, smoothed(corrected, below, above, WEIGHTS[1]));
 }

@@ -42,7 +42,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     var own = nothing();
     let end = min((group.x + 1u) * level.tiles_per_partial, level.count);
     for (var number = group.x * level.tiles_per_partial; number < end; number++) {
-        if enter(number, index) { own = combine(own, visit()); }
+        enter_tile(number);
+        if move_to(index) { own = combine(own, visit()); }
     }
     let total = gather(own, index);
     if index == 0u { partials[row * level.partial_count + group.x] = total; }

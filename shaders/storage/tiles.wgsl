@@ -38,8 +38,9 @@ struct Cube { low: mat4x4f, high: mat4x4f, f: vec3f }
 var<private> cell: vec3i;
 var<private> inset: vec3i;
 var<private> here: u32;
-// The tile's place in the list, and its own and its neighbours' slots.
+// The tile's place in the list, its corner, and its own and its neighbours' slots.
 var<private> tile_number: u32;
+var<private> first_cell: vec3i;
 var<private> slot: u32;
 var<private> slots_below: vec3u;
 var<private> slots_above: vec3u;
@@ -77,19 +78,23 @@ fn near(offset: vec3i) -> u32 {
     return within_slot(select(slot, beyond, any(vec3u(to) >= vec3u(SIDE))), to);
 }
 
-// Moves to a cell of a listed tile. False for the spare cells past a periodic side.
-fn enter(number: u32, index: u32) -> bool {
+// Moves to another cell of the same tile. False for the spare cells past a periodic side.
+fn move_to(index: u32) -> bool {
+    here = slot * 64u + index;
+    inset = vec3i(vec3u(index, index >> BITS, index >> (2u * BITS))) & vec3i(SIDE - 1);
+    cell = first_cell + inset;
+    return !PERIODIC || all((cell < level.period.xyz) | (level.period.xyz == vec3i(0)));
+}
+
+fn enter_tile(number: u32) {
     let entry = list[number];
     let tile = vec3i(vec3u(entry.y & 2047u, (entry.y >> 11u) & 2047u, entry.y >> 22u)) - MARGIN;
     let size = level.tiles.xyz;
     tile_number = number;
+    first_cell = tile * SIDE;
     slot = entry.x;
-    here = slot * 64u + index;
-    inset = vec3i(vec3u(index, index >> BITS, index >> (2u * BITS))) & vec3i(SIDE - 1);
-    cell = tile * SIDE + inset;
     slots_below = vec3u(pages[page_of(tile - X, size)], pages[page_of(tile - Y, size)], pages[page_of(tile - Z, size)]);
     slots_above = vec3u(pages[page_of(tile + X, size)], pages[page_of(tile + Y, size)], pages[page_of(tile + Z, size)]);
-    return !PERIODIC || all((cell < level.period.xyz) | (level.period.xyz == vec3i(0)));
 }
 
 fn cell_centre() -> vec3f { return vec3f(cell) + 0.5 * AXES; }
@@ -108,11 +113,15 @@ fn rise(s: ScalarStar) -> vec3f { return s.above - s.below; }
 // The unit vector along axis `i`.
 fn axis_of(i: i32) -> vec3f { return vec3f(vec3i(0, 1, 2) == vec3i(i)); }
 
-// Calls `visit()` for every cell of the listed tiles.
+// Calls `visit()` for every cell of the listed tiles. A thread may visit several.
 #part each_cell
 #import tiles
-@compute @workgroup_size(64)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
+@compute @workgroup_size(THREADS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) first: u32) {
     let number = group_number(group);
-    if number < level.count && enter(number, index) { visit(); }
+    if number >= level.count { return; }
+    enter_tile(number);
+    for (var turn = 0u; turn < 64u; turn += THREADS) {
+        if move_to(first + turn) { visit(); }
+    }
 }

@@ -51,4 +51,6 @@ pub(crate) struct Timing {
     pub bytes_per_second: f64,
     /// Of a kernel that only copies the same fields.
     pub copy_bytes_per_second: f64,
+    /// The part of a step in which the host is not waiting for the GPU.
+    pub host_seconds: f64,
 }

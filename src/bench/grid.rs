@@ -74,5 +74,6 @@ fn time(trial: &Trial, scene: &str, overrides: &[&str], from: f64) -> Result<Rep
             [usize::from(from > 0.0)],
         bytes_per_second: (after.bytes_moved - before.bytes_moved) as f64 / seconds,
         copy_bytes_per_second: simulation.copy_rate()?,
+        host_seconds: mean(seconds - (after.waiting_seconds - before.waiting_seconds)),
     }))
 }

@@ -1,73 +1,9 @@
 //! Finding an adapter and opening it.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use super::compose::Source;
-use super::kernel::Kernel;
-
-const REMEDY: &str = "install your GPU's Vulkan driver, or a software one \
-                      (on Debian and Ubuntu: apt install mesa-vulkan-drivers)";
-
-/// Why a GPU could not be opened or used.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum GpuError {
-    /// No adapter at all.
-    #[error("no Vulkan, Metal or DX12 adapter was found; {REMEDY}")]
-    NoAdapter,
-    /// None with the name asked for.
-    #[error("no adapter's name contains `{wanted}`; choose from: {found}")]
-    NoSuchAdapter {
-        /// What was asked for.
-        wanted: String,
-        /// The names that there are.
-        found: String,
-    },
-    /// The work does not fit on the adapter.
-    #[error("{0}; lower domain.resolution, or choose a larger adapter with --adapter")]
-    TooLarge(String),
-    /// The driver refused something, or the device was lost.
-    #[error("the GPU failed: {0}")]
-    Device(String),
-}
-
-/// What an adapter calls itself.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct AdapterInfo {
-    /// The product name.
-    pub name: String,
-    /// `vulkan`, `metal` or `dx12`.
-    pub backend: String,
-    /// The driver's name and version.
-    pub driver: String,
-    /// Whether it runs on the CPU.
-    pub is_software: bool,
-}
-
-impl AdapterInfo {
-    fn of(adapter: &wgpu::Adapter) -> Self {
-        let info = adapter.get_info();
-        Self {
-            name: info.name,
-            backend: info.backend.to_string(),
-            driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
-            is_software: info.device_type == wgpu::DeviceType::Cpu,
-        }
-    }
-}
-
-/// An open device. Clones share it, and the kernels compiled for it.
-#[derive(Clone)]
-pub struct Gpu {
-    pub(super) device: wgpu::Device,
-    pub(super) queue: wgpu::Queue,
-    info: AdapterInfo,
-    kernels: Arc<Mutex<HashMap<String, Arc<Kernel>>>>,
-    /// The first error that the driver reported.
-    failure: Arc<Mutex<Option<GpuError>>>,
-}
+use super::device::{AdapterInfo, Gpu};
+use super::error::GpuError;
+use super::self_test;
+use super::tuning::Tuning;
 
 impl Gpu {
     /// The adapters on this machine, the preferred one first.
@@ -75,66 +11,48 @@ impl Gpu {
         ranked_adapters().iter().map(AdapterInfo::of).collect()
     }
 
-    /// Opens the preferred adapter, or the first whose name contains `name` in any letter case.
+    /// Opens the preferred adapter, or the one that `name` picks, and tests it.
+    ///
+    /// `name` is any part of an adapter's name, in any letter case. It may end with a back end, as in `rtx dx12`.
     pub fn open(name: Option<&str>) -> Result<Self, GpuError> {
         let adapters = ranked_adapters();
-        let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
-        let wanted = name.unwrap_or_default();
-        match names.iter().position(|name| name.to_lowercase().contains(&wanted.to_lowercase())) {
-            Some(index) => Self::connect(&adapters[index]),
-            None if names.is_empty() => Err(GpuError::NoAdapter),
-            None => Err(GpuError::NoSuchAdapter { wanted: wanted.into(), found: names.join(", ") }),
-        }
+        let infos = Vec::from_iter(adapters.iter().map(AdapterInfo::of));
+        let adapter = &adapters[choose(&infos, name.unwrap_or_default())?];
+        self_test::passed(Self::connect(adapter, Tuning::of(adapter))?)
     }
 
-    fn connect(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
-        // WebGPU's default limits, and timestamps only where they are offered.
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
-            ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| GpuError::Device(format!("{error}; try another --adapter")))?;
-        let failure = Arc::new(Mutex::new(None));
-        let (on_error, on_loss) = (failure.clone(), failure.clone());
-        device.on_uncaptured_error(Arc::new(move |error| {
-            lock(&on_error).get_or_insert(match error {
-                wgpu::Error::OutOfMemory { .. } => {
-                    GpuError::TooLarge("the GPU is out of memory".into())
-                }
-                other => GpuError::Device(other.to_string()),
-            });
-        }));
-        device.set_device_lost_callback(move |_, message| {
-            lock(&on_loss)
-                .get_or_insert(GpuError::Device(format!("the device was lost: {message}")));
-        });
-        Ok(Self { device, queue, info: AdapterInfo::of(adapter), kernels: Arc::default(), failure })
-    }
-
-    /// The adapter that was opened.
-    pub fn info(&self) -> &AdapterInfo {
-        &self.info
-    }
-
-    pub(super) fn compile(&self, name: &str, source: Source) -> Arc<Kernel> {
-        let mut kernels = lock(&self.kernels);
-        let entry = kernels.entry(source.code.clone());
-        entry.or_insert_with(|| Arc::new(Kernel::new(&self.device, name, source))).clone()
-    }
-
-    pub(super) fn status(&self) -> Result<(), GpuError> {
-        lock(&self.failure).clone().map_or(Ok(()), Err)
+    /// The preferred adapter, tuned as a real GPU is whatever it may be.
+    #[cfg(test)]
+    pub(crate) fn open_as_hardware() -> Self {
+        self_test::passed(Self::connect(&ranked_adapters()[0], Tuning::Hardware).unwrap()).unwrap()
     }
 }
 
+fn choose(adapters: &[AdapterInfo], wanted: &str) -> Result<usize, GpuError> {
+    let lower = wanted.to_lowercase();
+    let is_named = |adapter: &AdapterInfo, part: &str| adapter.name.to_lowercase().contains(part);
+    let has_backend = |adapter: &AdapterInfo| {
+        let part = lower.trim_end_matches(']').strip_suffix(&adapter.backend);
+        part.is_some_and(|part| is_named(adapter, part.trim_end_matches([' ', '['])))
+    };
+    let by_name = adapters.iter().position(|adapter| is_named(adapter, &lower));
+    by_name.or_else(|| adapters.iter().position(has_backend)).ok_or_else(|| match adapters {
+        [] => GpuError::NoAdapter,
+        _ => GpuError::NoSuchAdapter {
+            wanted: wanted.into(),
+            found: Vec::from_iter(adapters.iter().map(AdapterInfo::label)).join(", "),
+        },
+    })
+}
+
+/// Of a card's back ends DX12 comes last, since without DXC it has a slow compiler that rejects some valid code.
 fn ranked_adapters() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     descriptor.flags = wgpu::InstanceFlags::empty().with_env();
     let backends = descriptor.backends;
     let instance = wgpu::Instance::new(descriptor);
     let mut adapters = pollster::block_on(instance.enumerate_adapters(backends));
+    adapters.sort_by_key(|adapter| adapter.get_info().backend == wgpu::Backend::Dx12);
     adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
         wgpu::DeviceType::DiscreteGpu => 0,
         wgpu::DeviceType::IntegratedGpu => 1,
@@ -144,14 +62,25 @@ fn ranked_adapters() -> Vec<wgpu::Adapter> {
     adapters
 }
 
-/// Locks state that stays sound even if another thread panicked while holding it.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 #[cfg(test)]
 mod tests {
-    use crate::{Gpu, Scene, Simulation};
+    use super::*;
+    use crate::{Scene, Simulation};
+
+    #[test]
+    fn a_name_may_end_with_a_back_end() {
+        let cards = [("Acme RTX 9", "vulkan"), ("Acme RTX 9", "dx12"), ("Bare Metal", "dx12")];
+        let adapters = cards.map(|(name, backend)| AdapterInfo {
+            name: name.into(),
+            backend: backend.into(),
+            driver: String::new(),
+            is_software: false,
+        });
+        let names = ["", "rtx", "RTX DX12", "dx12", "Acme RTX 9 [dx12]", "metal", "bare dx12"];
+        assert_eq!(names.map(|name| choose(&adapters, name).unwrap()), [0, 0, 1, 1, 1, 2, 2]);
+        let message = choose(&adapters, "bare vulkan").unwrap_err().to_string();
+        assert!(message.contains("Acme RTX 9 [dx12]"), "{message}");
+    }
 
     #[test]
     fn a_lost_device_is_an_error_and_not_a_panic() {

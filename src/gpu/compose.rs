@@ -9,23 +9,22 @@
 //! | `#read a b` | `a(at)`, and the packed `a_texel(at)`, for input fields |
 //! | `#write a b` | `set_a(at, value)`, for output fields, which are returned in this order |
 //! | `#uniform a: T`, `#table a: T`, `#storage a: T` | a uniform, read-only or writable buffer |
+//! | `#long` | a thread for each element, since its loops may be long |
 //!
 //! A field is packed as the `#field` of its own name, or as `b` if it is written `a:b`. With neither it
-//! is a plain `vec4f`.
+//! is a plain `vec4f`. Every kernel has `THREADS`, the number of threads that should share 64 elements.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::packing::Packing;
 use super::texture;
-
-/// WebGPU's default limit on storage textures in a kernel.
-const STORAGE_TEXTURES: usize = 4;
+use super::tuning::{MOST_FIELDS, Tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Access {
     Write,
-    /// Read as a storage texture, which lavapipe does three times as fast as a sampled one.
+    /// Read as a storage texture.
     Read,
     Sample,
     Uniform,
@@ -56,6 +55,7 @@ pub(crate) struct Input<'a> {
 #[derive(Clone, Default)]
 struct Section {
     is_kernel: bool,
+    is_long: bool,
     imports: Vec<String>,
     bindings: Vec<Binding>,
     code: String,
@@ -125,17 +125,21 @@ impl Library {
         self.sections.iter().filter(|(_, section)| section.is_kernel).map(|(name, _)| name.as_str())
     }
 
-    pub fn compose(&self, kernel: &str) -> Source {
-        let Source { mut code, mut bindings } = self.gather(kernel);
-        let writes = bindings.iter().filter(|b| b.access == Access::Write).count();
-        let reads = bindings.iter_mut().filter(|b| b.access == Access::Sample);
-        reads.take(STORAGE_TEXTURES - writes).for_each(|binding| binding.access = Access::Read);
+    pub fn compose(&self, kernel: &str, tuning: Tuning) -> Source {
+        let Section { mut code, mut bindings, is_long, .. } = self.gather(kernel);
+        let fields = bindings.iter().filter(|binding| binding.is_field()).count();
+        assert!(fields <= MOST_FIELDS as usize, "{kernel} binds too many fields");
+        if tuning == Tuning::Software {
+            let reads = bindings.iter_mut().filter(|b| b.access == Access::Sample);
+            reads.for_each(|binding| binding.access = Access::Read);
+        }
 
         let reads = bindings.iter().filter(|b| matches!(b.access, Access::Read | Access::Sample));
         let inputs: Vec<Input> =
             reads.map(|b| Input { name: &b.name, packing: self.packing_of(b) }).collect();
         code += &(self.readers)(&code, &inputs);
-        code += &texture::wgsl();
+        code += &texture::wgsl(tuning);
+        let _ = writeln!(code, "const THREADS = {}u;", tuning.threads(is_long));
         for (index, binding) in bindings.iter().enumerate() {
             let declaration = binding.declaration(self.packing_of(binding));
             let _ = writeln!(code, "@group(0) @binding({index}) {declaration}");
@@ -144,9 +148,9 @@ impl Library {
     }
 
     /// The kernel with all that it imports.
-    fn gather(&self, kernel: &str) -> Source {
+    fn gather(&self, kernel: &str) -> Section {
         let mut names = vec![kernel.to_owned()];
-        let mut source = Source { code: String::new(), bindings: Vec::new() };
+        let mut source = Section::default();
         let mut next = 0;
         while let Some(name) = names.get(next) {
             let section =
@@ -166,6 +170,7 @@ impl Library {
                 }
             }
             source.code += &section.code;
+            source.is_long |= section.is_long;
             next += 1;
         }
         source
@@ -191,6 +196,7 @@ impl Section {
         let buffer = |access| rest.split_once(": ").map(|pair| binding(pair, access));
         match directive {
             "#import" => self.imports.extend(rest.split_whitespace().map(String::from)),
+            "#long" => self.is_long = true,
             "#read" => self.bindings.extend(fields(Access::Sample)),
             "#write" => self.bindings.extend(fields(Access::Write)),
             "#uniform" => self.bindings.extend(buffer(Access::Uniform)),

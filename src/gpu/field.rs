@@ -5,12 +5,14 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::adapter::{Gpu, GpuError, lock};
-use super::texture::{FORMAT, MAX_ROWS, ROW_BYTES, WIDTH};
+use super::device::{Gpu, lock};
+use super::error::GpuError;
+use super::resource::Resource;
+use super::texture::{self, FORMAT, GRAIN, TEXEL_BYTES};
 
 #[derive(Default)]
 struct Shelf {
-    rows: u32,
+    length: usize,
     views: Vec<wgpu::TextureView>,
     free: Vec<usize>,
 }
@@ -30,38 +32,37 @@ struct Loan {
 }
 
 impl Pool {
-    pub const MAX_LENGTH: usize = (WIDTH * MAX_ROWS) as usize;
+    pub const MAX_LENGTH: usize = texture::MAX_LENGTH;
 
     /// The bytes of one field in a pool that has just grown to hold `length` elements.
     pub fn field_bytes(length: usize) -> u64 {
-        u64::from(rows_with_room(length)) * u64::from(ROW_BYTES)
+        with_room(length).next_multiple_of(GRAIN) as u64 * u64::from(TEXEL_BYTES)
     }
 
-    /// Makes every field at least `length` long. If that takes new textures, it returns the old and
-    /// the new one of each field on loan.
+    /// Makes every field at least `length` long. If that takes new textures, it returns each old one,
+    /// with the new one if the field is on loan.
     pub(super) fn grow(
         &self,
         gpu: &Gpu,
         length: usize,
-    ) -> Result<Option<Vec<[wgpu::Texture; 2]>>, GpuError> {
+    ) -> Result<Vec<(wgpu::TextureView, Option<wgpu::Texture>)>, GpuError> {
         if length > Self::MAX_LENGTH {
             let message =
                 format!("the liquid needs over {} million cells", Self::MAX_LENGTH / 1_000_000);
             return Err(GpuError::TooLarge(message));
         }
         let shelf = &mut *lock(&self.0);
-        if length <= (shelf.rows * WIDTH) as usize {
-            return Ok(None);
+        if length <= shelf.length {
+            return Ok(Vec::new());
         }
-        shelf.rows = rows_with_room(length);
+        let size = texture::extent(gpu.tuning, with_room(length));
+        shelf.length = (size.width * size.height) as usize;
         let mut moves = Vec::new();
         for (index, view) in shelf.views.iter_mut().enumerate() {
-            let old = std::mem::replace(view, create(gpu, shelf.rows));
-            if !shelf.free.contains(&index) {
-                moves.push([old.texture().clone(), view.texture().clone()]);
-            }
+            let old = std::mem::replace(view, create(gpu, shelf.length));
+            moves.push((old, (!shelf.free.contains(&index)).then(|| view.texture().clone())));
         }
-        Ok(Some(moves))
+        Ok(moves)
     }
 
     /// A field, holding whatever its last user left in it.
@@ -78,7 +79,7 @@ impl Pool {
     /// A field of zeros that has had no other user.
     pub fn take_new(&self, gpu: &Gpu) -> Field {
         let shelf = &mut *lock(&self.0);
-        shelf.views.push(create(gpu, shelf.rows.max(1)));
+        shelf.views.push(create(gpu, shelf.length));
         self.lend(shelf.views.len() - 1)
     }
 
@@ -88,25 +89,25 @@ impl Pool {
 
     /// The length of every field.
     pub fn length(&self) -> usize {
-        (lock(&self.0).rows * WIDTH) as usize
+        lock(&self.0).length
     }
 
     pub fn bytes(&self) -> u64 {
         let shelf = lock(&self.0);
-        shelf.views.len() as u64 * u64::from(shelf.rows) * u64::from(ROW_BYTES)
+        (shelf.views.len() * shelf.length) as u64 * u64::from(TEXEL_BYTES)
     }
 }
 
 /// An eighth to spare, so that a growing liquid does not reallocate every step.
-fn rows_with_room(length: usize) -> u32 {
-    ((length + length / 8).div_ceil(WIDTH as usize) as u32).min(MAX_ROWS)
+fn with_room(length: usize) -> usize {
+    (length + length / 8).min(Pool::MAX_LENGTH)
 }
 
-fn create(gpu: &Gpu, rows: u32) -> wgpu::TextureView {
+fn create(gpu: &Gpu, length: usize) -> wgpu::TextureView {
     use wgpu::TextureUsages as Usage;
     let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
         label: Some("field"),
-        size: wgpu::Extent3d { width: WIDTH, height: rows, depth_or_array_layers: 1 },
+        size: texture::extent(gpu.tuning, length),
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
@@ -119,6 +120,10 @@ fn create(gpu: &Gpu, rows: u32) -> wgpu::TextureView {
 }
 
 impl Field {
+    pub fn resource(&self) -> Resource {
+        Resource::Field(self.view())
+    }
+
     pub(super) fn view(&self) -> wgpu::TextureView {
         lock(&self.0.pool.0).views[self.0.index].clone()
     }

@@ -1,11 +1,12 @@
 //! A compiled kernel.
 
 use super::compose::{Access, Binding, Source};
+use super::resource::Resource;
 use super::texture::FORMAT;
 
 pub(super) struct Kernel {
     pub pipeline: wgpu::ComputePipeline,
-    pub layout: wgpu::BindGroupLayout,
+    layout: wgpu::BindGroupLayout,
     pub bindings: Vec<Binding>,
 }
 
@@ -47,6 +48,30 @@ impl Kernel {
             cache: None,
         });
         Self { pipeline, layout, bindings: source.bindings }
+    }
+
+    /// `resources` are in the order of the bindings.
+    pub fn bind_group(&self, device: &wgpu::Device, resources: &[Resource]) -> wgpu::BindGroup {
+        let entries = (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry {
+            binding,
+            resource: match resource {
+                Resource::Field(view) => wgpu::BindingResource::TextureView(view),
+                Resource::Buffer(buffer) => buffer.as_entire_binding(),
+            },
+        });
+        let (layout, entries) = (&self.layout, &Vec::from_iter(entries));
+        device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries })
+    }
+
+    /// The fields among `resources`, and how each is used.
+    pub fn fields<'a>(
+        &'a self,
+        resources: &'a [Resource],
+    ) -> impl Iterator<Item = (&'a wgpu::TextureView, Access)> {
+        resources.iter().zip(&self.bindings).filter_map(|(resource, binding)| match resource {
+            Resource::Field(view) => Some((view, binding.access)),
+            Resource::Buffer(_) => None,
+        })
     }
 }
 

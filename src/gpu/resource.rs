@@ -1,7 +1,5 @@
 //! What kernels bind.
 
-use super::field::Field;
-
 #[derive(Clone)]
 pub(crate) struct Buffer(pub(super) wgpu::Buffer);
 
@@ -10,12 +8,6 @@ pub(crate) struct Buffer(pub(super) wgpu::Buffer);
 pub(crate) enum Resource {
     Field(wgpu::TextureView),
     Buffer(wgpu::Buffer),
-}
-
-impl Field {
-    pub fn resource(&self) -> Resource {
-        Resource::Field(self.view())
-    }
 }
 
 impl Buffer {

@@ -1,23 +1,53 @@
 //! How flat arrays, of elements and of workgroups, are folded into two dimensions.
+//!
+//! Each 64 elements make a block of texels, and the blocks fill a texture row by row.
+
+use super::tuning::Tuning;
 
 /// One element of a field.
 pub(crate) type Texel = [f32; 4];
 
 pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
-/// Elements in a row of a texture.
-pub(super) const WIDTH: u32 = 4096;
-pub(super) const ROW_BYTES: u32 = WIDTH * 16;
-/// WebGPU's default limit.
-pub(super) const MAX_ROWS: u32 = 8192;
+pub(super) const TEXEL_BYTES: u32 = size_of::<Texel>() as u32;
+/// The widest texture, and the tallest, which is WebGPU's default limit.
+const WIDTH: u32 = 4096;
+const MAX_ROWS: u32 = 8192;
+pub(super) const MAX_LENGTH: usize = (WIDTH * MAX_ROWS) as usize;
+const BLOCK: u32 = 64;
+/// A field's length is a multiple of this, so that its rows are aligned for copying.
+pub(super) const GRAIN: usize = 4096;
 /// Workgroups along x in a dispatch, where the limit is 65,535. More go along y.
 pub(super) const GROUPS_PER_ROW: u32 = 32768;
 
+/// The corner of a texture that holds its first `length` elements.
+pub(super) fn extent(tuning: Tuning, length: usize) -> wgpu::Extent3d {
+    let blocks = length.max(1).next_multiple_of(GRAIN) as u32 / BLOCK;
+    let across = blocks * tuning.block_width();
+    let height = across.div_ceil(WIDTH) * (BLOCK / tuning.block_width());
+    wgpu::Extent3d { width: across.min(WIDTH), height, depth_or_array_layers: 1 }
+}
+
+/// Where element `at` lies among the texels of an [`extent`] of this `width`, counted row by row.
+pub(super) fn position(tuning: Tuning, width: u32, at: usize) -> usize {
+    let (side, at) = (tuning.block_width(), at as u32);
+    let (across, within) = (at / BLOCK * side, at % BLOCK);
+    let row = across / WIDTH * (BLOCK / side) + (within >> side.ilog2());
+    (row * width + across % WIDTH + (within & (side - 1))) as usize
+}
+
 /// What every kernel is given to undo the folding.
-pub(super) fn wgsl() -> String {
+pub(super) fn wgsl(tuning: Tuning) -> String {
+    let side = tuning.block_width();
+    let (rows, per_row) = (BLOCK / side, WIDTH / side * BLOCK);
+    let texel = if rows == 1 {
+        format!("at % {WIDTH}u, at / {WIDTH}u")
+    } else {
+        format!(
+            "at % {per_row}u / {BLOCK}u * {side}u + at % {side}u, at / {per_row}u * {rows}u + at / {side}u % {rows}u"
+        )
+    };
     format!(
-        "fn texel(at: u32) -> vec2u {{ return vec2u(at & {}u, at >> {}u); }}\n\
-         fn group_number(group: vec3u) -> u32 {{ return group.y * {GROUPS_PER_ROW}u + group.x; }}\n",
-        WIDTH - 1,
-        WIDTH.ilog2()
+        "fn texel(at: u32) -> vec2u {{ return vec2u({texel}); }}\n\
+         fn group_number(group: vec3u) -> u32 {{ return group.y * {GROUPS_PER_ROW}u + group.x; }}\n"
     )
 }

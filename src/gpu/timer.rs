@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use super::adapter::Gpu;
+use super::device::Gpu;
 
 /// Passes that can be timed between two read-backs.
-const CAPACITY: u32 = 512;
+const CAPACITY: u32 = 1024;
 
-/// Uses timestamps where the adapter has them. Otherwise all the time up to a read-back counts
-/// towards the phase that asked for it.
+/// Uses timestamps where the adapter has them, and they run, which on macOS they may not. Otherwise all the
+/// time up to a read-back counts towards the phase that asked for it.
 pub(super) struct Timer {
     queries: Option<(wgpu::QuerySet, wgpu::Buffer)>,
     /// The phase of each pass since the last read-back.
@@ -65,7 +65,8 @@ impl Timer {
         for (phase, [begin, end]) in self.passes.iter().zip(stamps) {
             *self.seconds.entry(phase).or_default() += end.saturating_sub(*begin) as f64 * tick;
         }
-        if let (None, Some(phase)) = (&self.queries, self.passes.last()) {
+        let has_run = stamps.iter().any(|[begin, end]| end > begin);
+        if let Some(phase) = self.passes.last().filter(|_| !has_run) {
             *self.seconds.entry(phase).or_default() += self.first_pass.elapsed().as_secs_f64();
         }
         self.passes.clear();

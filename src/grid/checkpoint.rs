@@ -91,7 +91,7 @@ impl Simulation {
                         .for_each(|(lane, &bytes)| *lane = f32::from_le_bytes(bytes));
                 }
             }
-            band.engine().upload(field, texels);
+            band.engine().upload(field, &texels);
         }
         if let Some((name, _)) = saved.quantities.pop_first() {
             return Err(RestoreError::Unknown(name));

@@ -27,6 +27,15 @@ uniform! {
     }
 }
 
+uniform! {
+    /// How much of each of the eight to add to a vector, and what to multiply the sum by.
+    struct Amounts {
+        first: [f32; 4],
+        last: [f32; 4],
+        scale: [f32; 4],
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Sweep {
     Final,
@@ -38,8 +47,8 @@ enum Sweep {
 pub(super) struct Workspace {
     arnoldi: Buffer,
     amounts: Buffer,
-    /// Never written, and so zero. They are bound in place of missing vectors.
-    spares: [Field; 2],
+    /// Never written, and so zero. It is bound in place of missing vectors.
+    spare: Field,
 }
 
 impl Workspace {
@@ -47,8 +56,8 @@ impl Workspace {
         let engine = tiles.engine();
         Self {
             arnoldi: engine.buffer::<Row>(MAX_BASIS + 1),
-            amounts: engine.buffer::<[f32; 8]>(1),
-            spares: [(); 2].map(|()| tiles.pool.take_new(engine.gpu())),
+            amounts: engine.buffer::<Amounts>(1),
+            spare: tiles.pool.take_new(engine.gpu()),
         }
     }
 }
@@ -98,12 +107,8 @@ impl<'a> Basis<'a> {
             is_last: (sweep == Sweep::Final && group == 0).into(),
         };
         let index = self.tiles.engine().constant(index);
-        // One field cannot be bound both as a storage texture, as the first two may be, and as a sampled one.
         let vector = |place: usize| {
-            self.vectors
-                .get(8 * group + place)
-                .unwrap_or(&self.workspace.spares[usize::from(place < 2)])
-                .resource()
+            self.vectors.get(8 * group + place).unwrap_or(&self.workspace.spare).resource()
         };
         let Workspace { arnoldi, amounts, .. } = self.workspace;
         let rest = bind![t, index, arnoldi, amounts, metric = self.metric].clone();
@@ -131,7 +136,7 @@ impl<'a> Basis<'a> {
                 let bindings = self.bindings(&t, group, sweep);
                 let [] = tiles.reduce("gmres_products", 0, &bindings);
                 tiles.finish("gmres_record_products", &bindings);
-                [t] = tiles.reduce("gmres_subtract", 0, &bindings);
+                [t] = tiles.reduce("gmres_combine", 0, &bindings);
             }
         }
         self.append(t);
@@ -182,8 +187,10 @@ impl<'a> Basis<'a> {
                     .filter(|_| self.lengths[j] > 0.0)
                     .map_or(0.0, |y| y / self.lengths[j])
             };
-            let amounts: [f32; 8] = std::array::from_fn(|index| amount(8 * group + index) as f32);
-            tiles.engine().write(&self.workspace.amounts, 0, &amounts);
+            let [first, last] =
+                [0, 4].map(|j| [0, 1, 2, 3].map(|i| amount(8 * group + j + i) as f32));
+            let amounts = Amounts { first, last, scale: [1.0; 4] };
+            tiles.engine().write(&self.workspace.amounts, 0, &[amounts]);
             let [sum] = tiles.reduce("gmres_combine", 0, &self.bindings(t, group, Sweep::Final));
             sum
         };

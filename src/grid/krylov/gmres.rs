@@ -16,7 +16,7 @@ const FIELD_BYTES_PER_TILE: usize = 2048;
 /// Single precision cannot be trusted to shrink a residual further than this without a restart.
 const LEAST_REDUCTION: f64 = 1e-5;
 /// Each look at the error is a round trip. This many iterations go before the first look of a run, and
-/// at least the second number before any other.
+/// at least the second number before the first look of any other solve.
 const FIRST_BATCH: u32 = 4;
 const LEAST_BATCH: usize = 2;
 /// A solution's greatest speed is not measured again once its error is under this share of it.
@@ -27,7 +27,7 @@ const LEAST_RATE: f64 = 0.05;
 
 pub(crate) struct Gmres {
     workspace: Workspace,
-    /// How many iterations the last solve needed. That many are run before the first look.
+    /// How many iterations the next solve should need at least. That many are run before the first look.
     pub expected_iterations: u32,
 }
 
@@ -70,7 +70,9 @@ impl Gmres {
         }
         let last_miss = errors.iter().rposition(|&error| error > stopping.allowed(speed));
         let needed = last_miss.map_or(1, |last| last + 2);
-        self.expected_iterations = needed.max(LEAST_BATCH) as u32;
+        // A look costs less than an iteration, so this errs low, and one hard solve raises it only a little.
+        let most = 3 * self.expected_iterations as usize / 2;
+        self.expected_iterations = (needed - needed / 6).min(most).max(LEAST_BATCH) as u32;
         Ok((x, Convergence { iterations, needed_iterations: needed as u32, residual }))
     }
 
@@ -91,7 +93,7 @@ impl Gmres {
         } else {
             LEAST_BATCH
         };
-        let (mut small, mut margin) = (None, 0);
+        let mut small = None;
         loop {
             for _ in 0..batch.min(left) {
                 basis.extend(operator.image(basis.newest()));
@@ -120,9 +122,11 @@ impl Gmres {
                 }
             }
             let target = if error > hoped { hoped } else { stopping.allowed(progress.speed) };
-            // Each look is a round trip, so a forecast that has fallen short is made more generous.
-            batch = iterations_left(&progress.errors, target) + margin;
-            margin = batch.max(3 * progress.errors.len() / 4).max(LEAST_BATCH);
+            batch = if operator.waits_for_host() {
+                1
+            } else {
+                iterations_left(&progress.errors, target)
+            };
         }
     }
 }

@@ -24,6 +24,11 @@ pub(crate) trait General: Operator<Vector = Field> {
 
     /// Whether a basis needs two sweeps of Gram-Schmidt from its very start.
     fn is_ill_conditioned(&self) -> bool;
+
+    /// Whether each image takes a round trip, so that a look at the error after it holds nothing up.
+    fn waits_for_host(&self) -> bool {
+        false
+    }
 }
 
 /// For conjugate gradients, where `A` and `M` are symmetric and positive definite. The operator does the

@@ -22,6 +22,8 @@ pub(super) struct FluxForm<'a> {
     alpha: f64,
     viscous: ViscousCycle<'a>,
     poisson: PoissonCycle<'a>,
+    metric: Field,
+    resistance: Field,
 }
 
 impl<'a> FluxForm<'a> {
@@ -32,7 +34,12 @@ impl<'a> FluxForm<'a> {
         alpha: f64,
         is_slender: bool,
     ) -> Result<Self, GpuError> {
+        let Weights { error_weight, mobility, stiffness, .. } = problem.weights;
+        let [metric, resistance] =
+            levels.finest().run("flux_form_scales", bind![error_weight, mobility, stiffness]);
         Ok(Self {
+            metric,
+            resistance,
             tiles: levels.finest(),
             problem,
             alpha,
@@ -68,8 +75,10 @@ impl<'a> FluxForm<'a> {
         let Problem { predicted, sources, .. } = self.problem;
         (0..INVISCID_CYCLES).fold(predicted.clone(), |x, _| {
             let potential = self.potential(&x, sources);
-            self.tiles
-                .map("flux_form_inviscid", bind![potential, x, mobility = self.poisson.mobility])
+            self.tiles.map(
+                "flux_form_inviscid",
+                bind![potential, x, mobility = self.problem.weights.mobility],
+            )
         })
     }
 
@@ -81,10 +90,10 @@ impl<'a> FluxForm<'a> {
 
     /// `M⁻¹ rhs`, given the `first` smoothing step.
     fn precondition(&self, [rhs, first]: [Field; 2]) -> Field {
-        let (mobility, stiffness) = (&self.poisson.mobility, &self.problem.weights.stiffness);
+        let (mobility, resistance) = (&self.problem.weights.mobility, &self.resistance);
         let x = self.viscous.run(0, &rhs, first);
         let potential = self.potential(&x, &rhs);
-        self.tiles.map("flux_form_project", bind![potential, x, mobility, stiffness])
+        self.tiles.map("flux_form_project", bind![potential, x, mobility, resistance])
     }
 }
 
@@ -108,11 +117,14 @@ impl General for FluxForm<'_> {
     }
 
     fn metric(&self) -> Field {
-        let Weights { error_weight, mobility, stiffness, .. } = self.problem.weights;
-        self.tiles.map("flux_form_metric", bind![error_weight, mobility, stiffness])
+        self.metric.clone()
     }
 
     fn is_ill_conditioned(&self) -> bool {
         self.alpha > THICK
+    }
+
+    fn waits_for_host(&self) -> bool {
+        self.viscous.is_exact()
     }
 }

@@ -57,6 +57,11 @@ impl<'a> ViscousCycle<'a> {
         }
     }
 
+    /// Whether it has an exact coarse solve.
+    pub fn is_exact(&self) -> bool {
+        self.exact.is_some()
+    }
+
     /// `bindings`, with the coefficients of level `depth` and the first root.
     pub fn at(
         &self,

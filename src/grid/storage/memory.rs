@@ -19,9 +19,9 @@ pub(crate) fn check_layout(layout: &Layout) -> Result<(), GpuError> {
     Err(GpuError::TooLarge(format!("a grid of {x} × {y} × {z} cells is too large to index")))
 }
 
-/// A software adapter takes the host's memory, and the system would kill a process that overdraws.
+/// A software or integrated adapter takes the host's memory, and the system would kill a process that overdraws.
 pub(crate) fn check_room(gpu: &Gpu, pool: &Pool, length: usize) -> Result<(), GpuError> {
-    if !gpu.info().is_software || length <= pool.length() {
+    if !gpu.shares_memory || length <= pool.length() {
         return Ok(());
     }
     let needed = FIELDS * Pool::field_bytes(length);

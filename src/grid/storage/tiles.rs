@@ -7,7 +7,9 @@ use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
 use super::layout::{Layout, TILE_CELLS};
-use crate::gpu::{Bindings, Buffer, Engine, Field, GpuError, Pool, Resource, Texel, bind, uniform};
+use crate::gpu::{
+    Bindings, Buffer, Engine, Field, GpuError, Pool, Resource, Texel, Tuning, bind, uniform,
+};
 
 /// The most partial results in a reduction. One workgroup must be able to add them up quickly.
 const MAX_PARTIALS: usize = 2048;
@@ -193,9 +195,10 @@ impl Tiles {
         engine.make_room::<[u32; 2]>(&mut self.list_buffer, entries.len());
         engine.write(&self.list_buffer, 0, &entries);
 
-        let is_software = engine.gpu().info().is_software;
-        let least =
-            if is_software { SOFTWARE_TILES_PER_PARTIAL } else { HARDWARE_TILES_PER_PARTIAL };
+        let least = match engine.gpu().tuning {
+            Tuning::Hardware => HARDWARE_TILES_PER_PARTIAL,
+            Tuning::Software => SOFTWARE_TILES_PER_PARTIAL,
+        };
         let tiles_per_partial = list.len().div_ceil(MAX_PARTIALS).max(least);
         let partial_count = list.len().div_ceil(tiles_per_partial);
         engine.make_room::<Reduction>(&mut self.partials_buffer, partial_count * self.rows);
@@ -314,7 +317,7 @@ impl Tiles {
 
     pub fn upload(&self, texels: Vec<Texel>) -> Field {
         let field = self.pool.take(self.engine().gpu());
-        self.engine().upload(&field, texels);
+        self.engine().upload(&field, &texels);
         field
     }
 

@@ -3,6 +3,7 @@
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
+use crate::gpu::Tuning;
 use crate::grid::library::library;
 
 /// Uses every shape and every function, so that the generated WGSL is covered too.
@@ -34,7 +35,7 @@ fn every_kernel_translates_to_spirv_msl_and_hlsl() {
             library(&crate::examples::parse(text, &[]).unwrap().transient("test").unwrap());
         assert!(library.kernels().count() > 50);
         for kernel in library.kernels() {
-            let code = library.compose(kernel).code;
+            let code = library.compose(kernel, Tuning::Hardware).code;
             let module = naga::front::wgsl::parse_str(&code)
                 .unwrap_or_else(|error| panic!("{kernel}: {}", error.emit_to_string(&code)));
             let info = Validator::new(ValidationFlags::all(), Capabilities::empty())

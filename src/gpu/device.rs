@@ -1,0 +1,144 @@
+//! An open device, and what it has reported.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+
+use super::compose::Source;
+use super::error::GpuError;
+use super::kernel::Kernel;
+use super::tuning::Tuning;
+
+/// What an adapter calls itself.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AdapterInfo {
+    /// The product name.
+    pub name: String,
+    /// `vulkan`, `metal` or `dx12`.
+    pub backend: String,
+    /// The driver's name and version.
+    pub driver: String,
+    /// Whether it runs on the CPU.
+    pub is_software: bool,
+}
+
+impl AdapterInfo {
+    pub(super) fn of(adapter: &wgpu::Adapter) -> Self {
+        let info = adapter.get_info();
+        Self {
+            name: info.name,
+            backend: info.backend.to_string(),
+            driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+            is_software: info.device_type == wgpu::DeviceType::Cpu,
+        }
+    }
+
+    /// Tells apart two back ends of one card.
+    pub(super) fn label(&self) -> String {
+        format!("{} [{}]", self.name, self.backend)
+    }
+}
+
+/// An open device. Clones share it, and the kernels compiled for it.
+#[derive(Clone)]
+pub struct Gpu {
+    pub(super) device: wgpu::Device,
+    pub(super) queue: wgpu::Queue,
+    pub(crate) tuning: Tuning,
+    /// Whether its memory is the host's, as on a software, integrated or Apple GPU.
+    pub(crate) shares_memory: bool,
+    info: AdapterInfo,
+    kernels: Arc<Mutex<HashMap<String, Arc<Kernel>>>>,
+    /// The first error that the driver reported.
+    failure: Arc<Mutex<Option<GpuError>>>,
+}
+
+impl Gpu {
+    pub(super) fn connect(adapter: &wgpu::Adapter, tuning: Tuning) -> Result<Self, GpuError> {
+        // Timestamps are taken only where they are offered.
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: tuning.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| GpuError::Device(format!("{error}; try another --adapter")))?;
+        let failure = Arc::new(Mutex::new(None));
+        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        device.on_uncaptured_error(Arc::new(move |error| {
+            lock(&on_error).get_or_insert(match error {
+                wgpu::Error::OutOfMemory { .. } => {
+                    GpuError::TooLarge("the GPU is out of memory".into())
+                }
+                other => GpuError::Device(other.to_string()),
+            });
+        }));
+        device.set_device_lost_callback(move |_, message| {
+            lock(&on_loss)
+                .get_or_insert(GpuError::Device(format!("the device was lost: {message}")));
+        });
+        let shares_memory = matches!(
+            adapter.get_info().device_type,
+            wgpu::DeviceType::Cpu | wgpu::DeviceType::IntegratedGpu
+        );
+        let (info, kernels) = (AdapterInfo::of(adapter), Arc::default());
+        Ok(Self { device, queue, tuning, shares_memory, info, kernels, failure })
+    }
+
+    /// The adapter that was opened.
+    pub fn info(&self) -> &AdapterInfo {
+        &self.info
+    }
+
+    pub(super) fn compile(&self, name: &str, source: Source) -> Arc<Kernel> {
+        let mut kernels = lock(&self.kernels);
+        let entry = kernels.entry(source.code.clone());
+        entry.or_insert_with(|| Arc::new(Kernel::new(&self.device, name, source))).clone()
+    }
+
+    pub(super) fn status(&self) -> Result<(), GpuError> {
+        lock(&self.failure).clone().map_or(Ok(()), Err)
+    }
+
+    /// Records `error`, unless there was an earlier one, and returns the first.
+    pub(super) fn fail(&self, error: GpuError) -> GpuError {
+        lock(&self.failure).get_or_insert(error).clone()
+    }
+
+    /// Waits for all that has been submitted.
+    pub(super) fn wait(&self) -> Result<(), GpuError> {
+        self.status()?;
+        // wgpu panics here if the driver says that the device is lost.
+        match quietly(|| self.device.poll(wgpu::PollType::wait_indefinitely())) {
+            Some(Ok(_)) => self.status(),
+            Some(Err(error)) => Err(self.fail(GpuError::Device(error.to_string()))),
+            None => Err(self.fail(GpuError::Device("the device was lost".into()))),
+        }
+    }
+}
+
+/// `None` if `work` panics, which is then not printed. Any other panic is reported as it was before.
+fn quietly<T>(work: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !IS_QUIET.get() {
+                report(panic);
+            }
+        }));
+    });
+    IS_QUIET.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    IS_QUIET.set(false);
+    outcome.ok()
+}
+
+/// Locks state that stays sound even if another thread panicked while holding it.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,38 @@
+//! What can go wrong with a GPU.
+
+const REMEDY: &str = "install your GPU's Vulkan driver, or a software one \
+                      (on Debian and Ubuntu: apt install mesa-vulkan-drivers)";
+
+/// Why a GPU could not be opened or used.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum GpuError {
+    /// No adapter at all.
+    #[error("no Vulkan, Metal or DX12 adapter was found; {REMEDY}")]
+    NoAdapter,
+    /// None with the name asked for.
+    #[error("no adapter's name contains `{wanted}`; choose from: {found}")]
+    NoSuchAdapter {
+        /// What was asked for.
+        wanted: String,
+        /// The names that there are.
+        found: String,
+    },
+    /// The work does not fit on the adapter.
+    #[error("{0}; lower domain.resolution, or choose a larger adapter with --adapter")]
+    TooLarge(String),
+    /// The driver refused something, or the device was lost.
+    #[error("the GPU failed: {0}")]
+    Device(String),
+    /// It got a known answer wrong.
+    #[error(
+        "the adapter {adapter} failed its self-test, so its results could not be trusted: {why}. \
+         Update its driver, or choose another with --adapter"
+    )]
+    SelfTest {
+        /// Its name and back end.
+        adapter: String,
+        /// What went wrong.
+        why: String,
+    },
+}
