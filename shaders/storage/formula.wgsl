@@ -1,6 +1,9 @@
 // Functions that a scene's formulas may use, where WGSL's own are missing or undefined.
 
 #part formula
+// A formula clears this when it leaves a function's domain. Metal's fast math need not give a NaN there.
+var<private> is_defined: bool;
+
 fn hypot(a: f32, b: f32) -> f32 { return length(vec2f(a, b)); }
 
 // Some drivers build tanh from exp, which overflows.

@@ -31,6 +31,29 @@ impl Report {
     }
 }
 
+/// Of `count` runs, at least one: a grid case's run with the median time, or each figure's median.
+pub(crate) fn median(
+    count: u32,
+    run: impl FnMut() -> Result<Report, CaseError>,
+) -> Result<Report, CaseError> {
+    let mut reports: Vec<Report> =
+        std::iter::repeat_with(run).take(count.max(1) as usize).collect::<Result<_, _>>()?;
+    let figure = |report: &Report, name: &str| match report {
+        Report::Grid(timing) => timing.seconds,
+        Report::Figures(figures) => figures.get(name).and_then(Value::as_f64).unwrap_or(f64::NAN),
+    };
+    let middle = reports.len() / 2;
+    let Report::Figures(first) = &reports[0] else {
+        reports.sort_by(|a, b| figure(a, "").total_cmp(&figure(b, "")));
+        return Ok(reports.swap_remove(middle));
+    };
+    Ok(Report::of(first.keys().map(|name| {
+        let mut values = Vec::from_iter(reports.iter().map(|report| figure(report, name)));
+        values.sort_by(f64::total_cmp);
+        (name, values[middle])
+    })))
+}
+
 /// Times, counts and rates are means over the timed steps.
 #[derive(Serialize)]
 pub(crate) struct Timing {
@@ -53,4 +76,17 @@ pub(crate) struct Timing {
     pub copy_bytes_per_second: f64,
     /// The part of a step in which the host is not waiting for the GPU.
     pub host_seconds: f64,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_figure_has_its_own_median() {
+        let mut runs = [[3.0, 10.0], [1.0, 20.0], [2.0, 90.0]].into_iter();
+        let report = median(3, || Ok(Report::of(["a", "b"].into_iter().zip(runs.next().unwrap()))));
+        let expected = serde_json::json!({ "a": 2.0, "b": 20.0 });
+        assert_eq!(serde_json::to_value(report.unwrap()).unwrap(), expected);
+    }
 }

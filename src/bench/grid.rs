@@ -16,6 +16,7 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "thick", time: |trial| time(trial, "slump", &[THICK], 0.0) },
     Case { name: "pool", time: |trial| time(trial, "slump", &[POOL], 0.0) },
     Case { name: "dam-break", time: |trial| time(trial, "slump", &DAM, 0.15) },
+    Case { name: "coiling", time: |trial| time(trial, "coiling", &[], 3.0) },
 ];
 
 /// α is 1,000.

@@ -5,7 +5,7 @@ mod grid;
 mod lagrangian;
 mod steady;
 
-pub(crate) use case::{ALPHAS, Case, Report, Timing};
+pub(crate) use case::{ALPHAS, Case, Report, Timing, median};
 
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
     [grid::CASES, steady::CASES, lagrangian::CASES].into_iter().flatten()

@@ -32,7 +32,7 @@ pub(super) fn borrowed(strings: &[String]) -> Vec<&str> {
 
 #[derive(Args)]
 pub(super) struct AdapterArguments {
-    /// Use the adapter whose name contains NAME
+    /// Use the adapter whose name contains NAME, which may end with a back end, as in "rtx dx12"
     #[arg(long, value_name = "NAME")]
     pub adapter: Option<String>,
 }

@@ -18,6 +18,9 @@ pub(super) struct Arguments {
     /// Override a key in every case, as in solver.kind=jacobi
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    /// Run each case this many times, and report the run with the median time
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1000))]
+    repeat: u32,
     #[command(flatten)]
     adapter: AdapterArguments,
 }
@@ -42,7 +45,7 @@ pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
     note(format_args!("Timing on {adapter}"));
     let mut entries = Vec::new();
     for &bench::Case { name, time } in cases {
-        let report = time(&trial).map_err(|error| match error {
+        let report = bench::median(arguments.repeat, || time(&trial)).map_err(|error| match error {
             CaseError::Scene(error) => Failure::input(error),
             error => Failure::run(format!("{name}: {error}")),
         })?;
@@ -80,12 +83,14 @@ fn describe(name: &str, timing: &Timing) -> String {
     format!(
         "{name}: {} ms a step, for {liquid_cells} cells of liquid\n  \
          ms by phase  {}\n  \
+         host         {} ms a step\n  \
          each step    {iterations:.1} iterations, {dispatches:.0} dispatches, {read_backs:.1} read-backs (at most {})\n  \
          cold start   {cold_iterations:?} iterations at α = {ALPHAS:?}\n  \
          memory       {} ({} predicted)\n  \
          traffic      {} GB/s, {:.0}% of the copy rate",
         milliseconds(timing.seconds),
         phases.join(", "),
+        milliseconds(timing.host_seconds),
         timing.most_read_backs,
         memory(timing.memory_bytes),
         memory(timing.predicted_bytes),

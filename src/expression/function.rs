@@ -117,6 +117,19 @@ impl Function {
         }
     }
 
+    /// When it has a finite value, if not always.
+    pub fn wgsl_domain(self, a: &[String]) -> Option<String> {
+        let (a, b) = (&a[0], &a[a.len() - 1]);
+        match self {
+            Self::Divide => Some(format!("{b} != 0.0")),
+            Self::Power => Some(format!("{a} != 0.0 || {b} >= 0.0")),
+            Self::Asin | Self::Acos => Some(format!("abs({a}) <= 1.0")),
+            Self::Log => Some(format!("{a} > 0.0")),
+            Self::Sqrt => Some(format!("{a} >= 0.0")),
+            _ => None,
+        }
+    }
+
     pub fn to_wgsl(self, a: &[String]) -> String {
         match self {
             Self::Add => a.join(" + "),

@@ -94,6 +94,9 @@ impl Expression {
                 Op::Variable(variable) => format!("p[{}]", variable as usize),
                 Op::Call(function) => {
                     let arguments = stack.split_off(stack.len() - function.arity());
+                    if let Some(condition) = function.wgsl_domain(&arguments) {
+                        let _ = writeln!(code, "    is_defined = is_defined && ({condition});");
+                    }
                     function.to_wgsl(&arguments)
                 }
             };

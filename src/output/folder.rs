@@ -4,7 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::OutputError;
+use super::{OutputError, disk};
 
 /// Marks a folder as a run's, and is locked while that run lasts.
 const MARK: &str = ".viscid";
@@ -139,7 +139,7 @@ pub(crate) fn write_whole(
         write(&mut file)?;
         file.flush()?;
         drop(file);
-        fs::rename(&partial, path)
+        disk::rename(&partial, path)
     };
     attempt().inspect_err(|_| drop(fs::remove_file(&partial))).map_err(OutputError::at(path))
 }

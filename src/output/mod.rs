@@ -1,6 +1,7 @@
 //! Snapshots and measurements to files.
 
 mod chart;
+mod disk;
 mod error;
 pub(crate) mod fields;
 mod folder;

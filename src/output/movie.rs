@@ -10,6 +10,7 @@ use color_quant::NeuQuant;
 use image::RgbImage;
 use serde::{Deserialize, Serialize};
 
+use super::disk;
 use super::OutputError;
 use super::folder::partial;
 
@@ -87,7 +88,7 @@ impl Movie {
         let close = |movie: &mut Self| {
             movie.encode(last, LAST_DELAY)?;
             movie.append(&[TRAILER])?;
-            std::fs::rename(partial(&movie.path), &movie.path)
+            disk::rename(&partial(&movie.path), &movie.path)
         };
         close(&mut self).map_err(OutputError::at(&self.path))
     }
@@ -113,7 +114,7 @@ impl Movie {
     fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
         let partial = partial(&self.path);
         if self.length > 0 && !partial.exists() {
-            std::fs::rename(&self.path, &partial)?;
+            disk::rename(&self.path, &partial)?;
         }
         let mut file = File::options().create(true).write(true).truncate(false).open(partial)?;
         file.set_len(self.length)?;

@@ -8,7 +8,7 @@ use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 
-use super::{OutputError, write_whole};
+use super::{OutputError, disk, write_whole};
 
 const TITLE: &[u8] = b"viscid checkpoint\n";
 pub(crate) const DAMAGED: &str = "it is damaged";
@@ -27,7 +27,7 @@ pub(crate) fn write(path: &Path, sealed: &Sealed) -> Result<(), OutputError> {
             [TITLE, &sealed.format.to_le_bytes(), &crc32fast::hash(&packed).to_le_bytes()].concat();
         [header, packed].iter().try_for_each(|bytes| file.write_all(bytes))?;
         file.flush()?;
-        file.get_ref().sync_all()
+        disk::sync(file.get_ref())
     })
 }
 

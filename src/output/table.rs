@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use super::OutputError;
+use super::{OutputError, disk};
 
 pub(crate) struct Table {
     path: PathBuf,
@@ -26,7 +26,7 @@ impl Table {
 
     /// Makes sure that the rows are on the disk. Returns their bytes.
     pub fn settle(&self) -> Result<u64, OutputError> {
-        self.file.sync_data().map(|()| self.length).map_err(OutputError::at(&self.path))
+        disk::sync(&self.file).map(|()| self.length).map_err(OutputError::at(&self.path))
     }
 
     /// `row` has each column's name and value.

@@ -3,7 +3,7 @@
 use std::io;
 use std::process::{Command, Stdio};
 
-use super::{Folder, OutputError};
+use super::{Folder, OutputError, disk};
 
 fn ffmpeg() -> Command {
     let mut command = Command::new("ffmpeg");
@@ -45,7 +45,7 @@ pub(crate) fn encode(folder: &Folder, fps: f64) -> Result<(), OutputError> {
                 String::from_utf8_lossy(&output.stderr).trim()
             )));
         }
-        std::fs::rename(folder.join(partial), &path)
+        disk::rename(&folder.join(partial), &path)
     };
     attempt()
         .inspect_err(|_| drop(std::fs::remove_file(folder.join(partial))))

@@ -5,7 +5,7 @@ use crate::solver::SolverError;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum RunError {
-    #[error("{}{}", .0, if (.0).time.is_some() { "\nThe frames up to then are kept." } else { "" })]
+    #[error("{}{}", .0, (.0).advice())]
     Step(#[from] SolverError),
     #[error(transparent)]
     Output(#[from] OutputError),

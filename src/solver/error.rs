@@ -53,6 +53,17 @@ impl SolverError {
         move |cause| Self { time: Some(time), cause: cause.into() }
     }
 
+    /// What the user still has, and can do, as lines to follow the message.
+    pub(crate) fn advice(&self) -> &'static str {
+        match self.cause {
+            _ if self.time.is_none() => "",
+            Cause::Gpu(GpuError::Device(_)) | Cause::Grid(SimulationError::Gpu(GpuError::Device(_))) => {
+                "\nThe frames up to then are kept, and --resume goes on from the last checkpoint."
+            }
+            _ => "\nThe frames up to then are kept.",
+        }
+    }
+
     /// Whether a mesh that may not be renewed has come to the end of its life.
     pub(crate) fn is_worn_mesh(&self) -> bool {
         matches!(

@@ -1,7 +1,11 @@
 //! The `viscid` command, used as a user would. Without an adapter these tests fail.
 
 mod docs;
+#[cfg(target_os = "linux")]
+mod drivers;
 mod errors;
+#[cfg(target_os = "linux")]
+mod faulty_layer;
 mod jets;
 mod lagrangian;
 mod meshes;
@@ -33,6 +37,13 @@ struct Outcome {
 }
 
 impl Outcome {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { status: output.status.code().unwrap(), stdout, stderr }
+    }
+
     #[track_caller]
     fn succeeds(self) -> Self {
         assert_eq!(self.status, 0, "{}{}", self.stdout, self.stderr);
@@ -68,10 +79,7 @@ impl Desk {
     }
 
     fn viscid(&self, arguments: &[impl AsRef<OsStr>]) -> Outcome {
-        let output = self.command(arguments).output().unwrap();
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Outcome { status: output.status.code().unwrap(), stdout, stderr }
+        Outcome::of(&mut self.command(arguments))
     }
 
     /// The arguments that run a shipped scene, or a file here, into `out`. There are no pictures

@@ -86,8 +86,9 @@ impl<'a> Shapes<'a> {
                 let _ = writeln!(
                     self.code,
                     "fn {name}_value(p: vec3f) -> f32 {{\n    \
+                     is_defined = true;\n    \
                      let value = {name}_formula(vec4f(metres(p), 0.0));\n    \
-                     if is_finite(vec4f(value)) {{ return value; }}\n    \
+                     if is_defined && is_finite(vec4f(value)) {{ return value; }}\n    \
                      return {name}_formula(vec4f(metres(within_domain(p)), 0.0));\n}}"
                 );
                 format!(

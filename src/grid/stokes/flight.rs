@@ -5,14 +5,12 @@
 //! - It falls at `g`. The first guess says so, since in very thick liquid an error in that hardly
 //!   shows in the residual.
 
-use std::collections::HashMap;
-
 use glam::{DVec3, IVec3, Vec4};
 
 use super::masks::Masks;
 use super::problem::Problem;
 use crate::gpu::{Buffer, Field, GpuError, bind, uniform};
-use crate::grid::storage::Tiles;
+use crate::grid::storage::{TileNumbers, Tiles};
 
 uniform! {
     /// Of a tile.
@@ -27,22 +25,20 @@ uniform! {
 fn bodies(masks: &Masks) -> Vec<Vec<usize>> {
     let layout = masks.layout;
     let tiles: Vec<_> = masks.tiles.iter().filter(|masks| masks.solved != 0).collect();
-    let mut unseen: HashMap<IVec3, usize> =
-        tiles.iter().map(|masks| masks.tile.place).zip(0..).collect();
-    let mut bodies = Vec::new();
-    for first in &tiles {
-        let mut body: Vec<usize> = unseen.remove(&first.tile.place).into_iter().collect();
+    let numbers = TileNumbers::new(&layout, tiles.iter().map(|masks| masks.tile.place));
+    let (mut is_seen, mut bodies) = (vec![false; tiles.len()], Vec::new());
+    let mut is_new = |&number: &usize| !std::mem::replace(&mut is_seen[number], true);
+    let (side, last) = (layout.side(), layout.storable().max);
+    for first in 0..tiles.len() {
+        let mut body = Vec::from_iter(Some(first).filter(&mut is_new));
         let mut next = 0;
         while let Some(&number) = body.get(next) {
-            let corner = tiles[number].tile.place * layout.side();
+            let corner = tiles[number].tile.place * side;
             for axis in &IVec3::AXES[..layout.dimension] {
                 // A periodic side may end within a tile.
-                let beyond = (corner + layout.side() * axis).min(layout.storable().max + axis);
-                body.extend(
-                    [corner - axis, beyond]
-                        .iter()
-                        .filter_map(|&cell| unseen.remove(&layout.tile_of(layout.wrap(cell)))),
-                );
+                for cell in [corner - axis, (corner + side * axis).min(last + axis)] {
+                    body.extend(numbers.at(cell).filter(&mut is_new));
+                }
             }
             next += 1;
         }

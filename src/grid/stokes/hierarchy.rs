@@ -2,7 +2,7 @@
 
 use super::masks::Masks;
 use crate::gpu::{GpuError, Pool};
-use crate::grid::storage::{Block, Tile, Tiles, covering};
+use crate::grid::storage::{Block, Tile, Tiles, covering, joined};
 
 /// Below this `α`, inertia rules and smoothing alone solves a level.
 const SMALL_ALPHA: f64 = 0.3;
@@ -51,7 +51,7 @@ impl Hierarchy {
                 self.levels.push(Tiles::new(&finer.context, layout, &Pool::default(), 1));
             }
             // Every coarse cell that interpolation reaches.
-            let parents = blocks.iter().map(|block| block.grown(layout.axes()));
+            let parents = joined(blocks).into_iter().map(|block| block.grown(layout.axes()));
             let covered =
                 covering(&layout, parents.map(|b| Block { min: b.min >> 1, max: b.max >> 1 }));
             blocks = covered.iter().map(|&(_, block)| block).collect();

@@ -1,7 +1,7 @@
 //! What the host knows of each tile: masks with a bit for each cell.
 
 use crate::gpu::{Buffer, Field, GpuError, bind};
-use crate::grid::storage::{Block, Layout, Tile, Tiles};
+use crate::grid::storage::{Block, Layout, Tile, Tiles, joined};
 
 /// Half a tile's masks, as `shaders/stokes/masks.wgsl` writes them.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -57,7 +57,7 @@ impl Masks {
 
     /// Blocks round the cells that hold liquid.
     pub fn wet(&self) -> Vec<Block> {
-        self.blocks(|masks| masks.wet).map(|(_, block)| block).collect()
+        joined(self.blocks(|masks| masks.wet).map(|(_, block)| block))
     }
 
     /// Each tile that has a bit set in the mask that `pick` takes, with a block round those cells.

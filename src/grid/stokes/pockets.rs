@@ -4,14 +4,13 @@
 //! into each sums to zero.
 
 use std::collections::{BTreeMap, HashMap};
-use std::ops::Range;
 
 use glam::IVec3;
 
 use super::masks::{Masks, TileMasks};
 use super::problem::Problem;
 use crate::gpu::{Buffer, GpuError, bind, uniform};
-use crate::grid::storage::{Layout, TILE_CELLS, Tile, Tiles, set_bits};
+use crate::grid::storage::{Layout, TILE_CELLS, Tile, TileNumbers, Tiles, set_bits};
 
 uniform! {
     /// Of a cell: the divergence that is wanted, and that of the predicted flux.
@@ -65,9 +64,10 @@ fn flood(mut cells: u64, masks: &TileMasks, sides: &[(usize, u64)]) -> u64 {
 
 pub(crate) fn find(masks: &Masks) -> Vec<Pocket> {
     let (layout, sides) = (masks.layout, sides(&masks.layout));
-    let mut pieces = Vec::new();
-    let mut by_place: HashMap<IVec3, Range<usize>> = HashMap::new();
-    for masks in masks.tiles.iter().filter(|masks| masks.kept != 0) {
+    let tiles = Vec::from_iter(masks.tiles.iter().filter(|masks| masks.kept != 0));
+    let numbers = TileNumbers::new(&layout, tiles.iter().map(|masks| masks.tile.place));
+    let (mut pieces, mut by_tile) = (Vec::with_capacity(tiles.len()), Vec::with_capacity(tiles.len()));
+    for masks in &tiles {
         let (first, mut left) = (pieces.len(), masks.kept);
         while left != 0 {
             let cells = flood(1 << left.trailing_zeros(), masks, &sides);
@@ -79,23 +79,20 @@ pub(crate) fn find(masks: &Masks) -> Vec<Pocket> {
             });
             left &= !cells;
         }
-        by_place.insert(masks.tile.place, first..pieces.len());
+        by_tile.push(first..pieces.len());
     }
-    for masks in masks.tiles.iter().filter(|masks| masks.kept != 0) {
+    for (masks, own_pieces) in tiles.iter().zip(&by_tile) {
         for (axis, (_, lowest)) in sides.iter().enumerate() {
             for index in set_bits(masks.links[axis] & lowest) {
-                let cell = layout.cell(masks.tile.place, index);
-                let ends = [cell, layout.wrap(cell - IVec3::AXES[axis])].map(|cell| {
-                    let candidates =
-                        by_place.get(&layout.tile_of(cell)).cloned().unwrap_or_default();
-                    let holds = |&piece: &usize| pieces[piece].cells >> layout.index(cell) & 1 == 1;
-                    (candidates.clone().find(holds), candidates.len())
-                });
-                let [(Some(own), own_count), (Some(other), other_count)] = ends else { continue };
+                let below = layout.wrap(layout.cell(masks.tile.place, index) - IVec3::AXES[axis]);
+                let Some(other_pieces) = numbers.at(below).map(|it| &by_tile[it]) else { break };
+                let ends = [(own_pieces, index), (other_pieces, layout.index(below))]
+                    .map(|(range, bit)| range.clone().find(|&it| pieces[it].cells >> bit & 1 == 1));
+                let [Some(own), Some(other)] = ends else { continue };
                 let (own, other) = (root(&mut pieces, own), root(&mut pieces, other));
                 pieces[own].parent = other;
                 pieces[other].vents |= pieces[own].vents;
-                if own_count == 1 && other_count == 1 {
+                if own_pieces.len() == 1 && other_pieces.len() == 1 {
                     break;
                 }
             }

@@ -1,10 +1,8 @@
 //! The tiles that are stored: those within a few cells of the liquid or of an inflow.
 
-use std::collections::BTreeMap;
-
 use glam::IVec3;
 
-use super::layout::{Block, Layout, TILE_CELLS, size_in_cells};
+use super::layout::{TILE_CELLS, size_in_cells};
 use super::memory;
 use super::named::Named;
 use super::tiles::{Tile, Tiles};
@@ -63,19 +61,4 @@ impl Band {
         }
         Ok(())
     }
-}
-
-/// The tiles that `blocks` touch, in page order, each with a block that holds its part of them.
-pub(crate) fn covering(
-    layout: &Layout,
-    blocks: impl Iterator<Item = Block>,
-) -> Vec<(IVec3, Block)> {
-    let mut tiles = BTreeMap::new();
-    for block in blocks {
-        layout.cover(block, |place, part| {
-            let (_, held) = tiles.entry(layout.page(place)).or_insert((place, part));
-            *held = part.union(*held);
-        });
-    }
-    tiles.into_values().collect()
 }

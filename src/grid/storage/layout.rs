@@ -156,10 +156,8 @@ impl Layout {
         let storable = self.storable();
         let period = self.period.max(IVec3::ONE);
         let wraps = self.period.signum();
-        let turns = Block {
-            min: block.min.div_euclid(period) * wraps,
-            max: block.max.div_euclid(period) * wraps,
-        };
+        let turn = |cell: IVec3| if wraps == IVec3::ZERO { wraps } else { cell.div_euclid(period) * wraps };
+        let turns = Block { min: turn(block.min), max: turn(block.max) };
         for turn in turns.points() {
             let min = (block.min - turn * period).max(storable.min);
             let max = (block.max - turn * period).min(storable.max);
@@ -175,11 +173,22 @@ impl Layout {
 
     /// The smallest block that holds the cells of `tile` whose bits are set in `mask`.
     pub fn block_of(&self, tile: IVec3, mask: u64) -> Option<Block> {
-        if mask == u64::MAX {
-            return Some(Block { min: self.cell(tile, 0), max: self.cell(tile, TILE_CELLS - 1) });
+        /// For each axis, the cells of a tile on its lower side, in 2D and in 3D.
+        const SIDES: [[u64; 3]; 2] = [
+            [0x0101_0101_0101_0101, 0xff, u64::MAX],
+            [0x1111_1111_1111_1111, 0x000f_000f_000f_000f, 0xffff],
+        ];
+        if mask == 0 {
+            return None;
         }
-        let cells = set_bits(mask).map(|index| self.cell(tile, index));
-        cells.map(|cell| Block { min: cell, max: cell }).reduce(Block::union)
+        let mut block = Block { min: self.cell(tile, 0), max: self.cell(tile, TILE_CELLS - 1) };
+        for (axis, side) in SIDES[self.dimension - 2][..self.dimension].iter().enumerate() {
+            let is_empty = |&layer: &i32| mask & side << (layer << (self.bits() * axis as i32)) == 0;
+            let layers = 0..1 << self.bits();
+            block.min[axis] += layers.clone().take_while(is_empty).count() as i32;
+            block.max[axis] -= layers.rev().take_while(is_empty).count() as i32;
+        }
+        Some(block)
     }
 }
 

@@ -35,11 +35,10 @@ pub(crate) fn check_room(gpu: &Gpu, pool: &Pool, length: usize) -> Result<(), Gp
     }
 }
 
-/// Known only on Linux.
 fn available_bytes() -> Option<u64> {
-    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let line = table.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
-    Some(line.trim().trim_end_matches("kB").trim().parse::<u64>().ok()? * 1024)
+    let mut system = sysinfo::System::new();
+    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
+    Some(system.available_memory()).filter(|&bytes| bytes > 0)
 }
 
 /// The bytes of GPU memory for a band of `tiles` tiles.

@@ -3,6 +3,7 @@
 mod band;
 mod blur;
 mod clock;
+mod cover;
 mod layout;
 pub(super) mod memory;
 mod named;
@@ -11,7 +12,8 @@ mod tiles;
 mod units;
 mod wgsl;
 
-pub(super) use band::{BAND, Band, covering};
+pub(super) use band::{BAND, Band};
+pub(super) use cover::{TileNumbers, covering, joined};
 pub(super) use blur::{blurred, blurred_back};
 pub(super) use clock::{Clock, Span};
 pub(crate) use layout::{Block, Layout};

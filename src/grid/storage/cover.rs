@@ -1,0 +1,97 @@
+//! Finding tiles on the host, with flat tables.
+
+use glam::IVec3;
+
+use super::layout::{Block, Layout};
+
+/// A number for some of a level's tiles. The system maps only the parts of the table that are used.
+pub(crate) struct TileNumbers {
+    layout: Layout,
+    /// One more than each page's number, or 0.
+    pages: Vec<u32>,
+}
+
+impl TileNumbers {
+    /// Numbers `places` from 0.
+    pub fn new(layout: &Layout, places: impl IntoIterator<Item = IVec3>) -> Self {
+        let mut pages = vec![0; layout.page_count()];
+        places.into_iter().zip(1..).for_each(|(place, number)| pages[layout.page(place)] = number);
+        Self { layout: *layout, pages }
+    }
+
+    /// The number of the tile that holds `cell`.
+    pub fn at(&self, cell: IVec3) -> Option<usize> {
+        let place = self.layout.tile_of(self.layout.wrap(cell));
+        (self.pages[self.layout.page(place)] as usize).checked_sub(1)
+    }
+}
+
+/// The same cells in fewer blocks: those that follow each other along x and fit together are joined.
+pub(crate) fn joined(blocks: impl IntoIterator<Item = Block>) -> Vec<Block> {
+    let mut runs: Vec<Block> = Vec::new();
+    for block in blocks {
+        let follows = |run: &&mut Block| {
+            block.min == run.min.with_x(run.max.x + 1) && block.max == run.max.with_x(block.max.x)
+        };
+        match runs.last_mut().filter(follows) {
+            Some(run) => run.max = block.max,
+            None => runs.push(block),
+        }
+    }
+    runs
+}
+
+/// The tiles that `blocks` touch, in page order, each with a block that holds its part of them.
+pub(crate) fn covering(
+    layout: &Layout,
+    blocks: impl Iterator<Item = Block>,
+) -> Vec<(IVec3, Block)> {
+    let TileNumbers { mut pages, .. } = TileNumbers::new(layout, []);
+    let (mut tiles, mut order) = (Vec::<(IVec3, Block)>::new(), Vec::new());
+    for block in blocks {
+        layout.cover(block, |place, part| {
+            let page = layout.page(place);
+            if let Some(number) = (pages[page] as usize).checked_sub(1) {
+                tiles[number].1 = tiles[number].1.union(part);
+            } else {
+                tiles.push((place, part));
+                order.push(page as u32);
+                pages[page] = tiles.len() as u32;
+            }
+        });
+    }
+    order.sort_unstable();
+    order.into_iter().map(|page| tiles[pages[page as usize] as usize - 1]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn the_tiles_are_those_of_the_cells() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for (dimension, period) in [(2, 0), (3, 0), (2, 21), (3, 21)] {
+            let cells = IVec3::new(21, 18, if dimension == 3 { 13 } else { 1 });
+            let layout = Layout { dimension, cells, period: period * IVec3::X };
+            let tiles = Block { min: IVec3::ZERO, max: layout.tile_of(cells - 1) - IVec3::X };
+            let masks = tiles.points().map(|place| {
+                (place, [0, 0, u64::MAX, random.u64(..) & random.u64(..) >> 40][random.usize(..4)])
+            });
+            let (mut blocks, mut expected) = (Vec::new(), BTreeSet::new());
+            for (place, mask) in masks {
+                let own = super::super::layout::set_bits(mask).map(|bit| layout.cell(place, bit));
+                let block = own.map(|cell| Block { min: cell, max: cell }).reduce(Block::union);
+                assert_eq!(layout.block_of(place, mask), block);
+                let grown = block.into_iter().flat_map(|it| it.grown(layout.axes()).points());
+                expected.extend(grown.map(|cell| layout.page(layout.tile_of(layout.wrap(cell)))));
+                blocks.extend(block);
+            }
+            let grown = joined(blocks).into_iter().map(|block| block.grown(layout.axes()));
+            let pages = covering(&layout, grown).into_iter().map(|(place, _)| layout.page(place));
+            assert!(!expected.is_empty() && pages.eq(expected));
+        }
+    }
+}
