@@ -20,16 +20,16 @@ fn obstacle_normal(p: vec3f) -> vec3f {
 }
 
 // Of the nearest solid, wall or plug.
-struct Obstacle { distance: f32, velocity: vec3f, belt: vec3f }
+struct Obstacle { distance: f32, velocity: vec3f, belt: vec3f, suction: f32 }
 
 fn obstacle(p: vec3f) -> Obstacle {
     let nearest = nearest_body(p);
     let plug = nearest_plug(p);
     let distance = min(nearest.distance, plug.distance);
-    if wall_distance(p, NO_SLIP, SLIP) < distance { return Obstacle(distance, vec3f(0.0), vec3f(0.0)); }
-    if plug.distance < nearest.distance { return Obstacle(distance, plug_velocity(nozzles[plug.number], p), vec3f(0.0)); }
+    if wall_distance(p, NO_SLIP, SLIP) < distance { return Obstacle(distance, vec3f(0.0), vec3f(0.0), 0.0); }
+    if plug.distance < nearest.distance { return Obstacle(distance, plug_velocity(nozzles[plug.number], p), vec3f(0.0), 0.0); }
     let body = bodies[nearest.number];
-    return Obstacle(distance, body.velocity.xyz + cross(body.spin.xyz, p - body.pivot.xyz), body.belt);
+    return Obstacle(distance, body.velocity.xyz + cross(body.spin, p - body.pivot.xyz), body.belt, body.suction);
 }
 
 // No sample of a cell feels a solid that is further than this from its centre, even if the shape's
@@ -45,9 +45,9 @@ const BEHIND_FLUX = 0.7;
 fn solid_velocity(p: vec3f) -> vec3f {
     if !SOLIDS_MOVE { return vec3f(0.0); }
     let own = obstacle(p);
-    if all(own.belt == vec3f(0.0)) { return own.velocity; }
+    if all(own.belt == vec3f(0.0)) && own.suction == 0.0 { return own.velocity; }
     let normal = obstacle_normal(p);
-    return own.velocity + own.belt - normal * dot(normal, own.belt);
+    return own.velocity + own.belt - normal * (dot(normal, own.belt) + own.suction);
 }
 
 fn visit() {

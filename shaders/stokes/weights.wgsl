@@ -88,8 +88,9 @@ fn visit() {
     set_wall(here, Wall(velocity, f32(any(own.flux != vec3f(0.0)))));
 }
 
-// Every stress that has liquid is kept, since the outermost ones carry a thread's bending. A dry face that
-// one of them touches is an unknown with almost no mass, and settles where the traction vanishes.
+// The outermost stresses carry a thread's bending, so they are kept. A dry face that one of them touches is an
+// unknown with almost no mass, and settles where the traction vanishes. A dry face with such stresses on two
+// opposite sides lies in a gap of air, which it would bridge. It stays air, and those stresses are dropped.
 #kernel face_weights
 #import each_cell stencil least_liquid
 #read fluid_face liquid_edge material liquid_face
@@ -105,14 +106,14 @@ fn visit() {
     let m = material_star().density;
     let l = liquid_face_star();
     let e = edges_round_faces(liquid_edge_star().fraction);
-    // In 2D only the edges along z have a stress.
+    // L of the three pairs of stresses round each face. In 2D only the edges along z have a stress.
     let first = vec3f(1.0, AXES.z, AXES.z);
     let second = vec3f(AXES.z, 1.0, AXES.z);
     let before = mat3x3f(l.cell_fraction.below, first * e.a, second * e.b);
     let after = mat3x3f(vec3f(l.c.cell_fraction), first * e.c, second * e.d);
-    let either = max(max(max(before[0], after[0]), max(before[1], after[1])), max(before[2], after[2]));
-    let both = max(max(min(before[0], after[0]), min(before[1], after[1])), min(before[2], after[2]));
-    let is_touched = (either > vec3f(0.0)) & (both == vec3f(0.0));
+    let on_either_side = max(max(max(before[0], after[0]), max(before[1], after[1])), max(before[2], after[2]));
+    let on_both_sides = max(max(min(before[0], after[0]), min(before[1], after[1])), min(before[2], after[2]));
+    let is_touched = (on_either_side > vec3f(0.0)) & (on_both_sides == vec3f(0.0));
     let liquid = max(l.c.fraction, LEAST_LIQUID * vec3f(is_touched));
     let live = select(vec3f(-1.0), fluid.fraction / max(0.5 * (m.c + m.below) * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
     set_mobility(here, Mobility(select(live, vec3f(0.0), fluid.fraction == vec3f(0.0)), m.c));
@@ -144,7 +145,7 @@ fn visit() {
     let edge_fluid = fluid_edge(here).fraction;
     let liquid = liquid_face(here).cell_fraction;
     let fluid = fluid_face(here).cell_fraction;
-    // A stress is dropped only where it has no liquid, or all of its faces are closed.
+    // A stress is dropped where it has no liquid, where it touches air, or where all of its faces are closed.
     let edge_kept = (min(min(edge_liquid, edge_fluid), greatest(faces)) > vec3f(0.0)) & (least(faces) >= vec3f(0.0));
     let kept = min(liquid, max3(max(k.c, upper(k)))) > 0.0 && min3(min(k.c, upper(k))) >= 0.0;
     let has_stress = any(edge_kept) || kept;

@@ -29,8 +29,36 @@ fn visit() {
     set_out(here, own);
 }
 
+#part opening
+#import tiles
+// F on the faces, but 0 beside a cell that is wholly solid.
+fn opening(faces: vec3f, cells: ScalarStar) -> vec3f { return select(faces, vec3f(0.0), min(cells.below, vec3f(cells.c)) == vec3f(0.0)); }
+
+// Takes out of m what goes into solids with suction, and sums it.
+#kernel swallow
+#import reduce_cells cut obstacles opening
+#read level_set plane fluid_face solid
+#write out:level_set
+fn swallowed(held: f32) -> f32 {
+    let f = fluid_face_star();
+    let cells = f.cell_fraction;
+    if cells.c == 0.0 || solid(here).distance > SOLID_REACH { return 0.0; }
+    // The wall in this cell, as its area along its normal.
+    let wall = opening(upper(f.fraction), ScalarStar(cells.c, cells.above, cells.above)) - opening(f.c.fraction, cells);
+    let wet = saturate(max(cut_plane(plane(here)), held / cells.c));
+    return clock.dt * obstacle(cell_centre()).suction * wet * max(dot(wall, obstacle_normal(cell_centre())), 0.0);
+}
+
+fn visit() -> Reduction {
+    var own = level_set(here);
+    let lost = swallowed(own.held);
+    own.held -= lost;
+    set_out(here, own);
+    return sum_of(lost);
+}
+
 #part face_flux
-#import each_cell cut clock
+#import each_cell cut clock opening
 #read plane old_plane:plane fluid_face face_velocity inflow
 #write flux:vector
 // L on the faces, halfway through the step.
@@ -41,9 +69,6 @@ fn passing_liquid() -> vec3f {
     if abs(height(own)) < UNCUT { return cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm)); }
     return vec3f(f32(height(own) < 0.0));
 }
-
-// F on the faces, but 0 beside a cell that is wholly solid.
-fn opening(faces: vec3f, cells: ScalarStar) -> vec3f { return select(faces, vec3f(0.0), min(cells.below, vec3f(cells.c)) == vec3f(0.0)); }
 
 fn still_flux(liquid: vec3f) -> vec3f {
     let fluid = fluid_face_star();

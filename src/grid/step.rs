@@ -52,8 +52,11 @@ impl Grid {
         if span.dt() == 0.0 {
             return Surface::bounded(band, &old.surface.level_set, solids);
         }
-        let moved =
+        let mut moved =
             old.surface.advected(band, &old.velocity, solids, self.pace.capillary.is_finite());
+        if self.scene.has_suction() {
+            moved = volume::swallowed(band, moved, solids);
+        }
         let solved_fluid = old.auxiliaries.get("solved_fluid");
         let flux = volume::flux(band, [&old.surface, &moved], &old.velocity, solids, solved_fluid);
         volume::restored(band, &moved, &flux, solids)

@@ -122,6 +122,7 @@ pub(super) struct Solid {
     pub spin: Option<OneOrMany>,
     pub pivot: Option<Vector>,
     pub surface_velocity: Option<Vector>,
+    pub suction: Option<Number>,
     pub color: Option<String>,
     pub transparent: Option<bool>,
     pub contact_angle: Option<Number>,

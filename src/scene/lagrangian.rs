@@ -33,6 +33,7 @@ impl Lagrangian {
             let key = Key::new("solid").at(index);
             refuse(key.clone(), solid.motion.moves(), "moving solids")?;
             refuse(key.at("surface_velocity"), solid.surface_velocity != DVec3::ZERO, "belts")?;
+            refuse(key.at("suction"), solid.suction > 0.0, "suction")?;
             refuse(key, is_inviscid, "a liquid with no viscosity, which would slide on a solid")?;
         }
         let message = format!(

@@ -76,6 +76,8 @@ pub(crate) struct Solid {
     pub shape: Shape,
     pub motion: Motion,
     pub surface_velocity: DVec3,
+    /// The speed at which it swallows liquid that touches it.
+    pub suction: f64,
     /// sRGB, from 0 to 1.
     pub color: Vec3,
     pub transparent: Option<bool>,

@@ -88,6 +88,10 @@ impl Scene {
             .filter_map(|(index, solid)| Some((index, solid.name.as_deref()?)))
     }
 
+    pub(crate) fn has_suction(&self) -> bool {
+        self.solids.iter().any(|solid| solid.suction > 0.0)
+    }
+
     pub(crate) fn has_tension(&self) -> bool {
         self.materials.iter().any(|material| material.surface_tension > 0.0)
     }

@@ -163,7 +163,7 @@ fn expected(key: &Key, axes: i32) -> Option<(Dimension, &'static str)> {
         | "relaxation_time"
         | "checkpoint_interval" => (TIME, "a time, as in s or min"),
         "fps" | "min_shear_rate" => (RATE, "a rate, as in 1/s or Hz"),
-        "velocity" | "surface_velocity" | "sound_speed" => {
+        "velocity" | "surface_velocity" | "suction" | "sound_speed" => {
             (Dimension([1, 0, -1, 0]), "a speed, as in m/s or mm/s")
         }
         "gravity" => (Dimension([1, 0, -2, 0]), "an acceleration, as in m/s^2"),

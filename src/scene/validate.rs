@@ -188,6 +188,9 @@ impl Reader<'_> {
             surface_velocity: numbers
                 .optional_vector(&raw.surface_velocity, &key.at("surface_velocity"))?
                 .unwrap_or_default(),
+            suction: raw.suction.as_ref().map_or(Ok(0.0), |speed| {
+                numbers.between(speed, &key.at("suction"), 0.0, f64::INFINITY)
+            })?,
             color: materials::color(raw.color.as_deref().unwrap_or(SOLID_COLOR), key)?,
             transparent: raw.transparent,
             name: raw.name.clone(),

@@ -1,5 +1,7 @@
 //! The thread of silicone oil of Ribe, Habibi and Bonn (2006): its fall, and its coiling.
 
+use std::f64::consts::{PI, TAU};
+
 use glam::DVec3;
 
 use super::placement::{Placement, worst};
@@ -16,6 +18,9 @@ pub(super) const LONG_CASES: &[Case] = &[
 
 const CELL: f64 = 0.68e-3 / 5.6;
 const FALL: f64 = 0.01;
+/// The thread lands after a second or two, and its coil is steady between these times.
+const COILING_FROM: f64 = 6.0;
+const COILING_END: f64 = 10.0;
 
 /// With no wobble, nothing should move the thread off its axis before it has fallen its 10 mm.
 fn straight(trial: &Trial) -> Result<Findings, CaseError> {
@@ -59,22 +64,49 @@ fn iterations(rows: &[Measurements]) -> Check {
     Check::at_most("iterations a step", mean, 20.0, 1.0).from("the design")
 }
 
-/// `expected` has the frequency and the radius of a slender rod that falls 10 mm.
+/// The set-up of `scenes/coiling.toml`, with a floor that swallows the coil at the speed `suction`.
+fn coiling_scene(place: Placement, tension: f64, suction: f64) -> String {
+    let room = DVec3::new(4.2e-3, 3.0 * CELL, 4.2e-3);
+    format!(
+        "gravity = {}\n{}
+         time = {{ end = {COILING_END}, fps = 1 }}
+         materials.oil = {{ density = 970, viscosity = 97, surface_tension = {tension} }}
+         solid = [{{ shape = {}, suction = {suction} }}]
+         inflow = [{{ material = 'oil', center = {}, direction = {}, diameter = 0.68e-3, flow_rate = 2.15e-9, wobble = 0.02 }}]
+         probe = [{{ name = 'thread', shape = {} }}]",
+        place.vector(-9.81 * DVec3::Y),
+        place.domain(-room, room + FALL * DVec3::Y),
+        place.half_space(DVec3::ZERO, DVec3::Y),
+        place.point(FALL * DVec3::Y),
+        place.vector(DVec3::NEG_Y),
+        place.slice(DVec3::Y, [3e-3, 3.5e-3]),
+    )
+}
+
+/// The last argument has the frequency and the radius of a slender rod that falls 10 mm.
 fn coiling(
     trial: &Trial,
     tension: f64,
     [frequency, radius]: [f64; 2],
 ) -> Result<Findings, CaseError> {
-    let overrides = [&*format!("materials.oil.surface_tension={tension}"), "time.fps=1"];
-    let from = trial.scene("coiling", &overrides)?.probes[0].orbit_from.unwrap_or(0.0);
-    let (run, mut track) = (trial.run("coiling", &overrides)?, Track::default());
-    let rows = &run.0[run.0.partition_point(|row| row.time < from)..];
-    rows.iter().for_each(|row| track.add(row.time, &row.probes[0]));
-    let [measured, coil] =
-        track.orbit(DVec3::Y).map_or([f64::NAN; 2], |it| [it.frequency, it.coil_radius]);
-    Ok(Findings::from_iter([
-        Check::relative("frequency", measured, frequency, 0.05).from("a slender rod"),
-        Check::relative("radius", coil, radius, 0.1).from("a slender rod"),
-        iterations(rows),
-    ]))
+    // The top of a steady pile sinks by the thread's thickness in each turn.
+    let thickness = (4.0 * 2.15e-9 / (PI * frequency * radius)).sqrt();
+    let suction = thickness * frequency / TAU;
+    let (mut orbits, mut work) = (Vec::new(), Vec::new());
+    for place in Placement::all(3, CELL).take(if trial.full { 6 } else { 1 }) {
+        let run = trial.run(&coiling_scene(place, tension, suction), &[])?;
+        let rows = &run.0[run.0.partition_point(|row| row.time < COILING_FROM)..];
+        let mut track = Track::default();
+        rows.iter().for_each(|row| track.add(row.time, &row.probes[0]));
+        let orbit = track.orbit(place.turned(DVec3::Y));
+        orbits.push(orbit.map_or([f64::NAN; 2], |it| [it.frequency, it.coil_radius]));
+        work.push(iterations(rows));
+    }
+    let judge = |name: &str, part: usize, expected: f64, limit: f64| {
+        let check = |orbit: &[f64; 2]| Check::relative(name, orbit[part], expected, limit);
+        worst(&orbits, |orbit| Ok(check(orbit).from("a slender rod")))
+    };
+    let most = work.into_iter().max_by(|a, b| a.measured.total_cmp(&b.measured));
+    let checks = [judge("frequency", 0, frequency, 0.05)?, judge("radius", 1, radius, 0.1)?];
+    Ok(checks.into_iter().chain(most).collect())
 }

@@ -49,7 +49,11 @@ impl Placement {
     }
 
     pub fn vector(&self, own: DVec3) -> String {
-        vector((self.turn * own).into(), self.dimension)
+        vector(self.turned(own).into(), self.dimension)
+    }
+
+    pub fn turned(&self, own: DVec3) -> DVec3 {
+        self.turn * own
     }
 
     /// The half-space behind a plane through `point` with this `normal`, as a shape.

@@ -7,13 +7,14 @@ use crate::grid::solids::{Shapes, Solids};
 use crate::grid::state::State;
 use crate::grid::stokes::Weights;
 use crate::grid::storage::{Fields, Span, Tiles, Total, Units, switch};
-use crate::grid::surface::volume::OUTFLOW_ROW;
+use crate::grid::surface::volume::{OUTFLOW_ROW, SWALLOWED_ROW};
 use crate::measurements::{Load, Measurements, ProbeReading};
 use crate::scene::Scene;
 
-/// The band's reductions have a row for the liquid as a whole, the outflow, each probe and each named solid.
+/// The band's reductions have a row for the liquid as a whole, two for what leaves, and one for each probe
+/// and each named solid.
 const WHOLE_ROW: usize = 0;
-const FIRST_PROBE_ROW: usize = OUTFLOW_ROW + 1;
+const FIRST_PROBE_ROW: usize = SWALLOWED_ROW + 1;
 /// A probe with less than this share of a cell is empty.
 const TRACE: f64 = 1e-4;
 
@@ -30,7 +31,7 @@ pub(crate) struct Reading {
     pub measurements: Measurements,
     /// The greatest speed of any liquid, slivers included, in m/s.
     pub speed: f64,
-    /// What left through open walls in the last step that moved the surface.
+    /// What left through open walls, drains and suction in the last step that moved the surface.
     pub outflow: f64,
     pub is_finite: bool,
 }
@@ -63,7 +64,8 @@ pub(crate) fn read(
     let mut reading = si.whole(&totals[WHOLE_ROW]);
     reading.measurements.probes = totals[probe_rows].iter().map(|total| si.probe(total)).collect();
     reading.measurements.loads = totals[solid_rows].iter().map(|total| si.load(total)).collect();
-    reading.outflow = totals[OUTFLOW_ROW].sum_a[0] * si.cell_volume;
+    let swallowed = if scene.has_suction() { totals[SWALLOWED_ROW].sum_a[0] } else { 0.0 };
+    reading.outflow = (totals[OUTFLOW_ROW].sum_a[0] + swallowed) * si.cell_volume;
     Ok(reading)
 }
 

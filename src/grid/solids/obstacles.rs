@@ -16,7 +16,8 @@ uniform! {
         unturn_vector: [f32; 3],
         unturn_scalar: f32,
         velocity: [f32; 4],
-        spin: [f32; 4],
+        spin: [f32; 3],
+        suction: f32,
         /// The velocity of its surface along itself.
         belt: [f32; 3],
         /// The cosine of the contact angle.
@@ -33,7 +34,8 @@ impl Body {
             unturn_vector: pose.unturn.xyz().as_vec3().into(),
             unturn_scalar: pose.unturn.w as f32,
             velocity: vector(velocity / units.cell),
-            spin: vector(spin),
+            spin: spin.as_vec3().into(),
+            suction: (solid.suction / units.cell) as f32,
             belt: (solid.surface_velocity / units.cell).as_vec3().into(),
             wetting: wetting(solid.contact_angle),
         }
@@ -145,7 +147,7 @@ pub(crate) fn speed(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -
         }
         let region = if region.is_empty() { scene.domain.bounds } else { region };
         let arm = farthest(own, motion.pivot).min(farthest(region, motion.pose(time).pivot));
-        motion.speed(span, arm) + solid.surface_velocity.length()
+        motion.speed(span, arm) + solid.surface_velocity.length() + solid.suction
     });
     let inflows = scene.inflows.iter().map(|inflow| {
         let jet = inflow.speed_over([time; 2]).max(inflow.speed_over(span));

@@ -31,7 +31,7 @@ fn solids(scene: &Scene) -> String {
     format!(
         "#part scene_solids\n#import bodies\nconst SOLIDS_MOVE = {};\n{}\
          fn nearest_body(p: vec3f) -> Nearest {{\n    var nearest = none_near();\n{body}    return nearest;\n}}",
-        slide || scene.has_moving_solids(),
+        slide || scene.has_suction() || scene.has_moving_solids(),
         shapes.code
     )
 }

@@ -8,6 +8,8 @@ use crate::grid::storage::{Tiles, blurred, blurred_back};
 
 /// The row of the band's reductions whose first sum is the volume that left in the last step.
 pub(crate) const OUTFLOW_ROW: usize = 1;
+/// The same for what solids swallowed, in a scene that has suction.
+pub(crate) const SWALLOWED_ROW: usize = 2;
 
 /// Has each cell hold just what the surface encloses.
 pub(crate) fn filled(band: &Tiles, surface: Surface, solids: &Solids) -> Surface {
@@ -30,6 +32,14 @@ pub(crate) fn flux(
         Some(solved_fluid) => band.map("swept_flux", &[&still[..], bind![solved_fluid]].concat()),
         None => band.map("liquid_flux", still),
     }
+}
+
+/// Has each cell hold less by what goes into solids with suction.
+pub(crate) fn swallowed(band: &Tiles, surface: Surface, solids: &Solids) -> Surface {
+    let (Surface { level_set, plane }, Solids { solid, fluid_face, .. }) = (surface, solids);
+    let [level_set] =
+        band.reduce("swallow", SWALLOWED_ROW, bind![level_set, plane, solid, fluid_face]);
+    Surface { level_set, plane }
 }
 
 /// Moves `surface` until it encloses what `flux` has left in each cell, and sums the outflow.
