@@ -10,8 +10,9 @@
 #table nozzles: array<Nozzle>
 // Half a cell's diagonal, across a face: a face that is further than this from an edge is not cut by it.
 const FACE_RADIUS = 0.71;
-// Faces are the inflow's up to this far outside its tube, which takes in every cell that the tube cuts.
-const TUBE_MARGIN = 1.25;
+// Faces are the inflow's up to this far outside its tube, which takes in every face that the jet's
+// stresses touch. One that stood still would drag the jet aside.
+const TUBE_MARGIN = 1.75;
 // Liquid begins to drown the lip at the first distance beyond the tube, and has by the second. Nearer
 // than a cell, it may be only the jet's own swell.
 const DROWNING = vec2f(1.0, 2.0);

@@ -79,13 +79,15 @@ fn extended(is_linear: bool) -> Extending {
 #import extend
 fn visit() { set_out(here, extended(true)); }
 
-// A thread too thin to have known faces keeps the velocity that the solve gave it.
+// A thread too thin to have known faces keeps the velocity that the solve gave it. On a dry face that
+// means little.
 #kernel extend_from_slivers
 #import extend
-#read mobility
+#read mobility liquid_face
 fn visit() {
     let own = extended(false);
-    set_out(here, with_known(own.velocity, known(own) | (mobility(here).face > vec3f(0.0))));
+    let is_wet = min(mobility(here).face, liquid_face(here).fraction) > vec3f(0.0);
+    set_out(here, with_known(own.velocity, known(own) | is_wet));
 }
 
 #kernel extend_evenly

@@ -83,17 +83,34 @@ fn visit() {
     set_on_edges(here, select(clock.per_pascal * tangential, vec3f(0.0), fluid_edge(here).fraction < vec3f(0.0)));
 }
 
+// L of the cells, as the solve has it. Where a stress was dropped no pressure can balance σ, so L counts as 0.
+#part stressed_liquid
+#import tiles
+#read liquid_face stiffness
+fn stressed_cells() -> ScalarStar {
+    let l = liquid_face_star().cell_fraction;
+    let c = stiffness_star().cell;
+    return ScalarStar(l.c * f32(c.c > 0.0), l.below * vec3f(c.below > vec3f(0.0)), l.above * vec3f(c.above > vec3f(0.0)));
+}
+
+// A face takes only the part of σ that a stress round it can resist, or it would fly off. The normal part needs
+// a cell's stress, since two dry faces of one edge can turn together without shear.
+fn is_pressed(cells: ScalarStar) -> vec3<bool> { return max(cells.below, vec3f(cells.c)) > vec3f(0.0); }
+
 #kernel add_surface_stress
-#import each_cell stencil face_mass
-#read surface_load on_edges:vector predicted mobility liquid_face liquid_edge
+#import each_cell stencil face_mass stressed_liquid
+#read surface_load on_edges:vector predicted liquid_edge
 #write out:predicted
 fn visit() {
-    let liquid = liquid_face_star();
-    let l = face_liquid(liquid.c);
+    let l = face_liquid(liquid_face(here));
+    let cells = stressed_cells();
     let n = surface_load_star().normal;
     let s = edges_round_faces(on_edges_star());
     let e = edges_round_faces(liquid_edge_star().fraction);
-    let force = (l - liquid.cell_fraction.c) * n.c - (l - liquid.cell_fraction.below) * lower(n)
-        + shear_force(Four((l - e.a) * s.a, (l - e.b) * s.b, (l - e.c) * s.c, (l - e.d) * s.d));
+    let c = edges_round_faces(stiffness_star().edge);
+    let shear = Four((l - sign(c.a) * e.a) * s.a, (l - sign(c.b) * e.b) * s.b, (l - sign(c.c) * e.c) * s.c, (l - sign(c.d) * e.d) * s.d);
+    let normal = (l - cells.c) * n.c - (l - cells.below) * lower(n);
+    let is_held = is_pressed(cells) | (greatest(c) > vec3f(0.0));
+    let force = vec3f(is_pressed(cells)) * normal + vec3f(is_held) * shear_force(shear);
     set_out(here, predicted(here) + max(mobility(here).face, vec3f(0.0)) * force);
 }

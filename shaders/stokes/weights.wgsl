@@ -131,6 +131,9 @@ const LEAST_STIFFNESS = 1e-12;
 const WET_FROM = 0.01;
 // The surface is cut off at an exit, so liquid whose stencils reach one is not in free flight.
 const TOUCHES_EXIT = 2.0;
+// A speck thinner than a cell may wet a face beside a wall but not the edge that ties it to the wall, and would
+// then skate. So that edge has at least this share of the face's L. At a contact line it has more anyway.
+const GRIP = 0.25;
 
 fn fluidity(m: Material) -> f32 { return 1.0 / max(m.series_viscosity, 1e-20); }
 
@@ -141,7 +144,13 @@ fn stiffness_of(viscosity: vec3f, liquid: vec3f, fluid: vec3f) -> vec3f {
 fn visit() {
     let k = mobility_star().face;
     let faces = faces_round_edges(k);
-    let edge_liquid = liquid_edge(here).fraction;
+    var edge_liquid = liquid_edge(here).fraction;
+    let is_on_wall = least(faces) == vec3f(0.0);
+    if any(is_on_wall & (greatest(faces) > vec3f(0.0))) {
+        let l = faces_round_edges(liquid_face_star().fraction);
+        let open = Four(sign(faces.a) * l.a, sign(faces.b) * l.b, sign(faces.c) * l.c, sign(faces.d) * l.d);
+        edge_liquid = max(edge_liquid, GRIP * vec3f(is_on_wall) * greatest(open));
+    }
     let edge_fluid = fluid_edge(here).fraction;
     let liquid = liquid_face(here).cell_fraction;
     let fluid = fluid_face(here).cell_fraction;
@@ -162,7 +171,7 @@ fn visit() {
     set_stiffness(here, c);
     let s = level_set(here);
     let is_wet = (fluid > 0.0 && phi_of(s) < 0.5) || abs(s.held) > WET_FROM;
-    let is_held = any(edge_kept & (least(faces) == vec3f(0.0))) || (kept && any((min(k.c, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
+    let is_held = any(edge_kept & is_on_wall) || (kept && any((min(k.c, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
     let touches = is_held || exit_distance(cell_centre()) < TOUCHES_EXIT;
     let live_faces = f32(dot(vec3u(k.c > vec3f(0.0)), vec3u(1, 2, 4)));
     set_flags(here, Flags(live_faces, f32(is_wet), select(0.0, 1.0 + f32(touches), has_stress), f32(kept)));

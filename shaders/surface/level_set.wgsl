@@ -125,6 +125,8 @@ const WET_DEPTH = 3.0;
 // Liquid faces a wall wholly when φ falls away from the wall at the first slope (18° from head on), and
 // not at all at the second (46°). A blend between them keeps the surface from jumping.
 const FACING_SLOPES = vec2f(-0.95, -0.7);
+// Likewise it is a film when φ rises from the wall at the second of these (14° from flat), and not at the first (37°).
+const FILM_SLOPES = vec2f(0.8, 0.97);
 // The φ of a gap that has been closed, which is enough to fill its cell.
 const CLOSED_GAP = -0.5;
 // |∇φ| is kept near 1 by redistancing. An estimate outside this range is noise, as at a contact angle near 0°.
@@ -149,7 +151,9 @@ fn continued(own: LevelSet, depth: f32) -> LevelSet {
         wetting = fluid_edge(here).wetting;
         wetting *= clamp(along * inverseSqrt(max(1.0 - wetting * wetting, 1e-4)), PLAUSIBLE_SLOPES.x, PLAUSIBLE_SLOPES.y);
     }
-    let straight = near_phi - select(slope, wetting, domain.has_tension != 0u) * (1.0 - depth);
+    // A film has no contact line. Given an angle, one that is under a cell thick would be lifted off the wall.
+    let is_film = smoothstep(FILM_SLOPES.x, FILM_SLOPES.y, slope) * f32(near_phi < 1.0);
+    let straight = near_phi - select(slope, mix(wetting, slope, is_film), domain.has_tension != 0u) * (1.0 - depth);
     return with_phi(LevelSet(own.held, first.dye, first.offset_phi), mix(straight, wet, closes));
 }
 

@@ -45,10 +45,11 @@ pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
     note(format_args!("Timing on {adapter}"));
     let mut entries = Vec::new();
     for &bench::Case { name, time } in cases {
-        let report = bench::median(arguments.repeat, || time(&trial)).map_err(|error| match error {
-            CaseError::Scene(error) => Failure::input(error),
-            error => Failure::run(format!("{name}: {error}")),
-        })?;
+        let report =
+            bench::median(arguments.repeat, || time(&trial)).map_err(|error| match error {
+                CaseError::Scene(error) => Failure::input(error),
+                error => Failure::run(format!("{name}: {error}")),
+            })?;
         match &report {
             _ if arguments.json => (),
             Report::Grid(timing) => say(describe(name, timing))?,

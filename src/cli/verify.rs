@@ -11,7 +11,7 @@ use super::cases::{case_names, choose};
 use super::messages::{Failure, note, say};
 use crate::output::{stack, write_whole};
 use crate::text::figures;
-use crate::verify::{self, CaseError, Check, Findings, Trial};
+use crate::verify::{self, Case, CaseError, Check, Findings, Trial};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -47,9 +47,15 @@ const HEADINGS: [&str; 7] =
 pub(super) fn verify(arguments: &Arguments) -> Result<(), Failure> {
     let names = case_names(&arguments.cases, &arguments.set);
     let mut cases = choose(&names, verify::cases().map(|case| (case.name, case)).collect())?;
-    cases.retain(|case| {
-        arguments.full || !verify::is_long(case) || names.iter().any(|name| name == case.name)
-    });
+    let is_named = |case: &Case| names.iter().any(|name| name == case.name);
+    cases.retain(|case| arguments.full || !verify::is_long(case) || is_named(case));
+    if verify::asks_for_jacobi(&borrowed(&arguments.set)) {
+        let stiff = cases.extract_if(.., |case| verify::needs_multigrid(case) && !is_named(case));
+        let stiff = Vec::from_iter(stiff.map(|case| case.name)).join(", ");
+        if !stiff.is_empty() {
+            note(format_args!("Left out, as too thick and slender for Jacobi's solver: {stiff}"));
+        }
+    }
     let open = || {
         cases
             .iter()

@@ -10,8 +10,8 @@ use color_quant::NeuQuant;
 use image::RgbImage;
 use serde::{Deserialize, Serialize};
 
-use super::disk;
 use super::OutputError;
+use super::disk;
 use super::folder::partial;
 
 const CLEAR: u8 = 255;

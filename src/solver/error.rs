@@ -57,10 +57,19 @@ impl SolverError {
     pub(crate) fn advice(&self) -> &'static str {
         match self.cause {
             _ if self.time.is_none() => "",
-            Cause::Gpu(GpuError::Device(_)) | Cause::Grid(SimulationError::Gpu(GpuError::Device(_))) => {
+            Cause::Gpu(GpuError::Device(_))
+            | Cause::Grid(SimulationError::Gpu(GpuError::Device(_))) => {
                 "\nThe frames up to then are kept, and --resume goes on from the last checkpoint."
             }
             _ => "\nThe frames up to then are kept.",
+        }
+    }
+
+    /// The `μ Δt / (ρ h²)` that the grid's solver refused as too great, if that is the cause.
+    pub(crate) fn refused_alpha(&self) -> Option<f64> {
+        match self.cause {
+            Cause::Grid(SimulationError::TooViscous { alpha, .. }) => Some(alpha),
+            _ => None,
         }
     }
 

@@ -1,10 +1,9 @@
 //! The thread of silicone oil of Ribe, Habibi and Bonn (2006): its fall, and its coiling.
 
-use std::f64::consts::{PI, TAU};
-
 use glam::DVec3;
 
 use super::placement::{Placement, worst};
+use super::rows::greatest;
 use super::{Case, CaseError, Check, Findings, Trial};
 use crate::measurements::Measurements;
 use crate::orbit::Track;
@@ -18,9 +17,10 @@ pub(super) const LONG_CASES: &[Case] = &[
 
 const CELL: f64 = 0.68e-3 / 5.6;
 const FALL: f64 = 0.01;
-/// The thread lands after a second or two, and its coil is steady between these times.
-const COILING_FROM: f64 = 6.0;
-const COILING_END: f64 = 10.0;
+/// About the height of the coil's pile, which the fall leaves out.
+const PILE: f64 = 1e-3;
+/// By this time the swirl that starts the coiling has been forgotten.
+const COILING_FROM: f64 = 4.0;
 
 /// With no wobble, nothing should move the thread off its axis before it has fallen its 10 mm.
 fn straight(trial: &Trial) -> Result<Findings, CaseError> {
@@ -47,9 +47,8 @@ fn straight(trial: &Trial) -> Result<Findings, CaseError> {
         // A slice that the tip has only just reached holds a few slivers, whose centre means little.
         let readings =
             run.0.iter().flat_map(|row| &row.probes).filter(|it| it.volume > 50.0 * CELL.powi(3));
-        let stray = super::rows::greatest(
-            readings.map(|it| place.own_point(it.centroid).with_y(0.0).length() / CELL),
-        );
+        let stray =
+            greatest(readings.map(|it| place.own_point(it.centroid).with_y(0.0).length() / CELL));
         rows.extend(run.0);
         Ok(Check::absolute("cells off its axis", stray, 0.0, 0.1).from("symmetry"))
     };
@@ -64,22 +63,26 @@ fn iterations(rows: &[Measurements]) -> Check {
     Check::at_most("iterations a step", mean, 20.0, 1.0).from("the design")
 }
 
-/// The set-up of `scenes/coiling.toml`, with a floor that swallows the coil at the speed `suction`.
-fn coiling_scene(place: Placement, tension: f64, suction: f64) -> String {
-    let room = DVec3::new(4.2e-3, 3.0 * CELL, 4.2e-3);
+/// `scenes/coiling.toml`, as it is when laid on the grid by `place`.
+fn coiling_scene(place: Placement, tension: f64) -> String {
+    let (room, nozzle) = (DVec3::new(4.2e-3, 3.0 * CELL, 4.2e-3), (FALL + PILE) * DVec3::Y);
+    let [down, first, second] = [DVec3::NEG_Y, DVec3::X, DVec3::Z].map(|own| place.turned(own));
+    let gravity = [0, 1, 2].map(|axis| {
+        let swirl = format!("({})*cos(4.4*t) + ({})*sin(4.4*t)", first[axis], second[axis]);
+        format!("9.81*({}) + 2*({swirl})*max(0, min(1, 3 - t))", down[axis])
+    });
     format!(
-        "gravity = {}\n{}
-         time = {{ end = {COILING_END}, fps = 1 }}
+        "gravity = {gravity:?}\n{}
+         time = {{ end = 10, fps = 1, cfl = 2 }}
          materials.oil = {{ density = 970, viscosity = 97, surface_tension = {tension} }}
-         solid = [{{ shape = {}, suction = {suction} }}]
-         inflow = [{{ material = 'oil', center = {}, direction = {}, diameter = 0.68e-3, flow_rate = 2.15e-9, wobble = 0.02 }}]
+         solid = [{{ shape = {}, suction = 0.35e-3 }}]
+         inflow = [{{ material = 'oil', center = {}, direction = {}, diameter = 0.68e-3, flow_rate = 2.15e-9 }}]
          probe = [{{ name = 'thread', shape = {} }}]",
-        place.vector(-9.81 * DVec3::Y),
-        place.domain(-room, room + FALL * DVec3::Y),
+        place.domain(-room, room + nozzle),
         place.half_space(DVec3::ZERO, DVec3::Y),
-        place.point(FALL * DVec3::Y),
+        place.point(nozzle),
         place.vector(DVec3::NEG_Y),
-        place.slice(DVec3::Y, [3e-3, 3.5e-3]),
+        place.slice(DVec3::Y, [PILE + 1.2e-3, PILE + 1.6e-3]),
     )
 }
 
@@ -89,24 +92,32 @@ fn coiling(
     tension: f64,
     [frequency, radius]: [f64; 2],
 ) -> Result<Findings, CaseError> {
-    // The top of a steady pile sinks by the thread's thickness in each turn.
-    let thickness = (4.0 * 2.15e-9 / (PI * frequency * radius)).sqrt();
-    let suction = thickness * frequency / TAU;
-    let (mut orbits, mut work) = (Vec::new(), Vec::new());
+    let (mut orbits, mut work, mut speeds) = (Vec::new(), Vec::new(), Vec::new());
     for place in Placement::all(3, CELL).take(if trial.full { 6 } else { 1 }) {
-        let run = trial.run(&coiling_scene(place, tension, suction), &[])?;
+        let run = trial.run(&coiling_scene(place, tension), &[])?;
         let rows = &run.0[run.0.partition_point(|row| row.time < COILING_FROM)..];
         let mut track = Track::default();
         rows.iter().for_each(|row| track.add(row.time, &row.probes[0]));
         let orbit = track.orbit(place.turned(DVec3::Y));
         orbits.push(orbit.map_or([f64::NAN; 2], |it| [it.frequency, it.coil_radius]));
         work.push(iterations(rows));
+        speeds.extend(rows.iter().map(|row| row.max_speed));
     }
     let judge = |name: &str, part: usize, expected: f64, limit: f64| {
         let check = |orbit: &[f64; 2]| Check::relative(name, orbit[part], expected, limit);
         worst(&orbits, |orbit| Ok(check(orbit).from("a slender rod")))
     };
     let most = work.into_iter().max_by(|a, b| a.measured.total_cmp(&b.measured));
-    let checks = [judge("frequency", 0, frequency, 0.05)?, judge("radius", 1, radius, 0.1)?];
+    let frequencies = || orbits.iter().map(|orbit| orbit[0]);
+    let checks = [
+        judge("frequency", 0, frequency, 0.05)?,
+        Check::reported("least frequency", -greatest(frequencies().map(|it| -it))),
+        Check::reported("mean frequency", frequencies().sum::<f64>() / orbits.len() as f64),
+        Check::reported("greatest frequency", greatest(frequencies())),
+        judge("radius", 1, radius, 0.1)?,
+        // Specks on the floor that nothing holds are flung off by surface tension, a thousand times as fast.
+        Check::at_most("greatest speed", greatest(speeds.into_iter()), frequency * radius, 5.0)
+            .from("a slender rod"),
+    ];
     Ok(checks.into_iter().chain(most).collect())
 }

@@ -29,15 +29,30 @@ pub(crate) use check::Check;
 pub(crate) use steady::film_error;
 pub(crate) use trial::{CaseError, Trial};
 
+use crate::scene::SolverKind;
+
 /// Whether a case runs only in the full set, or when it is named.
 pub(crate) fn is_long(case: &Case) -> bool {
     coiling::LONG_CASES.iter().any(|long| long.name == case.name)
+}
+
+/// Whether a case is too thick and slender for Jacobi's solver, which refuses it or takes hours.
+pub(crate) fn needs_multigrid(case: &Case) -> bool {
+    let groups = [slender::STIFF_CASES, coiling::CASES, coiling::LONG_CASES];
+    groups.into_iter().flatten().any(|stiff| stiff.name == case.name)
+}
+
+/// Whether `overrides` choose that solver.
+pub(crate) fn asks_for_jacobi(overrides: &[&str]) -> bool {
+    let scene = Trial { gpu: None, full: false, overrides }.scene("drop", &[]);
+    scene.is_ok_and(|scene| scene.solver.kind == SolverKind::Jacobi)
 }
 
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
     [
         one_step::CASES,
         flows::CASES,
+        slender::STIFF_CASES,
         slender::CASES,
         coiling::CASES,
         coiling::LONG_CASES,

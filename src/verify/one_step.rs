@@ -116,8 +116,8 @@ fn convergence(errors: [Vec<[f64; 2]>; NAMES.len()]) -> Chart {
     let mut curves =
         Vec::from_iter(NAMES.into_iter().zip(errors).map(|(name, curve)| Curve::line(name, curve)));
     curves.push(Curve::guide(
-        "first order",
-        vec![[coarsest, least * finest / coarsest], [finest, least]],
+        "second order",
+        vec![[coarsest, least * (finest / coarsest).powi(2)], [finest, least]],
     ));
     Chart {
         title: "error against cells along a side".into(),

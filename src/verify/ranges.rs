@@ -2,7 +2,6 @@
 
 use super::rows::component;
 use super::{Case, CaseError, Check, Findings, Trial};
-use crate::grid::SimulationError;
 
 pub(super) const CASES: &[Case] =
     &[Case { name: "viscosities", run: viscosities }, Case { name: "sizes", run: sizes }];
@@ -30,17 +29,14 @@ fn viscosities(trial: &Trial) -> Result<Findings, CaseError> {
         let runs = trial
             .run(FILM_AND_DROP, &[&thickness])
             .and_then(|both| Ok([both, trial.run(FILM_AND_DROP, &[&thickness, film_alone])?]));
-        let [both, film] = match runs {
-            Err(CaseError::Simulation(SimulationError::TooViscous { alpha, .. })) => {
-                checks.push(Check::at_least(
-                    format!("α refused by name, μ = {viscosity:e}"),
-                    alpha,
-                    MUST_ANSWER,
-                ));
-                continue;
-            }
-            runs => runs?,
-        };
+        if let Err(CaseError::Solver(error)) = &runs
+            && let Some(alpha) = error.refused_alpha()
+        {
+            let name = format!("α refused by name, μ = {viscosity:e}");
+            checks.push(Check::at_least(name, alpha, MUST_ANSWER));
+            continue;
+        }
+        let [both, film] = runs?;
         let name = |what: &str| format!("{what}, μ = {viscosity:e}");
         let fall = -component(both.last().probes[0].velocity, 1);
         checks.push(

@@ -7,13 +7,16 @@ use glam::DVec3;
 use super::placement::{Placement, worst};
 use super::{Case, CaseError, Check, Findings, Trial};
 
-pub(super) const CASES: &[Case] = &[
+pub(super) const STIFF_CASES: &[Case] = &[
     Case {
         name: "bent-sheet",
         run: |trial| bent(trial, 2, &[(6.0, 0.06), (7.5, 0.04), (8.0, 0.04)]),
     },
     Case { name: "bent-thread", run: |trial| bent(trial, 3, &[(5.5, 0.08), (8.0, 0.04)]) },
     Case { name: "twisted-thread", run: twisted },
+];
+
+pub(super) const CASES: &[Case] = &[
     Case { name: "falling-sheet", run: |trial| falling(trial, 2) },
     Case { name: "falling-thread", run: |trial| falling(trial, 3) },
 ];

@@ -62,11 +62,18 @@ unsafe extern "C" fn create_instance(info: *mut Chained, memory: Handle, made: H
     // SAFETY: the arguments are passed on unchanged, to a function with this signature in Vulkan.
     unsafe {
         let next = FOR_INSTANCE.get_or_init(|| take_link(info, INSTANCE_LINKS).for_instance);
-        transmute::<Function, Own>(next(std::ptr::null_mut(), c"vkCreateInstance".as_ptr()))(info, memory, made)
+        transmute::<Function, Own>(next(std::ptr::null_mut(), c"vkCreateInstance".as_ptr()))(
+            info, memory, made,
+        )
     }
 }
 
-unsafe extern "C" fn create_device(gpu: Handle, info: *mut Chained, memory: Handle, made: Handle) -> i32 {
+unsafe extern "C" fn create_device(
+    gpu: Handle,
+    info: *mut Chained,
+    memory: Handle,
+    made: Handle,
+) -> i32 {
     type Own = unsafe extern "C" fn(Handle, *mut Chained, Handle, Handle) -> i32;
     // SAFETY: as for an instance.
     unsafe {

@@ -37,3 +37,32 @@ fn an_inflow_that_switches_on_a_frame_leaves_no_sliver_of_a_step() {
     assert!(history["dt"][1..].iter().all(|&dt| dt > 1e-3));
     assert!((history["volume"].last().unwrap() / (0.06 * 0.5 * 0.3) - 1.0).abs() < 0.005);
 }
+
+/// A very thick drop sits on a turntable, 0.25 from its axis.
+const TURNTABLE: &str = "
+    domain = { min = [-0.5, 0, -0.5], max = [0.5, 0.4, 0.5], resolution = 20 }
+    time = { end = 2.6, fps = 1 }
+    output.formats = []
+    materials.it = { density = 1, viscosity = 100 }
+    liquid = [{ material = 'it', shape.sphere = { center = [0.27, 0.11, 0.01], radius = 0.15 } }]
+    probe = [{ name = 'drop', shape.sphere = { center = [0, 0, 0], radius = 1 }, orbit_from = 0.1 }]
+    [[solid]]
+    shape.half_space = { point = [0, 0.09, 0], normal = [0, 1, 0] }
+    spin = [0, 3, 0]
+    pivot = [0.02, 0, 0.01]";
+
+#[test]
+fn a_probe_reports_its_orbit_once_it_has_gone_round() {
+    let desk = Desk::new();
+    desk.write("turn.toml", TURNTABLE);
+    let run = ["run", "turn.toml", "--out", "out", "--resume", "--set"];
+    let early = desk.viscid(&[&run[..], &["time.end=1"]].concat()).succeeds();
+    assert!(early.stderr.contains("`drop` has not gone round once"), "{}", early.stderr);
+    desk.viscid(&[&run[..], &["time.end=2.6"]].concat()).succeeds();
+    let orbit = &desk.summary()["results"]["orbits"]["drop"];
+    for (name, exact) in
+        [("frequency", 3.0), ("radius", 0.25), ("turns", 7.5 / std::f64::consts::TAU)]
+    {
+        assert!((orbit[name].as_f64().unwrap() / exact - 1.0).abs() < 0.05, "{orbit}");
+    }
+}

@@ -34,7 +34,7 @@ pub(crate) fn extended(
         ],
     );
     for kernel in PASSES {
-        extending = band.map(kernel, bind![extending, mobility]);
+        extending = band.map(kernel, bind![extending, mobility, liquid_face]);
     }
     let face_velocity = band.map("stop_at_solids", bind![extending, fluid_face, wall, solid]);
     (face_velocity, Stress { normal_stress, shear_stress })

@@ -32,7 +32,8 @@ pub(crate) fn add_surface_stress(
     solids: &Solids,
     has_tension: bool,
 ) {
-    let weights @ Weights { material, liquid_face, liquid_edge, mobility, .. } = problem.weights;
+    let weights @ Weights { material, liquid_face, liquid_edge, mobility, stiffness, .. } =
+        problem.weights;
     let (Surface { level_set, plane }, fluid_edge) = (surface, &solids.fluid_edge);
     let curvature = band.map("find_curvature", bind![level_set]);
     let [surface_load, on_edges] =
@@ -43,12 +44,14 @@ pub(crate) fn add_surface_stress(
         predicted = problem.predicted,
         mobility,
         liquid_face,
-        liquid_edge
+        liquid_edge,
+        stiffness
     ];
     [problem.predicted] = solved.run_within(band, "add_surface_stress", inputs);
     if has_tension {
         let shared_out = tension_correction(band, plane, &surface_load, solids, weights);
-        let inputs = bind![shared_out, predicted = problem.predicted, mobility, liquid_face];
+        let inputs =
+            bind![shared_out, predicted = problem.predicted, mobility, liquid_face, stiffness];
         [problem.predicted] = solved.run_within(band, "add_tension_correction", inputs);
     }
 }
@@ -62,12 +65,14 @@ fn tension_correction(
     solids: &Solids,
     weights: &Weights,
 ) -> Field {
-    let (Weights { material, liquid_face, mobility, .. }, Solids { solid, fluid_face, .. }) =
-        (weights, solids);
+    let (
+        Weights { material, liquid_face, mobility, stiffness, .. },
+        Solids { solid, fluid_face, .. },
+    ) = (weights, solids);
     let [on_cell, on_edges, surroundings] =
-        band.run("tension_stress", bind![plane, liquid_face, fluid_face]);
-    let imbalance = band
-        .map("tension_imbalance", bind![on_cell, on_edges, surface_load, liquid_face, mobility]);
+        band.run("tension_stress", bind![plane, liquid_face, fluid_face, stiffness]);
+    let inputs = bind![on_cell, on_edges, surface_load, liquid_face, mobility, stiffness];
+    let imbalance = band.map("tension_imbalance", inputs);
     let nearby = blurred(band, &surroundings);
     blurred_back(
         band,

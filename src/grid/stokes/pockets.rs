@@ -66,7 +66,8 @@ pub(crate) fn find(masks: &Masks) -> Vec<Pocket> {
     let (layout, sides) = (masks.layout, sides(&masks.layout));
     let tiles = Vec::from_iter(masks.tiles.iter().filter(|masks| masks.kept != 0));
     let numbers = TileNumbers::new(&layout, tiles.iter().map(|masks| masks.tile.place));
-    let (mut pieces, mut by_tile) = (Vec::with_capacity(tiles.len()), Vec::with_capacity(tiles.len()));
+    let (mut pieces, mut by_tile) =
+        (Vec::with_capacity(tiles.len()), Vec::with_capacity(tiles.len()));
     for masks in &tiles {
         let (first, mut left) = (pieces.len(), masks.kept);
         while left != 0 {

@@ -156,7 +156,9 @@ impl Layout {
         let storable = self.storable();
         let period = self.period.max(IVec3::ONE);
         let wraps = self.period.signum();
-        let turn = |cell: IVec3| if wraps == IVec3::ZERO { wraps } else { cell.div_euclid(period) * wraps };
+        let turn = |cell: IVec3| {
+            if wraps == IVec3::ZERO { wraps } else { cell.div_euclid(period) * wraps }
+        };
         let turns = Block { min: turn(block.min), max: turn(block.max) };
         for turn in turns.points() {
             let min = (block.min - turn * period).max(storable.min);
@@ -183,7 +185,8 @@ impl Layout {
         }
         let mut block = Block { min: self.cell(tile, 0), max: self.cell(tile, TILE_CELLS - 1) };
         for (axis, side) in SIDES[self.dimension - 2][..self.dimension].iter().enumerate() {
-            let is_empty = |&layer: &i32| mask & side << (layer << (self.bits() * axis as i32)) == 0;
+            let is_empty =
+                |&layer: &i32| mask & side << (layer << (self.bits() * axis as i32)) == 0;
             let layers = 0..1 << self.bits();
             block.min[axis] += layers.clone().take_while(is_empty).count() as i32;
             block.max[axis] -= layers.rev().take_while(is_empty).count() as i32;

@@ -42,7 +42,8 @@ fn unfenced_pairs(simulation: &Simulation) -> usize {
 #[test]
 fn no_use_of_a_field_is_left_unfenced() {
     let (hardware, usual) = (Gpu::open_as_hardware(), Gpu::open(None).unwrap());
-    for overrides in [["solver.kind=multigrid"], ["solver.kind=jacobi"], ["solid.0.spin=[0, 1, 0]"]] {
+    for overrides in [["solver.kind=multigrid"], ["solver.kind=jacobi"], ["solid.0.spin=[0, 1, 0]"]]
+    {
         assert_eq!(unfenced_pairs(&finished(&hardware, &overrides)), 0, "{overrides:?}");
     }
     let runs = [&hardware, &usual].map(|gpu| finished(gpu, &[]));
