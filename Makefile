@@ -1,4 +1,4 @@
-.PHONY: demo test lint driver swiftshader
+.PHONY: demo test lint driver swiftshader validate cross
 
 # Runs a buckling jet, and says where its movie is.
 demo: driver
@@ -21,6 +21,24 @@ swiftshader: $(SWIFTSHADER)/usr/lib/chromium/vk_swiftshader_icd.json
 $(SWIFTSHADER)/usr/lib/chromium/vk_swiftshader_icd.json:
 	mkdir -p $(SWIFTSHADER)
 	cd $(SWIFTSHADER) && apt-get download chromium-common && dpkg -x chromium-common_*.deb . && rm chromium-common_*.deb
+
+# Runs the quick verification under Khronos's validation layer, with synchronisation validation, and fails if
+# that reports anything. It does just what a real GPU does. Debian has the layer as vulkan-validationlayers.
+VALIDATION = target/validation
+validate:
+	cargo build --release --locked
+	mkdir -p $(VALIDATION)
+	VISCID_TUNING=hardware VK_LOADER_DEBUG=layer VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation \
+	VK_LAYER_ENABLES=VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT \
+	    cargo run --release --locked -- verify $(CASES) --out $(VALIDATION) >$(VALIDATION)/log 2>&1 \
+	    || { tail $(VALIDATION)/log; false; }
+	@grep -q 'Insert instance layer.*VK_LAYER_KHRONOS_validation' $(VALIDATION)/log \
+	    || { echo "The validation layer is not installed."; false; }
+	! grep -E 'Validation (Error|Warning|Performance)|VUID-|SYNC-HAZARD' $(VALIDATION)/log
+
+# Checks the code for Windows and macOS. `rustup target add` installs their standard libraries.
+cross:
+	cargo check --locked --target x86_64-pc-windows-msvc --target aarch64-apple-darwin
 
 # Installs Mesa's software driver on a Debian-like machine that has no adapter.
 # The program that it asks is the one that `demo` or `test` needs anyway.

@@ -21,6 +21,9 @@ const LEAST_FLUID = 1e-3;
 #write fluid_face fluid_edge
 // A box that stands less far than this out of a solid lies flush with it, whatever the rounding.
 const FLUSH = 0.005;
+// Inside a sharp edge, a box's plane stands out of the solid although no corner does, and would shave the edge off.
+// So the opening fades once the outermost corner stands out by less than this share of what the plane says.
+const LEAST_AGREEMENT = 0.25;
 // A greater second difference of the distance is a corner, and not a curve.
 const MOST_BEND = 1.0;
 
@@ -37,13 +40,17 @@ fn open_share(span: vec3i) -> f32 {
         if any(corner_of(i) > span) { continue; }
         var mean = 0.0;
         var slope = vec3f(0.0);
+        var outermost = -1.0;
         for (var j = 0; j < 1 << u32(DIM); j++) {
-            let distance = lattice_at(1 + corner_of(i) + corner_of(j) * span) / f32(1 << u32(DIM));
-            mean += distance;
-            slope += distance * (4.0 * vec3f(corner_of(j)) - 2.0);
+            let distance = lattice_at(1 + corner_of(i) + corner_of(j) * span);
+            outermost = max(outermost, distance);
+            mean += distance / f32(1 << u32(DIM));
+            slope += distance / f32(1 << u32(DIM)) * (4.0 * vec3f(corner_of(j)) - 2.0);
         }
         slope *= AXES;
-        sum += vec2f(select(cut_cube(-mean, slope), 0.0, mean + 0.5 * sum3(abs(slope)) < FLUSH), 1.0);
+        let by_plane = mean + 0.5 * sum3(abs(slope));
+        let trust = saturate(outermost / (LEAST_AGREEMENT * max(by_plane, FLUSH)));
+        sum += vec2f(select(trust * cut_cube(-mean, slope), 0.0, by_plane < FLUSH), 1.0);
     }
     return sum.x / sum.y;
 }

@@ -157,7 +157,7 @@ fn the_checkpoints_of_format_1_go_on_as_a_fresh_run_does() {
             &["volume", "kinetic_energy", "solid.paddle.torque_z"][..],
         ),
         ("1-lagrangian", &["time.end=0.2"], &["volume", "kinetic_energy"]),
-        ("1-steady", &[], &["volume", "max_y"]),
+        ("1-steady", &[], &["volume", "min_y"]),
     ] {
         let (resumed, fresh) = (resume_stored(name, settings), Desk::new());
         let volumes = &resumed.history()["volume"];

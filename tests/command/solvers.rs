@@ -15,7 +15,7 @@ fn the_quick_verification_passes() {
 
 #[test]
 fn jacobi_passes_with_cut_cells_moving_solids_and_every_kind_of_wall() {
-    let cases = ["coated", "couette", "graded", "shell", "channel", "drain"];
+    let cases = ["coated", "couette", "graded", "shell", "channel", "drain", "viscosities"];
     Desk::new()
         .viscid(&[&["verify", "--set", "solver.kind=jacobi"], &cases[..]].concat())
         .succeeds();

@@ -250,8 +250,10 @@ fn the_coarse_solve_is_exact() {
         };
         let first = change(&rig.upload(&Vector::new()));
         let [first, second] = [&first, &change(&first)].map(|field| rig.download(field));
+        // In the norm of H, in which a face with no stress and almost no mass counts for little.
         let size = |x: &Vector| {
-            rig.reference.mobility.keys().map(|face| x[face].powi(2)).sum::<f64>().sqrt()
+            let image = rig.reference.saddle(x);
+            rig.reference.mobility.keys().map(|face| x[face] * image[face]).sum::<f64>().sqrt()
         };
         // What is left comes from the lumped inertia.
         assert!(

@@ -44,22 +44,25 @@ impl Reference {
         let at = |cell: IVec3| cells.get(&layout.wrap(cell)).copied().unwrap_or_default();
         let (axes, unit) = (0..layout.dimension, |axis: usize| IVec3::AXES[axis]);
         let is_solid = |&(cell, i): &Slot| at(cell).fluid_face[i] == 0.0;
-        // A face that any stress with liquid touches has a mass of at least 1e-3.
+        // A dry face that a stress with liquid touches has a mass of 1e-3, unless two opposite ones do.
         let mass = |&(cell, i): &Slot| {
             let edges = axes
                 .clone()
                 .filter(|&j| j != i)
-                .flat_map(|j| [cell, cell + unit(j)].map(|c| at(c).liquid_edge[3 - i - j]));
-            let mut stresses =
-                edges.chain([at(cell).liquid_face[3], at(cell - unit(i)).liquid_face[3]]);
-            at(cell).liquid_face[i].max(if stresses.any(|liquid| liquid > 0.0) {
-                1e-3
-            } else {
-                0.0
-            })
+                .map(|j| [cell, cell + unit(j)].map(|c| at(c).liquid_edge[3 - i - j]));
+            let pairs = edges.chain([[cell, cell - unit(i)].map(|c| at(c).liquid_face[3])]);
+            let wet = pairs.map(|pair| pair.iter().filter(|&&liquid| liquid > 0.0).count()).max();
+            at(cell).liquid_face[i].max(if wet == Some(1) { 1e-3 } else { 0.0 })
         };
         let keeps = |terms: &[(Slot, f64)], liquid: f64, fluid: f64| {
-            liquid > 0.0 && fluid > 0.0 && !terms.iter().all(|(face, _)| is_solid(face))
+            let open = || terms.iter().map(|(face, _)| face).filter(|face| !is_solid(face));
+            liquid > 0.0 && fluid > 0.0 && open().count() > 0 && open().all(|face| mass(face) > 0.0)
+        };
+        // An edge on a wall has at least a quarter of the liquid of its open faces.
+        let grip = |terms: &[(Slot, f64)]| {
+            let open = terms.iter().filter(|(face, _)| !is_solid(face));
+            let most = open.map(|&((cell, i), _)| at(cell).liquid_face[i]).fold(0.0, f64::max);
+            if terms.iter().any(|(face, _)| is_solid(face)) { 0.25 * most } else { 0.0 }
         };
         let difference = |cell: IVec3, i: usize, along: usize| {
             [((layout.wrap(cell), i), 1.0), ((layout.wrap(cell - unit(along)), i), -1.0)]
@@ -82,7 +85,8 @@ impl Reference {
                 for j in 0..i {
                     let (terms, edge) =
                         ([difference(cell, i, j), difference(cell, j, i)].concat(), 3 - i - j);
-                    let [liquid, fluid] = [own.liquid_edge[edge], own.fluid_edge[edge]];
+                    let [liquid, fluid] =
+                        [own.liquid_edge[edge].max(grip(&terms)), own.fluid_edge[edge]];
                     if keeps(&terms, liquid, fluid) {
                         reference.shears.insert(
                             (cell, edge),
