@@ -116,7 +116,7 @@ fn coiling(
         Check::reported("greatest frequency", greatest(frequencies())),
         judge("radius", 1, radius, 0.1)?,
         // Specks on the floor that nothing holds are flung off by surface tension, a thousand times as fast.
-        Check::at_most("greatest speed", greatest(speeds.into_iter()), frequency * radius, 5.0)
+        Check::at_most("greatest speed", greatest(speeds), frequency * radius, 5.0)
             .from("a slender rod"),
     ];
     Ok(checks.into_iter().chain(most).collect())
