@@ -14,7 +14,7 @@ fn with_known(u: vec3f, is_known: vec3<bool>) -> Extending { return Extending(u,
 // counts as known.
 #kernel recover
 #import each_cell known
-#read flux:vector wall mobility stiffness fluid_face liquid_face normal_stress shear_stress
+#read flux:vector wall inflow mobility stiffness fluid_face liquid_face normal_stress shear_stress
 #write extending kept_normal:normal_stress kept_shear:shear_stress
 // Below this L even a held face is noisy. At ½, surface tension would feed ripples a cell long.
 const SLIVER = 0.1;
@@ -28,7 +28,7 @@ fn visit() {
     let u = select(select(vec3f(0.0), u_s.velocity, k == vec3f(0.0)), solved, k > vec3f(0.0));
     let c = stiffness_star();
     let is_held = (k > vec3f(0.0)) & (max(c.cell.below, vec3f(c.cell.c)) > vec3f(0.0)) & (liquid >= vec3f(SLIVER));
-    let is_full = (liquid >= vec3f(0.5)) & ((fluid > vec3f(0.0)) | vec3(u_s.is_inflow > 0.0));
+    let is_full = (liquid >= vec3f(0.5)) & ((fluid > vec3f(0.0)) | vec3(any(inflow(here).flux != vec3f(0.0))));
     set_extending(here, with_known(u, is_held | is_full | (AXES == vec3f(0.0))));
     set_kept_normal(here, unpack_normal_stress(select(vec4f(0.0), normal_stress_texel(here), c.cell.c > 0.0)));
     set_kept_shear(here, select(vec3f(0.0), shear_stress(here), c.edge.c > vec3f(0.0)));

@@ -11,8 +11,8 @@
 // The path back is straight, at the velocity expected halfway through the step. Then a body that
 // drifts and spins keeps both motions, where a curved path would slow its spin.
 #kernel predict
-#import each_cell phi cubic travel FaceVelocity
-#read cell_velocity velocity_change mobility fluid_face wall liquid_edge level_set
+#import each_cell phi cubic travel film_drag FaceVelocity
+#read cell_velocity velocity_change mobility fluid_face liquid_edge level_set
 #write predicted guess sources:rhs
 // Deeper than this, a cell is beyond the blur that passes its shortfall to the surface.
 const BEYOND_SHARING = -3.5;
@@ -34,7 +34,10 @@ fn visit() {
     }
     let open = select(vec3f(0.0), fluid_face(here).fraction, k > vec3f(0.0));
     let fixed = select((1.0 - open) * wall(here).velocity, vec3f(0.0), k < vec3f(0.0));
-    set_predicted(here, open * (carried + clock.dt * clock.gravity) + fixed);
+    let density = mobility_star().density;
+    let drag = film_drag();
+    let dragged = drag / max(0.5 * (density.c + density.below) + drag, vec3f(1e-20));
+    set_predicted(here, open * ((1.0 - dragged) * (carried + clock.dt * clock.gravity) + dragged * wall(here).velocity) + fixed);
     set_guess(here, clock.warm_start * open * old + fixed);
 
     // Out of the surface's reach, a cell that holds too much expands, and one with too little shrinks.

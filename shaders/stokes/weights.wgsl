@@ -5,10 +5,10 @@
 #field liquid_edge { fraction: xyz, cell_volume: w }
 #field wall {
     velocity: xyz,    // u_s on the faces
-    is_inflow: w,
+    film_drag: w,     // β, below
 }
 #field mobility {
-    face: xyz,        // K = F / (ρ L) on live faces, 0 on solid ones, -1 in the air
+    face: xyz,        // K = F / ((ρ + β) L) on live faces, 0 on solid ones, -1 in the air
     density: w,
 }
 // How much an error counts.
@@ -65,34 +65,61 @@ fn visit() {
     set_liquid_edge(here, LiquidEdge(floored(edge), volume));
 }
 
-// A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
-// so that exactly the tube's flux comes in. So does a wall that runs along the jet, which is no lip.
-#kernel wall_velocity
-#import each_cell phi inflows solid_normal
-#read inflow level_set
+// β on the faces.
+#part film_drag
+#import tiles
+#read wall
+fn film_drag() -> vec3f {
+    let drag = wall_star().film_drag;
+    return 0.5 * (drag.c + drag.below);
+}
+
+#kernel wall_contact
+#import each_cell phi inflows solid_normal domain
+#read inflow level_set material
 #write wall
 // A wall runs along the jet when the cosine between its normal and the jet is under the first of these (78°),
 // and is a lip from the second (60°).
 const LIP_COSINES = vec2f(0.2, 0.5);
+// Between these depths the drag fades out. The stresses alone are then within 12% of a film's speed.
+const FILM_DEPTHS = vec2f(1.5, 2.0);
+// A thinner film is all but still anyway.
+const LEAST_DEPTH = 0.1;
 
-fn visit() {
-    var velocity = solid(here).velocity;
+// A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
+// so that exactly the tube's flux comes in. So does a wall that runs along the jet, which is no lip.
+fn wall_velocity() -> vec3f {
+    let velocity = solid(here).velocity;
     let own = inflow(here);
-    if own.number > 0.0 {
-        let nozzle = nozzles[u32(own.number) - 1u];
-        let is_lip = smoothstep(LIP_COSINES.x, LIP_COSINES.y, dot(solid_normal(), nozzle.direction.xyz));
-        let is_ahead = tube_coordinates(nozzle, cell_centre()).x > 0.0;
-        let wet = max(submergence(nozzle, cell_centre(), phi_of(level_set(here))), select(0.0, 1.0 - is_lip, is_ahead));
-        velocity = select(velocity, mix(velocity, own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
-    }
-    set_wall(here, Wall(velocity, f32(any(own.flux != vec3f(0.0)))));
+    if own.number == 0.0 { return velocity; }
+    let nozzle = nozzles[u32(own.number) - 1u];
+    let is_lip = smoothstep(LIP_COSINES.x, LIP_COSINES.y, dot(solid_normal(), nozzle.direction.xyz));
+    let is_ahead = tube_coordinates(nozzle, cell_centre()).x > 0.0;
+    let wet = max(submergence(nozzle, cell_centre(), phi_of(level_set(here))), select(0.0, 1.0 - is_lip, is_ahead));
+    return select(velocity, mix(velocity, own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
 }
+
+// A film of depth d has a mean speed of d² / 3, in units of its force over μ. The stresses alone give it 1/6 more,
+// and may not hold a speck at all. A drag of β (u − u_s) makes up the difference. The depth is the greatest that
+// any neighbour sees, so that the foot of deeper liquid is not taken for a film.
+fn drag() -> f32 {
+    let walls = solid_star().distance;
+    if walls.c > 2.0 * FILM_DEPTHS.y || inflow(here).number > 0.0 || wall_distance(cell_centre(), SLIP, SLIP) <= walls.c { return 0.0; }
+    let phi = level_set_star().offset_phi;
+    let below = select(vec3f(0.0), walls.below - phi.below - BAND, walls.below > vec3f(0.0));
+    let above = select(vec3f(0.0), walls.above - phi.above - BAND, walls.above > vec3f(0.0));
+    let depth = max(max(max3(max(below, above)), walls.c - phi.c - BAND), LEAST_DEPTH);
+    let fade = 1.0 - smoothstep(FILM_DEPTHS.x, FILM_DEPTHS.y, depth);
+    return fade * clock.per_pascal * material(here).viscosity * 3.0 / (depth * depth * (1.0 + 2.0 * depth * depth));
+}
+
+fn visit() { set_wall(here, Wall(wall_velocity(), drag())); }
 
 // The outermost stresses carry a thread's bending, so they are kept. A dry face that one of them touches is an
 // unknown with almost no mass, and settles where the traction vanishes. A dry face with such stresses on two
 // opposite sides lies in a gap of air, which it would bridge. It stays air, and those stresses are dropped.
 #kernel face_weights
-#import each_cell stencil least_liquid
+#import each_cell stencil least_liquid film_drag
 #read fluid_face liquid_edge material liquid_face
 #write mobility error_weight
 // Samples that are mostly air or solid converge slowly, and hardly matter.
@@ -115,7 +142,7 @@ fn visit() {
     let on_both_sides = max(max(min(before[0], after[0]), min(before[1], after[1])), min(before[2], after[2]));
     let is_touched = (on_either_side > vec3f(0.0)) & (on_both_sides == vec3f(0.0));
     let liquid = max(l.c.fraction, LEAST_LIQUID * vec3f(is_touched));
-    let live = select(vec3f(-1.0), fluid.fraction / max(0.5 * (m.c + m.below) * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
+    let live = select(vec3f(-1.0), fluid.fraction / max((0.5 * (m.c + m.below) + film_drag()) * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
     set_mobility(here, Mobility(select(live, vec3f(0.0), fluid.fraction == vec3f(0.0)), m.c));
     let on_cell = importance(vec3f(l.c.cell_fraction), vec3f(fluid.cell_fraction)).x;
     set_error_weight(here, ErrorWeight(importance(l.c.fraction, fluid.fraction), on_cell));
@@ -123,7 +150,7 @@ fn visit() {
 
 #kernel stress_weights
 #import each_cell stencil clock scene_drains phi least_fluid
-#read mobility material liquid_face liquid_edge fluid_face fluid_edge level_set
+#read mobility material liquid_face liquid_edge fluid_face fluid_edge level_set wall
 #write stiffness flags
 // Stands for a kept sample of an inviscid liquid.
 const LEAST_STIFFNESS = 1e-12;
@@ -131,9 +158,6 @@ const LEAST_STIFFNESS = 1e-12;
 const WET_FROM = 0.01;
 // The surface is cut off at an exit, so liquid whose stencils reach one is not in free flight.
 const TOUCHES_EXIT = 2.0;
-// A speck thinner than a cell may wet a face beside a wall but not the edge that ties it to the wall, and would
-// then skate. So that edge has at least this share of the face's L. At a contact line it has more anyway.
-const GRIP = 0.25;
 
 fn fluidity(m: Material) -> f32 { return 1.0 / max(m.series_viscosity, 1e-20); }
 
@@ -144,13 +168,7 @@ fn stiffness_of(viscosity: vec3f, liquid: vec3f, fluid: vec3f) -> vec3f {
 fn visit() {
     let k = mobility_star().face;
     let faces = faces_round_edges(k);
-    var edge_liquid = liquid_edge(here).fraction;
-    let is_on_wall = least(faces) == vec3f(0.0);
-    if any(is_on_wall & (greatest(faces) > vec3f(0.0))) {
-        let l = faces_round_edges(liquid_face_star().fraction);
-        let open = Four(sign(faces.a) * l.a, sign(faces.b) * l.b, sign(faces.c) * l.c, sign(faces.d) * l.d);
-        edge_liquid = max(edge_liquid, GRIP * vec3f(is_on_wall) * greatest(open));
-    }
+    let edge_liquid = liquid_edge(here).fraction;
     let edge_fluid = fluid_edge(here).fraction;
     let liquid = liquid_face(here).cell_fraction;
     let fluid = fluid_face(here).cell_fraction;
@@ -171,8 +189,8 @@ fn visit() {
     set_stiffness(here, c);
     let s = level_set(here);
     let is_wet = (fluid > 0.0 && phi_of(s) < 0.5) || abs(s.held) > WET_FROM;
-    let is_held = any(edge_kept & is_on_wall) || (kept && any((min(k.c, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
-    let touches = is_held || exit_distance(cell_centre()) < TOUCHES_EXIT;
+    let is_held = any(edge_kept & (least(faces) == vec3f(0.0))) || (kept && any((min(k.c, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
+    let touches = is_held || wall(here).film_drag > 0.0 || exit_distance(cell_centre()) < TOUCHES_EXIT;
     let live_faces = f32(dot(vec3u(k.c > vec3f(0.0)), vec3u(1, 2, 4)));
     set_flags(here, Flags(live_faces, f32(is_wet), select(0.0, 1.0 + f32(touches), has_stress), f32(kept)));
 }

@@ -17,7 +17,7 @@ pub(crate) fn extended(
     solids: &Solids,
     weights: &Weights,
 ) -> (Field, Stress) {
-    let Solids { solid, fluid_face, .. } = solids;
+    let Solids { solid, inflow, fluid_face, .. } = solids;
     let Weights { liquid_face, wall, mobility, stiffness, .. } = weights;
     let Solution { flux, stress: Stress { normal_stress, shear_stress }, .. } = solution;
     let [mut extending, normal_stress, shear_stress] = band.run(
@@ -30,7 +30,8 @@ pub(crate) fn extended(
             liquid_face,
             normal_stress,
             shear_stress,
-            wall
+            wall,
+            inflow
         ],
     );
     for kernel in PASSES {

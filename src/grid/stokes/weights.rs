@@ -31,12 +31,21 @@ impl Weights {
         let Surface { level_set, plane } = surface;
         let [liquid_face, liquid_edge] =
             band.run("liquid_fractions", bind![plane, fluid_face, solid]);
-        let wall = band.map("wall_velocity", bind![solid, inflow, level_set]);
+        let wall = band.map("wall_contact", bind![solid, inflow, level_set, material]);
         let [mobility, error_weight] =
-            band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face]);
+            band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face, wall]);
         let [stiffness, flags] = band.run(
             "stress_weights",
-            bind![mobility, material, liquid_face, liquid_edge, fluid_face, fluid_edge, level_set],
+            bind![
+                mobility,
+                material,
+                liquid_face,
+                liquid_edge,
+                fluid_face,
+                fluid_edge,
+                level_set,
+                wall
+            ],
         );
         let masks = Masks::read(band, &flags, scratch)?;
         Ok((

@@ -56,13 +56,19 @@ impl Rig {
         let weights = simulation.grid.attempt(&simulation.state, span).unwrap().weights;
         let (band, solids) = (&simulation.grid.band.tiles, simulation.grid.solids());
         let (layout, cells) = (band.layout, Vec::from_iter(band.cells()));
-        let fields =
-            [&weights.liquid_face, &solids.fluid_face, &weights.liquid_edge, &solids.fluid_edge];
+        let fields = [
+            &weights.liquid_face,
+            &solids.fluid_face,
+            &weights.liquid_edge,
+            &solids.fluid_edge,
+            &weights.wall,
+        ];
         let fields = band.download(fields).unwrap();
         let fractions = |&cell: &IVec3| {
-            let [liquid_face, fluid_face, liquid_edge, fluid_edge] =
-                [0, 1, 2, 3].map(|i| fields[i][band.index(cell)].map(f64::from));
-            (cell, Fractions { liquid_face, fluid_face, liquid_edge, fluid_edge })
+            let [liquid_face, fluid_face, liquid_edge, fluid_edge, wall] =
+                [0, 1, 2, 3, 4].map(|i| fields[i][band.index(cell)].map(f64::from));
+            let drag = band.engine().channel("wall.film_drag").scalar(&wall);
+            (cell, Fractions { liquid_face, fluid_face, liquid_edge, fluid_edge, drag })
         };
         let reference =
             Reference::new(layout, &cells.iter().map(fractions).collect::<HashMap<_, _>>(), alpha);

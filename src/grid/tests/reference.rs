@@ -17,6 +17,8 @@ pub struct Fractions {
     pub fluid_face: [f64; 4],
     pub liquid_edge: [f64; 4],
     pub fluid_edge: [f64; 4],
+    /// `β`, on a film.
+    pub drag: f64,
 }
 
 /// A row of `B`, with its stiffness.
@@ -58,12 +60,6 @@ impl Reference {
             let open = || terms.iter().map(|(face, _)| face).filter(|face| !is_solid(face));
             liquid > 0.0 && fluid > 0.0 && open().count() > 0 && open().all(|face| mass(face) > 0.0)
         };
-        // An edge on a wall has at least a quarter of the liquid of its open faces.
-        let grip = |terms: &[(Slot, f64)]| {
-            let open = terms.iter().filter(|(face, _)| !is_solid(face));
-            let most = open.map(|&((cell, i), _)| at(cell).liquid_face[i]).fold(0.0, f64::max);
-            if terms.iter().any(|(face, _)| is_solid(face)) { 0.25 * most } else { 0.0 }
-        };
         let difference = |cell: IVec3, i: usize, along: usize| {
             [((layout.wrap(cell), i), 1.0), ((layout.wrap(cell - unit(along)), i), -1.0)]
         };
@@ -75,7 +71,9 @@ impl Reference {
             let [liquid, fluid] = [own.liquid_face[3], own.fluid_face[3].max(1e-3)];
             for i in axes.clone() {
                 if !is_solid(&(cell, i)) && mass(&(cell, i)) > 0.0 {
-                    reference.mobility.insert((cell, i), own.fluid_face[i] / mass(&(cell, i)));
+                    let inertia =
+                        mass(&(cell, i)) * (1.0 + 0.5 * (own.drag + at(cell - unit(i)).drag));
+                    reference.mobility.insert((cell, i), own.fluid_face[i] / inertia);
                 }
                 if keeps(normal.as_flattened(), liquid, fluid) {
                     let strain =
@@ -85,8 +83,7 @@ impl Reference {
                 for j in 0..i {
                     let (terms, edge) =
                         ([difference(cell, i, j), difference(cell, j, i)].concat(), 3 - i - j);
-                    let [liquid, fluid] =
-                        [own.liquid_edge[edge].max(grip(&terms)), own.fluid_edge[edge]];
+                    let [liquid, fluid] = [own.liquid_edge[edge], own.fluid_edge[edge]];
                     if keeps(&terms, liquid, fluid) {
                         reference.shears.insert(
                             (cell, edge),
