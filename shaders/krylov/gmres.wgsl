@@ -8,6 +8,7 @@
     squared: x,       // |v|², in the operator's metric
     speed: y,         // the greatest of its first three lanes
     not_finite: z,    // a count of cells
+    start_speed: w,   // with the first vector, the greatest speed in the first guess
 }
 
 #part arnoldi
@@ -35,23 +36,27 @@ fn last_four(count: u32) -> mat4x4f {
 #part size
 #import reduce_cells finite VectorSize
 #read metric
-fn size_of(v: vec4f) -> Reduction {
+fn speed_in(v: vec4f) -> f32 { return max3(abs(metric(here).xyz * v.xyz)); }
+
+fn size_of(v: vec4f, start_speed: f32) -> Reduction {
     let weighted = metric(here) * v;
-    let size = pack_vector_size(VectorSize(dot(weighted, weighted), max3(abs(weighted.xyz)), f32(!is_finite(v))));
+    let size = pack_vector_size(VectorSize(dot(weighted, weighted), speed_in(v), f32(!is_finite(v)), start_speed));
     return Reduction(size, vec4f(0.0), size, vec4f(LOWEST));
 }
 
 #kernel gmres_size
 #import size
-#read t
-fn visit() -> Reduction { return size_of(t(here)); }
+#read t start
+fn visit() -> Reduction { return size_of(t(here), speed_in(start(here))); }
 
 #kernel gmres_record_size
 #import with_total arnoldi VectorSize
 #storage arnoldi: array<vec4f>
 fn finish(total: Reduction) {
     var size = unpack_vector_size(total.sum_a);
-    size.speed = max(unpack_vector_size(total.max_a).speed, 0.0);
+    let greatest = unpack_vector_size(max(total.max_a, vec4f(0.0)));
+    size.speed = greatest.speed;
+    size.start_speed = greatest.start_speed;
     arnoldi[row_start(index.row)] = pack_vector_size(size);
 }
 
@@ -91,14 +96,24 @@ fn finish(total: Reduction) {
     amounts = Amounts(-first, -last, vec4f(scale));
 }
 
-#kernel gmres_combine
-#import size basis arnoldi Amounts
+#part combination
+#import basis arnoldi Amounts
 #read t
 #uniform amounts: Amounts
 #write out
-fn visit() -> Reduction {
+fn combined() -> vec4f {
     let count = index.row - 8u * index.group;
-    let v = amounts.scale * (t(here) + first_four(count) * amounts.first + last_four(count) * amounts.last);
+    return amounts.scale * (t(here) + first_four(count) * amounts.first + last_four(count) * amounts.last);
+}
+
+#kernel gmres_combine
+#import each_cell combination
+fn visit() { set_out(here, combined()); }
+
+#kernel gmres_combine_and_size
+#import size combination
+fn visit() -> Reduction {
+    let v = combined();
     set_out(here, v);
-    return size_of(v);
+    return size_of(v, 0.0);
 }

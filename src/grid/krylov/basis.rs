@@ -2,7 +2,7 @@
 
 use super::hessenberg::Hessenberg;
 use super::operator::General;
-use crate::gpu::{Buffer, Field, Resource, Texel, bind, uniform};
+use crate::gpu::{Bindings, Buffer, Field, Resource, Texel, bind, uniform};
 use crate::grid::error::SimulationError;
 use crate::grid::storage::Tiles;
 
@@ -72,6 +72,9 @@ pub(super) struct Basis<'a> {
     vectors: Vec<Field>,
     /// The lengths of the vectors that the host has heard of.
     lengths: Vec<f64>,
+    /// The greatest speed in each of those once it is normalised, and in the start.
+    peaks: Vec<f64>,
+    start_speed: f64,
 }
 
 impl<'a> Basis<'a> {
@@ -79,7 +82,7 @@ impl<'a> Basis<'a> {
     pub fn new(operator: &'a impl General, workspace: &'a Workspace, start: &'a Field) -> Self {
         let (tiles, residual, metric) =
             (operator.tiles(), operator.residual(start), operator.metric());
-        let [] = tiles.reduce("gmres_size", 0, bind![t = residual, metric]);
+        let [] = tiles.reduce("gmres_size", 0, bind![t = residual, start, metric]);
         let mut basis = Self {
             tiles,
             workspace,
@@ -88,6 +91,8 @@ impl<'a> Basis<'a> {
             metric,
             vectors: Vec::new(),
             lengths: Vec::new(),
+            peaks: Vec::new(),
+            start_speed: 0.0,
         };
         basis.append(residual);
         basis
@@ -136,10 +141,20 @@ impl<'a> Basis<'a> {
                 let bindings = self.bindings(&t, group, sweep);
                 let [] = tiles.reduce("gmres_products", 0, &bindings);
                 tiles.finish("gmres_record_products", &bindings);
-                [t] = tiles.reduce("gmres_combine", 0, &bindings);
+                t = self.combination(&bindings, sweep == Sweep::Final && group == 0);
             }
         }
         self.append(t);
+    }
+
+    /// Only the last of the sums that make a vector need be measured.
+    fn combination(&self, bindings: Bindings, is_last: bool) -> Field {
+        let [sum] = if is_last {
+            self.tiles.reduce("gmres_combine_and_size", 0, bindings)
+        } else {
+            self.tiles.run("gmres_combine", bindings)
+        };
+        sum
     }
 
     /// Brings `small` up to date in one round trip, showing it to `watch` after each iteration.
@@ -151,9 +166,9 @@ impl<'a> Basis<'a> {
         let rows: Vec<Row> =
             self.tiles.engine().read(&self.workspace.arnoldi, self.vectors.len())?;
         for (k, row) in rows.iter().enumerate().skip(self.lengths.len()) {
+            let size = |name: &str| f64::from(self.tiles.engine().channel(name).scalar(&row[0]));
             let [squared, peak, not_finite] =
-                ["vector_size.squared", "vector_size.speed", "vector_size.not_finite"]
-                    .map(|name| f64::from(self.tiles.engine().channel(name).scalar(&row[0])));
+                ["vector_size.squared", "vector_size.speed", "vector_size.not_finite"].map(size);
             let (last, rough) = row[1..].as_flattened().split_at(MAX_BASIS);
             let coefficient = |j: usize| {
                 f64::from(last[j]) + if self.sweeps_twice(k) { f64::from(rough[j]) } else { 0.0 }
@@ -164,7 +179,10 @@ impl<'a> Basis<'a> {
             let length = squared.sqrt();
             let per = |length: f64| if length > 0.0 { length.recip() } else { 0.0 };
             match small {
-                None => *small = Some(Hessenberg::new(length, peak * per(length))),
+                None => {
+                    *small = Some(Hessenberg::new(length, peak * per(length)));
+                    self.start_speed = size("vector_size.start_speed");
+                }
                 Some(small) => {
                     let column =
                         (0..k).map(|j| coefficient(j) * self.lengths[j] * per(self.lengths[k - 1]));
@@ -173,13 +191,14 @@ impl<'a> Basis<'a> {
                 }
             }
             self.lengths.push(length);
+            self.peaks.push(peak * per(length));
         }
         Ok(())
     }
 
     /// The start, plus `amounts` of the normalised vectors.
     pub fn combine(&self, amounts: &[f64]) -> Field {
-        let tiles = self.tiles;
+        let (tiles, count) = (self.tiles, amounts.len());
         let add = |t: &Field, group: usize| {
             let amount = |j: usize| {
                 amounts
@@ -191,10 +210,15 @@ impl<'a> Basis<'a> {
                 [0, 4].map(|j| [0, 1, 2, 3].map(|i| amount(8 * group + j + i) as f32));
             let amounts = Amounts { first, last, scale: [1.0; 4] };
             tiles.engine().write(&self.workspace.amounts, 0, &[amounts]);
-            let [sum] = tiles.reduce("gmres_combine", 0, &self.bindings(t, group, Sweep::Final));
-            sum
+            self.combination(&self.bindings(t, group, Sweep::Final), 8 * (group + 1) >= count)
         };
-        (1..amounts.len().div_ceil(8)).fold(add(self.start, 0), |t, group| add(&t, group))
+        (1..count.div_ceil(8)).fold(add(self.start, 0), |t, group| add(&t, group))
+    }
+
+    /// A lower bound on the greatest speed in that combination, which takes no round trip.
+    pub fn least_speed(&self, amounts: &[f64]) -> f64 {
+        let changes = amounts.iter().zip(&self.peaks).map(|(amount, peak)| amount.abs() * peak);
+        self.start_speed - changes.sum::<f64>()
     }
 
     /// The greatest speed in what was last combined, in one round trip.

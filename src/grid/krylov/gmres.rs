@@ -111,12 +111,14 @@ impl Gmres {
             let hoped = stopping.allowed(progress.speed.max(first_error));
             if error <= hoped || must_restart {
                 let x = basis.combine(small.solution());
+                let rounding = small.residual() * LEAST_REDUCTION / small.reduction().max(1e-30);
+                let is_within = |speed: f64| error.max(rounding) <= stopping.allowed(speed);
                 if !progress.is_speed_known {
-                    progress.speed = basis.speed()?;
+                    let least = basis.least_speed(small.solution());
+                    progress.speed = if is_within(least) { least } else { basis.speed()? };
                     progress.is_speed_known = error < SPEED_IS_KNOWN * progress.speed;
                 }
-                let rounding = small.residual() * LEAST_REDUCTION / small.reduction().max(1e-30);
-                let is_converged = error.max(rounding) <= stopping.allowed(progress.speed);
+                let is_converged = is_within(progress.speed);
                 if is_converged || must_restart {
                     return Ok((x, is_converged));
                 }
