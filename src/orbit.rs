@@ -15,7 +15,6 @@ pub(crate) struct Track(Vec<Fix>);
 struct Fix {
     time: f64,
     centroid: DVec3,
-    velocity: DVec3,
 }
 
 /// In SI units.
@@ -25,20 +24,13 @@ pub(crate) struct Orbit {
     pub frequency: f64,
     /// Of the circle that the centroid follows.
     pub radius: f64,
-    /// Of the coil that a thread lays at this frequency, if it keeps the speed that it has in the probe.
-    pub coil_radius: f64,
     pub turns: f64,
 }
 
 impl Track {
     /// A probe with no liquid in it adds nothing.
     pub fn add(&mut self, time: f64, reading: &ProbeReading) {
-        let fix = |(centroid, velocity)| Fix {
-            time,
-            centroid: DVec3::from(centroid),
-            velocity: DVec3::from(velocity),
-        };
-        self.0.extend(reading.centroid.zip(reading.velocity).map(fix));
+        self.0.extend(reading.centroid.map(|centroid| Fix { time, centroid: centroid.into() }));
     }
 
     /// The circle round `axis` that fits the track best. `None` until the track has gone round it once.
@@ -58,12 +50,9 @@ impl Track {
         let middle = mean(&|k| self.0[k].time);
         let lag = |k: usize| self.0[k].time - middle;
         let rate = mean(&|k| lag(k) * angles[k]) / mean(&|k| lag(k) * lag(k));
-        // The thread's own speed is what is left when the circling is taken away.
-        let circling = |k: usize| rate * (u * arms[k].perp().x + v * arms[k].perp().y);
         let orbit = Orbit {
             frequency: rate.abs(),
             radius: mean(&|k| arms[k].length()),
-            coil_radius: mean(&|k| self.0[k].velocity.distance(circling(k))) / rate.abs(),
             turns: angles[angles.len() - 1].abs() / TAU,
         };
         (orbit.turns >= 1.0).then_some(orbit)
@@ -91,14 +80,13 @@ mod tests {
         let ((u, v), mut track) = (axis.any_orthonormal_pair(), Track::default());
         for time in (0..200).map(|k| 5.0 + (0.02 * f64::from(k)).powf(1.1)) {
             let arm = 4e-4 * (u * (-3.5 * time).cos() + v * (-3.5 * time).sin());
-            let velocity = 7e-3 * axis - 3.5 * u.cross(v).cross(arm);
-            let (centroid, velocity) =
-                (Some((DVec3::new(3.0, 1.0, -2.0) + arm).into()), Some(velocity.into()));
-            track.add(time, &ProbeReading { volume: 1.0, centroid, velocity, pressure: None });
+            let centroid = Some((DVec3::new(3.0, 1.0, -2.0) + arm).into());
+            track
+                .add(time, &ProbeReading { volume: 1.0, centroid, velocity: None, pressure: None });
             assert_eq!(track.orbit(axis).is_some(), 3.5 * (time - 5.0) >= TAU, "{time}");
         }
-        let Orbit { frequency, radius, coil_radius, .. } = track.orbit(axis).unwrap();
-        for ratio in [frequency / 3.5, radius / 4e-4, coil_radius / 2e-3] {
+        let Orbit { frequency, radius, .. } = track.orbit(axis).unwrap();
+        for ratio in [frequency / 3.5, radius / 4e-4] {
             assert!((ratio - 1.0).abs() < 1e-6, "{ratio}");
         }
     }

@@ -171,11 +171,10 @@ impl<S: TimeStepper> Method for Transient<S> {
         let results =
             results.into_iter().chain(orbits).chain(self.stepper.departure().map(|it| it.result));
         let line = |(name, orbit): (&str, Option<Orbit>)| {
-            let Orbit { frequency, radius, coil_radius, turns } = orbit?;
-            let [frequency, radius, coil_radius] =
-                [frequency, radius, coil_radius].map(|it| figures(it, 4));
+            let Orbit { frequency, radius, turns } = orbit?;
+            let [frequency, radius] = [frequency, radius].map(|it| figures(it, 4));
             Some(format!(
-                "\n  {name}: {frequency} rad/s over {turns:.1} turns, at a radius of {radius} m; its coil's radius is {coil_radius} m"
+                "\n  {name}: {frequency} rad/s over {turns:.1} turns, at a radius of {radius} m"
             ))
         };
         Report {

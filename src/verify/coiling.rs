@@ -63,27 +63,23 @@ fn iterations(rows: &[Measurements]) -> Check {
     Check::at_most("iterations a step", mean, 20.0, 1.0).from("the design")
 }
 
-/// `scenes/coiling.toml`, as it is when laid on the grid by `place`.
-fn coiling_scene(place: Placement, tension: f64) -> String {
+/// The overrides that lay `scenes/coiling.toml` on the grid by `place`.
+fn placed(place: Placement) -> [String; 7] {
     let (room, nozzle) = (DVec3::new(4.2e-3, 3.0 * CELL, 4.2e-3), (FALL + PILE) * DVec3::Y);
     let [down, first, second] = [DVec3::NEG_Y, DVec3::X, DVec3::Z].map(|own| place.turned(own));
     let gravity = [0, 1, 2].map(|axis| {
         let swirl = format!("({})*cos(4.4*t) + ({})*sin(4.4*t)", first[axis], second[axis]);
-        format!("9.81*({}) + 2*({swirl})*max(0, min(1, 3 - t))", down[axis])
+        format!("9.81*({}) + swirl*({swirl})*max(0, min(1, 3 - t))", down[axis])
     });
-    format!(
-        "gravity = {gravity:?}\n{}
-         time = {{ end = 10, fps = 1, cfl = 2 }}
-         materials.oil = {{ density = 970, viscosity = 97, surface_tension = {tension} }}
-         solid = [{{ shape = {}, suction = 0.35e-3 }}]
-         inflow = [{{ material = 'oil', center = {}, direction = {}, diameter = 0.68e-3, flow_rate = 2.15e-9 }}]
-         probe = [{{ name = 'thread', shape = {} }}]",
+    [
+        format!("gravity={gravity:?}"),
         place.domain(-room, room + nozzle),
-        place.half_space(DVec3::ZERO, DVec3::Y),
-        place.point(nozzle),
-        place.vector(DVec3::NEG_Y),
-        place.slice(DVec3::Y, [PILE + 1.2e-3, PILE + 1.6e-3]),
-    )
+        format!("solid.0.shape={}", place.half_space(DVec3::ZERO, DVec3::Y)),
+        format!("inflow.0.center={}", place.point(nozzle)),
+        format!("inflow.0.direction={}", place.vector(DVec3::NEG_Y)),
+        format!("probe.0.shape={}", place.slice(DVec3::Y, [PILE + 1.2e-3, PILE + 1.6e-3])),
+        "time.fps=1".into(),
+    ]
 }
 
 /// The last argument has the frequency and the radius of a slender rod that falls 10 mm.
@@ -94,12 +90,14 @@ fn coiling(
 ) -> Result<Findings, CaseError> {
     let (mut orbits, mut work, mut speeds) = (Vec::new(), Vec::new(), Vec::new());
     for place in Placement::all(3, CELL).take(if trial.full { 6 } else { 1 }) {
-        let run = trial.run(&coiling_scene(place, tension), &[])?;
+        let (placed, oil) = (placed(place), format!("materials.oil.surface_tension={tension}"));
+        let overrides = Vec::from_iter(placed.iter().chain([&oil]).map(String::as_str));
+        let run = trial.run("coiling", &overrides)?;
         let rows = &run.0[run.0.partition_point(|row| row.time < COILING_FROM)..];
         let mut track = Track::default();
         rows.iter().for_each(|row| track.add(row.time, &row.probes[0]));
         let orbit = track.orbit(place.turned(DVec3::Y));
-        orbits.push(orbit.map_or([f64::NAN; 2], |it| [it.frequency, it.coil_radius]));
+        orbits.push(orbit.map_or([f64::NAN; 2], |it| [it.frequency, it.radius]));
         work.push(iterations(rows));
         speeds.extend(rows.iter().map(|row| row.max_speed));
     }
@@ -115,7 +113,7 @@ fn coiling(
         Check::reported("mean frequency", frequencies().sum::<f64>() / orbits.len() as f64),
         Check::reported("greatest frequency", greatest(frequencies())),
         judge("radius", 1, radius, 0.1)?,
-        // Specks on the floor that nothing holds are flung off by surface tension, a thousand times as fast.
+        // A speck on the floor that nothing held would be flung off, a thousand times as fast.
         Check::at_most("greatest speed", greatest(speeds), frequency * radius, 5.0)
             .from("a slender rod"),
     ];
