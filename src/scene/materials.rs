@@ -20,7 +20,7 @@ static PRESETS: LazyLock<Table> =
     LazyLock::new(|| include_str!("presets.toml").parse().unwrap_or_default());
 
 fn preset(name: &str) -> Option<&'static Table> {
-    let name = name.trim().to_lowercase().replace([' ', '_'], "-");
+    let name = name.trim().to_lowercase().replace(|c: char| c == '_' || c.is_whitespace(), "-");
     let name = match name.as_str() {
         "chocolate" => "melted-chocolate",
         "lava" => "basalt-lava",

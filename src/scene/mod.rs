@@ -15,6 +15,8 @@ mod meshes;
 mod motion;
 mod numbers;
 mod objects;
+mod overrides;
+mod pasted;
 mod placement;
 mod settings;
 mod shapes;
@@ -40,6 +42,7 @@ pub(crate) use objects::{Liquid, Material, Probe, Rheology, Solid};
 pub(crate) use settings::{Lagrangian, Output, Solver, Time, Traction};
 pub(crate) use steady::SteadyScene;
 pub use transient::Scene;
+pub(crate) use validate::MAX_OBJECTS;
 
 /// A JSON Schema for the scenes of every method.
 pub(crate) fn schema() -> serde_json::Value {

@@ -8,10 +8,8 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::error::{Checked, Fault, Key, SceneError};
+use super::overrides;
 use crate::text::did_you_mean;
-
-/// Far more than any key has.
-const MAX_KEY_PARTS: usize = 64;
 
 pub(super) struct Source<'a> {
     pub name: &'a str,
@@ -33,7 +31,7 @@ impl Source<'_> {
         })?;
         let mut root = Value::Table(table);
         for assignment in self.overrides {
-            assign(&mut root, assignment)
+            overrides::assign(&mut root, assignment)
                 .map_err(|message| SceneError { message, place: format!("--set {assignment}") })?;
         }
         Ok(root)
@@ -43,8 +41,9 @@ impl Source<'_> {
         let span = self.span(&key);
         let in_file = span.as_ref().is_some_and(|(_, depth)| *depth == key.0.len());
         let overridden = self.overrides.iter().rev().find(|assignment| {
-            let set = Key::new(assignment.split('=').next().unwrap_or_default().trim());
-            key.0.starts_with(&set.0) || (!in_file && set.0.starts_with(&key.0))
+            overrides::split(assignment).is_ok_and(|(set, _)| {
+                key.0.starts_with(&set.0) || (!in_file && set.0.starts_with(&key.0))
+            })
         });
         let place = match overridden {
             Some(assignment) => format!("--set {assignment}"),
@@ -94,47 +93,6 @@ impl Source<'_> {
         let marks = "^".repeat(span.len().min(length.saturating_sub(column)).max(1));
         format!("{place}\n{number:>4} | {line}\n     | {}{marks}", " ".repeat(column))
     }
-}
-
-/// Applies one `KEY=VALUE`, making the tables on the way.
-fn assign(root: &mut Value, assignment: &str) -> Result<(), String> {
-    let (key, text) = assignment
-        .split_once('=')
-        .ok_or("an override is KEY=VALUE, such as domain.resolution=64")?;
-    let (key, text) = (Key::new(key.trim()), text.trim());
-    if key.0.iter().any(String::is_empty) || key.0.len() > MAX_KEY_PARTS {
-        return Err(format!("`{key}` is not a dotted path such as domain.resolution"));
-    }
-    let mut place = root;
-    for (depth, part) in key.0.iter().enumerate() {
-        let parent = key.0[..depth].join(".");
-        let list_follows = key.0.get(depth + 1).is_some_and(|next| next == "0");
-        let blank = if list_follows { Value::Array(Vec::new()) } else { Table::new().into() };
-        place = match place {
-            Value::Table(table) => table.entry(part).or_insert(blank),
-            Value::Array(items) => {
-                let count = items.len();
-                let index = part.parse::<usize>().ok().filter(|index| *index <= count);
-                let index = index.ok_or(format!(
-                    "`{parent}` is a list of {count}, numbered from 0, and has no entry `{part}`"
-                ))?;
-                if index == count {
-                    items.push(blank);
-                }
-                &mut items[index]
-            }
-            _ => return Err(format!("`{parent}` is a single value; set the whole of it instead")),
-        };
-    }
-    *place = match text.parse() {
-        Ok(value) => value,
-        Err(error) if text.starts_with(['[', '{', '"', '\'']) => {
-            let error: toml::de::Error = error;
-            return Err(format!("this is not a TOML value: {}", error.message().trim_end()));
-        }
-        Err(_) => Value::String(text.to_owned()),
-    };
-    Ok(())
 }
 
 pub(super) fn typed<T: DeserializeOwned>(root: Value) -> Checked<T> {

@@ -2,16 +2,19 @@
 
 use toml::Value;
 
+use super::pasted;
+
 /// The keys whose values are words from a list.
 const CHOICES: [&str; 9] =
     ["method", "walls", "kind", "advection", "scheme", "formats", "mapping", "ease", "up"];
 /// The tables whose keys are the user's own names.
 const NAMED: [&str; 3] = ["parameters", "regions", "boundaries"];
 
-/// Gives `text` TOML's line ends, and makes slashes of a Windows path's backslashes, which TOML would take for escapes.
+/// Gives `text` TOML's line ends and punctuation, and makes slashes of a Windows path's backslashes, which TOML
+/// would take for escapes.
 pub(super) fn tidy_text(text: &str) -> String {
-    let mut bytes =
-        text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n").into_bytes();
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    let mut bytes = pasted::plain(&pasted::unfenced(&text)).into_bytes();
     let mut at = 0;
     while let Some(found) = bytes[at..].windows(4).position(|word| word == b"file") {
         at += found + 4;
@@ -44,7 +47,7 @@ pub(super) fn tidy_text(text: &str) -> String {
 pub(super) fn tidy_choices(value: &mut Value, is_choice: bool) {
     match value {
         Value::String(word) if is_choice => {
-            *word = word.trim().to_lowercase().replace(['_', ' '], "-")
+            *word = word.trim().to_lowercase().replace(|c: char| c == '_' || c.is_whitespace(), "-")
         }
         Value::Array(items) => items.iter_mut().for_each(|item| tidy_choices(item, is_choice)),
         Value::Table(table) => {
@@ -65,11 +68,15 @@ pub(super) fn tidy_choices(value: &mut Value, is_choice: bool) {
 pub(super) fn hint(text: &str, at: usize) -> &'static str {
     let near = text.as_bytes().get(at.saturating_sub(1)..).unwrap_or_default();
     let line = text.get(at..).and_then(|rest| rest.lines().next()).unwrap_or_default();
+    let before = text.get(..at).and_then(|it| it.rsplit('\n').next()).unwrap_or_default();
     match near {
+        _ if text.lines().any(pasted::is_fence) => "; keep only what is inside the code fence",
         [b'0'..=b'9', b',', b'0'..=b'9', ..] | [b',', b'0'..=b'9', ..] => {
             "; the decimal mark is a point, not a comma"
         }
-        _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        _ if [before, line].iter().any(|it| it.contains(pasted::is_curly)) => {
+            "; use straight quotes"
+        }
         _ if line.starts_with(|c: char| c.is_ascii_digit())
             && line.contains(char::is_alphabetic) =>
         {

@@ -108,8 +108,10 @@ impl Quantity {
 fn compound(text: &str) -> Option<(f64, Dimension)> {
     let (mut size, mut powers) = (1.0, [0; 4]);
     for (index, part) in text.split('/').enumerate() {
-        let mut factors =
-            part.split([' ', '*', '·', '⋅', '.', '(', ')']).filter(|it| !it.is_empty()).peekable();
+        let mut factors = part
+            .split(|c: char| c.is_whitespace() || "*·⋅.()".contains(c))
+            .filter(|it| !it.is_empty())
+            .peekable();
         factors.peek()?;
         for factor in factors.filter(|&it| it != "1") {
             let factor =

@@ -15,7 +15,7 @@ use crate::expression::Expression;
 use crate::geometry::Shape;
 
 /// The most solids, inflows, probes or materials in a scene.
-const MAX_OBJECTS: usize = 256;
+pub(crate) const MAX_OBJECTS: usize = 256;
 const SOLID_COLOR: &str = "#c9ccd3";
 
 pub(super) fn scene(mut file: file::File, beside: Beside) -> Checked<Scene> {
@@ -58,7 +58,11 @@ pub(super) fn scene(mut file: file::File, beside: Beside) -> Checked<Scene> {
         drains: each(&mut file.drain, "drain", |raw, key| {
             reader.shapes.read(&mut raw.shape, false, key)
         })?,
-        traction: file.surface.as_ref().map(|s| Traction::read(s, numbers, &domain)).transpose()?,
+        traction: file
+            .surface
+            .as_ref()
+            .map(|s| Traction::read(s, numbers, &domain, &time))
+            .transpose()?,
         lagrangian: file
             .lagrangian
             .as_ref()

@@ -42,6 +42,17 @@ fn binary_stl(count: u32) -> Vec<u8> {
         .collect()
 }
 
+/// With `extra` after each face, and `count` of them in the header.
+fn text_ply(count: usize, extra: &str) -> String {
+    let header = format!(
+        "ply\nformat ascii 1.0\nelement vertex 8\nproperty float x\nproperty float y\nproperty float z\n\
+         element face {count}\nproperty list uchar int vertex_indices\nproperty uchar red\nend_header\n"
+    );
+    let vertices = (0..8).map(corner).map(|[x, y, z]| format!("{x} {y} {z}\n"));
+    let faces = QUADS.map(|[a, b, c, d]| format!("4 {a} {b} {c} {d}{extra}\n"));
+    [header].into_iter().chain(vertices).chain(faces).collect()
+}
+
 fn run(desk: &Desk, name: &str, bytes: &[u8], extra: &[&str]) -> super::Outcome {
     desk.write("cube.toml", SCENE);
     desk.write(name, bytes);
@@ -74,7 +85,9 @@ fn every_way_of_writing_a_cube_displaces_its_volume() {
         "solid.0.shape.mesh.up=Z",
         "solid.0.shape.mesh.translate=[0.25, 0.25, 0.75]",
     ];
-    let variants: [(&str, Vec<u8>, &[&str]); 13] = [
+    let variants: [(&str, Vec<u8>, &[&str]); 15] = [
+        ("text.ply", text_ply(6, " 255").into(), &[]),
+        ("wrapped.ply", text_ply(6, "\n255").into(), &[]),
         ("touching.obj", halves(0.5, false).into(), &[]),
         ("overlapping.obj", halves(0.7, false).into(), &[]),
         ("mirrored.obj", halves(0.7, true).into(), &[]),
@@ -119,6 +132,10 @@ fn a_mesh_that_cannot_be_used_says_why() {
     for (name, bytes, word) in [
         ("cut.stl", binary_stl(u32::MAX), "cut short"),
         ("boast.ply", boast.into(), "cut short"),
+        ("more.ply", text_ply(6, " 3 1 1 1").into(), "line 19 has more values"),
+        ("fewer.ply", text_ply(6, "").into(), "line 19 has fewer values"),
+        ("uncounted.ply", text_ply(4, " 255").into(), "more than its header says"),
+        ("unnamed.ply", text_ply(6, " 255").replace(" red", "").into(), "`property uchar`"),
         ("comma.obj", plain.replace("v 1 1 1", "v 1,0 1,0 1,0").into(), "decimal point"),
         ("stray.obj", format!("{plain}f 1 2 9").into(), "vertex number 9"),
         (

@@ -37,7 +37,37 @@ fn encodings_line_ends_letter_case_units_and_backslashes_change_nothing() {
         CLEAN.replace("no-slip", "No_Slip").replace("\"olive-oil\"", "\"Olive Oil\"").into(),
         CLEAN.replace("2.0", "\"2000 cP\"").replace("0.01", "\"10 ms\"").into(),
         CLEAN.replace('/', "\\").into(),
+        CLEAN.replace(" = ", "\u{a0}=\u{202f}").replace("2.0", "\"2\u{a0}Pa\u{a0}s\"").into(),
+        CLEAN.replace("= \"", "= “").replace("\"", "”").into(),
+        format!("\n```toml\n{CLEAN}```\n\n").into(),
     ] {
         assert_eq!(history(variant), clean);
     }
+}
+
+#[test]
+fn a_pasted_scene_that_cannot_be_read_gives_the_cause_and_the_line() {
+    let desk = Desk::new();
+    for (text, words) in [
+        (format!("Here it is:\n```toml\n{CLEAN}```"), ["code fence", "it.toml:1:"]),
+        (
+            format!("```\n{}```", CLEAN.replace("no-slip\"", "no-slip”")),
+            ["straight quotes", "it.toml:7:"],
+        ),
+    ] {
+        desk.write("it.toml", text);
+        desk.viscid(&["check", "it.toml"]).fails(2, &words);
+    }
+}
+
+#[test]
+fn an_override_takes_keys_as_toml_spells_them() {
+    let (desk, scene) = (Desk::new(), super::scene("drop"));
+    let set = |setting: &str| desk.viscid(&["check", &scene, "--set", setting]);
+    for key in ["materials.\"a.b = c\"", "'materials' . 'a.b = c'", "materials.\"a\\u002eb = c\""] {
+        set(&format!("{key}={{ density = -1, viscosity = 1 }}"))
+            .fails(2, &["materials.a.b = c.density", "--set"]);
+    }
+    set("\"domain\".'resolution'=40").succeeds();
+    set("domain.\"resolution=40").fails(2, &["not closed"]);
 }

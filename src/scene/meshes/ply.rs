@@ -1,5 +1,7 @@
 //! PLY files, text and binary of either byte order.
 
+use std::str::SplitWhitespace;
+
 use glam::DVec3;
 
 use super::reading::{add_polygon, number};
@@ -7,6 +9,9 @@ use crate::geometry::Triangles;
 use crate::text::{decode, lines};
 
 const CUT_SHORT: &str = "it is cut short: it holds less than its header says";
+const TOO_LONG: &str = "it holds more than its header says";
+/// Of the smallest triangle that programs write.
+const FACE_BYTES: usize = 13;
 
 /// A kind of number: `i`, `u` or `f`, and its bytes.
 #[derive(Clone, Copy)]
@@ -26,14 +31,69 @@ struct Element {
 }
 
 enum Body<'a> {
-    Text(std::str::SplitWhitespace<'a>),
+    Text(Words<'a>),
     Binary { rest: &'a [u8], is_big_endian: bool },
 }
 
+/// The values of a text file. An element should have a line to itself, but some programs wrap them.
+struct Words<'a> {
+    line: SplitWhitespace<'a>,
+    lines: Box<dyn Iterator<Item = &'a str> + 'a>,
+    line_number: usize,
+    /// The first element that did not just fill its line. It is the cause of whatever goes wrong later.
+    misfit: Option<String>,
+}
+
+impl<'a> Words<'a> {
+    fn peek(&mut self) -> Option<&'a str> {
+        while self.line.clone().next().is_none() {
+            self.line = self.lines.next()?.split_whitespace();
+            self.line_number += 1;
+        }
+        self.line.clone().next()
+    }
+}
+
 impl Body<'_> {
+    fn add(&mut self, triangles: &mut Triangles, element: &Element) -> Result<(), String> {
+        let Self::Text(words) = self else { return add(triangles, element, self) };
+        words.peek();
+        let first = words.line_number;
+        let added = add(triangles, element, self);
+        if let Self::Text(words @ Words { misfit: None, .. }) = self {
+            let (has_more, name) =
+                (added.is_ok() && words.line.clone().next().is_some(), &element.name);
+            let amount =
+                if words.line_number > first { Some("fewer") } else { has_more.then_some("more") };
+            words.misfit = amount.filter(|_| added != Err(CUT_SHORT.into())).map(|amount| {
+                format!(
+                    "line {first} has {amount} values than the header declares for a {name:.24}"
+                )
+            });
+        }
+        added
+    }
+
+    /// Whether there is more to it than padding or a closing remark.
+    fn has_more(&mut self) -> bool {
+        match self {
+            Self::Text(words) => number(words.peek()).is_ok(),
+            Self::Binary { rest, .. } => {
+                rest.len() >= FACE_BYTES
+                    && rest.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace())
+                    && !rest
+                        .iter()
+                        .all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+            }
+        }
+    }
+
     fn next(&mut self, Kind(family, length): Kind) -> Result<f64, String> {
         let (rest, is_big_endian) = match self {
-            Self::Text(words) => return number(Some(words.next().ok_or(CUT_SHORT)?)),
+            Self::Text(words) => {
+                words.peek().ok_or(CUT_SHORT)?;
+                return number(words.line.next());
+            }
             Self::Binary { rest, is_big_endian } => (rest, *is_big_endian),
         };
         let mut bytes = [0; 8];
@@ -63,16 +123,24 @@ pub(super) fn read(bytes: &[u8]) -> Result<Triangles, String> {
     let (format, elements) = elements(&header)?;
     let text = if format == "ascii" { String::from_utf8_lossy(rest) } else { "".into() };
     let mut body = match format {
-        "ascii" => Body::Text(text.split_whitespace()),
+        "ascii" => Body::Text(Words {
+            line: "".split_whitespace(),
+            lines: Box::new(lines(&text)),
+            line_number: lines(&header).count(),
+            misfit: None,
+        }),
         "binary_little_endian" => Body::Binary { rest, is_big_endian: false },
         "binary_big_endian" => Body::Binary { rest, is_big_endian: true },
         _ => return Err(format!("`{format:.24}` is not a format of PLY")),
     };
     let mut triangles = Triangles::default();
-    for element in elements.iter().filter(|element| !element.properties.is_empty()) {
-        (0..element.count).try_for_each(|_| add(&mut triangles, element, &mut body))?;
+    let read = elements.iter().filter(|it| !it.properties.is_empty()).try_for_each(|element| {
+        (0..element.count).try_for_each(|_| body.add(&mut triangles, element))
+    });
+    match (read.and_then(|()| if body.has_more() { Err(TOO_LONG.into()) } else { Ok(()) }), body) {
+        (Err(_), Body::Text(Words { misfit: Some(cause), .. })) | (Err(cause), _) => Err(cause),
+        (Ok(()), _) => Ok(triangles),
     }
-    Ok(triangles)
 }
 
 /// Where the line `end_header` ends.
@@ -123,6 +191,9 @@ fn elements(header: &str) -> Result<(&str, Vec<Element>), String> {
             ["property", item, name] => {
                 Property { name: name.into(), count: None, kind: kind(item)? }
             }
+            ["element" | "property", ..] => {
+                return Err(format!("`{:.60}` is not a declaration of PLY", line.trim()));
+            }
             _ => continue,
         };
         elements.last_mut().ok_or("a property comes before any element")?.properties.push(property);
@@ -142,15 +213,19 @@ fn add(triangles: &mut Triangles, element: &Element, body: &mut Body) -> Result<
                 .for_each(|axis| point[axis] = value);
             continue;
         };
-        let mut corners = Vec::new();
-        for _ in 0..body.next(count)? as u64 {
-            let index = body.next(property.kind)?;
-            corners.push(if index >= 0.0 { index as u32 } else { u32::MAX });
-        }
+        let items = (0..whole(body.next(count)?)?).map(|_| body.next(property.kind));
+        let items = items.collect::<Result<Vec<f64>, _>>()?;
         if element.name == "face" && property.name.starts_with("vertex_ind") {
-            add_polygon(triangles, &corners)?;
+            add_polygon(triangles, &items.into_iter().map(whole).collect::<Result<Vec<_>, _>>()?)?;
         }
     }
     triangles.points.extend((element.name == "vertex").then_some(point));
     Ok(())
+}
+
+fn whole(value: f64) -> Result<u32, String> {
+    let is_whole = value >= 0.0 && value.fract() == 0.0;
+    is_whole
+        .then_some(value as u32)
+        .ok_or_else(|| format!("`{value}` is not a count or a vertex's number"))
 }
