@@ -30,6 +30,11 @@ pub(crate) fn step_end(time: f64, event: f64, limit: f64) -> f64 {
     if steps <= 1.0 { event } else { time + (event - time) / steps }
 }
 
+/// Just short of a step's end, even in single precision. A formula that jumps at the end has not yet done so.
+pub(crate) fn last_moment([start, end]: [f64; 2]) -> f64 {
+    (end * (1.0 - 5e-7)).max(start.midpoint(end))
+}
+
 /// The limits that a scene's materials set.
 pub(crate) struct Pace {
     /// The least and the greatest `μ / ρ`.
@@ -93,6 +98,15 @@ impl Pace {
         trend: Trend,
         own: Option<(f64, &'static str)>,
     ) -> Result<f64, TooShort> {
+        self.limit_and_cause(scene, trend, own).map(|(dt, _)| dt)
+    }
+
+    pub fn limit_and_cause(
+        &self,
+        scene: &Scene,
+        trend: Trend,
+        own: Option<(f64, &'static str)>,
+    ) -> Result<(f64, &'static str), TooShort> {
         let (h, gravity) = (scene.domain.cell, trend.gravity);
         let reach = scene.time.cfl * h;
         // The same two limits as for surface tension, for the waves that gravity drives.
@@ -113,6 +127,6 @@ impl Pace {
             limits.into_iter().chain(own).fold((scene.time.end, "time.end"), |least, limit| {
                 if limit.0 < least.0 { limit } else { least }
             });
-        if dt * MAX_STEPS < scene.time.end { Err(TooShort { dt, cause }) } else { Ok(dt) }
+        if dt * MAX_STEPS < scene.time.end { Err(TooShort { dt, cause }) } else { Ok((dt, cause)) }
     }
 }

@@ -81,6 +81,15 @@ fn visit() -> Reduction {
     return sums(pack_moments(inner), inner.volume * pack_flow_sums(FlowSums(cell_velocity(here), cell_pressure())));
 }
 
+#kernel material_volumes
+#import reduce_cells three_shares nearest_rival Vector
+#uniform first: u32
+#read liquid_edge
+fn visit() -> Reduction {
+    let shares = three_shares(regions(here), nearest_rival(), first, 0.0);
+    return sums(pack_vector(liquid_edge(here).cell_volume * shares), vec4f(0.0));
+}
+
 // Sums the force, and the torque about the pivot. The stresses' force on a face is shared between the liquid
 // and the solid by F. The solid also bears the liquid that lies between it and the nearest open face,
 // and the drag on a film.

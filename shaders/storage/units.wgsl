@@ -11,7 +11,8 @@ const NO_SLIP = 0;
 const SLIP = 1;
 const OPEN = 2;
 
-fn metres(p: vec3f) -> vec3f { return domain.origin.xyz + p * domain.cell; }
+// From the domain's lowest corner, as the scene's formulas take it.
+fn metres(p: vec3f) -> vec3f { return p * domain.cell; }
 
 // A formula may be singular on a wall itself, so points are kept this far inside.
 const WALL_CLEARANCE = 0.001;

@@ -42,16 +42,14 @@ fn pure(number: f32) -> Material {
 fn visit() { set_out(here, pure(0.0)); }
 
 #kernel mixed_materials
-#import each_cell pure_material rivals
-#read regions
+#import each_cell pure_material nearest_rival
 #write out:material
 fn visit() {
-    let s = regions_star();
-    let n = s.c.number;
-    var own = pure(n);
-    if s.c.depth < 0.5 {
-        let other = pure(rival(n, rival(n, rival(n, s.xm, s.xp), rival(n, s.ym, s.yp)), rival(n, s.zm, s.zp)).number);
-        let share = 0.5 - s.c.depth;
+    let region = regions(here);
+    var own = pure(region.number);
+    if region.depth < 0.5 {
+        let other = pure(nearest_rival().number);
+        let share = 0.5 - region.depth;
         let fluidity = mix(1.0 / max(own.series_viscosity, 1e-20), 1.0 / max(other.series_viscosity, 1e-20), share);
         own = unpack_material(mix(pack_material(own), pack_material(other), share));
         own.series_viscosity = min(own.series_viscosity, 1.0 / fluidity);

@@ -14,6 +14,15 @@ fn rival(number: f32, a: Regions, b: Regions) -> Regions {
     return a;
 }
 
+#part nearest_rival
+#import rivals
+#read regions
+fn nearest_rival() -> Regions {
+    let s = regions_star();
+    let n = s.c.number;
+    return rival(n, rival(n, rival(n, s.xm, s.xp), rival(n, s.ym, s.yp)), rival(n, s.zm, s.zp));
+}
+
 #kernel advect_regions
 #import each_cell departure rivals
 #read regions

@@ -1,15 +1,18 @@
 //! Arithmetic in `x`, `y`, `z` and `t`, evaluated on the CPU or translated to WGSL.
 
 mod function;
+mod interval;
 mod parse;
-
-use std::fmt::Write;
+mod signal;
+mod wgsl;
 
 use glam::DVec3;
 use num_dual::{Dual, DualNum};
 
 use function::Function;
 pub(crate) use parse::{Names, is_reserved};
+pub(crate) use signal::Signal;
+pub(crate) use wgsl::wgsl_number;
 
 /// A coordinate, or the time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,32 +87,24 @@ impl Expression {
         self.evaluate(&variables.iter().enumerate().map(seed).collect::<Vec<_>>()).eps
     }
 
-    /// A WGSL function `name(p: vec4f) -> f32`, where `p` is `(x, y, z, t)`.
-    pub fn to_wgsl(&self, name: &str) -> String {
-        let mut code = format!("fn {name}(p: vec4f) -> f32 {{\n");
-        let mut stack: Vec<String> = Vec::new();
+    /// The greatest parts of it that depend on the time alone.
+    pub fn parts_in_time(&self) -> Vec<Self> {
+        // Where each operand begins, and whether it is the same everywhere.
+        let (mut stack, mut spans) = (Vec::<(usize, bool)>::new(), Vec::new());
         for (index, op) in self.ops.iter().enumerate() {
-            let value = match *op {
-                Op::Number(value) => wgsl_number(value),
-                Op::Variable(variable) => format!("p[{}]", variable as usize),
-                Op::Call(function) => {
-                    let arguments = stack.split_off(stack.len() - function.arity());
-                    if let Some(condition) = function.wgsl_domain(&arguments) {
-                        let _ = writeln!(code, "    is_defined = is_defined && ({condition});");
-                    }
-                    function.to_wgsl(&arguments)
-                }
-            };
-            let _ = writeln!(code, "    let v{index} = {value};");
-            stack.push(format!("v{index}"));
+            let arity = if let Op::Call(function) = op { function.arity() } else { 0 };
+            let operands = stack.split_off(stack.len() - arity);
+            let is_uniform = operands.iter().all(|operand| operand.1)
+                && !matches!(op, Op::Variable(variable) if *variable != Variable::T);
+            let ends = operands.iter().skip(1).map(|operand| operand.0).chain([index]);
+            let uniform = operands.iter().zip(ends).filter(|(operand, _)| operand.1 && !is_uniform);
+            spans.extend(uniform.map(|(operand, end)| operand.0..end));
+            stack.push((operands.first().map_or(index, |operand| operand.0), is_uniform));
         }
-        code + &format!("    return {};\n}}\n", stack[0])
+        spans.extend(stack[0].1.then_some(0..self.ops.len()));
+        let parts = spans.into_iter().map(|span| Self { ops: self.ops[span].to_vec() });
+        parts.filter(|part| part.uses(Variable::T)).collect()
     }
-}
-
-/// The nearest finite `f32`, as a WGSL literal.
-pub(crate) fn wgsl_number(value: f64) -> String {
-    format!("{:e}f", value.clamp(-1e37, 1e37) as f32)
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use super::stokes::{Stokes, Stress};
 use super::storage::{
     Band, Block, Clock, Context, Fields, Layout, Named, Span, Tiles, Units, memory,
 };
-use super::surface::{Surface, start, tiles_needed, volume};
+use super::surface::{Surface, portions, start, tiles_needed, volume};
 use crate::gpu::{Buffer, Engine, Gpu, GpuError, Pool, bind};
 use crate::pace::Pace;
 use crate::scene::Scene;
@@ -87,6 +87,7 @@ impl Grid {
         let state = State {
             surface: volume::filled(band, Surface::bounded(band, &rough.level_set, solids), solids),
             regions: (scene.materials.len() > 1).then(|| start::regions(band, scene, units)),
+            portions: portions::unknown(band, scene),
             velocity: Velocity::new(band, faces, None),
             stress: Stress::zero(band),
             material: band.zeros(),

@@ -77,7 +77,8 @@ impl Simulation {
         if self.is_finished() {
             return Ok(&self.measurements);
         }
-        let (time, event) = (self.measurements.time, self.next_event());
+        let time = self.measurements.time;
+        let event = self.grid.scene.next_event(time);
         let mut wasted = self.settle_if_switched()?;
         let mut limit = self.step_limit()?;
         self.follow()?;
@@ -113,23 +114,12 @@ impl Simulation {
         Ok(Snapshot::read(&grid.band.tiles, fields, (grid.units, *span), wet, volume)?)
     }
 
-    /// The times at which inflows start or stop.
-    fn switches(&self) -> impl Iterator<Item = f64> {
-        self.grid.scene.inflows.iter().flat_map(|inflow| [inflow.start, inflow.stop])
-    }
-
-    /// The next frame, switch or keyframe. No step passes one.
-    fn next_event(&self) -> f64 {
-        let (scene, time) = (&self.grid.scene, self.measurements.time);
-        let keyframes = scene.motions().flat_map(|motion| &motion.keyframes).map(|it| it.time);
-        let events = self.switches().chain(keyframes).filter(|&event| event > time);
-        events.fold(scene.time.next_frame_time(time), f64::min)
-    }
-
-    /// Fits the velocity to an inflow that has just started or stopped. Returns the iterations.
+    /// Fits the velocity to an inflow that has just started, stopped or jumped. Returns the iterations.
     fn settle_if_switched(&mut self) -> Result<u32, SimulationError> {
         let time = self.measurements.time;
-        if self.last.span.dt() == 0.0 || self.switches().all(|switch| switch != time) {
+        if self.last.span.dt() == 0.0
+            || !self.grid.scene.inflows.iter().any(|it| it.switches_at(time))
+        {
             return Ok(0);
         }
         self.follow()?;

@@ -15,6 +15,7 @@ fields! {
         surface: Surface,
         /// Only with several materials.
         regions: Option<Field>,
+        portions: Named,
         velocity: Velocity,
         stress: Stress,
         /// These two weights outlast their step, since a snapshot reads them.

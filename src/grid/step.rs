@@ -11,9 +11,10 @@ use super::stokes::{
     self, Masks, Problem, Scales, Solution, Stress, Weights, flight, forces, pockets,
 };
 use super::storage::{Block, Fields, Named, Span, Tiles};
-use super::surface::{Surface, materials, volume};
+use super::surface::{Surface, materials, portions, volume};
 use crate::geometry::Bounds;
 use crate::gpu::{Field, GpuError};
+use crate::pace::last_moment;
 
 /// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
 /// Less is the grid's own error.
@@ -28,11 +29,17 @@ pub(super) struct Outcome {
     pub wet: Vec<Block>,
 }
 
+/// What the cells held before a step, and the liquid that then crossed each face.
+struct Passage {
+    level_set: Field,
+    flux: Field,
+}
+
 impl Grid {
     pub fn attempt(&mut self, old: &State, span: Span) -> Result<Outcome, SimulationError> {
         self.place_solids(span);
-        let surface = self.advect_surface(old, span);
-        let regions = self.advect_materials(old, &surface, span);
+        let (surface, passage) = self.advect_surface(old, span);
+        let (regions, portions) = self.advect_materials(old, &surface, passage);
         let (weights, masks) = self.measure_weights(old, &surface, regions.as_ref(), span)?;
         let mut problem = self.predict_velocity(old, &surface, &weights);
         self.add_surface_forces(&mut problem, &surface, &masks)?;
@@ -40,17 +47,18 @@ impl Grid {
         let solution = self.solve(problem, old, span)?;
         let convergence = solution.convergence;
         let (velocity, stress) = self.extend_into_air(old, solution, &weights);
-        let state = self.carry_over(old, (surface, regions), (velocity, stress), &weights);
+        let state =
+            self.carry_over(old, (surface, regions, portions), (velocity, stress), &weights);
         let reading = self.measure(&state, &weights, span)?;
         Ok(Outcome { state, weights, reading, convergence, wet: masks.wet() })
     }
 
     /// The surface has moved with the old velocity, fits the solids, and encloses what the fluxes have
     /// left in each cell.
-    fn advect_surface(&self, old: &State, span: Span) -> Surface {
+    fn advect_surface(&self, old: &State, span: Span) -> (Surface, Option<Passage>) {
         let (band, solids) = self.begin("surface");
         if span.dt() == 0.0 {
-            return Surface::bounded(band, &old.surface.level_set, solids);
+            return (Surface::bounded(band, &old.surface.level_set, solids), None);
         }
         let mut moved =
             old.surface.advected(band, &old.velocity, solids, self.pace.capillary.is_finite());
@@ -59,14 +67,29 @@ impl Grid {
         }
         let solved_fluid = old.auxiliaries.get("solved_fluid");
         let flux = volume::flux(band, [&old.surface, &moved], &old.velocity, solids, solved_fluid);
-        volume::restored(band, &moved, &flux, solids)
+        (
+            volume::restored(band, &moved, &flux, solids),
+            Some(Passage { level_set: moved.level_set, flux }),
+        )
     }
 
-    /// Each cell in or beside the liquid knows its material, if there are several.
-    fn advect_materials(&self, old: &State, surface: &Surface, span: Span) -> Option<Field> {
-        let (band, regions) = (&self.band.tiles, old.regions.as_ref()?);
-        let moved = (span.dt() > 0.0).then(|| materials::advected(band, regions, &old.velocity));
-        Some(materials::mended(band, moved.as_ref().unwrap_or(regions), surface, self.solids()))
+    /// Each cell in or beside the liquid knows its material, if there are several, and each material has what
+    /// the fluxes have left it.
+    fn advect_materials(
+        &self,
+        old: &State,
+        surface: &Surface,
+        passage: Option<Passage>,
+    ) -> (Option<Field>, Named) {
+        let (band, solids) = (&self.band.tiles, self.solids());
+        let mended = |regions: &Field| materials::mended(band, regions, surface, solids);
+        let (Some(before), Some(Passage { level_set, flux })) = (&old.regions, &passage) else {
+            return (old.regions.as_ref().map(mended), old.portions.clone());
+        };
+        let moved = mended(&materials::advected(band, before, &old.velocity));
+        let (regions, portions) =
+            portions::restored(band, [before, &moved], &old.portions, [level_set, flux], solids);
+        (Some(regions), portions)
     }
 
     /// Every face and stress has its coefficient, and the solver has the tiles that hold unknowns.
@@ -169,7 +192,7 @@ impl Grid {
     fn carry_over(
         &self,
         old: &State,
-        (surface, regions): (Surface, Option<Field>),
+        (surface, regions, portions): (Surface, Option<Field>, Named),
         (velocity, stress): (Velocity, Stress),
         weights: &Weights,
     ) -> State {
@@ -177,6 +200,7 @@ impl Grid {
         let new = State {
             surface,
             regions,
+            portions,
             velocity,
             stress,
             material,
@@ -211,8 +235,9 @@ impl Grid {
         let (cell, dt) = (self.units.cell, span.stress_time);
         Scales {
             alpha: self.pace.kinematic.map(|nu| nu * dt / (cell * cell)),
-            free_speed: span.dt() * self.scene.gravity.at(span.end).length() / cell
-                + self.units.per_pascal(dt) * forces::typical_stress(&self.scene, span.end),
+            free_speed: span.dt() * self.scene.gravity.mean([span.start, span.end]).length() / cell
+                + self.units.per_pascal(dt)
+                    * forces::typical_stress(&self.scene, last_moment([span.start, span.end])),
             speed: span.speed / cell,
         }
     }

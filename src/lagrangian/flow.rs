@@ -15,7 +15,7 @@ use super::wear::{self, Wear};
 use super::{measure, remesh, start};
 use crate::fem::Fields;
 use crate::measurements::Measurements;
-use crate::pace::{ATTEMPTS, Pace, SHORTENING, Trend, step_end};
+use crate::pace::{ATTEMPTS, Pace, SHORTENING, Trend, last_moment, step_end};
 use crate::scene::{Lagrangian, Scene, Scheme};
 use crate::text::near;
 
@@ -124,9 +124,9 @@ impl Flow {
     /// Takes one step, which never passes a frame time.
     pub fn step(&mut self) -> Result<(), LagrangianError> {
         let time = self.measurements.time;
-        let frame_time = self.scene.time.next_frame_time(time);
+        let event = self.scene.next_event(time);
         self.iterations = 0;
-        let (end, residual) = self.timed("solve", |flow| flow.advance(frame_time))?;
+        let (end, residual) = self.timed("solve", |flow| flow.advance(event))?;
         if self.solver.history.has_stalled {
             self.fallback.get_or_insert(Fallback { from_time: time, steps: 0 }).steps += 1;
         }
@@ -160,10 +160,16 @@ impl Flow {
         Ok(self.pace.limit(&self.scene, self.trend, Some((bearable, "the mesh's strain")))?)
     }
 
+    /// Whether the last step's acceleration says nothing of the next one's.
+    fn starts_afresh(&self) -> bool {
+        self.measurements.step == 0 || self.scene.gravity.jumps_at(self.measurements.time)
+    }
+
     fn rule(&self, dt: f64) -> Rule {
-        let last_dt = if self.measurements.step == 0 { dt } else { self.measurements.dt };
+        let last_dt = if self.starts_afresh() { dt } else { self.measurements.dt };
         let alpha = self.pace.kinematic[1] * dt / self.scene.domain.cell.powi(2);
-        let gravity = self.scene.gravity.at(self.measurements.time + dt).truncate();
+        let time = self.measurements.time;
+        let gravity = self.scene.gravity.at(last_moment([time, time + dt])).truncate();
         Rule::new([last_dt, dt], gravity, self.settings.damping, alpha)
     }
 
@@ -199,7 +205,7 @@ impl Flow {
 
     fn attempt(&mut self, rule: Rule) -> Result<(Liquid, f64), LagrangianError> {
         self.settle(rule)?;
-        if self.measurements.step == 0 {
+        if self.starts_afresh() {
             // The rule needs a first acceleration, and one that keeps the volume.
             let (pushed, _) = self.solve(rule.still(), false)?;
             let old = std::mem::replace(&mut self.liquid, pushed);

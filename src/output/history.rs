@@ -2,6 +2,7 @@
 
 use crate::measurements::Measurements;
 use crate::scene::{AXES, Scene};
+use crate::text::figures;
 
 /// Each column's name and value.
 pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, String)> {
@@ -9,11 +10,20 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
     // The solver's figures have single precision, and more digits would only be noise.
     let measured =
         |value: Option<f64>| value.map_or(String::new(), |value| format!("{:?}", value as f32));
-    let vector = |name: String, vector: Option<[f64; 3]>| {
-        axes().map(move |(index, axis)| {
-            (format!("{name}_{axis}"), vector.map_or(String::new(), |v| nine_figures(v[index])))
-        })
+    let with_figures = |digits: usize| {
+        move |name: String, vector: Option<[f64; 3]>| {
+            axes().map(move |(index, axis)| {
+                (
+                    format!("{name}_{axis}"),
+                    vector.map_or(String::new(), |v| figures(v[index], digits)),
+                )
+            })
+        }
     };
+    // A scene that lies far from the origin needs more figures for the same detail.
+    let bounds = scene.domain.bounds;
+    let spent = (bounds.centre().length() / bounds.size().length()).log10().clamp(0.0, 8.0);
+    let (vector, point) = (with_figures(9), with_figures(9 + spent as usize));
     let mut columns = vec![
         ("step".into(), m.step.to_string()),
         ("time".into(), format!("{:?}", m.time)),
@@ -23,21 +33,26 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
         ("max_speed".into(), measured(Some(m.max_speed))),
         ("kinetic_energy".into(), measured(Some(m.kinetic_energy))),
     ];
-    columns.extend(vector("centroid".into(), m.centroid));
+    columns.extend(point("centroid".into(), m.centroid));
     let [min, max] = [("min", 0), ("max", 1)]
-        .map(|(name, end)| vector(name.into(), m.extent.map(|extent| extent[end])));
+        .map(|(name, end)| point(name.into(), m.extent.map(|extent| extent[end])));
     columns.extend(min.zip(max).flat_map(|(min, max)| [min, max]));
     columns.extend([
         ("iterations".into(), m.iterations.to_string()),
         ("residual".into(), measured(Some(m.residual))),
     ]);
-    for (material, &volume) in scene.materials.iter().zip(&m.material_volumes) {
-        columns.push((format!("material.{}.volume", material.name), nine_figures(volume)));
+    let mut materials =
+        scene.materials.iter().zip(&m.material_volumes).map(|(material, &volume)| {
+            (format!("material.{}.volume", material.name), nine_figures(volume))
+        });
+    // Each method's columns keep the places that they were released in.
+    if scene.lagrangian.is_some() {
+        columns.extend(&mut materials);
     }
     for (probe, reading) in scene.probes.iter().zip(&m.probes) {
         let name = &probe.name;
         columns.push((format!("{name}.volume"), nine_figures(reading.volume)));
-        columns.extend(vector(format!("{name}.centroid"), reading.centroid));
+        columns.extend(point(format!("{name}.centroid"), reading.centroid));
         columns.extend(vector(format!("{name}.velocity"), reading.velocity));
         columns.push((format!("{name}.pressure"), measured(reading.pressure)));
     }
@@ -52,10 +67,11 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
             ));
         }
     }
+    columns.extend(materials);
     columns
 }
 
-/// Sums over many cells, and positions far from the origin, are good to more than single precision.
+/// Sums over many cells are good to more than single precision.
 fn nine_figures(value: f64) -> String {
-    crate::text::figures(value, 9)
+    figures(value, 9)
 }

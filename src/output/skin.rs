@@ -31,9 +31,11 @@ const ORDERS: [[usize; 4]; 12] = [
 const INSET: f32 = 0.01;
 /// The cells by which the surface may be shifted to enclose the liquid's volume.
 const MOST_SHIFT: f32 = 0.45;
+/// This many cells from the origin, single precision has steps of a tenth of `INSET`.
+const FAR: f64 = 8000.0;
 
 pub(super) struct Vertex {
-    pub position: Vec3,
+    pub position: DVec3,
     pub normal: Vec3,
     pub velocity: Vec3,
     pub material: usize,
@@ -44,6 +46,8 @@ pub(crate) struct Skin {
     pub(super) vertices: Vec<Vertex>,
     /// Anticlockwise from outside.
     pub(super) faces: Vec<[u32; 3]>,
+    /// Whether it lies too far from the origin for single precision, which more programs read.
+    pub(super) is_far: bool,
 }
 
 /// The distance to the liquid at the centre of each cell of a block, in cells. It is positive on the block's sides.
@@ -71,13 +75,17 @@ impl Skin {
             let (position, normal) =
                 (snapshot.units.metres(cells), distances.normal(cells.as_vec3()));
             Vertex {
-                position: position.as_vec3(),
+                position,
                 normal,
                 velocity: DVec3::from(snapshot.velocity(position.into())).as_vec3(),
                 material: snapshot.materials_at(cells.as_vec3() - 0.3 * normal).0[0],
             }
         };
-        Self { vertices: triangles.points.par_iter().map(vertex).collect(), faces: triangles.faces }
+        Self {
+            vertices: triangles.points.par_iter().map(vertex).collect(),
+            faces: triangles.faces,
+            is_far: snapshot.units.origin.abs().max_element() > FAR * snapshot.units.cell,
+        }
     }
 }
 

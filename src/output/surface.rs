@@ -12,7 +12,10 @@ impl Skin {
             "ply\nformat binary_little_endian 1.0\nelement vertex {}",
             self.vertices.len()
         )?;
-        for name in ["x", "y", "z", "nx", "ny", "nz", "vx", "vy", "vz"] {
+        for name in ["x", "y", "z"] {
+            writeln!(file, "property {} {name}", if self.is_far { "double" } else { "float" })?;
+        }
+        for name in ["nx", "ny", "nz", "vx", "vy", "vz"] {
             writeln!(file, "property float {name}")?;
         }
         for name in ["red", "green", "blue", "material"] {
@@ -24,8 +27,12 @@ impl Skin {
             self.faces.len()
         )?;
         for &Vertex { position, normal, velocity, material } in &self.vertices {
-            let numbers =
-                [position, normal, velocity].map(|vector| vector.to_array().map(f32::to_le_bytes));
+            if self.is_far {
+                file.write_all(position.to_array().map(f64::to_le_bytes).as_flattened())?;
+            } else {
+                file.write_all(position.as_vec3().to_array().map(f32::to_le_bytes).as_flattened())?;
+            }
+            let numbers = [normal, velocity].map(|vector| vector.to_array().map(f32::to_le_bytes));
             let color = materials[material.min(materials.len() - 1)].color * 255.0;
             file.write_all(numbers.as_flattened().as_flattened())?;
             file.write_all(&color.round().extend(material as f32).to_array().map(|it| it as u8))?;
@@ -38,8 +45,11 @@ impl Skin {
 
     pub fn write_obj(&self, file: &mut impl Write) -> io::Result<()> {
         writeln!(file, "o liquid")?;
-        for Vertex { position: p, normal: n, .. } in &self.vertices {
-            writeln!(file, "v {} {} {}\nvn {:.4} {:.4} {:.4}", p.x, p.y, p.z, n.x, n.y, n.z)?;
+        for Vertex { position, normal: n, .. } in &self.vertices {
+            let [x, y, z] = position
+                .to_array()
+                .map(|x| if self.is_far { x.to_string() } else { (x as f32).to_string() });
+            writeln!(file, "v {x} {y} {z}\nvn {:.4} {:.4} {:.4}", n.x, n.y, n.z)?;
         }
         writeln!(file, "s 1")?;
         let mut faces = self.faces.iter().map(|face| face.map(|index| index + 1));

@@ -11,6 +11,8 @@ pub(crate) struct Table {
     file: File,
     /// The bytes of whole rows in the file.
     length: u64,
+    /// How many columns it began with, if it is being continued. It gains none.
+    width: Option<usize>,
 }
 
 impl Table {
@@ -21,7 +23,10 @@ impl Table {
             file.set_len(length)?;
             file.seek(SeekFrom::End(0)).map(|_| file)
         };
-        Ok(Self { file: open().map_err(OutputError::at(&path))?, path, length })
+        let file = open().map_err(OutputError::at(&path))?;
+        let width =
+            (length > 0).then(|| csv::Reader::from_path(&path)?.byte_headers().map(|it| it.len()));
+        Ok(Self { file, width: width.transpose().map_err(OutputError::at(&path))?, path, length })
     }
 
     /// Makes sure that the rows are on the disk. Returns their bytes.
@@ -31,7 +36,8 @@ impl Table {
 
     /// `row` has each column's name and value.
     pub fn append(&mut self, row: Vec<(String, String)>) -> Result<(), OutputError> {
-        let (names, values): (Vec<String>, Vec<String>) = row.into_iter().unzip();
+        let (names, values): (Vec<String>, Vec<String>) =
+            row.into_iter().take(self.width.unwrap_or(usize::MAX)).unzip();
         let mut text = csv::Writer::from_writer(Vec::new());
         for record in [names, values].into_iter().skip(usize::from(self.length > 0)) {
             text.write_record(record).map_err(OutputError::at(&self.path))?;

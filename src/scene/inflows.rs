@@ -5,12 +5,12 @@ use glam::DVec3;
 use super::error::{Checked, Key};
 use super::numbers::Numbers;
 use super::{Time, file, motion};
-use crate::expression::Expression;
+use crate::expression::Signal;
 use crate::geometry::Motion;
 use crate::text::figures;
 
-/// A varying flow is tabulated this often in a frame, or less often if that would pass the second number in all.
-const SAMPLES: [f64; 2] = [64.0, 1e6];
+/// Rounding may take a rate this far below zero, in m/s.
+const LEAST_RATE: f64 = -1e-12;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Inflow {
@@ -22,8 +22,8 @@ pub(crate) struct Inflow {
     pub motion: Motion,
     /// The greatest that it reaches.
     pub speed: f64,
-    /// If the speed varies: a step of time, and the length of jet after each such step from `start`.
-    lengths: Option<(f64, Vec<f64>)>,
+    /// If the flow varies: its rate from `start` on, and the area that it passes through.
+    varying: Option<(Signal, f64)>,
     pub start: f64,
     pub stop: f64,
     /// The largest sideways speed, as a share of the speed.
@@ -69,24 +69,40 @@ impl Inflow {
 
     /// The length of jet that it has poured by `time`.
     pub fn poured(&self, time: f64) -> f64 {
-        let Some((step, lengths)) = &self.lengths else {
-            return self.speed * self.running_time(time);
-        };
-        let steps = self.running_time(time) / step;
-        let whole = (steps as usize).min(lengths.len() - 2);
-        lengths[whole] + (lengths[whole + 1] - lengths[whole]) * (steps - whole as f64)
+        match &self.varying {
+            Some((rate, area)) => rate.integral(self.start + self.running_time(time)) / area,
+            None => self.speed * self.running_time(time),
+        }
     }
 
     /// The mean speed of the jet from `start` to `end`, or just after `start` if they are the same.
-    pub fn speed_over(&self, [start, end]: [f64; 2]) -> f64 {
-        match &self.lengths {
+    pub fn speed_over(&self, span @ [start, _]: [f64; 2]) -> f64 {
+        match &self.varying {
             _ if !(self.start..self.stop).contains(&start) => 0.0,
-            Some((step, _)) => {
-                let end = if end > start { end } else { start + step };
-                (self.poured(end) - self.poured(start)) / (end - start)
-            }
+            Some((rate, area)) => rate.mean(span) / area,
             None => self.speed,
         }
+    }
+
+    /// Its rate, if that varies and it is running at `time`.
+    fn rate(&self, time: f64) -> Option<&Signal> {
+        self.varying
+            .as_ref()
+            .map(|(rate, _)| rate)
+            .filter(|_| (self.start..self.stop).contains(&time))
+    }
+
+    /// When it first starts, stops or notably changes its rate after `start`, or else `end`.
+    pub fn steady_until(&self, [start, end]: [f64; 2]) -> f64 {
+        let end = [self.start, self.stop].into_iter().filter(|&it| it > start).fold(end, f64::min);
+        self.rate(start).map_or(end, |rate| rate.steady_until([start, end]))
+    }
+
+    /// Whether its flow changes all at once at `time`.
+    pub fn switches_at(&self, time: f64) -> bool {
+        time == self.start
+            || time == self.stop
+            || self.rate(time).is_some_and(|rate| rate.jumps_at(time))
     }
 
     pub(super) fn read(
@@ -106,7 +122,7 @@ impl Inflow {
         key.at("stop").require(stop > start, "must be later than `start`")?;
         let [start, stop] = [start, stop].map(|moment| time.tidy(moment));
         let radius = numbers.positive(&raw.diameter, &key.at("diameter"))? / 2.0;
-        let (way, speed, lengths) = match (&raw.velocity, &raw.flow_rate, &raw.direction) {
+        let (way, speed, varying) = match (&raw.velocity, &raw.flow_rate, &raw.direction) {
             (Some(velocity), None, None) => {
                 let velocity = numbers.vector(velocity, &key.at("velocity"))?;
                 key.at("velocity").require(
@@ -126,13 +142,17 @@ impl Inflow {
                         (way, numbers.positive(rate, &key)? / area, None)
                     }
                     formula => {
-                        let (step, lengths) =
-                            tabulate(&formula, area, [start, stop.min(time.end)], time.fps, &key)?;
-                        let fastest = lengths
-                            .windows(2)
-                            .map(|pair| (pair[1] - pair[0]) / step)
-                            .fold(0.0, f64::max);
-                        (way, fastest, Some((step, lengths)))
+                        let span = [start, stop.min(time.end)];
+                        let rate = Signal::new(&formula, span, time.fps, |it| {
+                            (LEAST_RATE * area..1e15).contains(&it)
+                        });
+                        let rate = rate.map_err(|fault| {
+                            let [time, value] = fault.map(|it| figures(it, 3));
+                            key.fault(format!(
+                                "must be finite and 0 or more, but is {value} at t = {time}"
+                            ))
+                        })?;
+                        (way, rate.values(span).fold(0.0, f64::max) / area, Some((rate, area)))
                     }
                 }
             }
@@ -156,43 +176,11 @@ impl Inflow {
                 ..Motion::default()
             },
             speed,
-            lengths,
+            varying,
             start,
             stop,
             wobble: numbers.between(&raw.wobble, &key.at("wobble"), 0.0, 0.2)?,
             recess: 0.0,
         })
     }
-}
-
-/// Integrates `rate / area` by Gauss's two-point rule.
-fn tabulate(
-    rate: &Expression,
-    area: f64,
-    [start, end]: [f64; 2],
-    fps: f64,
-    key: &Key,
-) -> Checked<(f64, Vec<f64>)> {
-    let finest = (SAMPLES[0] * fps).recip();
-    let step = finest * ((end - start) / finest / SAMPLES[1]).max(1.0).log2().ceil().exp2();
-    let mut lengths = vec![0.0];
-    for index in 0..=((end - start) / step).max(0.0) as usize {
-        let mut length = lengths[index];
-        for time in
-            [-1.0, 1.0].map(|sign| start + step * (index as f64 + 0.5 + sign / 12_f64.sqrt()))
-        {
-            let value = rate.at(DVec3::ZERO, time);
-            let is_sound = (0.0..1e15).contains(&value);
-            if !is_sound && time <= end {
-                return Err(key.fault(format!(
-                    "must be finite and 0 or more, but is {} at t = {}",
-                    figures(value, 3),
-                    figures(time, 3)
-                )));
-            }
-            length += if is_sound { value / area * step / 2.0 } else { 0.0 };
-        }
-        lengths.push(length);
-    }
-    Ok((step, lengths))
 }

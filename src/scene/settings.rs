@@ -8,7 +8,7 @@ use super::literal::Number;
 use super::numbers::Numbers;
 use super::shapes::require_everywhere;
 use super::{Domain, file};
-use crate::expression::Expression;
+use crate::expression::{Expression, Signal};
 
 /// Frames are numbered with six digits.
 const MAX_FRAMES: f64 = 999_999.0;
@@ -131,10 +131,17 @@ pub(crate) struct Traction {
     pub pressure: Expression,
     /// `σ`, in the order xx, yy, zz, yz, xz, xy.
     pub stress: Vec<Expression>,
+    /// The parts of those formulas that depend on the time alone.
+    pub(super) signals: Vec<Signal>,
 }
 
 impl Traction {
-    pub(super) fn read(raw: &file::Surface, numbers: &Numbers, domain: &Domain) -> Checked<Self> {
+    pub(super) fn read(
+        raw: &file::Surface,
+        numbers: &Numbers,
+        domain: &Domain,
+        time: &Time,
+    ) -> Checked<Self> {
         let key = Key::new("surface");
         let formula = |number: Option<&Number>, key: Key| {
             let formula = numbers.formula(number.unwrap_or(&Number::default()), &key)?;
@@ -149,10 +156,13 @@ impl Traction {
             key.require(exists, "a 2D scene has no `z`")?;
             formula(part.as_ref(), key)
         });
-        Ok(Self {
-            stress: stress.collect::<Checked<_>>()?,
-            pressure: formula(raw.pressure.as_ref(), key.at("pressure"))?,
-        })
+        let stress: Vec<Expression> = stress.collect::<Checked<_>>()?;
+        let pressure = formula(raw.pressure.as_ref(), key.at("pressure"))?;
+        let parts = stress.iter().chain([&pressure]).flat_map(Expression::parts_in_time);
+        // A part may be infinite where the whole is not.
+        let signals = parts
+            .filter_map(|part| Signal::new(&part, [0.0, time.end], time.fps, f64::is_finite).ok());
+        Ok(Self { signals: signals.collect(), stress, pressure })
     }
 }
 

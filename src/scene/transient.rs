@@ -75,6 +75,15 @@ impl Scene {
             .chain(self.inflows.iter().map(|inflow| &inflow.motion))
     }
 
+    /// The first frame, keyframe, switch of an inflow or notable change in a formula after `time`. No step may pass it.
+    pub(crate) fn next_event(&self, time: f64) -> f64 {
+        let keyframes = self.motions().flat_map(|motion| &motion.keyframes).map(|it| it.time);
+        let end = keyframes.filter(|&it| it > time).fold(self.time.next_frame_time(time), f64::min);
+        let end = self.inflows.iter().fold(end, |end, inflow| inflow.steady_until([time, end]));
+        let signals = self.traction.iter().flat_map(|it| &it.signals).chain(&self.gravity.signals);
+        signals.fold(end, |end, signal| signal.steady_until([time, end]))
+    }
+
     /// A nozzle counts as a solid.
     pub(crate) fn has_moving_solids(&self) -> bool {
         self.motions().any(Motion::moves)

@@ -3,6 +3,7 @@
 mod case;
 mod check;
 mod coiling;
+mod events;
 mod exact;
 mod flows;
 mod inflows;
@@ -60,6 +61,7 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         invariants::CASES,
         volume::CASES,
         inflows::CASES,
+        events::CASES,
         ranges::CASES,
         rheology::CASES,
         solids::CASES,

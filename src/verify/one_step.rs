@@ -48,6 +48,9 @@ const REFERENCE: &str = "f64 implementation";
 const ALLOWANCE: f64 = 1.5;
 /// The scheme is of second order, but the grids are too coarse to show all of that.
 const LEAST_ORDER: f64 = 1.6;
+/// A stress along a slanted surface leaves a small error of first order. The `traction` case's flow is so smooth
+/// that this is most of its error beyond the first number of cells, and it is then held to the second.
+const SMOOTH_FLOW: (u32, f64) = (256, 1.5);
 
 pub(super) const CASES: &[Case] = &[
     Case { name: "disk", run: |trial| converge(trial, &exact::disk(), &DISK) },
@@ -87,10 +90,13 @@ fn converge(trial: &Trial, exact: &Exact, reference: &[Errors]) -> Result<Findin
             curve.push([f64::from(resolution), error]);
         }
     }
-    let mut checks = vec![
-        Check::at_least("order of the velocity in L1", order(&curves[0]), LEAST_ORDER)
-            .from("the exact solution"),
-    ];
+    let converges = |grids: usize, least: f64| {
+        let name = format!("order of the velocity in L1, to {}", resolutions[grids - 1]);
+        Check::at_least(name, order(&curves[0][..grids]), least).from("the exact solution")
+    };
+    let usual = resolutions.partition_point(|&it| it <= SMOOTH_FLOW.0 || !reference.is_empty());
+    let mut checks = vec![converges(usual, LEAST_ORDER)];
+    checks.extend((usual < resolutions.len()).then(|| converges(resolutions.len(), SMOOTH_FLOW.1)));
     for (norm, curve) in curves.iter().enumerate() {
         // The grid that does worst against the reference stands for them all.
         let compared = curve

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use super::placement::worst;
+use super::rows::greatest;
 use super::{Case, CaseError, Check, Findings, Trial};
 
 pub(super) const CASES: &[Case] = &[
@@ -9,6 +11,7 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "sieve", run: sieve },
     Case { name: "splash", run: splash },
     Case { name: "drain", run: drain },
+    Case { name: "dye", run: dye },
 ];
 
 fn jets(trial: &Trial) -> Result<Findings, CaseError> {
@@ -62,4 +65,43 @@ fn drain(trial: &Trial) -> Result<Findings, CaseError> {
         Check::relative("volume_expected", run.last().volume_expected, 0.1 * 0.2, 0.02)
             .from("free flight"),
     ]))
+}
+
+/// Discs of dye, 5 cells in radius, are carried 100 cells by a stream that fills a periodic box.
+const DYES: &str = r#"
+    gravity = [0, 0]
+    parameters.v = 0
+    domain = { min = [0, 0], max = [32, 32], resolution = 32, walls = "periodic" }
+    time = { end = 100, fps = 0.01 }
+    [materials]
+    base = { density = 1, viscosity = 1 }
+    a = { density = 1, viscosity = 1 }
+    b = { density = 1, viscosity = 1 }
+    c = { density = 1, viscosity = 1 }
+    [[liquid]]
+    material = "base"
+    shape.implicit = "y - 99"
+    velocity = [1, "v"]"#;
+
+fn dye(trial: &Trial) -> Result<Findings, CaseError> {
+    let judge = |(cfl, slant, dyes): (f64, f64, usize)| {
+        let discs = [("a", [8.3, 7.6]), ("b", [20.5, 9.1]), ("c", [14.0, 22.77])].map(|(name, centre)| {
+            format!("\n[[liquid]]\nmaterial = '{name}'\nvelocity = [1, 'v']\nshape.sphere = {{ center = {centre:?}, radius = 5 }}")
+        });
+        let settings = [&format!("time.cfl={cfl}")[..], &format!("parameters.v={slant}")];
+        let run = trial.run(&(DYES.to_owned() + &discs[..dyes].concat()), &settings)?;
+        let error = run.greatest(|row| {
+            greatest(row.material_volumes[1..].iter().map(|it| (it / (25.0 * PI) - 1.0).abs()))
+        });
+        Ok(Check::absolute("greatest error in a dye's volume", error, 0.0, 0.01).from("π r²"))
+    };
+    let ways = [
+        (0.5, 0.0, 1),
+        (1.7, 0.37, 3),
+        (0.77, 1.0, 1),
+        (0.1, 0.6, 1),
+        (2.0, 0.0, 2),
+        (0.3, 0.2, 3),
+    ];
+    Ok(Findings::from_iter([worst(ways.into_iter().take(if trial.full { 6 } else { 3 }), judge)?]))
 }

@@ -2,23 +2,28 @@
 
 use glam::DVec3;
 
-use crate::gpu::{Engine, GpuError};
+use crate::gpu::{Engine, GpuError, bind};
 use crate::grid::solids::{Shapes, Solids};
 use crate::grid::state::State;
 use crate::grid::stokes::Weights;
 use crate::grid::storage::{Fields, Span, Tiles, Total, Units, switch};
+use crate::grid::surface::portions;
 use crate::grid::surface::volume::{OUTFLOW_ROW, SWALLOWED_ROW};
 use crate::measurements::{Load, Measurements, ProbeReading};
 use crate::scene::Scene;
 
-/// The band's reductions have a row for the liquid as a whole, two for what leaves, and one for each probe
-/// and each named solid.
+/// The band's reductions have a row for the liquid as a whole, two for what leaves, and one for each probe,
+/// each named solid and each group of materials.
 const WHOLE_ROW: usize = 0;
 const FIRST_PROBE_ROW: usize = SWALLOWED_ROW + 1;
 /// A probe with less than this share of a cell is empty.
 const TRACE: f64 = 1e-4;
 
 pub(crate) fn rows(scene: &Scene) -> usize {
+    first_material_row(scene) + portions::groups(scene).len()
+}
+
+fn first_material_row(scene: &Scene) -> usize {
     first_solid_row(scene) + scene.named_solids().count()
 }
 
@@ -43,14 +48,20 @@ pub(crate) fn read(
     span: Span,
 ) -> Result<Reading, GpuError> {
     let fields = [state.named(), weights.named(), solids.named()].map(|it| it.bindings()).concat();
-    let (probe_rows, solid_rows) =
-        (FIRST_PROBE_ROW..first_solid_row(scene), first_solid_row(scene)..rows(scene));
+    let (probe_rows, solid_rows) = (
+        FIRST_PROBE_ROW..first_solid_row(scene),
+        first_solid_row(scene)..first_material_row(scene),
+    );
     let [] = band.reduce("measure", WHOLE_ROW, &fields);
     for row in probe_rows.clone() {
         let [] = band.reduce("probe", row, &fields);
     }
     for row in solid_rows.clone() {
         let [] = band.reduce("force_on_solid", row, &fields);
+    }
+    for (first, row) in portions::groups(scene).zip(solid_rows.end..) {
+        let first = band.engine().constant(first);
+        let [] = band.reduce("material_volumes", row, &[&fields[..], bind![first]].concat());
     }
     let totals = band.totals()?;
 
@@ -63,6 +74,11 @@ pub(crate) fn read(
     };
     let mut reading = si.whole(&totals[WHOLE_ROW]);
     reading.measurements.probes = totals[probe_rows].iter().map(|total| si.probe(total)).collect();
+    let volumes = totals[solid_rows.end..]
+        .iter()
+        .flat_map(|total| si.vector("vector", &total.sum_a).to_array());
+    reading.measurements.material_volumes =
+        volumes.take(scene.materials.len()).map(|cells| cells * si.cell_volume).collect();
     reading.measurements.loads = totals[solid_rows].iter().map(|total| si.load(total)).collect();
     let swallowed = if scene.has_suction() { totals[SWALLOWED_ROW].sum_a[0] } else { 0.0 };
     reading.outflow = (totals[OUTFLOW_ROW].sum_a[0] + swallowed) * si.cell_volume;

@@ -150,7 +150,8 @@ pub(crate) fn speed(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -
         motion.speed(span, arm) + solid.surface_velocity.length() + solid.suction
     });
     let inflows = scene.inflows.iter().map(|inflow| {
-        let jet = inflow.speed_over([time; 2]).max(inflow.speed_over(span));
+        let jet =
+            inflow.speed_over([time; 2]).max(inflow.speed_over([time, inflow.steady_until(span)]));
         jet + inflow.motion.speed(span, inflow.radius + PLUG[0] * scene.domain.cell)
     });
     solids.chain(inflows).fold(0.0, f64::max)

@@ -82,7 +82,7 @@ impl<'a> Shapes<'a> {
                 format!("return dot(p - {}, {});", point(*on), vector(*normal))
             }
             Shape::Implicit { formula, .. } => {
-                self.code += &formula.to_wgsl(&format!("{name}_formula"));
+                self.code += &formula.to_wgsl(&format!("{name}_formula"), units.origin);
                 let _ = writeln!(
                     self.code,
                     "fn {name}_value(p: vec3f) -> f32 {{\n    \

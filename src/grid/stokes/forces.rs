@@ -83,11 +83,13 @@ fn tension_correction(
 /// The scene's `[surface]`, as a part for the shaders.
 pub(super) fn wgsl(scene: &Scene) -> String {
     let zero = Expression::constant(0.0);
-    let traction = scene.traction.as_ref();
+    let (traction, origin) = (scene.traction.as_ref(), scene.domain.bounds.min);
     let mut code = String::from("#part scene_traction\n#import formula\n");
-    code += &traction.map_or(&zero, |traction| &traction.pressure).to_wgsl("scene_pressure");
+    code +=
+        &traction.map_or(&zero, |traction| &traction.pressure).to_wgsl("scene_pressure", origin);
     for (index, name) in ["xx", "yy", "zz", "yz", "xz", "xy"].iter().enumerate() {
-        code += &traction.map_or(&zero, |t| &t.stress[index]).to_wgsl(&format!("scene_{name}"));
+        code +=
+            &traction.map_or(&zero, |t| &t.stress[index]).to_wgsl(&format!("scene_{name}"), origin);
     }
     code + "fn scene_normal_stress(p: vec4f) -> vec3f {\n    \
             return vec3f(scene_xx(p), scene_yy(p), scene_zz(p)) - scene_pressure(p);\n}"

@@ -2,6 +2,7 @@
 
 use super::units::Units;
 use crate::gpu::uniform;
+use crate::pace::last_moment;
 use crate::scene::Scene;
 
 /// A step this many times as long as the last takes no guess from it, since what a much shorter step
@@ -74,11 +75,9 @@ impl Clock {
         let dt = span.dt();
         let per = |time: f64| if time > 0.0 { time.recip() } else { 0.0 };
         Self {
-            gravity: (scene.gravity.at(span.start.midpoint(span.end)) / units.cell)
-                .as_vec3()
-                .into(),
+            gravity: (scene.gravity.mean([span.start, span.end]) / units.cell).as_vec3().into(),
             dt: dt as f32,
-            time: span.end as f32,
+            time: last_moment([span.start, span.end]) as f32,
             per_pascal: units.per_pascal(span.stress_time) as f32,
             step_ratio: (dt * per(span.last_dt)) as f32,
             warm_start: f32::from(!span.is_cold),

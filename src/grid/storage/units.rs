@@ -9,7 +9,6 @@ use crate::scene::{Scene, Wall};
 uniform! {
     /// What is fixed for a run.
     struct Domain {
-        origin: [f32; 4],
         size: [f32; 4],
         low_walls: [i32; 4],
         high_walls: [i32; 4],
@@ -63,7 +62,6 @@ impl Units {
             IVec3::from(kinds).extend(0).into()
         };
         Domain {
-            origin: vector(self.origin),
             size: vector(self.size),
             low_walls: walls(0),
             high_walls: walls(1),

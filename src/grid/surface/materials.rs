@@ -1,6 +1,7 @@
 //! Which material is where, and its properties.
 
 use super::level_set::Surface;
+use super::portions;
 use crate::expression::wgsl_number;
 use crate::gpu::{Bindings, Field, bind};
 use crate::grid::advection::Velocity;
@@ -38,8 +39,8 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
     );
     code += if scene.is_newtonian() { "" } else { "#import sheared\n" };
     let cases = scene.materials.iter().enumerate().map(|(index, material)| {
-        code += &material.density.to_wgsl(&format!("density_{index}"));
-        code += &material.viscosity.to_wgsl(&format!("viscosity_{index}"));
+        code += &material.density.to_wgsl(&format!("density_{index}"), scene.domain.bounds.min);
+        code += &material.viscosity.to_wgsl(&format!("viscosity_{index}"), scene.domain.bounds.min);
         let tension = wgsl_number(material.surface_tension);
         let viscosity = material.rheology.map_or(format!("viscosity_{index}(p)"), |law| {
             let time = law.relaxation_time.unwrap_or(-1.0);
@@ -55,5 +56,8 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
         format!("Properties(density_{index}(p), {viscosity}, {tension})")
     });
     let body = switch(cases, "Properties(1.0, 1.0, 1.0)");
-    format!("{code}fn scene_material(number: u32, p: vec4f) -> Properties {body}")
+    format!(
+        "{}{code}fn scene_material(number: u32, p: vec4f) -> Properties {body}",
+        portions::wgsl(scene)
+    )
 }

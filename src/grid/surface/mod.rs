@@ -2,6 +2,7 @@
 
 mod level_set;
 pub(super) mod materials;
+pub(super) mod portions;
 pub(super) mod start;
 pub(super) mod volume;
 
