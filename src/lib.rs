@@ -52,6 +52,7 @@ mod pace;
 mod render;
 mod run;
 mod scene;
+mod slips;
 mod snapshot;
 mod solver;
 mod steady;

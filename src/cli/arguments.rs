@@ -7,6 +7,7 @@ use clap::Args;
 use super::messages::{Failure, note};
 use crate::gpu::{Gpu, GpuError};
 use crate::scene::AnyScene;
+use crate::slips;
 
 #[derive(Args)]
 pub(super) struct SceneArguments {
@@ -21,7 +22,7 @@ impl SceneArguments {
     /// Reads the scene, and prints its warnings.
     pub fn load(&self) -> Result<AnyScene, Failure> {
         let scene = AnyScene::load(&self.scene, &borrowed(&self.set)).map_err(Failure::input)?;
-        scene.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        slips::warnings(&scene).iter().for_each(|warning| note(format_args!("warning: {warning}")));
         Ok(scene)
     }
 }

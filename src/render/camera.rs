@@ -9,7 +9,7 @@ use crate::scene::{Output, Scene};
 const VIEW: DVec3 = DVec3::new(0.42, 0.36, 0.83);
 
 #[derive(Clone, Copy)]
-pub(super) struct Ray {
+pub(crate) struct Ray {
     pub origin: DVec3,
     /// Of unit length.
     pub direction: DVec3,
@@ -28,7 +28,7 @@ impl Ray {
     }
 }
 
-pub(super) struct Camera {
+pub(crate) struct Camera {
     pub size: [u32; 2],
     pub position: DVec3,
     forward: DVec3,

@@ -14,4 +14,5 @@ mod streamlines;
 mod studio;
 mod triangles;
 
+pub(crate) use camera::Camera;
 pub(crate) use painter::Painter;

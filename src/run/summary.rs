@@ -9,6 +9,7 @@ use serde_json::{Map, Value};
 use super::error::RunError;
 use crate::output::{Folder, OutputError, write_whole};
 use crate::scene::AnyScene;
+use crate::slips;
 use crate::solver::{Method, Report};
 
 #[derive(Serialize)]
@@ -51,7 +52,7 @@ impl Summary {
             wall_seconds,
             seconds,
             results,
-            warnings: [scene.warnings(), &method.warnings()].concat(),
+            warnings: [slips::warnings(scene), method.warnings()].concat(),
             headline,
         }
     }

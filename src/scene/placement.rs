@@ -26,7 +26,7 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
     }
     let message = "a `contact_angle` does nothing without `surface_tension`; give the liquid some, or remove it";
     Key::new("materials").require(scene.has_tension() || !scene.has_contact_angles(), message)?;
-    if let Some((place, width)) = scene.lagrangian.is_none().then(|| narrow_gap(scene)).flatten() {
+    if let Some((place, width)) = narrow_gap(scene) {
         let (place, width) = (near(place, scene.dimension()), figures(width, 2));
         scene.warnings.push(format!("a gap {place} is only {width} cells wide; raise domain.resolution for at least {NARROW}"));
     }
@@ -78,7 +78,9 @@ fn narrow_gap(scene: &Scene) -> Option<(DVec3, f64)> {
         (far.dot(normal) < -0.99 && width > 0.4)
             .then(|| (across(width / 2.0), width + distance(across(width)) / cell))
     };
-    let count = domain.cells().max_element().min(if domain.dimension == 2 { 1024.0 } else { 96.0 });
+    // Under a round solid the sides are parallel for less than a cell, so one point to a cell could miss them.
+    let count =
+        (4.0 * domain.cells().max_element()).min(if domain.dimension == 2 { 1024.0 } else { 96.0 });
     let points =
         Vec::from_iter(domain.bounds.lattice(count as usize).filter(|_| !scene.solids.is_empty()));
     let gaps: Vec<(DVec3, f64)> = points.into_par_iter().filter_map(width).collect();

@@ -19,6 +19,8 @@ use crate::text::figures;
 
 /// A run that ends with a greater error in its volume gets a warning.
 const VOLUME_WARNING: f64 = 0.01;
+/// Unless the error is under this many cells of each jet's length, as when one has barely left its mouth.
+const MOUTH_DOUBT: f64 = 0.25;
 
 pub(super) trait TimeStepper: Send {
     type SavedState: Serialize + DeserializeOwned;
@@ -190,8 +192,12 @@ impl<S: TimeStepper> Method for Transient<S> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let percent = self.volume_percent();
-        let volume = (self.is_finished() && percent.abs() > 100.0 * VOLUME_WARNING).then(|| {
+        let (percent, now, scene) =
+            (self.volume_percent(), self.stepper.measurements(), &self.scene);
+        let mouths: f64 = scene.inflows.iter().map(|it| it.section(scene.dimension())).sum();
+        let is_off = percent.abs() > 100.0 * VOLUME_WARNING
+            && (now.volume - now.volume_expected).abs() > MOUTH_DOUBT * scene.domain.cell * mouths;
+        let volume = (self.is_finished() && is_off).then(|| {
             format!(
                 "the volume is off by {percent:+.1}%, as when drops or sheets are thinner than a cell; raise domain.resolution"
             )

@@ -12,6 +12,7 @@ mod meshes;
 mod output;
 mod random;
 mod resume;
+mod slips;
 mod solvers;
 mod spelling;
 mod steady;

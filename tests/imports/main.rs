@@ -15,7 +15,7 @@ const CRATE: Order = Order {
         &["cli"],
         &["bench"],
         &["run", "verify"],
-        &["solver"],
+        &["solver", "slips"],
         &["output", "render"],
         &["snapshot"],
         &["grid", "steady", "lagrangian"],

@@ -11,6 +11,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use glam::{DQuat, DVec3};
 
+use super::domain::{AXES, Domain};
 use super::error::{Checked, Key};
 use super::file::{self, Up};
 use super::shapes::Shapes;
@@ -22,6 +23,8 @@ use crate::text::figures;
 const POINTS: [f64; 2] = [3e6, 32e6];
 /// The cells round a mesh that its lattice covers.
 const MARGIN: f64 = 5.0;
+/// A mesh is cut by the domain if more than this share of its width lies outside. Less is a foot set into the floor.
+const CUT_SHARE: f64 = 0.15;
 
 pub(super) fn parse(name: &str, bytes: &[u8]) -> Result<Triangles, String> {
     let triangles = match name.rsplit('.').next().unwrap_or_default().to_lowercase().as_str() {
@@ -84,6 +87,18 @@ impl Shapes<'_> {
         let bounds = Bounds::from_iter(triangles.points.iter().copied());
         check_place(bounds, domain.bounds, domain.cell, moves)
             .map_err(|why| key.fault(format!("{name} {why}")))?;
+        // What is cut from a probe, a drain or a tool that carves another shape is no loss.
+        let is_shown = ["solid", "liquid"].contains(&key.0[0].as_str())
+            && !key.0.iter().any(|part| part == "subtract" || part == "intersect");
+        if let Some(what) = cut_off(bounds, domain).filter(|_| is_shown && !moves) {
+            let advice = match raw.up {
+                Up::Z => "check its `up`, `scale` and `translate`",
+                Up::Y => {
+                    "if it was made with z up, give up = \"z\"; or else check its `scale` and `translate`"
+                }
+            };
+            self.warnings.push(format!("{key}: {name} is cut by the domain: {what}; {advice}"));
+        }
         let around = bounds.grown(thickness.unwrap_or(0.0) / 2.0 + MARGIN * domain.cell);
         let region = if moves {
             around
@@ -146,4 +161,20 @@ fn check_place(mesh: Bounds, domain: Bounds, cell: f64, moves: bool) -> Result<(
     } else {
         Ok(())
     }
+}
+
+/// How much of a mesh lies outside. One that reaches right across the domain is scenery, and meant to.
+fn cut_off(mesh: Bounds, domain: &Domain) -> Option<String> {
+    let [below, above] = [domain.bounds.min - mesh.min, mesh.max - domain.bounds.max];
+    let (outside, is_scenery) = (below.max(above), below.min(above).max_element() > -domain.cell);
+    let shares = outside / mesh.size().max(DVec3::splat(domain.cell));
+    let axis = shares.max_position();
+    (!is_scenery && shares[axis] > CUT_SHARE && outside[axis] > domain.cell).then(|| {
+        let side = if below[axis] > above[axis] { "min" } else { "max" };
+        format!(
+            "{:.0}% of its width along {} lies beyond domain.{side}",
+            100.0 * shares[axis].min(1.0),
+            AXES[axis]
+        )
+    })
 }
