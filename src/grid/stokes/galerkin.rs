@@ -21,6 +21,9 @@ const DEPTHS: [usize; 3] = [2, 3, 4];
 const MOST_CELLS: usize = 600;
 /// Added to the diagonal, as a share of it. On a thread, some columns of `P` depend on the others.
 const REGULARISATION: f64 = 1e-9;
+/// The inertia of a full face. Lumping that much keeps the matrix definite. More is from a cut face or a film's
+/// drag, and if lumped it would hold back the liquid nearby.
+const MOST_LUMPED: f64 = 1.0;
 /// The coarse faces along one axis that reach into a coarse cell: two along it, and three along each other.
 const SHAPES: usize = 18;
 const LOCAL: usize = 3 * SHAPES;
@@ -181,7 +184,7 @@ struct Assembly<'a> {
 }
 
 impl Assembly<'_> {
-    /// What the fine cells in one coarse `cell` add to `Pᵀ H P`. The inertia is lumped.
+    /// What the fine cells in one coarse `cell` add to `Pᵀ H P`.
     fn matrix(&self, cell: IVec3) -> Mat<f64> {
         let (layout, mut matrix) = (self.tiles.layout, Mat::zeros(LOCAL, LOCAL));
         let first = cell * self.splines.side;
@@ -220,8 +223,12 @@ impl Assembly<'_> {
                 }
                 let mass = f64::from(self.inertia[index][axis] * self.taper[index][axis]);
                 if mass > 0.0 {
-                    let lumps = (axis * SHAPES..).zip(face(inset, axis, mass));
+                    let lumps = (axis * SHAPES..).zip(face(inset, axis, mass.min(MOST_LUMPED)));
                     lumps.for_each(|(local, lump)| matrix[(local, local)] += lump);
+                }
+                if mass > MOST_LUMPED {
+                    let rest = (mass - MOST_LUMPED) / f64::from(self.taper[index][axis]);
+                    extensions[axis].extend(face(inset, axis, rest.sqrt()));
                 }
             }
         }
