@@ -8,7 +8,7 @@ use crate::scene::{Inflow, Scene, Wall};
 use crate::text::figures;
 
 /// A stream that is narrower than this many cells breaks up, or is lost.
-const NARROWEST: f64 = 1.0;
+const NARROWEST: f64 = 0.9;
 
 pub(super) fn overflow(scene: &Scene) -> Option<String> {
     let (domain, dimension) = (&scene.domain, scene.dimension());
