@@ -79,11 +79,10 @@ impl Body<'_> {
         match self {
             Self::Text(words) => number(words.peek()).is_ok(),
             Self::Binary { rest, .. } => {
-                rest.len() >= FACE_BYTES
-                    && rest.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace())
-                    && !rest
-                        .iter()
-                        .all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+                let is_data = |byte: &u8| {
+                    *byte != 0 && !byte.is_ascii_graphic() && !byte.is_ascii_whitespace()
+                };
+                rest.len() >= FACE_BYTES && rest.iter().any(is_data)
             }
         }
     }
