@@ -94,7 +94,7 @@ fn visit() -> Reduction {
 // and the solid by F. The solid also bears the liquid that lies between it and the nearest open face,
 // and the drag on a film.
 #kernel force_on_solid
-#import reduce_cells stencil obstacles named_solids film_drag Vector
+#import reduce_cells stencil obstacles named_solids film_drag sliver Vector
 #read normal_stress shear_stress solid fluid_face liquid_face material face_velocity
 // A body that lies flush with a wall takes the force.
 const FLUSH = 1e-3;
@@ -106,7 +106,8 @@ fn visit() -> Reduction {
     let f = fluid_face_star();
     let between = 0.5 * (f.cell_fraction.c + f.cell_fraction.below) - f.c.fraction;
     let weight = material(here).density * liquid_face(here).fraction * between * clock.gravity * clock.dt;
-    let drag = film_drag() * liquid_face(here).fraction * f.c.fraction * (face_velocity(here) - wall(here).velocity);
+    let liquid = liquid_face(here).fraction;
+    let drag = film_drag() * select(liquid, vec3f(0.0), liquid < vec3f(SLIVER)) * f.c.fraction * (face_velocity(here) - wall(here).velocity);
     let on_faces = (1.0 - f.c.fraction) * pushed + weight + drag;
     let body = named_body(row - FIRST_SOLID_ROW);
     var force = vec3f(0.0);

@@ -10,14 +10,16 @@
 fn known(own: Extending) -> vec3<bool> { return (vec3u(u32(own.known_faces)) & vec3u(1, 2, 4)) != vec3u(0u); }
 fn with_known(u: vec3f, is_known: vec3<bool>) -> Extending { return Extending(u, f32(dot(vec3u(is_known), vec3u(1, 2, 4)))); }
 
+#part sliver
+// Below this L even a held face is noisy, and takes its velocity from others. At ½, surface tension would feed ripples a cell long.
+const SLIVER = 0.1;
+
 // A face with little liquid falls freely unless a cell beside it keeps its stresses, and only then
 // counts as known.
 #kernel recover
-#import each_cell known
+#import each_cell known sliver
 #read flux:vector wall inflow mobility stiffness fluid_face liquid_face normal_stress shear_stress
 #write extending kept_normal:normal_stress kept_shear:shear_stress
-// Below this L even a held face is noisy. At ½, surface tension would feed ripples a cell long.
-const SLIVER = 0.1;
 
 fn visit() {
     let k = mobility(here).face;
