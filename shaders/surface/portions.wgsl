@@ -36,10 +36,14 @@ fn visit() {
 #read portions old_shares:vector shares:vector areas:vector
 #write wet_areas:spread shortfalls:vector
 fn before(at: u32) -> vec3f { return select(old_shares(at), portions(at).share, portions(at).is_known > 0.0); }
-fn midway(at: u32) -> vec3f { return 0.5 * (before(at) + shares(at)); }
 
-// What a flux `inward` from the cell at `offset` brings, beyond the shares that this cell now has.
-fn brought(offset: vec3i, inward: f32) -> vec3f { return inward * (0.5 * (midway(here) + midway(near(offset))) - shares(here)); }
+// What a flux `inward` from the cell at `offset` brings, beyond the shares that this cell now has. It has the mean
+// of what was upstream and what is now downstream, which is exact for a step of one cell or of two.
+fn brought(offset: vec3i, inward: f32) -> vec3f {
+    let is_inward = inward > 0.0;
+    let passing = before(select(here, near(offset), is_inward)) + shares(select(near(offset), here, is_inward));
+    return inward * (0.5 * passing - shares(here));
+}
 
 fn visit() {
     let liquid = max(held(), 0.0);

@@ -24,10 +24,13 @@ fn nearest_rival() -> Regions {
 }
 
 #kernel advect_regions
-#import each_cell departure rivals
+#import each_cell cubic_of departure rivals
 #read regions
 #write out:regions
 fn signed_texel(number: f32, texel: vec4f) -> vec4f { return vec4f(signed_for(number, unpack_regions(texel))); }
+
+var<private> number: f32;
+fn sampled(at: u32) -> vec4f { return signed_texel(number, regions_texel(at)); }
 
 fn signed_layer(n: f32, m: mat4x4f) -> mat4x4f {
     return mat4x4f(signed_texel(n, m[0]), signed_texel(n, m[1]), signed_texel(n, m[2]), signed_texel(n, m[3]));
@@ -40,8 +43,8 @@ fn rival_layer(n: f32, m: mat4x4f) -> Regions {
 fn visit() {
     let offset = departure();
     let cube = regions_cube(corners(offset));
-    let number = regions(at(cell + vec3i(round(offset * AXES)))).number;
-    let depth = linear(Cube(signed_layer(number, cube.low), signed_layer(number, cube.high), cube.f)).x;
+    number = regions(at(cell + vec3i(round(offset * AXES)))).number;
+    let depth = cubic(Cube(signed_layer(number, cube.low), signed_layer(number, cube.high), cube.f), offset).x;
     let other = rival(number, rival_layer(number, cube.low), rival_layer(number, cube.high)).number;
     set_out(here, Regions(select(number, other, depth < 0.0), abs(depth)));
 }
