@@ -20,6 +20,8 @@ const BUDGET: usize = 4_000_000;
 const INSTANT: f64 = 1e-6;
 /// A change matters once it is this share of the signal's range, and the second share of its size.
 const NOTABLE: [f64; 2] = [0.25, 0.01];
+/// The trapezium rule is rough if it is off by this share of such a change. On a wave of 16 steps it is off by half that.
+const ROUGH: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Signal {
@@ -103,6 +105,13 @@ impl Signal {
         self.pieces[self.place(start)..=self.place(end.max(start))].iter().map(|piece| piece.mean)
     }
 
+    /// Whether it changes by a good part of a notable change within a span.
+    pub fn varies(&self, span: Interval) -> bool {
+        let mean = self.mean(span);
+        self.values([span[0] + self.instant, span[1] - self.instant])
+            .any(|value| (value - mean).abs() > ROUGH * self.notable)
+    }
+
     /// When it has first changed notably from what it is just after `start`, or else `end`.
     pub fn steady_until(&self, [start, end]: Interval) -> f64 {
         let own = self.place(start + self.instant);
@@ -110,6 +119,22 @@ impl Signal {
             self.pieces[own + 1..].iter().take_while(|it| it.start < end - self.instant);
         let change = later.find(|it| (it.mean - self.pieces[own].mean).abs() > self.notable);
         change.map_or(end, |piece| piece.start)
+    }
+
+    /// Whether the values just within the ends of a span miss its mean, as they do round a pulse.
+    pub fn is_rough(&self, span @ [start, end]: Interval) -> bool {
+        let [first, last] = [start + self.instant, end - self.instant]
+            .map(|time| self.pieces[self.place(time)].mean);
+        end > start && (first.midpoint(last) - self.mean(span)).abs() > ROUGH * self.notable
+    }
+
+    /// A time within a span at which it is nearest to its mean there.
+    pub fn typical_time(&self, span @ [start, end]: Interval) -> f64 {
+        let (mean, places) = (self.mean(span), self.place(start)..=self.place(end));
+        let miss = |&place: &usize| (self.pieces[place].mean - mean).abs();
+        let own = places.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0);
+        let next = self.pieces.get(own + 1).map_or(end, |it| it.start.min(end));
+        self.pieces[own].start.max(start).midpoint(next)
     }
 
     pub fn jumps_at(&self, time: f64) -> bool {

@@ -14,7 +14,6 @@ use super::storage::{Block, Fields, Named, Span, Tiles};
 use super::surface::{Surface, materials, portions, volume};
 use crate::geometry::Bounds;
 use crate::gpu::{Field, GpuError};
-use crate::pace::last_moment;
 
 /// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
 /// Less is the grid's own error.
@@ -237,7 +236,7 @@ impl Grid {
             alpha: self.pace.kinematic.map(|nu| nu * dt / (cell * cell)),
             free_speed: span.dt() * self.scene.gravity.mean([span.start, span.end]).length() / cell
                 + self.units.per_pascal(dt)
-                    * forces::typical_stress(&self.scene, last_moment([span.start, span.end])),
+                    * forces::typical_stress(&self.scene, span.traction_time(&self.scene)),
             speed: span.speed / cell,
         }
     }

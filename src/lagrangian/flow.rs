@@ -160,16 +160,24 @@ impl Flow {
         Ok(self.pace.limit(&self.scene, self.trend, Some((bearable, "the mesh's strain")))?)
     }
 
-    /// Whether the last step's acceleration says nothing of the next one's.
-    fn starts_afresh(&self) -> bool {
-        self.measurements.step == 0 || self.scene.gravity.jumps_at(self.measurements.time)
+    /// Whether the last step's acceleration says nothing of the next one's, which takes `dt`.
+    fn starts_afresh(&self, dt: f64) -> bool {
+        let Measurements { step, time, dt: last_dt, .. } = self.measurements;
+        step == 0
+            || [[time - last_dt, time], [time, time + dt]]
+                .into_iter()
+                .any(|it| self.scene.gravity.is_rough(it))
     }
 
     fn rule(&self, dt: f64) -> Rule {
-        let last_dt = if self.starts_afresh() { dt } else { self.measurements.dt };
+        let last_dt = if self.starts_afresh(dt) { dt } else { self.measurements.dt };
         let alpha = self.pace.kinematic[1] * dt / self.scene.domain.cell.powi(2);
-        let time = self.measurements.time;
-        let gravity = self.scene.gravity.at(last_moment([time, time + dt])).truncate();
+        let (span, gravity) =
+            ([self.measurements.time, self.measurements.time + dt], &self.scene.gravity);
+        // A fresh start has one gravity for both ends of the step.
+        let gravity =
+            if self.starts_afresh(dt) { gravity.mean(span) } else { gravity.at(last_moment(span)) }
+                .truncate();
         Rule::new([last_dt, dt], gravity, self.settings.damping, alpha)
     }
 
@@ -205,7 +213,7 @@ impl Flow {
 
     fn attempt(&mut self, rule: Rule) -> Result<(Liquid, f64), LagrangianError> {
         self.settle(rule)?;
-        if self.starts_afresh() {
+        if self.starts_afresh(rule.dt) {
             // The rule needs a first acceleration, and one that keeps the volume.
             let (pushed, _) = self.solve(rule.still(), false)?;
             let old = std::mem::replace(&mut self.liquid, pushed);

@@ -37,16 +37,15 @@ impl Gravity {
 
     /// From `start` to `end`.
     pub fn mean(&self, span: [f64; 2]) -> DVec3 {
-        [0, 1, 2].map(|axis| self.signals.get(axis).map_or(0.0, |it| it.mean(span))).into()
+        [0, 1, 2].map(|axis| self.signals.get(axis).map_or(0.0, |it| flushed(it.mean(span)))).into()
     }
 
-    pub fn jumps_at(&self, time: f64) -> bool {
-        self.signals.iter().any(|signal| signal.jumps_at(time))
+    /// Whether it jumps at the start of a span, or its ends say little of what lies between.
+    pub fn is_rough(&self, span: [f64; 2]) -> bool {
+        self.signals.iter().any(|signal| signal.jumps_at(span[0]) || signal.is_rough(span))
     }
 
-    /// The far tail of a pulse counts as 0, since a solve could not tell it from rounding.
     pub fn at(&self, time: f64) -> DVec3 {
-        let flushed = |value: f64| if value.abs() < NEGLIGIBLE { 0.0 } else { value };
         DVec3::from([0, 1, 2].map(|axis| {
             self.formulas.get(axis).map_or(0.0, |it| flushed(it.at(DVec3::ZERO, time)))
         }))
@@ -59,4 +58,9 @@ impl Gravity {
         let samples = (0..8).map(|k| self.mean([moment(k), moment(k + 1)]));
         samples.fold(DVec3::ZERO, |most, own| if own.length() > most.length() { own } else { most })
     }
+}
+
+/// The far tail of a pulse counts as 0, since a solve could not tell it from rounding.
+fn flushed(value: f64) -> f64 {
+    if value.abs() < NEGLIGIBLE { 0.0 } else { value }
 }

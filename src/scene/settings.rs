@@ -136,6 +136,14 @@ pub(crate) struct Traction {
 }
 
 impl Traction {
+    /// The time at which to take it for a step, if it varies much in that, so that the step gets its mean.
+    pub fn typical_time(&self, span: [f64; 2]) -> Option<f64> {
+        self.signals
+            .iter()
+            .find(|signal| signal.varies(span))
+            .map(|signal| signal.typical_time(span))
+    }
+
     pub(super) fn read(
         raw: &file::Surface,
         numbers: &Numbers,

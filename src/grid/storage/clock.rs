@@ -41,6 +41,12 @@ impl Span {
         self.end - self.start
     }
 
+    /// When `[surface]` is taken for this step.
+    pub fn traction_time(&self, scene: &Scene) -> f64 {
+        let span = [self.start, self.end];
+        scene.traction.as_ref().and_then(|it| it.typical_time(span)).unwrap_or(last_moment(span))
+    }
+
     /// The pressure that 1 stands for in the stress of this step, if it took any time.
     pub fn pascals(&self, units: &Units) -> Option<f64> {
         (self.stress_time > 0.0).then(|| units.per_pascal(self.stress_time).recip())
@@ -52,7 +58,7 @@ uniform! {
     struct Clock {
         gravity: [f32; 3],
         dt: f32,
-        /// At the end of the step.
+        /// See [`Span::traction_time`].
         time: f32,
         /// See [`Units::per_pascal`].
         per_pascal: f32,
@@ -77,7 +83,7 @@ impl Clock {
         Self {
             gravity: (scene.gravity.mean([span.start, span.end]) / units.cell).as_vec3().into(),
             dt: dt as f32,
-            time: last_moment([span.start, span.end]) as f32,
+            time: span.traction_time(scene) as f32,
             per_pascal: units.per_pascal(span.stress_time) as f32,
             step_ratio: (dt * per(span.last_dt)) as f32,
             warm_start: f32::from(!span.is_cold),
