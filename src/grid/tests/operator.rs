@@ -241,10 +241,10 @@ fn the_coarse_solve_is_exact() {
         let Some((depth, cells)) = coarse_cells(&levels[0]) else { continue };
         let coefficients = Coefficients::new(&levels[..depth], &rig.weights);
         let exact = Galerkin::new(&levels[..=depth], &cells, &coefficients).unwrap().unwrap();
-        let (rhs, taper) = (
-            rig.upload(&random(&mut rng, rig.reference.mobility.keys().copied())),
-            &coefficients.tapers[0],
-        );
+        // The force of a random flow. A random force would mostly move specks, whose inertia is lumped.
+        let mut flow = random(&mut rng, rig.reference.mobility.keys().copied());
+        flow.extend(rig.pressures().map(|slot| (slot, 0.0)));
+        let (rhs, taper) = (rig.upload(&rig.reference.saddle(&flow)), &coefficients.tapers[0]);
         let change = |x: &Field| {
             let inputs = bind![x, rhs, taper, root = levels[0].engine().constant(1_f32)];
             let residual = levels[0]
@@ -263,7 +263,7 @@ fn the_coarse_solve_is_exact() {
         };
         // What is left comes from the lumped inertia.
         assert!(
-            size(&second) < 0.2 * size(&first),
+            size(&second) < 0.1 * size(&first),
             "{seed}: {} after {}",
             size(&second),
             size(&first)
