@@ -22,10 +22,13 @@ fn jets(trial: &Trial) -> Result<Findings, CaseError> {
     let full: [(&str, &[&str]); 3] = [("jet-2d", &[]), ("jet-3d", &[]), ("honey-coil", &[])];
     let pour = |&(name, overrides): &(&str, &[&str])| {
         let scene = trial.scene(name, overrides)?;
-        let poured =
-            scene.inflows[0].section(scene.dimension()) * scene.inflows[0].speed * scene.time.end;
-        let volume = trial.run(name, overrides)?.last().volume;
-        Ok(Check::relative(format!("volume of {name}"), volume, poured, 0.001)
+        let rate = scene.inflows[0].section(scene.dimension()) * scene.inflows[0].speed;
+        // While a fold wets the floor, the volume flickers by up to a cell from step to step.
+        let mut rows = trial.run(name, overrides)?.0;
+        rows.retain(|row| row.time > 0.9 * scene.time.end);
+        let share =
+            rows.iter().map(|row| row.volume / (rate * row.time)).sum::<f64>() / rows.len() as f64;
+        Ok(Check::relative(format!("volume of {name} / poured"), share, 1.0, 0.001)
             .from("area × speed × time"))
     };
     if trial.full { &full[..] } else { &quick[..] }.iter().map(pour).collect()
