@@ -8,7 +8,7 @@ use crate::text::figures;
 
 /// In m/s. Only a cutting jet is faster.
 const ABSURD_SPEED: f64 = 100.0;
-/// These take most of an hour on a good GPU, however small the scene.
+/// Even at 10 ms each, these take most of an hour.
 const MANY_STEPS: f64 = 250_000.0;
 
 struct Mover {
