@@ -7,7 +7,7 @@
 #kernel cg_beta
 #import with_total CgScalars
 #storage scalars: CgScalars
-fn finish(total: Reduction) {
+fn finish(row: u32, total: Reduction) {
     scalars.beta = select(0.0, total.sum_a.x / scalars.product, scalars.product > 0.0);
     scalars.product = total.sum_a.x;
 }
@@ -15,7 +15,7 @@ fn finish(total: Reduction) {
 #kernel cg_step_size
 #import with_total CgScalars
 #storage scalars: CgScalars
-fn finish(total: Reduction) { scalars.step_size = select(0.0, scalars.product / total.sum_a.x, total.sum_a.x > 0.0); }
+fn finish(row: u32, total: Reduction) { scalars.step_size = select(0.0, scalars.product / total.sum_a.x, total.sum_a.x > 0.0); }
 
 #kernel cg_change
 #import reduce_cells finite FluxChange

@@ -1,8 +1,11 @@
 // The vector work of GMRES (Saad and Schultz 1986) on M⁻¹ A x = M⁻¹ b. The basis is handled eight
 // vectors at a time, and is not normalised: M⁻¹ A v_k = Σ h_j v_j + |v_k| v_{k+1}.
 //
-// Row k of `arnoldi` starts with the size of v_k. The h_j that made v_k follow, in a part for each sweep
-// of Gram-Schmidt.
+// The basis drifts from orthogonal in single precision, and the iteration would then stall. So the pass that finds the
+// products of the image with the basis also finds those of the newest vector (as in Świrydowicz, Langou, Ananthan,
+// Yang and Thomas 2021). The h_j are then what two sweeps of Gram-Schmidt would give, for the traffic of one.
+//
+// Row k of `arnoldi` has the size of v_k, and then the h_j that made it.
 
 #field vector_size {
     squared: x,       // |v|², in the operator's metric
@@ -12,10 +15,10 @@
 }
 
 #part arnoldi
-#import BasisIndex
+#import BasisIndex basis_size
 #uniform index: BasisIndex
-fn row_start(row: u32) -> u32 { return row * index.row_length; }
-fn group_start() -> u32 { return row_start(index.row) + index.column; }
+const ROW_LENGTH = 1u + MAX_BASIS / 4u;
+const GROUPS = MAX_BASIS / 8u;
 
 #part basis
 #read v0 v1 v2 v3 v4 v5 v6 v7
@@ -49,61 +52,92 @@ fn size_of(v: vec4f, start_speed: f32) -> Reduction {
 #read t start
 fn visit() -> Reduction { return size_of(t(here), speed_in(start(here))); }
 
-#kernel gmres_record_size
+#kernel gmres_record_sizes
 #import with_total arnoldi VectorSize
 #storage arnoldi: array<vec4f>
-fn finish(total: Reduction) {
+fn finish(row: u32, total: Reduction) {
     var size = unpack_vector_size(total.sum_a);
     let greatest = unpack_vector_size(max(total.max_a, vec4f(0.0)));
     size.speed = greatest.speed;
     size.start_speed = greatest.start_speed;
-    arnoldi[row_start(index.row)] = pack_vector_size(size);
+    arnoldi[row * ROW_LENGTH] = pack_vector_size(size);
 }
+
+// Two columns of products with the image, and two with the newest vector.
+#part products
+alias Partial = mat4x4f;
+fn nothing() -> Partial { return Partial(); }
+fn combine(a: Partial, b: Partial) -> Partial { return a + b; }
 
 #kernel gmres_products
-#import reduce_cells basis arnoldi
-#read t metric
-fn visit() -> Reduction {
-    let weighted = metric(here) * metric(here) * t(here);
+#import into_partials products basis arnoldi
+#read t newest metric
+fn visit() -> Partial {
+    let weight = metric(here) * metric(here);
+    let image = weight * t(here);
+    let own = weight * newest(here);
     let count = index.row - 8u * index.group;
-    return sums(weighted * first_four(count), weighted * last_four(count));
+    let first = first_four(count);
+    let last = last_four(count);
+    return Partial(image * first, image * last, own * first, own * last);
 }
 
-// Also sets the amounts that take those parts out. The last of them scale the result too.
-#kernel gmres_record_products
-#import with_total arnoldi VectorSize Amounts
+// Finds the h_j, and the amounts that take those parts out. The last of them scale the result too.
+#kernel gmres_project
+#import tree products arnoldi Amounts
 #storage arnoldi: array<vec4f>
-#storage amounts: Amounts
-fn projection(product: f32, j: u32) -> f32 {
-    let squared = unpack_vector_size(arnoldi[row_start(min(j, index.row - 1u))]).squared;
-    return select(0.0, product / squared, j < index.row && squared > 0.0);
+#storage amounts: array<Amounts, GROUPS>
+// The products of the vectors with each other: the lower triangle of a square.
+#storage gram: array<f32>
+var<workgroup> with_image: array<f32, MAX_BASIS>;
+// The h_j, if the basis were orthogonal.
+var<workgroup> rough: array<f32, MAX_BASIS>;
+
+fn product(i: u32, j: u32) -> f32 { return gram[max(i, j) * MAX_BASIS + min(i, j)]; }
+fn over_squared(value: f32, j: u32) -> f32 { return select(0.0, value / product(j, j), product(j, j) > 0.0); }
+
+fn projection(j: u32) -> f32 {
+    if j >= index.row { return 0.0; }
+    var rest = with_image[j];
+    for (var i = 0u; i < index.row; i++) { rest -= select(product(i, j) * rough[i], 0.0, i == j); }
+    return over_squared(rest, j);
 }
 
-fn projections(products: vec4f, j: u32) -> vec4f {
-    return vec4f(projection(products[0], j), projection(products[1], j + 1u), projection(products[2], j + 2u), projection(products[3], j + 3u));
-}
+fn projections(j: u32) -> vec4f { return vec4f(projection(j), projection(j + 1u), projection(j + 2u), projection(j + 3u)); }
 
-fn finish(total: Reduction) {
-    let first = projections(total.sum_a, 8u * index.group);
-    let last = projections(total.sum_b, 8u * index.group + 4u);
-    arnoldi[group_start()] = first;
-    arnoldi[group_start() + 1u] = last;
-    var scale = 1.0;
-    if index.is_last != 0u {
-        let squared = unpack_vector_size(arnoldi[row_start(index.row - 1u)]).squared;
-        scale = select(0.0, inverseSqrt(squared), squared > 0.0);
+@compute @workgroup_size(64)
+fn main(@builtin(local_invocation_index) thread: u32) {
+    let newest = index.row - 1u;
+    for (var group = 0u; 8u * group < index.row; group++) {
+        var total = total_of(group, thread);
+        for (var i = 0u; i < select(0u, 8u, thread == 0u); i++) {
+            with_image[8u * group + i] = total[i / 4u][i % 4u];
+            gram[newest * MAX_BASIS + 8u * group + i] = total[2u + i / 4u][i % 4u];
+        }
+        workgroupBarrier();
     }
-    amounts = Amounts(-first, -last, vec4f(scale));
+    storageBarrier();
+    for (var j = thread; j < index.row; j += 64u) { rough[j] = over_squared(with_image[j], j); }
+    workgroupBarrier();
+    if 8u * thread >= index.row { return; }
+    let first = projections(8u * thread);
+    let last = projections(8u * thread + 4u);
+    arnoldi[index.row * ROW_LENGTH + 2u * thread + 1u] = first;
+    arnoldi[index.row * ROW_LENGTH + 2u * thread + 2u] = last;
+    let squared = product(newest, newest);
+    let scale = select(0.0, inverseSqrt(squared), squared > 0.0);
+    amounts[thread] = Amounts(-first, -last, vec4f(select(1.0, scale, 8u * thread + 8u >= index.row)));
 }
 
 #part combination
 #import basis arnoldi Amounts
 #read t
-#uniform amounts: Amounts
+#uniform amounts: array<Amounts, GROUPS>
 #write out
 fn combined() -> vec4f {
     let count = index.row - 8u * index.group;
-    return amounts.scale * (t(here) + first_four(count) * amounts.first + last_four(count) * amounts.last);
+    let own = amounts[index.group];
+    return own.scale * (t(here) + first_four(count) * own.first + last_four(count) * own.last);
 }
 
 #kernel gmres_combine

@@ -40,7 +40,6 @@ fn visit() {
 #part extend
 #import each_cell known
 #read extending
-#write out:extending
 var<private> neighbours: vec3f;
 var<private> their_sum: vec3f;
 
@@ -79,12 +78,14 @@ fn extended(is_linear: bool) -> Extending {
 // Keeps the slope, so that a spinning or stretching surface is carried to second order.
 #kernel extend_linearly
 #import extend
+#write out:extending
 fn visit() { set_out(here, extended(true)); }
 
 // A thread too thin to have known faces keeps the velocity that the solve gave it. On a dry face that
 // means little.
 #kernel extend_from_slivers
 #import extend
+#write out:extending
 #read mobility liquid_face
 fn visit() {
     let own = extended(false);
@@ -94,15 +95,16 @@ fn visit() {
 
 #kernel extend_evenly
 #import extend
+#write out:extending
 fn visit() { set_out(here, extended(false)); }
 
-// Nothing flows into a solid, or out of one but from an inflow.
-#kernel stop_at_solids
-#import each_cell solid_normal
-#read extending fluid_face wall
+// The last pass. Nothing flows into a solid, or out of one but from an inflow.
+#kernel extend_up_to_solids
+#import extend solid_normal
+#read fluid_face wall
 #write face_velocity
 fn visit() {
-    var u = extending(here).velocity;
+    var u = extended(false).velocity;
     let is_buried = (fluid_face(here).fraction == vec3f(0.0)) & (AXES > vec3f(0.0));
     if any(is_buried) {
         let n = solid_normal();

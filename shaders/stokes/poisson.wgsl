@@ -79,8 +79,8 @@ fn visit() {
 }
 
 // The right-hand side is the sum of the children's residuals. What flows between two children cancels in that.
-#kernel poisson_restrict
-#import each_cell other_level poisson_start
+#part poisson_restriction
+#import other_level
 #read fine:potential fine_conductance:conductance
 var<private> first_child: u32;
 var<private> beyond: array<vec3u, 2>;
@@ -112,13 +112,17 @@ fn child_residual(offset: vec3i) -> f32 {
 fn layer_sum(z: vec3i) -> f32 { return child_residual(z) + child_residual(z + X) + child_residual(z + Y) + child_residual(z + X + Y); }
 fn fine_cells(step: i32) -> vec3u { return vec3u(other_at(2 * cell + step * X), other_at(2 * cell + step * Y), other_at(2 * cell + step * Z)); }
 
-fn visit() {
+fn restricted() -> f32 {
     first_child = other_at(2 * cell);
     beyond = array(fine_cells(-1), fine_cells(2));
     var b = layer_sum(vec3i(0));
     if DIM == 3 { b += layer_sum(Z); }
-    begin_poisson(b);
+    return b;
 }
+
+#kernel poisson_restrict
+#import each_cell poisson_restriction poisson_start
+fn visit() { begin_poisson(restricted()); }
 
 // Adds the coarse correction, and smooths.
 #kernel poisson_prolong

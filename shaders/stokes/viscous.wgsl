@@ -27,10 +27,13 @@ fn begin_cycle(r: Rhs) {
 }
 
 #part viscous_force
-#import stencil
-#read x:unknowns stiffness
+#import stress_divergence
+#read x:unknowns
 fn flux_near(offset: vec3i) -> vec3f { return x(near(offset)).flux; }
 
+#part stress_divergence
+#import stencil
+#read stiffness
 // −Bᵀ c B v. Strains are taken first, so that rigid motion gives no force however large c is.
 fn viscous_force(v: Star) -> vec3f {
     let c = stiffness_star();
@@ -90,10 +93,10 @@ fn visit() { set_out(here, Unknowns(x(here).flux + relaxed(residual()), 0.0)); }
 fn visit() { set_out(here, taper(here) * residual()); }
 
 #part restriction
-#import each_cell children
+#import children
 #read fine:vector
 // The middle two of a row of four share a tile, and so one look at the page table.
-fn row(y: i32, z: i32) -> vec3f {
+fn row_sum(y: i32, z: i32) -> vec3f {
     let start = vec3i(0, y, z);
     let middle = child(start);
     return face_weights(start - X) * fine(child(start - X)) + face_weights(start + 2 * X) * fine(child(start + 2 * X))
@@ -102,12 +105,12 @@ fn row(y: i32, z: i32) -> vec3f {
 
 fn restricted() -> vec3f {
     var r = vec3f(0.0);
-    for (var z = -Z.z; z <= 2 * Z.z; z++) { r += row(-1, z) + row(0, z) + row(1, z) + row(2, z); }
+    for (var z = -Z.z; z <= 2 * Z.z; z++) { r += row_sum(-1, z) + row_sum(0, z) + row_sum(1, z) + row_sum(2, z); }
     return r;
 }
 
 #kernel viscous_restrict
-#import restriction viscous_start
+#import each_cell restriction viscous_start
 fn visit() {
     var r = vec3f(0.0);
     if is_live() { r = restricted(); }
@@ -116,7 +119,7 @@ fn visit() {
 
 // The exact coarse solve has transfers of its own, which know of no walls below the finest level.
 #kernel plain_restrict
-#import restriction
+#import each_cell restriction
 #write out:vector
 fn visit() { set_out(here, restricted()); }
 

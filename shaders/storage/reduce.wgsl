@@ -1,9 +1,10 @@
 // Sums and maxima over cells. Each workgroup reduces some of the tiles to a partial result, and the
 // host or a single workgroup then combines those. The order is fixed, so results repeat exactly.
 
+// The usual `Partial`. A kernel may have its own, of the same size, with its own `nothing` and `combine`.
 #part reduction
 #import Reduction
-var<workgroup> scratch: array<Reduction, 64>;
+alias Partial = Reduction;
 
 // What a maximum starts from.
 const LOWEST = -3e38;
@@ -16,8 +17,14 @@ fn combine(a: Reduction, b: Reduction) -> Reduction {
     return Reduction(a.sum_a + b.sum_a, a.sum_b + b.sum_b, max(a.max_a, b.max_a), max(a.max_b, b.max_b));
 }
 
+#part tree
+#import Level
+#uniform level: Level
+#storage partials: array<Partial>
+var<workgroup> scratch: array<Partial, 64>;
+
 // Thread 0 gets the whole workgroup's result.
-fn gather(own: Reduction, index: u32) -> Reduction {
+fn gather(own: Partial, index: u32) -> Partial {
     var total = own;
     scratch[index] = own;
     workgroupBarrier();
@@ -32,11 +39,17 @@ fn gather(own: Reduction, index: u32) -> Reduction {
     return total;
 }
 
+// Thread 0 gets the total of a row of the partial results.
+fn total_of(row: u32, index: u32) -> Partial {
+    var own = nothing();
+    for (var i = index; i < level.partial_count; i += 64u) { own = combine(own, partials[row * level.partial_count + i]); }
+    return gather(own, index);
+}
+
 // Reduces `visit()` over every cell of the listed tiles, into row `row` of the partial results.
-#part reduce_cells
-#import tiles reduction
+#part into_partials
+#import tiles tree
 #uniform row: u32
-#storage partials: array<Reduction>
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     var own = nothing();
@@ -49,15 +62,14 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     if index == 0u { partials[row * level.partial_count + group.x] = total; }
 }
 
-// Calls `finish(total)` once, with the total of row 0.
+#part reduce_cells
+#import into_partials reduction
+
+// Each workgroup calls `finish(row, total)` once, for a row of its own.
 #part with_total
-#import reduction Level
-#uniform level: Level
-#storage partials: array<Reduction>
+#import tree reduction
 @compute @workgroup_size(64)
-fn main(@builtin(local_invocation_index) index: u32) {
-    var own = nothing();
-    for (var i = index; i < level.partial_count; i += 64u) { own = combine(own, partials[i]); }
-    let total = gather(own, index);
-    if index == 0u { finish(total); }
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
+    let total = total_of(group.x, index);
+    if index == 0u { finish(group.x, total); }
 }

@@ -88,11 +88,21 @@ fn move_to(index: u32) -> bool {
 
 fn enter_tile(number: u32) {
     let entry = list[number];
-    let tile = vec3i(vec3u(entry.y & 2047u, (entry.y >> 11u) & 2047u, entry.y >> 22u)) - MARGIN;
-    let size = level.tiles.xyz;
     tile_number = number;
+    enter(vec3i(vec3u(entry.y & 2047u, (entry.y >> 11u) & 2047u, entry.y >> 22u)) - MARGIN, entry.x);
+}
+
+// Moves to any cell. If its tile is not listed, it reads as zero and must not be written.
+fn enter_cell(c: vec3i) {
+    let index = at(c);
+    enter(c >> vec3u(BITS), index / 64u);
+    move_to(index % 64u);
+}
+
+fn enter(tile: vec3i, own_slot: u32) {
+    let size = level.tiles.xyz;
     first_cell = tile * SIDE;
-    slot = entry.x;
+    slot = own_slot;
     slots_below = vec3u(pages[page_of(tile - X, size)], pages[page_of(tile - Y, size)], pages[page_of(tile - Z, size)]);
     slots_above = vec3u(pages[page_of(tile + X, size)], pages[page_of(tile + Y, size)], pages[page_of(tile + Z, size)]);
 }

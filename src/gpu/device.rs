@@ -49,6 +49,8 @@ pub struct Gpu {
     pub(crate) tuning: Tuning,
     /// Whether its memory is the host's, as on a software, integrated or Apple GPU.
     pub(crate) shares_memory: bool,
+    /// Whether it may skip one pass of a submission. A software adapter that stands in for hardware is taken to.
+    pub(super) drops_passes: bool,
     info: AdapterInfo,
     kernels: Arc<Mutex<HashMap<String, Arc<Kernel>>>>,
     /// The first error that the driver reported.
@@ -57,10 +59,15 @@ pub struct Gpu {
 
 impl Gpu {
     pub(super) fn connect(adapter: &wgpu::Adapter, tuning: Tuning) -> Result<Self, GpuError> {
-        // Timestamps are taken only where they are offered.
+        // Timestamps, and more memory for a workgroup, are taken only where they are offered.
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
-            required_limits: tuning.limits(),
+            required_limits: wgpu::Limits {
+                max_compute_workgroup_storage_size: adapter
+                    .limits()
+                    .max_compute_workgroup_storage_size,
+                ..tuning.limits()
+            },
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         };
@@ -85,12 +92,19 @@ impl Gpu {
             wgpu::DeviceType::Cpu | wgpu::DeviceType::IntegratedGpu
         );
         let (info, kernels) = (AdapterInfo::of(adapter), Arc::default());
-        Ok(Self { device, queue, tuning, shares_memory, info, kernels, failure })
+        let drops_passes = adapter.get_info().backend == wgpu::Backend::Metal
+            || (info.is_software && tuning == Tuning::Hardware);
+        Ok(Self { device, queue, tuning, shares_memory, drops_passes, info, kernels, failure })
     }
 
     /// The adapter that was opened.
     pub fn info(&self) -> &AdapterInfo {
         &self.info
+    }
+
+    /// The memory that a workgroup may have.
+    pub(crate) fn workgroup_bytes(&self) -> u32 {
+        self.device.limits().max_compute_workgroup_storage_size
     }
 
     pub(super) fn compile(&self, name: &str, source: Source) -> Arc<Kernel> {

@@ -22,6 +22,7 @@ const MOST_BYTES: u64 = 1 << 30;
 const DISPATCH_BYTES: u64 = MOST_BYTES / 256;
 
 /// Metal may drop a pass and report nothing. So each ends by raising a count, which every read-back checks.
+/// Other back ends run a submission whole, and need no count between its phases.
 const RECEIPT: &str = "
 #kernel receipt
 #storage count: u32
@@ -88,7 +89,10 @@ impl Recorder {
 
     pub fn begin_phase(&mut self, phase: &'static str) {
         if phase != self.phase {
-            self.end_pass();
+            if self.gpu.drops_passes {
+                self.end_pass();
+            }
+            self.pass = None;
             self.phase = phase;
         }
     }

@@ -15,7 +15,7 @@ macro_rules! built_in {
     )*};
 }
 
-built_in!(f32 => "f32", u32 => "u32", [f32; 3] => "vec3f", [f32; 4] => "vec4f", [i32; 4] => "vec4i");
+built_in!(f32 => "f32", u32 => "u32", [f32; 3] => "vec3f", [f32; 4] => "vec4f", [i32; 3] => "vec3i", [i32; 4] => "vec4i");
 
 /// Declares a struct, with its WGSL text as `wgsl()`. One that WGSL would pad fails to compile.
 macro_rules! uniform {

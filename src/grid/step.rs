@@ -8,7 +8,7 @@ use super::setup::Grid;
 use super::solids::{self, Solids};
 use super::state::State;
 use super::stokes::{
-    self, Masks, Problem, Scales, Solution, Stress, Weights, flight, forces, pockets,
+    self, Problem, Scales, Solution, Stress, Survey, Weights, flight, forces, pockets,
 };
 use super::storage::{Block, Fields, Named, Span, Tiles};
 use super::surface::{Surface, materials, portions, volume};
@@ -39,17 +39,17 @@ impl Grid {
         self.place_solids(span);
         let (surface, passage) = self.advect_surface(old, span);
         let (regions, portions) = self.advect_materials(old, &surface, passage);
-        let (weights, masks) = self.measure_weights(old, &surface, regions.as_ref(), span)?;
+        let (weights, survey) = self.measure_weights(old, &surface, regions.as_ref(), span)?;
         let mut problem = self.predict_velocity(old, &surface, &weights);
-        self.add_surface_forces(&mut problem, &surface, &masks)?;
-        self.remove_null_spaces(&problem, &masks, span)?;
+        self.add_surface_forces(&mut problem, &surface, &survey)?;
+        self.remove_null_spaces(&problem, &survey, span)?;
         let solution = self.solve(problem, old, span)?;
         let convergence = solution.convergence;
         let (velocity, stress) = self.extend_into_air(old, solution, &weights);
         let state =
             self.carry_over(old, (surface, regions, portions), (velocity, stress), &weights);
         let reading = self.measure(&state, &weights, span)?;
-        Ok(Outcome { state, weights, reading, convergence, wet: masks.wet() })
+        Ok(Outcome { state, weights, reading, convergence, wet: survey.wet })
     }
 
     /// The surface has moved with the old velocity, fits the solids, and encloses what the fluxes have
@@ -67,7 +67,7 @@ impl Grid {
         let solved_fluid = old.auxiliaries.get("solved_fluid");
         let flux = volume::flux(band, [&old.surface, &moved], &old.velocity, solids, solved_fluid);
         (
-            volume::restored(band, &moved, &flux, solids),
+            volume::restored(band, &moved, &flux, solids, self.scene.has_exits()),
             Some(Passage { level_set: moved.level_set, flux }),
         )
     }
@@ -98,14 +98,15 @@ impl Grid {
         surface: &Surface,
         regions: Option<&Field>,
         span: Span,
-    ) -> Result<(Weights, Masks), GpuError> {
+    ) -> Result<(Weights, Survey), GpuError> {
         let (band, solids) = (&self.band.tiles, &self.obstacles.fields);
         band.engine().phase("weights");
         let material = materials::properties(band, regions, &old.named().bindings());
         let (weights, masks) =
             Weights::measure(band, surface, solids, material, &mut self.scratch)?;
-        self.stokes.cover(&masks, self.scales(span))?;
-        Ok((weights, masks))
+        let scales = self.scales(span);
+        let (survey, covered) = Survey::beside(&masks, || self.stokes.cover(&masks, scales));
+        covered.map(|()| (weights, survey))
     }
 
     /// The problem has the flux that advection and gravity alone would give.
@@ -125,7 +126,7 @@ impl Grid {
         &mut self,
         problem: &mut Problem,
         surface: &Surface,
-        masks: &Masks,
+        survey: &Survey,
     ) -> Result<(), GpuError> {
         let (has_tension, has_traction) = (self.scene.has_tension(), self.scene.traction.is_some());
         let (solved, unforced) = (self.stokes.tiles(), problem.predicted.clone());
@@ -139,22 +140,22 @@ impl Grid {
             );
         }
         let unforced = (has_tension && !has_traction).then_some(&unforced);
-        flight::correct(problem, solved, masks, unforced, &mut self.scratch)
+        flight::correct(problem, solved, &survey.in_flight, unforced, &mut self.scratch)
     }
 
     /// What flows into each sealed pocket sums to zero, so the problem has a solution.
     fn remove_null_spaces(
         &mut self,
         problem: &Problem,
-        masks: &Masks,
+        survey: &Survey,
         span: Span,
     ) -> Result<(), SimulationError> {
-        let (pockets, solved) = (pockets::find(masks), self.stokes.tiles());
+        let (pockets, solved) = (&survey.pockets, self.stokes.tiles());
         if pockets.is_empty() {
             return Ok(());
         }
         let sealed = self.sealed.get_or_insert_with(|| solved.subset());
-        let inflow = pockets::balance(&pockets, sealed, solved, problem, &mut self.scratch)?;
+        let inflow = pockets::balance(pockets, sealed, solved, problem, &mut self.scratch)?;
         let pushing =
             solids::speed(&self.scene, Bounds::EMPTY, [span.start, span.end]) / self.units.cell;
         if pushing > 0.0 && inflow > SQUEEZED * pushing {

@@ -97,6 +97,12 @@ impl Scene {
             .filter_map(|(index, solid)| Some((index, solid.name.as_deref()?)))
     }
 
+    /// Whether it has a drain or an open wall.
+    pub(crate) fn has_exits(&self) -> bool {
+        let walls = self.domain.walls[..self.domain.dimension].as_flattened();
+        !self.drains.is_empty() || walls.contains(&super::Wall::Open)
+    }
+
     pub(crate) fn has_suction(&self) -> bool {
         self.solids.iter().any(|solid| solid.suction > 0.0)
     }

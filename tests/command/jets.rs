@@ -8,8 +8,10 @@ fn swing(viscosity: f64) -> [f64; 2] {
     let desk = Desk::new();
     desk.run("jet-2d", &[&format!("materials.syrup.viscosity={viscosity}")]).succeeds();
     let history = desk.history();
-    let last = history["volume"].len() - 1;
-    assert!((history["volume"][last] / (0.06 * 0.5 * 4.0) - 1.0).abs() < 0.001);
+    // The volume flickers as liquid wets the floor, so the last twenty steps count together.
+    let [volume, time] =
+        ["volume", "time"].map(|it| history[it].iter().rev().take(20).sum::<f64>());
+    assert!((volume / (0.06 * 0.5 * time) - 1.0).abs() < 0.001);
     let offsets = history["neck.centroid_x"].iter().map(|x| x - 0.5);
     [offsets.clone().fold(f64::MAX, f64::min), offsets.fold(f64::MIN, f64::max)]
 }

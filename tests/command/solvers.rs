@@ -81,6 +81,7 @@ fn the_benchmark_reports_a_step_in_at_most_six_round_trips() {
         .succeeds();
     let case = &serde_json::from_str::<serde_json::Value>(&outcome.stdout).unwrap()["cases"][0];
     assert!(case["read_backs"].as_f64().unwrap() <= 6.0);
+    assert!(case["dispatches"].as_f64().unwrap() <= 200.0);
     assert!(
         case["cold_iterations"]
             .as_array()

@@ -53,9 +53,9 @@ impl ConjugateGradients {
             let window = window.max(LEAST_WINDOW).min(stopping.max_iterations - iterations);
             for _ in 0..window {
                 let z = operator.residual(&x);
-                tiles.finish("cg_beta", bind![scalars]);
+                tiles.finish("cg_beta", 1, bind![scalars]);
                 direction = operator.direction(z, direction, scalars);
-                tiles.finish("cg_step_size", bind![scalars]);
+                tiles.finish("cg_step_size", 1, bind![scalars]);
                 x = operator.advance(x, &direction, scalars);
             }
             iterations += window;

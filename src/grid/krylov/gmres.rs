@@ -78,7 +78,7 @@ impl Gmres {
 
     /// Improves `start` until it has converged, or until a restart is due.
     fn until_restart(
-        &self,
+        &mut self,
         operator: &impl General,
         start: &Field,
         progress: &mut Progress,
@@ -87,6 +87,7 @@ impl Gmres {
         let room = BASIS_BYTES / (FIELD_BYTES_PER_TILE * operator.tiles().list().len().max(1));
         let unspent = stopping.max_iterations as usize - progress.errors.len();
         let mut left = room.clamp(LEAST_BASIS, MAX_BASIS).min(unspent);
+        self.workspace.make_room(operator.tiles(), left);
         let mut basis = Basis::new(operator, &self.workspace, start);
         let mut batch = if progress.errors.is_empty() {
             self.expected_iterations as usize

@@ -12,5 +12,5 @@ pub(super) use operator::{Convergence, General, Operator, Stopping, Symmetric};
 
 /// The solvers' scalars, as parts for the shaders.
 pub(super) fn wgsl() -> String {
-    cg::CgScalars::wgsl() + &basis::BasisIndex::wgsl() + &basis::Amounts::wgsl()
+    cg::CgScalars::wgsl() + &basis::wgsl()
 }

@@ -22,9 +22,6 @@ pub(crate) trait General: Operator<Vector = Field> {
     /// The weight of each lane in a vector's length.
     fn metric(&self) -> Field;
 
-    /// Whether a basis needs two sweeps of Gram-Schmidt from its very start.
-    fn is_ill_conditioned(&self) -> bool;
-
     /// Whether each image takes a round trip, so that a look at the error after it holds nothing up.
     fn waits_for_host(&self) -> bool {
         false

@@ -81,7 +81,8 @@ pub(crate) fn read(
         volumes.take(scene.materials.len()).map(|cells| cells * si.cell_volume).collect();
     reading.measurements.loads = totals[solid_rows].iter().map(|total| si.load(total)).collect();
     let swallowed = if scene.has_suction() { totals[SWALLOWED_ROW].sum_a[0] } else { 0.0 };
-    reading.outflow = (totals[OUTFLOW_ROW].sum_a[0] + swallowed) * si.cell_volume;
+    let drained = if scene.has_exits() { totals[OUTFLOW_ROW].sum_a[0] } else { 0.0 };
+    reading.outflow = (drained + swallowed) * si.cell_volume;
     Ok(reading)
 }
 

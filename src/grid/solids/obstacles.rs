@@ -4,7 +4,7 @@ use super::inflows::{Nozzle, PLUG, surroundings};
 use super::shapes;
 use crate::geometry::Bounds;
 use crate::gpu::{Buffer, Engine, Field, GpuError, Resource, bind, uniform};
-use crate::grid::storage::{Band, Named, Tile, Tiles, Units, covering, fields, vector, wetting};
+use crate::grid::storage::{Band, Named, Tile, Tiles, Units, fields, touched, vector, wetting};
 use crate::scene::{Scene, Solid};
 
 uniform! {
@@ -91,10 +91,10 @@ impl Obstacles {
         // Where anything moves, the whole band is worked out afresh.
         let still = scene.inflows.iter().filter(|_| !scene.has_moving_solids());
         let blocks = still.map(|inflow| surroundings(inflow, units, &band.layout, 0.0));
-        let places = covering(&band.layout, blocks).into_iter();
+        let places = touched(&band.layout, blocks).into_iter();
         let mut near_inflows = band.subset();
         near_inflows
-            .assign(places.map(|(place, _)| Tile { place, slot: band.slot(place) }).collect())?;
+            .assign(places.map(|place| Tile { place, slot: band.slot(place) }).collect())?;
         let [solid, inflow, fluid_face, fluid_edge] =
             [(); 4].map(|()| band.pool.take(band.engine().gpu()));
         Ok(Self { fields: Solids { solid, inflow, fluid_face, fluid_edge }, tables, near_inflows })

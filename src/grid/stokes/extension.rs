@@ -6,9 +6,9 @@ use crate::gpu::{Field, bind};
 use crate::grid::solids::Solids;
 use crate::grid::storage::Tiles;
 
-/// Each pass reaches a cell further from the liquid.
-const PASSES: [&str; 5] =
-    ["extend_linearly", "extend_linearly", "extend_from_slivers", "extend_evenly", "extend_evenly"];
+/// Each pass reaches a cell further from the liquid, and so does the one that follows these.
+const PASSES: [&str; 4] =
+    ["extend_linearly", "extend_linearly", "extend_from_slivers", "extend_evenly"];
 
 /// The `face_velocity`, out into the air and the solids, and the stress, which is 0 where it was dropped.
 pub(crate) fn extended(
@@ -37,6 +37,6 @@ pub(crate) fn extended(
     for kernel in PASSES {
         extending = band.map(kernel, bind![extending, mobility, liquid_face]);
     }
-    let face_velocity = band.map("stop_at_solids", bind![extending, fluid_face, wall, solid]);
+    let face_velocity = band.map("extend_up_to_solids", bind![extending, fluid_face, wall, solid]);
     (face_velocity, Stress { normal_stress, shear_stress })
 }

@@ -21,8 +21,10 @@ uniform! {
     }
 }
 
-/// Connected sets of the solver's tiles that touch nothing, as places in its list.
-fn bodies(masks: &Masks) -> Vec<Vec<usize>> {
+/// A connected set of the solver's tiles that touches nothing, as places in its list.
+pub(crate) type Body = Vec<usize>;
+
+pub(super) fn bodies(masks: &Masks) -> Vec<Body> {
     let layout = masks.layout;
     let tiles: Vec<_> = masks.tiles.iter().filter(|masks| masks.solved != 0).collect();
     let numbers = TileNumbers::new(&layout, tiles.iter().map(|masks| masks.tile.place));
@@ -53,11 +55,10 @@ fn bodies(masks: &Masks) -> Vec<Vec<usize>> {
 pub(crate) fn correct(
     problem: &mut Problem,
     tiles: &Tiles,
-    masks: &Masks,
+    bodies: &[Body],
     unforced: Option<&Field>,
     table: &mut Buffer,
 ) -> Result<(), GpuError> {
-    let bodies = bodies(masks);
     if bodies.is_empty() {
         return Ok(());
     }
@@ -79,7 +80,7 @@ pub(crate) fn correct(
             body.iter().map(|&i| momenta[i][part].truncate().as_dvec3()).sum::<DVec3>()
         });
         let velocity = (momentum / mass.max(DVec3::splat(1e-30))).as_vec3().into();
-        body.into_iter().for_each(|number| drifts[number] = Drift { velocity, is_in_flight: 1.0 });
+        body.iter().for_each(|&number| drifts[number] = Drift { velocity, is_in_flight: 1.0 });
     }
     engine.write(table, 0, &drifts);
     let Problem { predicted, guess, .. } = &*problem;

@@ -4,7 +4,7 @@
 use super::hierarchy::Hierarchy;
 use super::poisson::PoissonCycle;
 use super::problem::{Problem, Solution, Stress};
-use super::viscous::{THICK, ViscousCycle};
+use super::viscous::ViscousCycle;
 use super::weights::Weights;
 use crate::gpu::{Field, GpuError, bind};
 use crate::grid::krylov::{Convergence, General, Operator};
@@ -19,7 +19,6 @@ const INVISCID_CYCLES: usize = 4;
 pub(super) struct FluxForm<'a> {
     tiles: &'a Tiles,
     problem: &'a Problem<'a>,
-    alpha: f64,
     viscous: ViscousCycle<'a>,
     poisson: PoissonCycle<'a>,
     metric: Field,
@@ -42,9 +41,8 @@ impl<'a> FluxForm<'a> {
             resistance,
             tiles: levels.finest(),
             problem,
-            alpha,
-            viscous: ViscousCycle::new(levels.viscous(), problem.weights, alpha, is_slender)?,
-            poisson: PoissonCycle::new(levels.poisson(), problem.weights),
+            viscous: ViscousCycle::new(levels, problem.weights, alpha, is_slender)?,
+            poisson: PoissonCycle::new(levels, problem.weights),
         })
     }
 
@@ -118,10 +116,6 @@ impl General for FluxForm<'_> {
 
     fn metric(&self) -> Field {
         self.metric.clone()
-    }
-
-    fn is_ill_conditioned(&self) -> bool {
-        self.alpha > THICK
     }
 
     fn waits_for_host(&self) -> bool {

@@ -19,6 +19,10 @@ use crate::grid::storage::{Block, Named, Tiles};
 /// them a factorisation would cost more than the iterations that it saves, and below them a thread is lost.
 const DEPTHS: [usize; 3] = [2, 3, 4];
 const MOST_CELLS: usize = 600;
+/// A thread's factors grow only as its length does. So a level may have up to this many cells, if no more of them
+/// are in sheets and heaps than in a cube of `MOST_CELLS`.
+const MOST_SLENDER_CELLS: usize = 3000;
+const MOST_BROAD_CELLS: usize = 320;
 /// Added to the diagonal, as a share of it. On a thread, some columns of `P` depend on the others.
 const REGULARISATION: f64 = 1e-9;
 /// The inertia of a full face. Lumping that much keeps the matrix definite. More is from a cut face or a film's
@@ -43,11 +47,17 @@ pub(crate) fn coarse_cells(tiles: &Tiles) -> Option<(usize, Vec<IVec3>)> {
         let mut cells = BTreeSet::new();
         for tile in tiles.list() {
             let [min, max] = [tile.place, tile.place + 1].map(|place| place * layout.side());
-            let own = Block { min: min >> depth as u32, max: (max - 1) >> depth as u32 };
+            let own = Block { min, max: max - 1 }.coarsened(depth);
             cells.extend(own.points().map(|cell| cell.to_array()));
-            (cells.len() <= MOST_CELLS).then_some(())?;
+            (cells.len() <= MOST_SLENDER_CELLS).then_some(())?;
         }
-        Some((depth, cells.into_iter().map(IVec3::from).collect()))
+        let all = || cells.iter().copied().map(IVec3::from);
+        let is_broad = |cell: &IVec3| {
+            let has = |offset: IVec3| cells.contains(&(cell + offset).to_array());
+            IVec3::AXES.iter().filter(|&axis| has(2 * axis) && has(-2 * axis)).count() >= 2
+        };
+        let fits = cells.len() <= MOST_CELLS || all().filter(is_broad).count() <= MOST_BROAD_CELLS;
+        fits.then(|| (depth, all().collect()))
     };
     // Round a periodic side that a coarse cell does not divide, `P` has a seam.
     DEPTHS.iter().filter(|&depth| layout.period % (1 << depth) == IVec3::ZERO).find_map(fitting)

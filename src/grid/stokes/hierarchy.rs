@@ -1,7 +1,8 @@
 //! The tiles of the solve, and of each coarser level.
 
+use super::coarsest::Coarsest;
 use super::masks::Masks;
-use crate::gpu::{GpuError, Pool};
+use crate::gpu::{Buffer, GpuError, Pool};
 use crate::grid::storage::{Block, Tile, Tiles, covering, joined};
 
 /// Below this `α`, inertia rules and smoothing alone solves a level.
@@ -11,12 +12,20 @@ pub(super) struct Hierarchy {
     /// The finest first. Those past the depths are kept for when they are next needed.
     levels: Vec<Tiles>,
     viscous_depth: usize,
-    poisson_depth: usize,
+    /// The level at which one workgroup can end each cycle, and its `Coarsest`.
+    viscous_end: (Option<usize>, Buffer),
+    poisson_end: (usize, Buffer),
 }
 
 impl Hierarchy {
     pub fn new(finest: Tiles) -> Self {
-        Self { levels: vec![finest], viscous_depth: 1, poisson_depth: 1 }
+        let [viscous, poisson] = [(); 2].map(|()| finest.engine().buffer::<Coarsest>(1));
+        Self {
+            levels: vec![finest],
+            viscous_depth: 1,
+            viscous_end: (None, viscous),
+            poisson_end: (0, poisson),
+        }
     }
 
     pub fn finest(&self) -> &Tiles {
@@ -29,9 +38,14 @@ impl Hierarchy {
         &self.levels[..self.viscous_depth]
     }
 
-    /// Down to where the liquid is a few cells wide.
-    pub fn poisson(&self) -> &[Tiles] {
-        &self.levels[..self.poisson_depth]
+    /// The first of those, if one workgroup can stand for the rest, and the last one's `Coarsest`.
+    pub fn short_viscous(&self) -> Option<(&[Tiles], &Buffer)> {
+        self.viscous_end.0.map(|depth| (&self.levels[..=depth], &self.viscous_end.1))
+    }
+
+    /// Down to where one workgroup can hold the liquid, and that level's `Coarsest`.
+    pub fn poisson(&self) -> (&[Tiles], &Buffer) {
+        (&self.levels[..=self.poisson_end.0], &self.poisson_end.1)
     }
 
     /// Without an `alpha`, only the finest level is set up.
@@ -40,11 +54,13 @@ impl Hierarchy {
             masks.blocks(|masks| masks.solved).unzip();
         self.levels[0].assign(tiles)?;
         let Some(alpha) = alpha else { return Ok(()) };
-        let width =
-            blocks.iter().copied().reduce(Block::union).map_or(1, |all| all.size().max_element());
-        self.poisson_depth = (width.max(2) - 1).ilog2().max(1) as usize;
+        let solved = around(&blocks);
+        let poisson = |depth| Some((depth, Coarsest::of_poisson(solved.coarsened(depth))?));
+        let (poisson_depth, poisson) = (1..).find_map(poisson).unwrap_or_default();
+        self.finest().engine().write(&self.poisson_end.1, 0, &[poisson]);
+        (self.poisson_end.0, self.viscous_end.0) = (poisson_depth, None);
         self.viscous_depth = 1 + (alpha / SMALL_ALPHA).log(4.0).ceil().clamp(0.0, 30.0) as usize;
-        for depth in 1..self.poisson_depth.max(self.viscous_depth) {
+        for depth in 1..self.viscous_depth.max(poisson_depth + 1) {
             let finer = &self.levels[depth - 1];
             let layout = finer.layout.coarser();
             if depth == self.levels.len() {
@@ -52,9 +68,17 @@ impl Hierarchy {
             }
             // Every coarse cell that interpolation reaches.
             let parents = joined(blocks).into_iter().map(|block| block.grown(layout.axes()));
-            let covered =
-                covering(&layout, parents.map(|b| Block { min: b.min >> 1, max: b.max >> 1 }));
+            let covered = covering(&layout, parents.map(|block| block.coarsened(1)));
             blocks = covered.iter().map(|&(_, block)| block).collect();
+            let (engine, own_alpha) = (self.levels[0].engine(), alpha / 4_f64.powi(depth as i32));
+            if self.viscous_end.0.is_none()
+                && depth < self.viscous_depth
+                && let Some(coarsest) =
+                    Coarsest::of_viscous(engine.gpu(), around(&blocks), own_alpha)
+            {
+                engine.write(&self.viscous_end.1, 0, &[coarsest]);
+                self.viscous_end.0 = Some(depth);
+            }
             self.levels[depth].assign(
                 (1..).zip(covered).map(|(slot, (place, _))| Tile { place, slot }).collect(),
             )?;
@@ -66,4 +90,8 @@ impl Hierarchy {
         let fields = self.levels[1..].iter().map(|level| level.pool.bytes());
         fields.chain(self.levels.iter().map(Tiles::table_bytes)).sum()
     }
+}
+
+fn around(blocks: &[Block]) -> Block {
+    blocks.iter().copied().reduce(Block::union).unwrap_or(Block::EMPTY)
 }

@@ -5,6 +5,7 @@
 //! [`stress_form`] eliminates `v`, and [`flux_form`] eliminates the viscous part of `s`.
 
 pub(super) mod coarsen;
+mod coarsest;
 mod extension;
 pub(super) mod flight;
 mod flux_form;
@@ -17,16 +18,18 @@ mod poisson;
 mod problem;
 mod solver;
 mod stress_form;
+mod survey;
 mod viscous;
 mod weights;
 
 pub(super) use extension::extended;
-pub(super) use masks::Masks;
 pub(super) use problem::{Problem, Solution, Stress};
 pub(super) use solver::{Scales, Stokes};
+pub(super) use survey::Survey;
 pub(super) use weights::Weights;
 
 /// What this room's shaders need from the host.
 pub(super) fn wgsl(scene: &crate::scene::Scene) -> String {
-    [flight::Drift::wgsl(), pockets::Imbalance::wgsl(), forces::wgsl(scene)].concat()
+    [flight::Drift::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl(), forces::wgsl(scene)]
+        .concat()
 }

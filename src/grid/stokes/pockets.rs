@@ -62,7 +62,7 @@ fn flood(mut cells: u64, masks: &TileMasks, sides: &[(usize, u64)]) -> u64 {
     }
 }
 
-pub(crate) fn find(masks: &Masks) -> Vec<Pocket> {
+pub(super) fn find(masks: &Masks) -> Vec<Pocket> {
     let (layout, sides) = (masks.layout, sides(&masks.layout));
     let tiles = Vec::from_iter(masks.tiles.iter().filter(|masks| masks.kept != 0));
     let numbers = TileNumbers::new(&layout, tiles.iter().map(|masks| masks.tile.place));
@@ -71,7 +71,9 @@ pub(crate) fn find(masks: &Masks) -> Vec<Pocket> {
     for masks in &tiles {
         let (first, mut left) = (pieces.len(), masks.kept);
         while left != 0 {
-            let cells = flood(1 << left.trailing_zeros(), masks, &sides);
+            let is_whole = masks.links[..layout.dimension].iter().all(|&links| links == u64::MAX);
+            let cells =
+                if is_whole { left } else { flood(1 << left.trailing_zeros(), masks, &sides) };
             pieces.push(Piece {
                 tile: masks.tile,
                 cells,

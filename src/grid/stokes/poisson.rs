@@ -1,16 +1,19 @@
 //! The V-cycle for the pressure, as set out in `shaders/stokes/poisson.wgsl`.
 
+use super::hierarchy::Hierarchy;
 use super::weights::Weights;
-use crate::gpu::{Field, bind};
+use crate::gpu::{Buffer, Field, bind};
 use crate::grid::storage::Tiles;
 
 pub(super) struct PoissonCycle<'a> {
     levels: &'a [Tiles],
+    coarsest: &'a Buffer,
     pub conductances: Vec<Field>,
 }
 
 impl<'a> PoissonCycle<'a> {
-    pub fn new(levels: &'a [Tiles], weights: &Weights) -> Self {
+    pub fn new(hierarchy: &'a Hierarchy, weights: &Weights) -> Self {
+        let (levels, coarsest) = hierarchy.poisson();
         let Weights { mobility, stiffness, .. } = weights;
         let mut conductances = vec![levels[0].map("poisson_finest", bind![mobility, stiffness])];
         for (depth, pair) in levels.windows(2).enumerate() {
@@ -20,23 +23,27 @@ impl<'a> PoissonCycle<'a> {
                 bind![fine = conductances[depth]],
             ));
         }
-        Self { levels, conductances }
+        Self { levels, coarsest, conductances }
     }
 
     /// Completes the cycle that `potential` has begun on level `depth`.
     pub fn run(&self, depth: usize, potential: Field) -> Field {
         let (level, conductance) = (&self.levels[depth], &self.conductances[depth]);
-        let smooth = |potential: Field| level.map("poisson_smooth", bind![potential, conductance]);
-        let Some(coarser) = self.levels.get(depth + 1) else { return smooth(potential) };
+        let coarser = &self.levels[depth + 1];
         let inputs = bind![
             fine = potential,
             fine_conductance = conductance,
-            conductance = self.conductances[depth + 1]
+            conductance = self.conductances[depth + 1],
+            coarsest = self.coarsest
         ];
-        let [begun] = coarser.transfer("poisson_restrict", level, inputs);
-        let coarse = self.run(depth + 1, begun);
+        let coarse = if depth + 2 == self.levels.len() {
+            coarser.in_one_group("poisson_coarsest", level, inputs)
+        } else {
+            let [begun] = coarser.transfer("poisson_restrict", level, inputs);
+            self.run(depth + 1, begun)
+        };
         let [potential] =
             level.transfer("poisson_prolong", coarser, bind![potential, coarse, conductance]);
-        smooth(potential)
+        level.map("poisson_smooth", bind![potential, conductance])
     }
 }

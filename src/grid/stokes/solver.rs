@@ -18,9 +18,9 @@ const REST: f64 = 0.01;
 /// Bulky liquid needs fewer iterations than this. Liquid that needs as many counts as slender, and gets an exact
 /// coarse solve.
 const SLENDER_ITERATIONS: u32 = 12;
-/// That hides whether it still is, so after this many solves one is tried without. The trial may take ten times
-/// the iterations, and so adds a tenth.
-const SLENDER_SOLVES: u32 = 100;
+/// That hides whether it still is, so after a while one solve is tried without. The harder the last, the more that
+/// trial may cost, so the wait is the square of its iterations over the first of these, up to the second.
+const SLENDER_WAIT: [u32; 2] = [25, 100];
 
 /// The sizes of things in a step. Speeds are in cells/s.
 #[derive(Clone, Copy)]
@@ -108,11 +108,15 @@ impl Stokes {
             Method::Multigrid(solver) => {
                 let form = FluxForm::new(&self.levels, problem, alpha, self.slender_solves > 0)?;
                 let solved = solver.solve(&form, form.first_guess(last), stopping);
-                let is_hard = solved
-                    .as_ref()
-                    .map_or(true, |(_, it)| it.needed_iterations >= SLENDER_ITERATIONS);
-                self.slender_solves =
-                    if is_hard { SLENDER_SOLVES } else { self.slender_solves.saturating_sub(1) };
+                // Any liquid takes about twice as many from rest.
+                let needed = match &solved {
+                    Ok((_, it)) if last.is_none() => it.needed_iterations / 2,
+                    Ok((_, it)) => it.needed_iterations,
+                    Err(_) => u32::MAX,
+                };
+                let wait = (needed.saturating_pow(2) / SLENDER_WAIT[0]).min(SLENDER_WAIT[1]);
+                let wait = if needed >= SLENDER_ITERATIONS { wait } else { 0 };
+                self.slender_solves = self.slender_solves.saturating_sub(1).max(wait);
                 let (x, convergence) = solved?;
                 Ok(form.solution(x, convergence))
             }

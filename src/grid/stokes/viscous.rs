@@ -2,58 +2,58 @@
 
 use super::coarsen::Coefficients;
 use super::galerkin::{Galerkin, coarse_cells};
+use super::hierarchy::Hierarchy;
 use super::weights::Weights;
 use crate::gpu::{Buffer, Field, GpuError, Resource, bind};
 use crate::grid::storage::Tiles;
 
 /// Above this `α` slender liquid converges slowly, and more work in each iteration pays for itself.
-pub(super) const THICK: f64 = 200.0;
+const THICK: f64 = 200.0;
 
 /// Below this `α` inertia resists bending before a coarse level would see it, so an exact solve there gains nothing.
 const BENDS: f64 = 20.0;
 
-/// A smoother of degree `n` damps the eigenvalues from this over `n²` up to 1. From 0.25, the thickest
-/// liquids take half as many iterations again.
-const SMOOTHED_FROM: f32 = 0.7;
-
-/// The roots of the Chebyshev polynomial of degree `n` on that range, the greatest first.
-fn chebyshev_roots(n: u8) -> Vec<f32> {
-    let low = SMOOTHED_FROM / f32::from(n * n);
-    let angle = |i: u8| std::f32::consts::PI * (f32::from(i) + 0.5) / f32::from(n);
-    (0..n).map(|i| 0.5 * (1.0 + low) + 0.5 * (1.0 - low) * angle(i).cos()).collect()
-}
+/// The roots of the smoother's polynomial, before the coarse correction and after it. Eigenvalues reach 1, but only ½ for
+/// a flow without divergence, which is what the projection leaves to the cycle.
+const ROOTS: [&[f32]; 2] = [&[0.5], &[0.85, 0.2]];
+/// Those of Chebyshev's polynomial on [0.08, 1]. With fewer before the correction, a thread's solve can stall.
+const THICK_ROOTS: [&[f32]; 2] = [&[0.938, 0.539, 0.14]; 2];
 
 pub(super) struct ViscousCycle<'a> {
     levels: &'a [Tiles],
-    /// One for each smoothing step.
-    roots: Vec<Buffer>,
+    /// One for each smoothing step, before and after.
+    roots: [Vec<Buffer>; 2],
     coefficients: Coefficients,
     exact: Option<Galerkin<'a>>,
+    /// The last level's `Coarsest`, if one workgroup solves it.
+    coarsest: Option<&'a Buffer>,
 }
 
 impl<'a> ViscousCycle<'a> {
     /// With `wants_exact`, it takes an exact coarse solve in place of its coarsest levels, if one fits.
     pub fn new(
-        levels: &'a [Tiles],
+        hierarchy: &'a Hierarchy,
         weights: &Weights,
         alpha: f64,
         wants_exact: bool,
     ) -> Result<Self, GpuError> {
-        let roots = chebyshev_roots(if alpha > THICK { 3 } else { 2 }).into_iter();
-        let roots = roots.map(|root| levels[0].engine().constant(root)).collect();
+        let levels = hierarchy.viscous();
+        let roots = if alpha > THICK { THICK_ROOTS } else { ROOTS };
+        let roots =
+            roots.map(|own| own.iter().map(|&it| levels[0].engine().constant(it)).collect());
         let coarse = (wants_exact && alpha > BENDS).then(|| coarse_cells(&levels[0])).flatten();
         let Some((depth, cells)) = coarse else {
-            return Ok(Self {
-                levels,
-                roots,
-                coefficients: Coefficients::new(levels, weights),
-                exact: None,
-            });
+            let (short, coarsest) = hierarchy.short_viscous().unzip();
+            let levels = short.unwrap_or(levels);
+            let coefficients = Coefficients::new(levels, weights);
+            return Ok(Self { levels, roots, coefficients, exact: None, coarsest });
         };
         let coefficients = Coefficients::new(&levels[..depth], weights);
         match Galerkin::new(&levels[..=depth], &cells, &coefficients)? {
-            None => Self::new(levels, weights, alpha, false),
-            exact => Ok(Self { levels: &levels[..depth], roots, coefficients, exact }),
+            None => Self::new(hierarchy, weights, alpha, false),
+            exact => {
+                Ok(Self { levels: &levels[..depth], roots, coefficients, exact, coarsest: None })
+            }
         }
     }
 
@@ -68,7 +68,7 @@ impl<'a> ViscousCycle<'a> {
         depth: usize,
         bindings: &[(&'static str, Resource)],
     ) -> Vec<(&'static str, Resource)> {
-        [bindings, &self.coefficients.operators[depth], bind![root = self.roots[0]]].concat()
+        [bindings, &self.coefficients.operators[depth], bind![root = self.roots[0][0]]].concat()
     }
 
     /// Roughly `H⁻¹ rhs` on level `depth`, given the `first` smoothing step.
@@ -77,9 +77,8 @@ impl<'a> ViscousCycle<'a> {
         let smooth = |x: Field, root: &Buffer| {
             level.map("viscous_smooth", &self.at(depth, bind![x, rhs, root]))
         };
-        // Ahead of the coarse correction, a second step gains nothing unless the liquid is thick.
-        let before = if self.roots.len() > 2 { &self.roots[1..] } else { &[] };
-        let mut x = before.iter().fold(first, smooth);
+        let [before, after] = &self.roots;
+        let mut x = before[1..].iter().fold(first, smooth);
         if let Some(coarser) = self.levels.get(depth + 1) {
             let taper = &self.coefficients.tapers[depth];
             let residual =
@@ -87,16 +86,26 @@ impl<'a> ViscousCycle<'a> {
             let correct = |x: Field, coarse: Field| {
                 level.transfer("viscous_prolong", coarser, bind![x, coarse, taper])
             };
-            let [coarse_rhs, first] = {
-                let fine = residual(&x);
-                coarser.transfer("viscous_restrict", level, &self.at(depth + 1, bind![fine]))
-            };
-            [x] = correct(x, self.run(depth + 1, &coarse_rhs, first));
+            let coarse = self.descend(depth, residual(&x));
+            [x] = correct(x, coarse);
             if let Some(exact) = self.exact.as_ref().filter(|_| depth == 0) {
                 let correction = exact.correction(residual(&x));
                 [x] = correct(x, correction);
             }
         }
-        self.roots.iter().fold(x, smooth)
+        after.iter().fold(x, smooth)
+    }
+
+    /// The next level's answer to the `fine` residual on level `depth`.
+    fn descend(&self, depth: usize, fine: Field) -> Field {
+        let [level, coarser] = [depth, depth + 1].map(|depth| &self.levels[depth]);
+        if let Some(coarsest) = self.coarsest.filter(|_| depth + 2 == self.levels.len()) {
+            let inputs = self.at(depth + 1, bind![fine, coarsest]);
+            return coarser.in_one_group("viscous_coarsest", level, &inputs);
+        }
+        let [rhs, first] =
+            coarser.transfer("viscous_restrict", level, &self.at(depth + 1, bind![fine]));
+        drop(fine);
+        self.run(depth + 1, &rhs, first)
     }
 }

@@ -56,7 +56,12 @@ impl Band {
         )?;
         self.tiles.assign(list)?;
         self.fresh.assign(fresh)?;
-        for (_, out) in fields.iter() {
+        let fields = Vec::from_iter(fields.iter().map(|(_, field)| field));
+        let (fours, rest) = fields.as_chunks();
+        for [a, b, c, d] in fours {
+            let [] = self.fresh.run("clear_four", bind![a, b, c, d]);
+        }
+        for out in rest {
             let [] = self.fresh.run("clear", bind![out]);
         }
         Ok(())

@@ -41,7 +41,26 @@ pub(crate) fn joined(blocks: impl IntoIterator<Item = Block>) -> Vec<Block> {
     runs
 }
 
-/// The tiles that `blocks` touch, in page order, each with a block that holds its part of them.
+/// The tiles that `blocks` touch, in page order. It works on whole rows of them.
+pub(crate) fn touched(layout: &Layout, blocks: impl Iterator<Item = Block>) -> Vec<IVec3> {
+    // Each row's first page, its first tile and its length.
+    let mut rows: Vec<(usize, IVec3, usize)> = Vec::new();
+    for part in blocks.flat_map(|block| layout.stored_parts(block)) {
+        let (min, max) = (layout.tile_of(part.min), layout.tile_of(part.max));
+        let (firsts, length) =
+            (Block { min, max: max.with_x(min.x) }, (max.x - min.x + 1) as usize);
+        rows.extend(firsts.points().map(|first| (layout.page(first), first, length)));
+    }
+    rows.sort_unstable_by_key(|&(page, ..)| page);
+    let (mut places, mut end) = (Vec::new(), 0_usize);
+    for (page, first, length) in rows {
+        places.extend((end.saturating_sub(page)..length).map(|x| first + x as i32 * IVec3::X));
+        end = end.max(page + length);
+    }
+    places
+}
+
+/// The same tiles, each with a block that holds its part of them.
 pub(crate) fn covering(
     layout: &Layout,
     blocks: impl Iterator<Item = Block>,
@@ -90,8 +109,9 @@ mod tests {
                 blocks.extend(block);
             }
             let grown = joined(blocks).into_iter().map(|block| block.grown(layout.axes()));
-            let pages = covering(&layout, grown).into_iter().map(|(place, _)| layout.page(place));
-            assert!(!expected.is_empty() && pages.eq(expected));
+            let places = touched(&layout, grown.clone());
+            assert!(covering(&layout, grown).iter().map(|(place, _)| place).eq(&places));
+            assert!(!expected.is_empty() && places.iter().map(|&it| layout.page(it)).eq(expected));
         }
     }
 }

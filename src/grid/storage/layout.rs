@@ -21,6 +21,13 @@ pub(crate) struct Block {
 }
 
 impl Block {
+    pub const EMPTY: Self = Self { min: IVec3::ZERO, max: IVec3::NEG_ONE };
+
+    /// The cells that hold these, on a level that is `depth` halvings coarser.
+    pub fn coarsened(self, depth: usize) -> Self {
+        Self { min: self.min >> depth as u32, max: self.max >> depth as u32 }
+    }
+
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -36,8 +43,12 @@ impl Block {
     /// With x fastest.
     pub fn points(self) -> impl Iterator<Item = IVec3> {
         let Self { min, max } = self;
-        (min.z..=max.z).flat_map(move |z| {
-            (min.y..=max.y).flat_map(move |y| (min.x..=max.x).map(move |x| IVec3::new(x, y, z)))
+        std::iter::successors(min.cmple(max).all().then_some(min), move |&point| {
+            match point.cmplt(max) {
+                BVec3 { x: true, .. } => Some(point + IVec3::X),
+                BVec3 { y: true, .. } => Some(point.with_x(min.x) + IVec3::Y),
+                BVec3 { z: has_more, .. } => has_more.then_some(min.with_z(point.z + 1)),
+            }
         })
     }
 }
@@ -153,6 +164,16 @@ impl Layout {
 
     /// Calls `visit` with each tile that `block` touches, and the part of the block in it.
     pub fn cover(&self, block: Block, mut visit: impl FnMut(IVec3, Block)) {
+        for Block { min, max } in self.stored_parts(block) {
+            for tile in (Block { min: self.tile_of(min), max: self.tile_of(max) }).points() {
+                let first = tile * self.side();
+                visit(tile, Block { min: min.max(first), max: max.min(first + self.side() - 1) });
+            }
+        }
+    }
+
+    /// What can be stored of `block`, once it has been wrapped round the periodic sides.
+    pub fn stored_parts(&self, block: Block) -> impl Iterator<Item = Block> {
         let storable = self.storable();
         let period = self.period.max(IVec3::ONE);
         let wraps = self.period.signum();
@@ -160,17 +181,11 @@ impl Layout {
             if wraps == IVec3::ZERO { wraps } else { cell.div_euclid(period) * wraps }
         };
         let turns = Block { min: turn(block.min), max: turn(block.max) };
-        for turn in turns.points() {
-            let min = (block.min - turn * period).max(storable.min);
-            let max = (block.max - turn * period).min(storable.max);
-            if min.cmpgt(max).any() {
-                continue;
-            }
-            for tile in (Block { min: self.tile_of(min), max: self.tile_of(max) }).points() {
-                let first = tile * self.side();
-                visit(tile, Block { min: min.max(first), max: max.min(first + self.side() - 1) });
-            }
-        }
+        let parts = turns.points().map(move |turn| Block {
+            min: (block.min - turn * period).max(storable.min),
+            max: (block.max - turn * period).min(storable.max),
+        });
+        parts.filter(|part| part.min.cmple(part.max).all())
     }
 
     /// The smallest block that holds the cells of `tile` whose bits are set in `mask`.
@@ -184,6 +199,9 @@ impl Layout {
             return None;
         }
         let mut block = Block { min: self.cell(tile, 0), max: self.cell(tile, TILE_CELLS - 1) };
+        if mask == u64::MAX {
+            return Some(block);
+        }
         for (axis, side) in SIDES[self.dimension - 2][..self.dimension].iter().enumerate() {
             let is_empty =
                 |&layer: &i32| mask & side << (layer << (self.bits() * axis as i32)) == 0;

@@ -15,7 +15,7 @@ mod wgsl;
 pub(super) use band::{BAND, Band};
 pub(super) use blur::{blurred, blurred_back};
 pub(super) use clock::{Clock, Span};
-pub(super) use cover::{TileNumbers, covering, joined};
+pub(super) use cover::{TileNumbers, covering, joined, touched};
 pub(crate) use layout::{Block, Layout};
 pub(super) use layout::{TILE_CELLS, set_bits};
 pub(super) use named::{Fields, Named, fields};

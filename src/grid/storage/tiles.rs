@@ -254,6 +254,12 @@ impl Tiles {
         self.dispatch(kernel, self.list.len(), &[bindings, &other.as_other()])
     }
 
+    /// As [`Self::transfer`], for a kernel that does it all in one workgroup.
+    pub fn in_one_group(&self, kernel: &'static str, other: &Self, bindings: Bindings) -> Field {
+        let [field] = self.dispatch(kernel, 1, &[bindings, &other.as_other()]);
+        field
+    }
+
     /// As [`Self::run`], but with all of `whole` to read from.
     pub fn run_within<const N: usize>(
         &self,
@@ -280,9 +286,15 @@ impl Tiles {
         self.dispatch(kernel, self.level.partial_count as usize, &[bindings, bind![row]])
     }
 
-    /// Runs a kernel once, on the total of row 0.
-    pub fn finish(&self, kernel: &'static str, bindings: Bindings) {
-        let [] = self.dispatch(kernel, 1, &[bindings]);
+    /// Runs a workgroup on the total of each of the first `rows`.
+    pub fn finish(&self, kernel: &'static str, rows: usize, bindings: Bindings) {
+        let [] = self.dispatch(kernel, rows, &[bindings]);
+    }
+
+    /// Lets `partials` stand in for this set's own buffer of that name, in `rows` reductions at once.
+    pub fn make_room_for_partials(&self, partials: &mut Buffer, rows: usize) {
+        self.engine()
+            .make_room::<Reduction>(partials, self.level.partial_count.max(1) as usize * rows);
     }
 
     /// Reads back the total of every row.

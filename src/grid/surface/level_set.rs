@@ -5,7 +5,7 @@ use glam::IVec3;
 use crate::gpu::{Field, bind};
 use crate::grid::advection::Velocity;
 use crate::grid::solids::{Solids, surroundings};
-use crate::grid::storage::{Block, Layout, Tiles, Units, covering, fields};
+use crate::grid::storage::{Block, Layout, Tiles, Units, fields, touched};
 use crate::scene::Scene;
 
 /// Each reaches half a cell further, so two keep up with a surface that moves a cell in a step.
@@ -55,5 +55,5 @@ pub(crate) fn tiles_needed(scene: &Scene, units: &Units, wet: &[Block], time: f6
     let reach = layout.axes() * (STENCIL_REACH + scene.time.cfl.ceil() as i32);
     let inflows = scene.inflows.iter().map(|inflow| surroundings(inflow, units, &layout, time));
     let blocks = wet.iter().map(|block| block.grown(reach)).chain(inflows);
-    covering(&layout, blocks).into_iter().map(|(place, _)| place).collect()
+    touched(&layout, blocks)
 }

@@ -6,7 +6,8 @@ use crate::grid::advection::Velocity;
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Tiles, blurred, blurred_back};
 
-/// The row of the band's reductions whose first sum is the volume that left in the last step.
+/// The row of the band's reductions whose first sum is the volume that left in the last step, in a scene
+/// that has exits.
 pub(crate) const OUTFLOW_ROW: usize = 1;
 /// The same for what solids swallowed, in a scene that has suction.
 pub(crate) const SWALLOWED_ROW: usize = 2;
@@ -43,12 +44,23 @@ pub(crate) fn swallowed(band: &Tiles, surface: Surface, solids: &Solids) -> Surf
 }
 
 /// Moves `surface` until it encloses what `flux` has left in each cell, and sums the outflow.
-pub(crate) fn restored(band: &Tiles, surface: &Surface, flux: &Field, solids: &Solids) -> Surface {
+pub(crate) fn restored(
+    band: &Tiles,
+    surface: &Surface,
+    flux: &Field,
+    solids: &Solids,
+    has_exits: bool,
+) -> Surface {
     let (Surface { level_set, plane }, Solids { solid, inflow, fluid_face, .. }) =
         (surface, solids);
     let balance = band.map("shortfall", bind![flux, level_set, plane, fluid_face, solid, inflow]);
-    let [] =
-        band.reduce("outflow", OUTFLOW_ROW, bind![flux, level_set, fluid_face, inflow, balance]);
+    if has_exits {
+        let [] = band.reduce(
+            "outflow",
+            OUTFLOW_ROW,
+            bind![flux, level_set, fluid_face, inflow, balance],
+        );
+    }
 
     let shares = band.map("share_shortfall", bind![balance, nearby = blurred(band, &balance)]);
     let nearby = blurred_back(band, &shares);

@@ -83,10 +83,6 @@ impl General for Helmholtz {
     fn metric(&self) -> Field {
         self.ones.clone()
     }
-
-    fn is_ill_conditioned(&self) -> bool {
-        false
-    }
 }
 
 impl Symmetric for Helmholtz {

@@ -195,6 +195,18 @@ fn the_stress_form_matches_the_reference() {
     });
 }
 
+/// Walls of every kind, so that the box of a cycle's last level is cut, open and wrapped.
+#[test]
+fn a_solve_from_rest_takes_few_iterations() {
+    let gpu = Gpu::open(None).unwrap();
+    for seed in 0..12 {
+        let scene = random_scene(&mut Rng::with_seed(seed), 2 + seed as usize % 2);
+        let mut simulation = Simulation::new(&scene, &gpu).unwrap();
+        let counts = [0.01, 3.0].map(|alpha| simulation.cold_iterations(alpha).unwrap());
+        assert!(counts.iter().all(|&count| count <= 12), "{seed}: {counts:?}");
+    }
+}
+
 #[test]
 fn solid_fractions_match_a_count_of_points() {
     rigs(|rig, _, _| {
