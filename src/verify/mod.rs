@@ -20,6 +20,7 @@ mod steady;
 mod trial;
 mod volume;
 mod walls;
+mod wetting;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -65,6 +66,7 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         ranges::CASES,
         rheology::CASES,
         solids::CASES,
+        wetting::CASES,
         steady::CASES,
         lagrangian::CASES,
     ]
