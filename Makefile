@@ -28,11 +28,14 @@ VALIDATION = target/validation
 validate:
 	cargo build --release --locked
 	mkdir -p $(VALIDATION)
-	VISCID_TUNING=hardware VK_LOADER_DEBUG=layer VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation \
+	echo 'khronos_validation.report_flags = error,warn,perf,info' >$(VALIDATION)/vk_layer_settings.txt
+	echo 'khronos_validation.debug_action = VK_DBG_LAYER_ACTION_LOG_MSG' >>$(VALIDATION)/vk_layer_settings.txt
+	VISCID_TUNING=hardware VK_LAYER_SETTINGS_PATH=$(VALIDATION)/vk_layer_settings.txt \
+	VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation \
 	VK_LAYER_ENABLES=VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT \
 	    cargo run --release --locked -- verify $(CASES) --out $(VALIDATION) >$(VALIDATION)/log 2>&1 \
 	    || { tail $(VALIDATION)/log; false; }
-	@grep -q 'Insert instance layer.*VK_LAYER_KHRONOS_validation' $(VALIDATION)/log \
+	@grep -q 'Current Enables.*SYNCHRONIZATION_VALIDATION' $(VALIDATION)/log \
 	    || { echo "The validation layer is not installed."; false; }
 	! grep -E 'Validation (Error|Warning|Performance)|VUID-|SYNC-HAZARD' $(VALIDATION)/log
 
