@@ -18,6 +18,9 @@ const REST: f64 = 0.01;
 /// Bulky liquid needs fewer iterations than this. Liquid that needs as many counts as slender, and gets an exact
 /// coarse solve.
 const SLENDER_ITERATIONS: u32 = 12;
+/// The host's share of that grows with the liquid, and the GPU waits for it. So from the first number of tiles on, it takes
+/// the second number of iterations to start.
+const LARGE_SLENDER: (usize, u32) = (4096, 30);
 /// That hides whether it still is, so after a while one solve is tried without. The harder the last, the more that
 /// trial may cost, so the wait is the square of its iterations over the first of these, up to the second.
 const SLENDER_WAIT: [u32; 2] = [25, 100];
@@ -115,7 +118,13 @@ impl Stokes {
                     Err(_) => u32::MAX,
                 };
                 let wait = (needed.saturating_pow(2) / SLENDER_WAIT[0]).min(SLENDER_WAIT[1]);
-                let wait = if needed >= SLENDER_ITERATIONS { wait } else { 0 };
+                let is_large = self.levels.finest().list().len() >= LARGE_SLENDER.0;
+                let hard = if is_large && self.slender_solves == 0 {
+                    LARGE_SLENDER.1
+                } else {
+                    SLENDER_ITERATIONS
+                };
+                let wait = if needed >= hard { wait } else { 0 };
                 self.slender_solves = self.slender_solves.saturating_sub(1).max(wait);
                 let (x, convergence) = solved?;
                 Ok(form.solution(x, convergence))
