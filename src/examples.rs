@@ -35,6 +35,7 @@ pub(crate) const EXAMPLES: &[Example] = examples![
     "jet-3d",
     "honey-coil",
     "coiling",
+    "coiling-tall",
     "pours/chocolate",
     "pours/bottle",
     "pours/belt",
