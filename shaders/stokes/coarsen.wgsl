@@ -74,6 +74,7 @@ fn visit() {
     var counted = vec3f(0.0);
     var near_wall = vec3f(0.0);
     var has_free_child = vec3(false);
+    find_children();
     for (var i = 0; i < FAMILY; i++) {
         let offset = offset_of(i);
         let fine = child(offset);

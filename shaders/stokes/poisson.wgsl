@@ -126,10 +126,10 @@ fn visit() { begin_poisson(restricted()); }
 
 // Adds the coarse correction, and smooths.
 #kernel poisson_prolong
-#import each_cell other_level poisson_smoother
+#import each_child poisson_smoother
 #read coarse:potential
 #write out:potential
-fn parent(offset: vec3i) -> f32 { return coarse(other_at(wrapped(cell + offset, level.period.xyz) >> vec3u(1u))).value; }
+fn parent(offset: vec3i) -> f32 { return coarse(in_window(wrapped(cell + offset, level.period.xyz) >> vec3u(1u))).value; }
 
 fn visit() {
     let p = potential_star();

@@ -57,10 +57,11 @@ fn viscous_force(v: Star) -> vec3f {
 
 // The fine cells that a coarse one draws on, at offsets from -1 to 2 from its first child.
 #part children
-#import other_level
+#import window
 const FAMILY = select(16, 64, DIM == 3);
 fn offset_of(i: i32) -> vec3i { return (vec3i(i & 3, (i >> 2u) & 3, i >> 4u) - 1) * (X + Y + Z); }
-fn child(offset: vec3i) -> u32 { return other_at(2 * cell + offset); }
+fn find_children() { open_window(2 * cell + offset_of(0)); }
+fn child(offset: vec3i) -> u32 { return in_window(2 * cell + offset); }
 
 // Weights along each axis: for a sample on the nodes, for one between them, and for a plain sum.
 fn on_nodes(offset: vec3i) -> vec3f { return 1.0 - 0.5 * abs(vec3f(offset)); }
@@ -95,17 +96,14 @@ fn visit() { set_out(here, taper(here) * residual()); }
 #part restriction
 #import children
 #read fine:vector
-// The middle two of a row of four share a tile, and so one look at the page table.
-fn row_sum(y: i32, z: i32) -> vec3f {
-    let start = vec3i(0, y, z);
-    let middle = child(start);
-    return face_weights(start - X) * fine(child(start - X)) + face_weights(start + 2 * X) * fine(child(start + 2 * X))
-        + face_weights(start) * fine(middle) + face_weights(start + X) * fine(select(middle + 1u, child(start + X), PERIODIC));
-}
+fn from_child(offset: vec3i) -> vec3f { return face_weights(offset) * fine(child(offset)); }
+fn row_sum(start: vec3i) -> vec3f { return from_child(start - X) + from_child(start) + from_child(start + X) + from_child(start + 2 * X); }
+fn layer_sum(start: vec3i) -> vec3f { return row_sum(start - Y) + row_sum(start) + row_sum(start + Y) + row_sum(start + 2 * Y); }
 
 fn restricted() -> vec3f {
+    find_children();
     var r = vec3f(0.0);
-    for (var z = -Z.z; z <= 2 * Z.z; z++) { r += row_sum(-1, z) + row_sum(0, z) + row_sum(1, z) + row_sum(2, z); }
+    for (var z = -Z.z; z <= 2 * Z.z; z++) { r += layer_sum(z * Z); }
     return r;
 }
 
@@ -124,8 +122,8 @@ fn visit() {
 fn visit() { set_out(here, restricted()); }
 
 #part parents
-#import each_cell other_level
-fn parent(corner: vec3i) -> u32 { return other_at((cell >> vec3u(1u)) + corner * (2 * (cell & vec3i(1)) - 1)); }
+#import each_child
+fn parent(corner: vec3i) -> u32 { return in_window((cell >> vec3u(1u)) + corner * (2 * (cell & vec3i(1)) - 1)); }
 
 fn parent_weights(corner: vec3i) -> vec3f {
     let beyond = vec3f(corner);

@@ -44,6 +44,8 @@ var<private> first_cell: vec3i;
 var<private> slot: u32;
 var<private> slots_below: vec3u;
 var<private> slots_above: vec3u;
+// Those across its edges. Lane x has the ones towards (-y, -z), (+y, -z), (-y, +z) and (+y, +z), and so on round.
+var<private> slots_across: array<vec3u, 4>;
 
 fn page_of(tile: vec3i, size: vec3i) -> i32 {
     let t = clamp(tile + MARGIN, vec3i(0), size - 1);
@@ -68,14 +70,20 @@ fn at(c: vec3i) -> u32 {
 }
 
 // The index of the cell at `offset` from this one, which is at most 4 along each axis.
-// Along one axis it needs no load of its own.
+// Along one axis or two it needs no load of its own.
 fn near(offset: vec3i) -> u32 {
-    let moves = offset != vec3i(0);
-    if !any(moves) { return here; }
-    if PERIODIC || dot(vec3i(moves), vec3i(1)) > 1 { return at(cell + offset); }
+    let moves = vec3u(offset != vec3i(0));
+    let count = dot(moves, vec3u(1u));
+    if count == 0u { return here; }
+    if PERIODIC || count == 3u { return at(cell + offset); }
     let to = inset + offset;
-    let beyond = dot(select(slots_below, slots_above, offset > vec3i(0)), vec3u(moves));
-    return within_slot(select(slot, beyond, any(vec3u(to) >= vec3u(SIDE))), to);
+    let leaves = vec3u(to) >= vec3u(SIDE);
+    let up = offset > vec3i(0);
+    let sides = select(slots_below, slots_above, up);
+    if count == 1u { return within_slot(select(slot, dot(sides, moves), any(leaves)), to); }
+    let edges = select(select(slots_across[0], slots_across[1], up.yzx), select(slots_across[2], slots_across[3], up.yzx), up.zxy);
+    let found = select(select(vec3u(slot), sides.yzx, leaves.yzx), select(sides.zxy, edges, leaves.yzx), leaves.zxy);
+    return within_slot(dot(found, 1u - moves), to);
 }
 
 // Moves to another cell of the same tile. False for the spare cells past a periodic side.
@@ -99,12 +107,20 @@ fn enter_cell(c: vec3i) {
     move_to(index % 64u);
 }
 
-fn enter(tile: vec3i, own_slot: u32) {
+fn slots_of(a: vec3i, b: vec3i, c: vec3i) -> vec3u {
     let size = level.tiles.xyz;
+    return vec3u(pages[page_of(a, size)], pages[page_of(b, size)], pages[page_of(c, size)]);
+}
+
+fn across_edges(tile: vec3i, a: i32, b: i32) -> vec3u { return slots_of(tile + a * Y + b * Z, tile + a * Z + b * X, tile + a * X + b * Y); }
+
+// The compiler drops the loads that a kernel does not use.
+fn enter(tile: vec3i, own_slot: u32) {
     first_cell = tile * SIDE;
     slot = own_slot;
-    slots_below = vec3u(pages[page_of(tile - X, size)], pages[page_of(tile - Y, size)], pages[page_of(tile - Z, size)]);
-    slots_above = vec3u(pages[page_of(tile + X, size)], pages[page_of(tile + Y, size)], pages[page_of(tile + Z, size)]);
+    slots_below = slots_of(tile - X, tile - Y, tile - Z);
+    slots_above = slots_of(tile + X, tile + Y, tile + Z);
+    slots_across = array(across_edges(tile, -1, -1), across_edges(tile, 1, -1), across_edges(tile, -1, 1), across_edges(tile, 1, 1));
 }
 
 fn cell_centre() -> vec3f { return vec3f(cell) + 0.5 * AXES; }
@@ -123,15 +139,22 @@ fn rise(s: ScalarStar) -> vec3f { return s.above - s.below; }
 // The unit vector along axis `i`.
 fn axis_of(i: i32) -> vec3f { return vec3f(vec3i(0, 1, 2) == vec3i(i)); }
 
-// Calls `visit()` for every cell of the listed tiles. A thread may visit several.
-#part each_cell
+#part cells_of_tile
 #import tiles
+// A thread may visit several.
+fn visit_from(first: u32) {
+    for (var turn = 0u; turn < 64u; turn += THREADS) {
+        if move_to(first + turn) { visit(); }
+    }
+}
+
+// Calls `visit()` for every cell of the listed tiles.
+#part each_cell
+#import cells_of_tile
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) first: u32) {
     let number = group_number(group);
     if number >= level.count { return; }
     enter_tile(number);
-    for (var turn = 0u; turn < 64u; turn += THREADS) {
-        if move_to(first + turn) { visit(); }
-    }
+    visit_from(first);
 }

@@ -204,11 +204,21 @@ impl Engine {
 
     /// The first `count` values of `buffer`, in one round trip.
     pub fn read<T: Pod>(&self, buffer: &Buffer, count: usize) -> Result<Vec<T>, GpuError> {
+        self.read_with(buffer, count, <[T]>::to_vec)
+    }
+
+    /// What `take` makes of those, which spares a copy.
+    pub fn read_with<T: Pod, R>(
+        &self,
+        buffer: &Buffer,
+        count: usize,
+        take: impl FnOnce(&[T]) -> R,
+    ) -> Result<R, GpuError> {
         let state = &mut *lock(&self.state);
         let staging = state.recorder.stage(&buffer.0, (count * size_of::<T>()) as u64);
         state.read_backs += 1;
         state.recorder.wait_for(std::slice::from_ref(&staging))?;
-        contents(&staging, count)
+        contents(&staging, count, take)
     }
 
     /// The first `length` elements of each field, in one round trip.
@@ -233,10 +243,8 @@ impl Engine {
         let field = |buffers: &[wgpu::Buffer]| {
             let mut texels: Vec<Texel> = Vec::new();
             for buffer in buffers {
-                texels.extend(contents::<Texel>(
-                    buffer,
-                    buffer.size() as usize / size_of::<Texel>(),
-                )?);
+                let count = buffer.size() as usize / size_of::<Texel>();
+                contents(buffer, count, |own| texels.extend_from_slice(own))?;
             }
             Ok((0..length).map(|at| texels[texture::position(tuning, size.width, at)]).collect())
         };

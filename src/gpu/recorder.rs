@@ -56,10 +56,18 @@ pub(super) fn allocate(gpu: &Gpu, bytes: u64, usage: Usage) -> wgpu::Buffer {
     gpu.device.create_buffer(&descriptor)
 }
 
-/// The first `count` values of a buffer that has been waited for.
-pub(super) fn contents<T: Pod>(mapped: &wgpu::Buffer, count: usize) -> Result<Vec<T>, GpuError> {
+/// What `take` makes of the first `count` values of a buffer that has been waited for.
+pub(super) fn contents<T: Pod, R>(
+    mapped: &wgpu::Buffer,
+    count: usize,
+    take: impl FnOnce(&[T]) -> R,
+) -> Result<R, GpuError> {
     let bytes = mapped.get_mapped_range(..).map_err(|error| GpuError::Device(error.to_string()))?;
-    Ok(bytemuck::pod_collect_to_vec(&bytes[..count * size_of::<T>()]))
+    let bytes = &bytes[..count * size_of::<T>()];
+    Ok(match bytemuck::try_cast_slice(bytes) {
+        Ok(values) => take(values),
+        Err(_) => take(&bytemuck::pod_collect_to_vec(bytes)),
+    })
 }
 
 impl Recorder {
@@ -206,12 +214,13 @@ impl Recorder {
         let started = Instant::now();
         self.gpu.wait()?;
         self.waited += started.elapsed();
-        if contents::<u32>(&receipts, 1)? != [self.passes] {
+        if contents(&receipts, 1, |count: &[u32]| count[0])? != self.passes {
             let why =
                 "it skipped some of its work, as when the system stops a GPU that is too busy";
             return Err(self.gpu.fail(GpuError::Device(why.into())));
         }
-        let times = stamps.map(|stamps| contents(&stamps, stamps.size() as usize / 16));
+        let times =
+            stamps.map(|stamps| contents(&stamps, stamps.size() as usize / 16, <[_]>::to_vec));
         self.timer.account(&self.gpu, &times.transpose()?.unwrap_or_default());
         Ok(())
     }

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::simulation::{LastSolve, Simulation};
+use super::stokes::Slenderness;
 use super::storage::{Fields, Named, TILE_CELLS, Tiles};
-use crate::gpu::{GpuError, Texel};
+use crate::gpu::{Channel, GpuError, Texel};
 use crate::measurements::Measurements;
 use crate::pace::Trend;
 
@@ -24,7 +25,7 @@ pub(crate) struct SavedState {
     trend: Trend,
     expected_iterations: u32,
     #[serde(default)]
-    slender_solves: u32,
+    slender_solves: Slenderness,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -42,6 +43,10 @@ fn indices(band: &Tiles) -> impl Iterator<Item = usize> {
     band.list().iter().flat_map(|tile| (tile.slot as usize * TILE_CELLS..).take(TILE_CELLS))
 }
 
+fn stored_bytes(channel: &Channel, band: &Tiles) -> usize {
+    size_of::<f32>() * channel.lanes.len() * TILE_CELLS * band.list().len()
+}
+
 impl Simulation {
     fn lasting_fields(&self) -> [Named; 2] {
         [self.state.named(), self.grid.obstacles.lasting()]
@@ -51,10 +56,14 @@ impl Simulation {
         let (band, mut quantities) = (&self.grid.band.tiles, BTreeMap::new());
         for (name, field) in self.lasting_fields().iter().flat_map(Named::iter) {
             // One at a time, since a large band's fields would not all fit the staging memory.
-            let texels = band.download([field])?.concat();
+            let texels = band.download([field])?.swap_remove(0);
             for channel in &band.engine().packing(name).channels {
-                let values = indices(band).flat_map(|index| &texels[index][channel.lanes.clone()]);
-                let bytes = Vec::from_iter(values.flat_map(|value| value.to_le_bytes()));
+                let mut bytes = Vec::with_capacity(stored_bytes(channel, band));
+                for index in indices(band) {
+                    for value in &texels[index][channel.lanes.clone()] {
+                        bytes.extend_from_slice(&value.to_le_bytes());
+                    }
+                }
                 quantities.insert(channel.name.clone(), bytes.into());
             }
         }
@@ -65,7 +74,7 @@ impl Simulation {
             measurements: self.measurements.clone(),
             trend: self.trend,
             expected_iterations: self.grid.stokes.expected_iterations(),
-            slender_solves: self.grid.stokes.slender_solves,
+            slender_solves: self.grid.stokes.slenderness,
         })
     }
 
@@ -80,7 +89,7 @@ impl Simulation {
             for channel in &band.engine().packing(name).channels {
                 let width = size_of::<f32>() * channel.lanes.len();
                 let bytes = match saved.quantities.remove(&channel.name) {
-                    Some(bytes) if bytes.len() == width * TILE_CELLS * band.list().len() => bytes,
+                    Some(bytes) if bytes.len() == stored_bytes(channel, band) => bytes,
                     None if channel.default.is_some() => continue,
                     _ => return Err(RestoreError::Missing(channel.name.clone())),
                 };
@@ -97,7 +106,7 @@ impl Simulation {
             return Err(RestoreError::Unknown(name));
         }
         self.grid.stokes.expect_iterations(saved.expected_iterations);
-        self.grid.stokes.slender_solves = saved.slender_solves;
+        self.grid.stokes.slenderness = saved.slender_solves;
         (self.last, self.measurements, self.trend) = (saved.last, saved.measurements, saved.trend);
         Ok(())
     }

@@ -54,7 +54,7 @@ impl Hierarchy {
             masks.blocks(|masks| masks.solved).unzip();
         self.levels[0].assign(tiles)?;
         let Some(alpha) = alpha else { return Ok(()) };
-        let solved = around(&blocks);
+        let solved = Block::around(blocks.iter().copied());
         let poisson = |depth| Some((depth, Coarsest::of_poisson(solved.coarsened(depth))?));
         let (poisson_depth, poisson) = (1..).find_map(poisson).unwrap_or_default();
         self.finest().engine().write(&self.poisson_end.1, 0, &[poisson]);
@@ -73,8 +73,11 @@ impl Hierarchy {
             let (engine, own_alpha) = (self.levels[0].engine(), alpha / 4_f64.powi(depth as i32));
             if self.viscous_end.0.is_none()
                 && depth < self.viscous_depth
-                && let Some(coarsest) =
-                    Coarsest::of_viscous(engine.gpu(), around(&blocks), own_alpha)
+                && let Some(coarsest) = Coarsest::of_viscous(
+                    engine.gpu(),
+                    Block::around(blocks.iter().copied()),
+                    own_alpha,
+                )
             {
                 engine.write(&self.viscous_end.1, 0, &[coarsest]);
                 self.viscous_end.0 = Some(depth);
@@ -90,8 +93,4 @@ impl Hierarchy {
         let fields = self.levels[1..].iter().map(|level| level.pool.bytes());
         fields.chain(self.levels.iter().map(Tiles::table_bytes)).sum()
     }
-}
-
-fn around(blocks: &[Block]) -> Block {
-    blocks.iter().copied().reduce(Block::union).unwrap_or(Block::EMPTY)
 }

@@ -41,9 +41,8 @@ impl Masks {
     pub fn read(band: &Tiles, flags: &Field, masks: &mut Buffer) -> Result<Self, GpuError> {
         band.engine().make_room::<[Half; 2]>(masks, band.list().len());
         band.run_per_tile("tile_masks", 2, bind![flags, masks]);
-        let halves: Vec<[Half; 2]> = band.engine().read(masks, band.list().len())?;
         let join = |low: u32, high: u32| u64::from(low) | u64::from(high) << 32;
-        let tiles = band.list().iter().zip(halves).map(|(&tile, [low, high])| TileMasks {
+        let whole = |(&tile, [low, high]): (&Tile, &[Half; 2])| TileMasks {
             tile,
             wet: join(low.wet, high.wet),
             solved: join(low.solved, high.solved),
@@ -51,8 +50,11 @@ impl Masks {
             vents: join(low.vents, high.vents),
             links: [0, 1, 2].map(|axis| join(low.links[axis], high.links[axis])),
             touches: low.touches | high.touches != 0,
-        });
-        Ok(Self { layout: band.layout, tiles: tiles.collect() })
+        };
+        let tiles = band.engine().read_with(masks, band.list().len(), |halves| {
+            band.list().iter().zip(halves).map(whole).collect()
+        })?;
+        Ok(Self { layout: band.layout, tiles })
     }
 
     /// Blocks round the cells that hold liquid.

@@ -16,6 +16,7 @@ mod masks;
 pub(super) mod pockets;
 mod poisson;
 mod problem;
+mod slenderness;
 mod solver;
 mod stress_form;
 mod survey;
@@ -24,6 +25,7 @@ mod weights;
 
 pub(super) use extension::extended;
 pub(super) use problem::{Problem, Solution, Stress};
+pub(super) use slenderness::Slenderness;
 pub(super) use solver::{Scales, Stokes};
 pub(super) use survey::Survey;
 pub(super) use weights::Weights;

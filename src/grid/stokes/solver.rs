@@ -4,6 +4,7 @@ use super::flux_form::{self, FluxForm};
 use super::hierarchy::Hierarchy;
 use super::masks::Masks;
 use super::problem::{Problem, Solution, Stress};
+use super::slenderness::{Slenderness, may_pay};
 use super::stress_form::{self, StressForm};
 use crate::gpu::GpuError;
 use crate::grid::error::SimulationError;
@@ -14,16 +15,6 @@ use crate::scene::{Solver, SolverKind};
 /// Liquid that is at rest, or coming to rest, is judged by this share of the speed that it had or that
 /// its forces would give it.
 const REST: f64 = 0.01;
-
-/// Bulky liquid needs fewer iterations than this. Liquid that needs as many counts as slender, and gets an exact
-/// coarse solve.
-const SLENDER_ITERATIONS: u32 = 12;
-/// The host's share of that grows with the liquid, and the GPU waits for it. So from the first number of tiles on, it takes
-/// the second number of iterations to start.
-const LARGE_SLENDER: (usize, u32) = (4096, 30);
-/// That hides whether it still is, so after a while one solve is tried without. The harder the last, the more that
-/// trial may cost, so the wait is the square of its iterations over the first of these, up to the second.
-const SLENDER_WAIT: [u32; 2] = [25, 100];
 
 /// The sizes of things in a step. Speeds are in cells/s.
 #[derive(Clone, Copy)]
@@ -45,8 +36,7 @@ pub(crate) struct Stokes {
     settings: Solver,
     method: Method,
     levels: Hierarchy,
-    /// For how many more solves the liquid counts as slender.
-    pub slender_solves: u32,
+    pub slenderness: Slenderness,
 }
 
 impl Stokes {
@@ -59,7 +49,7 @@ impl Stokes {
             settings: settings.clone(),
             method,
             levels: Hierarchy::new(band.subset()),
-            slender_solves: 0,
+            slenderness: Slenderness::default(),
         }
     }
 
@@ -109,7 +99,8 @@ impl Stokes {
                 Ok(form.solution(x, convergence))
             }
             Method::Multigrid(solver) => {
-                let form = FluxForm::new(&self.levels, problem, alpha, self.slender_solves > 0)?;
+                let form =
+                    FluxForm::new(&self.levels, problem, alpha, self.slenderness.is_slender())?;
                 let solved = solver.solve(&form, form.first_guess(last), stopping);
                 // Any liquid takes about twice as many from rest.
                 let needed = match &solved {
@@ -117,15 +108,7 @@ impl Stokes {
                     Ok((_, it)) => it.needed_iterations,
                     Err(_) => u32::MAX,
                 };
-                let wait = (needed.saturating_pow(2) / SLENDER_WAIT[0]).min(SLENDER_WAIT[1]);
-                let is_large = self.levels.finest().list().len() >= LARGE_SLENDER.0;
-                let hard = if is_large && self.slender_solves == 0 {
-                    LARGE_SLENDER.1
-                } else {
-                    SLENDER_ITERATIONS
-                };
-                let wait = if needed >= hard { wait } else { 0 };
-                self.slender_solves = self.slender_solves.saturating_sub(1).max(wait);
+                self.slenderness = self.slenderness.after(needed, || may_pay(self.levels.finest()));
                 let (x, convergence) = solved?;
                 Ok(form.solution(x, convergence))
             }

@@ -26,12 +26,26 @@ impl TileNumbers {
     }
 }
 
-/// The same cells in fewer blocks: those that follow each other along x and fit together are joined.
+/// The same cells in fewer blocks, by joining those that fit together. They should come in page order.
 pub(crate) fn joined(blocks: impl IntoIterator<Item = Block>) -> Vec<Block> {
+    [1, 2].into_iter().fold(runs(blocks, 0), |mut blocks, axis| {
+        let section = |block: &Block| {
+            let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
+            [block.min[a], block.max[a], block.min[b], block.max[b], block.min[axis]]
+        };
+        blocks.sort_unstable_by_key(section);
+        runs(blocks, axis)
+    })
+}
+
+/// Joins each block to the one before, if it carries that on along `axis`.
+fn runs(blocks: impl IntoIterator<Item = Block>, axis: usize) -> Vec<Block> {
     let mut runs: Vec<Block> = Vec::new();
     for block in blocks {
         let follows = |run: &&mut Block| {
-            block.min == run.min.with_x(run.max.x + 1) && block.max == run.max.with_x(block.max.x)
+            let mut next = **run;
+            (next.min[axis], next.max[axis]) = (run.max[axis] + 1, block.max[axis]);
+            block == next
         };
         match runs.last_mut().filter(follows) {
             Some(run) => run.max = block.max,

@@ -32,6 +32,11 @@ impl Block {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    /// The smallest block that holds all of `blocks`.
+    pub fn around(blocks: impl IntoIterator<Item = Self>) -> Self {
+        blocks.into_iter().reduce(Self::union).unwrap_or(Self::EMPTY)
+    }
+
     pub fn grown(self, margin: IVec3) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
