@@ -9,7 +9,7 @@
 #field low_reach { negated_corner: xyz, any_speed: w }
 
 #kernel measure
-#import reduce_cells phi finite Moments Energy HighReach LowReach
+#import reduce_cells phi finite concentration Moments Energy HighReach LowReach
 #read level_set solid cell_velocity liquid_edge liquid_face fluid_face mobility
 // A cell with less liquid has only an extended velocity, which should not shorten the step.
 const LEAST_MOVING_VOLUME = 0.05;
@@ -28,7 +28,7 @@ fn visit() -> Reduction {
     var energy = Energy(0.0, f32(!is_finite(vec4f(u, 0.0)) || !is_finite(level_set_texel(here))));
     var high = HighReach(vec3f(LOWEST), LOWEST);
     var low = LowReach(vec3f(LOWEST), LOWEST);
-    if volume > 0.0 {
+    if volume != 0.0 {
         let s = level_set_star().offset_phi;
         let walls = solid_star().distance;
         let phi = s.c + BAND;
@@ -37,9 +37,9 @@ fn visit() -> Reduction {
         // The liquid of a cut cell lies off its centre.
         let shift = (1.0 - fluid) * unit(rise(walls)) - (1.0 - liquid) * unit(rise(s));
         moments = Moments(volume * (cell_centre() + 0.5 * shift), volume);
-        energy.kinetic = 0.5 * volume * mobility(here).density * dot(u, u);
+        energy.kinetic = 0.5 * volume * mobility(here).density / concentration() * dot(u, u);
         if liquid >= 0.5 && fluid >= 0.5 { high.speed = length(u); }
-        if volume > LEAST_MOVING_VOLUME && fluid >= 0.5 { low.any_speed = length(u); }
+        if volume > LEAST_MOVING_VOLUME * concentration() && fluid >= 0.5 { low.any_speed = length(u); }
         if phi < 0.0 && walls.c > 0.0 {
             high.corner = reach(phi, s.above + BAND, walls.c, walls.above) + cell_centre();
             low.negated_corner = reach(phi, s.below + BAND, walls.c, walls.below) - cell_centre();

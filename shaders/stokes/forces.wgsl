@@ -3,7 +3,7 @@
 
 // Of the nearest point of the surface, in 1/cell.
 #field curvature: x
-// The normal parts of σ, and the curvature that went into them.
+// The normal parts of the scene's σ, and the curvature.
 #field surface_load { normal: xyz, curvature: w }
 
 #kernel find_curvature
@@ -56,7 +56,7 @@ fn to_surface(p: Plane) -> vec3f { return -height(p) * unit(p.slope) / max(lengt
 // Writes σ where the surface is near.
 #kernel surface_stress
 #import each_cell to_surface linear scene_traction clock domain
-#read plane curvature material fluid_edge
+#read plane curvature fluid_edge
 #write surface_load on_edges:vector
 // A face that the surface cuts takes stresses from no further off than this.
 const STRESS_REACH = 3.0;
@@ -71,8 +71,7 @@ fn visit() {
     if abs(height(p)) < STRESS_REACH {
         // Only the level set at the surface is held in check by the force, so only it may set it.
         bend = curvature_at(corners(to_surface(p)));
-        let tension = material(here).tension * bend / domain.cell;
-        normal = scene_normal_stress(where_and_when(vec3f(0.0))) - tension;
+        normal = scene_normal_stress(where_and_when(vec3f(0.0)));
         tangential = vec3f(
             scene_yz(where_and_when(vec3f(0.0, 1.0, 1.0))),
             scene_xz(where_and_when(vec3f(1.0, 0.0, 1.0))),
@@ -97,19 +96,36 @@ fn stressed_cells() -> ScalarStar {
 // a cell's stress, since two dry faces of one edge can turn together without shear.
 fn is_pressed(cells: ScalarStar) -> vec3<bool> { return max(cells.below, vec3f(cells.c)) > vec3f(0.0); }
 
+// The share of surface tension that acts on each cell. The curvature of diluted liquid is not its own, and its
+// viscosity could not resist the whole.
+#part tension_share
+#import concentration
+fn tension_shares() -> ScalarStar {
+    if !DILUTES { return ScalarStar(1.0, vec3f(1.0), vec3f(1.0)); }
+    let own = concentration();
+    let d = dilution_star();
+    let below = select(vec3f(own), d.weighted.below, d.weight.below > vec3f(0.0));
+    return ScalarStar(own * own, below * below, vec3f(1.0));
+}
+
 #kernel add_surface_stress
-#import each_cell stencil face_mass stressed_liquid
-#read surface_load on_edges:vector predicted liquid_edge
+#import each_cell stencil face_mass stressed_liquid tension_share clock domain
+#read material surface_load on_edges:vector predicted liquid_edge
 #write out:predicted
 fn visit() {
     let l = face_liquid(liquid_face(here));
     let cells = stressed_cells();
-    let n = surface_load_star().normal;
+    let load = surface_load_star();
+    let n = load.normal;
+    let tension = material_star().tension;
+    let share = tension_shares();
+    let pulled = l * min(share.below, vec3f(share.c));
+    let capillary = (pulled - share.c * cells.c) * tension.c * load.curvature.c - (pulled - share.below * cells.below) * tension.below * load.curvature.below;
     let s = edges_round_faces(on_edges_star());
     let e = edges_round_faces(liquid_edge_star().fraction);
     let c = edges_round_faces(stiffness_star().edge);
     let shear = Four((l - sign(c.a) * e.a) * s.a, (l - sign(c.b) * e.b) * s.b, (l - sign(c.c) * e.c) * s.c, (l - sign(c.d) * e.d) * s.d);
-    let normal = (l - cells.c) * n.c - (l - cells.below) * lower(n);
+    let normal = (l - cells.c) * n.c - (l - cells.below) * lower(n) - clock.per_pascal / domain.cell * capillary;
     let is_held = is_pressed(cells) | (greatest(c) > vec3f(0.0));
     let force = vec3f(is_pressed(cells)) * normal + vec3f(is_held) * shear_force(shear);
     set_out(here, predicted(here) + max(mobility(here).face, vec3f(0.0)) * force);

@@ -11,15 +11,28 @@
 // The path back is straight, at the velocity expected halfway through the step. Then a body that
 // drifts and spins keeps both motions, where a curved path would slow its spin.
 #kernel predict
-#import each_cell phi cubic travel film_drag FaceVelocity
+#import each_cell phi cubic travel film_drag concentration FaceVelocity
 #read cell_velocity velocity_change mobility fluid_face liquid_edge level_set
 #write predicted guess sources:rhs
 // Deeper than this, a cell is beyond the blur that passes its shortfall to the surface.
 const BEYOND_SHARING = -3.5;
 // A smaller excess is rounding, and would stir liquid at rest.
 const LEAST_EXCESS = 1e-4;
+// The share of its volume that diluted liquid may lose in a step.
+const MOST_PACKING = 0.7;
 
 fn carried_from(velocity: vec3f) -> vec3f { return unpack_face_velocity(sample_source(-travel(velocity))); }
+
+// Diluted liquid that is slowed along its path packs together. If it kept its volume, a fine thread would
+// spread over the floor as widely as a thick one.
+fn packing() -> f32 {
+    let room = 1.0 - concentration();
+    if room <= 0.0 { return 0.0; }
+    let u = cell_velocity_star();
+    let along = unit(u.c);
+    let slowing = -0.5 * dot(along, mat3x3f(u.xp - u.xm, u.yp - u.ym, u.zp - u.zm) * along);
+    return room * clamp(slowing, 0.0, MOST_PACKING / max(clock.dt, 1e-20));
+}
 
 fn visit() {
     let k = mobility(here).face;
@@ -44,5 +57,5 @@ fn visit() {
     let own = level_set(here);
     let excess = select(0.0, own.held - liquid_edge(here).cell_volume, phi_of(own) < BEYOND_SHARING);
     let rate = sign(excess) * min(max(abs(excess) - LEAST_EXCESS, 0.0) * clock.feedback, clock.most_feedback);
-    set_sources(here, Rhs(vec3f(0.0), rate));
+    set_sources(here, Rhs(vec3f(0.0), rate - packing()));
 }

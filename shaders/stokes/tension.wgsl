@@ -101,12 +101,13 @@ fn visit() {
 }
 
 #kernel add_tension_correction
-#import each_cell stressed_liquid skin
+#import each_cell stressed_liquid skin tension_share
 #read shared_out:spread predicted mobility
 #write out:predicted
 fn visit() {
     let q = shared_out_star().values;
     let l = stressed_cells();
-    let force = 0.5 * (skin(vec3f(l.c)) * q.c + skin(l.below) * lower(q));
+    let share = tension_shares();
+    let force = 0.5 * min(share.below, vec3f(share.c)) * (skin(vec3f(l.c)) * q.c + skin(l.below) * lower(q));
     set_out(here, predicted(here) + max(mobility(here).face, vec3f(0.0)) * force);
 }

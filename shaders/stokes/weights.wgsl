@@ -38,8 +38,8 @@ const LEAST_LIQUID = 1e-3;
 fn face_liquid(own: LiquidFace) -> vec3f { return max(own.fraction, LEAST_LIQUID * vec3f(mobility(here).face > vec3f(0.0))); }
 
 #kernel liquid_fractions
-#import each_cell cut overlap least_liquid
-#read plane fluid_face
+#import each_cell cut overlap least_liquid concentration
+#read plane fluid_face level_set
 #write liquid_face liquid_edge
 fn floored(v: vec3f) -> vec3f { return select(v, vec3f(0.0), v < vec3f(LEAST_LIQUID)); }
 
@@ -61,6 +61,7 @@ fn visit() {
         }
         volume = overlap(liquid, fluid, alignment(own, fluid));
     }
+    if abs(height(own)) < UNCUT && concentration() < 1.0 { volume = level_set(here).held; }
     set_liquid_face(here, LiquidFace(floored(face), floored(vec3f(liquid)).x));
     set_liquid_edge(here, LiquidEdge(floored(edge), volume));
 }
@@ -75,7 +76,7 @@ fn film_drag() -> vec3f {
 }
 
 #kernel wall_contact
-#import each_cell phi inflows solid_normal domain
+#import each_cell phi inflows solid_normal domain concentration
 #read inflow level_set material
 #write wall
 // A wall runs along the jet when the cosine between its normal and the jet is under the first of these (78°),
@@ -110,7 +111,8 @@ fn drag() -> f32 {
     let above = select(vec3f(0.0), walls.above - phi.above - BAND, walls.above > vec3f(0.0));
     let depth = max(max(max3(max(below, above)), walls.c - phi.c - BAND), LEAST_DEPTH);
     let fade = 1.0 - smoothstep(FILM_DEPTHS.x, FILM_DEPTHS.y, depth);
-    return fade * clock.per_pascal * material(here).viscosity * 3.0 / (depth * depth * (1.0 + 2.0 * depth * depth));
+    let real = max(concentration() * depth, LEAST_DEPTH);
+    return fade * clock.per_pascal * material(here).viscosity * (3.0 / (real * real) - 6.0 / (1.0 + 2.0 * depth * depth));
 }
 
 fn visit() { set_wall(here, Wall(wall_velocity(), drag())); }

@@ -1,5 +1,5 @@
-// A Gaussian blur G, an axis at a time. It reaches only through cells where `passes` is 1, and is
-// symmetric along each axis.
+// A Gaussian blur G, an axis at a time. It reaches only through cells where `passes` is not 0, and is
+// symmetric along each axis. What `passes` has over 1 is blurred too.
 
 #field spread { values: xyz, passes: w }
 
@@ -12,18 +12,24 @@
 const GAUSSIAN = array(0.8007, 0.4111, 0.1353, 0.0286);
 const GAUSSIAN_SCALE = 0.2666;
 
-fn blur_towards(axis: vec3i) -> vec3f {
+fn four(own: Spread) -> vec4f { return vec4f(own.values, own.passes - 1.0); }
+
+fn blur_towards(axis: vec3i) -> vec4f {
     let a = source(near(axis));
     let b = source(near(2 * axis));
     let c = source(near(3 * axis));
     let d = source(near(4 * axis));
-    let far = c.passes * (GAUSSIAN[2] * c.values + d.passes * GAUSSIAN[3] * d.values);
-    return a.passes * (GAUSSIAN[0] * a.values + b.passes * (GAUSSIAN[1] * b.values + far));
+    let open = min(vec4f(a.passes, b.passes, c.passes, d.passes), vec4f(1.0));
+    let far = open.z * (GAUSSIAN[2] * four(c) + open.w * GAUSSIAN[3] * four(d));
+    return open.x * (GAUSSIAN[0] * four(a) + open.y * (GAUSSIAN[1] * four(b) + far));
 }
 
 fn blur(axis: vec3i) {
     var own = source(here);
-    if own.passes > 0.0 { own.values = GAUSSIAN_SCALE * (own.values + blur_towards(axis) + blur_towards(-axis)); }
+    if own.passes > 0.0 {
+        let sum = GAUSSIAN_SCALE * (four(own) + blur_towards(axis) + blur_towards(-axis));
+        own = Spread(sum.xyz, 1.0 + sum.w);
+    }
     set_out(here, own);
 }
 

@@ -2,11 +2,13 @@
 
 // φ in a solid, or just outside one.
 #part continuation
-#import phi linear solid_normal domain contact
+#import phi linear solid_normal domain contact concentration
 #read level_set fluid_edge
 // Liquid faces a wall wholly when φ falls away from the wall at the first slope (18° from head on), and
 // not at all at the second (46°). A blend between them keeps the surface from jumping.
 const FACING_SLOPES = vec2f(-0.95, -0.7);
+// Diluted liquid has a flatter φ, with a ridge near the wall.
+const DILUTED_FACING_SLOPES = vec2f(0.0, 0.4);
 // Likewise it is a film when φ rises from the wall at the second of these (14° from flat), and not at the first (37°).
 const FILM_SLOPES = vec2f(0.8, 0.97);
 // The φ of a gap that has been closed, which is enough to fill its cell.
@@ -21,10 +23,20 @@ const MOST_SLOPE = 1.15;
 const TYPICAL_SINE = 2.0 / 3.0;
 // No curvature is found from cells deeper than this, and a parabola would soon turn back.
 const BENT_DEPTH = 1.6;
+// Liquid counts as wholly diluted below the first concentration, and not at all above the second.
+const DILUTED = vec2f(0.5, 0.9);
+
+fn dilutedness(around: Corners) -> f32 {
+    if !DILUTES { return 0.0; }
+    let own = dilution_at(around);
+    return 1.0 - smoothstep(DILUTED.x, DILUTED.y, known_concentration(own.weighted, own.weight, 1.0));
+}
 
 fn continued(own: LevelSet, depth: f32) -> LevelSet {
     let normal = solid_normal();
-    let cube = level_set_cube(corners(normal * (1.0 - depth)));
+    let outside = corners(normal * (1.0 - depth));
+    let cube = level_set_cube(outside);
+    let is_diluted = dilutedness(outside);
     let first = unpack_level_set(linear(cube));
     let second = level_set_at(corners(normal * (2.0 - depth)));
     let near_phi = phi_of(first);
@@ -35,12 +47,12 @@ fn continued(own: LevelSet, depth: f32) -> LevelSet {
     let is_shallow = smoothstep(EXTREME_COSINES.x, EXTREME_COSINES.y, cosine);
     // Liquid that faces a wall across less than a cell of air is already stopped by it. The gap is
     // closed, or it would stay for good.
-    let facing = FACING_SLOPES - is_steep * (1.0 + FACING_SLOPES.y);
+    let facing = mix(FACING_SLOPES - is_steep * (1.0 + FACING_SLOPES.y), DILUTED_FACING_SLOPES, is_diluted);
     let closes = select(0.0, 1.0 - smoothstep(facing.x, facing.y, slope), near_phi < 0.0);
     let wet = min(near_phi, CLOSED_GAP);
     if depth > 0.0 { return with_phi(own, mix(phi_of(own), min(phi_of(own), wet), closes)); }
     // A film has no contact line. Given an angle, one that is under a cell thick would be lifted off the wall.
-    let is_film = smoothstep(FILM_SLOPES.x, FILM_SLOPES.y, slope) * f32(near_phi < 1.0) * (1.0 - is_shallow);
+    let is_film = max(smoothstep(FILM_SLOPES.x, FILM_SLOPES.y, slope) * (1.0 - is_shallow), is_diluted) * f32(near_phi < 1.0);
     let has_angle = select(0.0, 1.0 - is_film, domain.has_tension != 0u);
     // Without an angle this parabola is straight, which keeps a level surface level. At a right angle it is a mirror.
     let at_wall = mix(slope, mix(cosine, min(cosine, slope), is_steep), has_angle);

@@ -85,33 +85,38 @@ fn visit() {
             above = select(vec3f(phi), above, (walls.above > vec3f(0.0)) | (s.held.above > vec3f(HOLDS_LIQUID)));
         }
         var moved = redistanced(phi, below, above);
-        // A film or thread thinner than a cell has no sign change to hold it, only its liquid.
-        if phi >= 0.0 && s.c.held > HOLDS_LIQUID { moved = min(moved, phi); }
+        // Unless it is diluted, a film or thread thinner than a cell has no sign change to hold it, only its liquid.
+        if !DILUTES && phi >= 0.0 && s.c.held > HOLDS_LIQUID { moved = min(moved, phi); }
         own = with_phi(s.c, moved);
         if phi > 1.0 { own.dye = wetter(wetter(wetter(s.xm, s.xp), wetter(s.ym, s.yp)), wetter(s.zm, s.zp)).dye; }
     }
     set_out(here, own);
 }
 
-// Surface tension should flatten a ripple two cells long fastest of all, but the grid cannot feel
-// one, and may feed it. A fourth difference along the surface damps it at about the true rate.
-#kernel damp_ripples
-#import each_cell phi clock
+// What to take off φ to damp a ripple two cells long, from the fourth difference along the surface.
+#part ripple
+#import phi
 #read level_set
-#write out:level_set
-// That ripple's fourth difference is 16 times its height, so the longest step takes a quarter off it.
+// That ripple's fourth difference is 16 times its height, so this takes a quarter off it.
 const RIPPLE_DAMPING = 0.015;
 
 fn far_sum(axis: vec3i) -> f32 { return level_set(near(2 * axis)).offset_phi + level_set(near(-2 * axis)).offset_phi; }
 
+fn ripple() -> f32 {
+    let s = level_set_star().offset_phi;
+    let n = unit(rise(s));
+    let fourth = vec3f(far_sum(X), far_sum(Y), far_sum(Z)) - 4.0 * (s.above + s.below) + 6.0 * s.c;
+    return RIPPLE_DAMPING * dot(AXES - n * n, fourth);
+}
+
+// Surface tension should flatten such a ripple fastest of all, but the grid cannot feel one, and may
+// feed it. This damps it at about the true rate.
+#kernel damp_ripples
+#import each_cell ripple clock
+#write out:level_set
 fn visit() {
     var own = level_set(here);
-    if abs(phi_of(own)) < NEAR_SURFACE {
-        let s = level_set_star().offset_phi;
-        let n = unit(rise(s));
-        let fourth = vec3f(far_sum(X), far_sum(Y), far_sum(Z)) - 4.0 * (s.above + s.below) + 6.0 * own.offset_phi;
-        own.offset_phi -= RIPPLE_DAMPING * clock.capillary * dot(AXES - n * n, fourth);
-    }
+    if abs(phi_of(own)) < NEAR_SURFACE { own.offset_phi -= clock.capillary * ripple(); }
     set_out(here, own);
 }
 

@@ -1,5 +1,6 @@
 // The properties of the liquid in each cell.
 
+// The density and the viscosities are diluted.
 #field material {
     density: x,
     series_viscosity: y,    // the harmonic mean over the cell's materials
@@ -29,26 +30,27 @@ fn sheared(viscosity: f32, index: f32, yield_stress: f32, time: f32, least: f32,
 }
 
 #part pure_material
-#import scene_materials domain Material
-fn pure(number: f32) -> Material {
+#import scene_materials domain concentration Material
+fn pure(number: f32, c: f32) -> Material {
     let m = scene_material(u32(number), vec4f(metres(within_domain(cell_centre())), 0.0));
-    let viscosity = max(m.viscosity, 0.0);
-    return Material(max(m.density * domain.per_density, 1e-9), viscosity, viscosity, m.tension);
+    let viscosity = c * max(m.viscosity, 0.0);
+    return Material(c * max(m.density * domain.per_density, 1e-9), viscosity, viscosity, m.tension);
 }
 
 #kernel one_material
 #import each_cell pure_material
 #write out:material
-fn visit() { set_out(here, pure(0.0)); }
+fn visit() { set_out(here, pure(0.0, concentration())); }
 
 #kernel mixed_materials
 #import each_cell pure_material nearest_rival
 #write out:material
 fn visit() {
     let region = regions(here);
-    var own = pure(region.number);
+    let c = concentration();
+    var own = pure(region.number, c);
     if region.depth < 0.5 {
-        let other = pure(nearest_rival().number);
+        let other = pure(nearest_rival().number, c);
         let share = 0.5 - region.depth;
         let fluidity = mix(1.0 / max(own.series_viscosity, 1e-20), 1.0 / max(other.series_viscosity, 1e-20), share);
         own = unpack_material(mix(pack_material(own), pack_material(other), share));

@@ -2,10 +2,12 @@
 // sum is exact. The shortfall e = m − V(φ) is shared among the surface nearby, which moves by
 // δ = Gᵀ(e / G a), where a is the surface area in a cell and G a Gaussian blur. Far from the
 // surface the same sharing, by volume, smooths e, and the next solve removes it as a source.
+//
+// Where the liquid is diluted, the shortfall is m − c V, and the surface moves so as to keep its thickness.
 
 // Both can be blurred, since they are packed as a `spread` is.
-#field balance { area: x, volume: y, shortfall: z, passes: w }
-#field shares { per_area: x, per_volume: y, unshared: z, passes: w }
+#field balance { area: x, volume: y, shortfall: z, passes_and_liquid: w }
+#field shares { per_area: x, per_liquid: y, shift: z, passes: w }
 
 // The F that the velocity was solved with. It is carried only if solids move.
 #field solved_fluid { fraction: xyz, cell_fraction: w }
@@ -29,6 +31,10 @@ fn visit() {
     set_out(here, own);
 }
 
+#part liquid_scale
+// The liquid c V rides on a flag of 1, and is scaled up so that the sum keeps its digits.
+const LIQUID_SCALE = 1048576.0;
+
 #part opening
 #import tiles
 // F on the faces, but 0 beside a cell that is wholly solid.
@@ -36,7 +42,7 @@ fn opening(faces: vec3f, cells: ScalarStar) -> vec3f { return select(faces, vec3
 
 // Takes out of m what goes into solids with suction, and sums it.
 #kernel swallow
-#import reduce_cells cut obstacles opening
+#import reduce_cells cut obstacles opening concentration
 #read level_set plane fluid_face solid
 #write out:level_set
 fn swallowed(held: f32) -> f32 {
@@ -45,7 +51,7 @@ fn swallowed(held: f32) -> f32 {
     if cells.c == 0.0 || solid(here).distance > SOLID_REACH { return 0.0; }
     // The wall in this cell, as its area along its normal.
     let wall = opening(upper(f.fraction), ScalarStar(cells.c, cells.above, cells.above)) - opening(f.c.fraction, cells);
-    let wet = saturate(max(cut_plane(plane(here)), held / cells.c));
+    let wet = saturate(max(concentration() * cut_plane(plane(here)), held / cells.c));
     return clock.dt * obstacle(cell_centre()).suction * wet * max(dot(wall, obstacle_normal(cell_centre())), 0.0);
 }
 
@@ -58,16 +64,17 @@ fn visit() -> Reduction {
 }
 
 #part face_flux
-#import each_cell cut clock opening
+#import each_cell cut clock opening passing_concentration
 #read plane old_plane:plane fluid_face face_velocity inflow
 #write flux:vector
-// L on the faces, halfway through the step.
+// c L on the faces, halfway through the step.
 fn passing_liquid() -> vec3f {
     let now = plane_star();
     let old = old_plane_star();
     let own = midway(now.c, old.c);
-    if abs(height(own)) < UNCUT { return cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm)); }
-    return vec3f(f32(height(own) < 0.0));
+    if abs(height(own)) >= UNCUT { return vec3f(f32(height(own) < 0.0)); }
+    let faces = cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm));
+    return faces * passing_concentration(clock.dt * face_velocity(here));
 }
 
 fn still_flux(liquid: vec3f) -> vec3f {
@@ -105,7 +112,7 @@ fn swept(axis: vec3f, was_open: f32, liquid: f32) -> f32 {
     // The two sides of a thin wall differ, so L is taken from the fluid that is nearest.
     let lift = n * max(0.5 - gap, 0.0);
     let nearby = plane_at(corners(p + lift - cell_centre()));
-    let own = select(liquid, cut_plane(nearby), gap < UNCUT);
+    let own = select(liquid, concentration() * cut_plane(nearby), gap < UNCUT);
     return own * (was_open * u + (open * between_walls - was_open) * dot(axis, u_s));
 }
 
@@ -150,7 +157,7 @@ fn drains() -> bool {
 }
 
 #kernel shortfall
-#import each_cell cut overlap held
+#import each_cell cut overlap held concentration liquid_scale
 #read plane
 #write balance
 // The area is the rate at which V grows as the surface moves this far to each side. A difference, unlike
@@ -173,7 +180,7 @@ fn visit() {
     }
     let short = held() - volume;
     let passes = (fluid > 0.0 && phi < AIR) || abs(short) > LEAST_SHORTFALL;
-    var own = Balance(area, volume, short, f32(passes));
+    var own = Balance(area, volume, short, f32(passes) * (1.0 + LIQUID_SCALE * concentration() * volume));
     if drains() { own = Balance(0.0, volume, 0.0, 0.0); }
     set_balance(here, own);
 }
@@ -186,37 +193,77 @@ fn visit() -> Reduction {
     return nothing();
 }
 
-// Turns G a, G V and e into e / G a or else e / G V. Where both vanish, e waits.
-#kernel share_shortfall
-#import each_cell
-#read balance nearby:balance
-#write shares
+#part sharing
+#import each_cell thinness
+#read balance around:balance
 // With less area or volume than this within reach, a shortfall would land on a few slivers.
 const LEAST_TO_SHARE = 2e-3;
 
+// Whether there is enough of each within reach. If of neither, the shortfall waits.
+fn ways() -> vec2<bool> { return takers(around(here)) > LEAST_TO_SHARE * vec2f(1.0, FAINT.x); }
+
+// Turns e into e / G a, or else into e / G c V. Diluted liquid takes the second, or a heap's shortfall would
+// rob the thread beside it of all that it has.
+#kernel share_shortfall
+#import sharing clock
+#read cell_velocity
+#write shares
 fn visit() {
-    var b = nearby(here);
-    b.shortfall = balance(here).shortfall;
-    let by_area = b.passes > 0.0 && b.area > LEAST_TO_SHARE;
-    let by_volume = b.passes > 0.0 && !by_area && b.volume > LEAST_TO_SHARE;
-    let per = select(vec2f(0.0), b.shortfall / max(vec2f(b.area, b.volume), vec2f(LEAST_TO_SHARE)), vec2(by_area, by_volume));
-    set_shares(here, Shares(per.x, per.y, select(b.shortfall, 0.0, by_area || by_volume), b.passes));
+    let b = around(here);
+    let own = balance(here);
+    let thin = thinness(b, clock.dt * length(cell_velocity(here)));
+    let per = vec2f(ways()) / max(takers(b), vec2f(1e-9));
+    let by_liquid = select(0.0, select(1.0, thin.is_diluted, ways().x), ways().y);
+    let shortfall = own.shortfall + (1.0 - thin.concentration) * own.volume;
+    let shift = per.x * (own.shortfall + thin.swelling * own.area);
+    set_shares(here, Shares((1.0 - by_liquid) * per.x * shortfall, by_liquid * per.y * shortfall, shift, sign(b.passes_and_liquid)));
 }
 
 #kernel correct_surface
-#import each_cell phi
-#read level_set balance shares nearby:shares
-#write out:level_set
+#import sharing phi linear ripple
+#read level_set nearby:shares
+#write out:level_set dilution
 // The area holds only for a shift as small as it was measured over. The rest waits for the next step.
 const MOST_SHIFT = 0.25;
+// Nothing else damps a ripple on diluted liquid, so it gets this many times what surface tension would give it.
+const DILUTED_DAMPING = 2.0;
+// Liquid is a mere neck if φ, this far under its surface, is above the second of the next two, and not if below the first.
+const SOUNDING = 1.3;
+const NECK = vec2f(-1.1, -0.7);
+
+// Where diluted liquid enters a heap, the heap gives up the room that it took, and the neck must not.
+fn is_neck() -> f32 {
+    let s = level_set_star().offset_phi;
+    let under = level_set_at(corners(-(s.c + BAND + SOUNDING) * unit(rise(s))));
+    return smoothstep(NECK.x, NECK.y, phi_of(under));
+}
+
+// Diluted liquid has a shallow φ, so raising that within it would open holes.
+fn is_within() -> bool {
+    let s = level_set_star().offset_phi;
+    let passes = balance_star().passes_and_liquid;
+    let is_air = ((s.below > vec3f(-BAND)) & (passes.below > vec3f(0.0))) | ((s.above > vec3f(-BAND)) & (passes.above > vec3f(0.0)));
+    return s.c < -BAND && !any(is_air);
+}
 
 fn visit() {
     let b = balance(here);
     let share = nearby(here);
-    let taken = b.passes * dot(vec2f(b.area, b.volume), vec2f(share.per_area, share.per_volume));
+    let blurred = around(here);
+    let thin = thinness(blurred, 0.0);
+    let taken = dot(takers(b), vec2f(share.per_area, share.per_liquid));
     var own = level_set(here);
-    own.held = b.volume + shares(here).unshared + taken;
-    let shift = b.passes * clamp(share.per_area, -MOST_SHIFT, MOST_SHIFT);
-    if abs(phi_of(own)) < NEAR_SURFACE { own = with_phi(own, phi_of(own) - shift); }
+    own.held = select(b.volume + b.shortfall, thin.concentration * b.volume, any(ways())) + taken;
+    var shift = share.passes * clamp(share.shift, -MOST_SHIFT, MOST_SHIFT);
+    if shift < 0.0 && thin.is_diluted > 0.0 { shift *= 1.0 - max(thin.is_slender * is_neck(), thin.is_diluted * f32(is_within())); }
+    if abs(phi_of(own)) < NEAR_SURFACE {
+        // The volume holds only long waves in check, so short ones would grow on diluted liquid.
+        if thin.is_diluted > 0.0 { own.offset_phi -= DILUTED_DAMPING * thin.is_diluted * ripple(); }
+        own = with_phi(own, phi_of(own) - shift);
+    }
     set_out(here, own);
+
+    let ratio = (blurred.volume + blurred.shortfall) / max(blurred.volume + shift * blurred.area, LEAST_TO_SHARE);
+    let weight = f32(share.passes > 0.0 && blurred.volume > LEAST_TO_SHARE);
+    set_dilution(here, Dilution(weight * mix(1.0, clamp(ratio, FAINT.x, 1.0), thin.is_diluted), weight));
 }

@@ -82,10 +82,15 @@ impl Grid {
         let (band, scene, units, solids) =
             (&self.band.tiles, &self.scene, &self.units, self.solids());
         // A second pass lets the solids see what the first did beside them.
-        let rough = Surface::bounded(band, &start::level_set(band, scene, units), solids);
+        let rough =
+            Surface::bounded(band, &start::level_set(band, scene, units), &band.zeros(), solids);
         let (faces, speed) = start::velocity(band, scene, units);
         let state = State {
-            surface: volume::filled(band, Surface::bounded(band, &rough.level_set, solids), solids),
+            surface: volume::filled(
+                band,
+                Surface::bounded(band, &rough.level_set, &rough.dilution, solids),
+                solids,
+            ),
             regions: (scene.materials.len() > 1).then(|| start::regions(band, scene, units)),
             portions: portions::unknown(band, scene),
             velocity: Velocity::new(band, faces, None),

@@ -57,7 +57,10 @@ impl Grid {
     fn advect_surface(&self, old: &State, span: Span) -> (Surface, Option<Passage>) {
         let (band, solids) = self.begin("surface");
         if span.dt() == 0.0 {
-            return (Surface::bounded(band, &old.surface.level_set, solids), None);
+            return (
+                Surface::bounded(band, &old.surface.level_set, &old.surface.dilution, solids),
+                None,
+            );
         }
         let mut moved =
             old.surface.advected(band, &old.velocity, solids, self.pace.capillary.is_finite());
@@ -67,7 +70,7 @@ impl Grid {
         let solved_fluid = old.auxiliaries.get("solved_fluid");
         let flux = volume::flux(band, [&old.surface, &moved], &old.velocity, solids, solved_fluid);
         (
-            volume::restored(band, &moved, &flux, solids, self.scene.has_exits()),
+            volume::restored(band, &moved, &flux, &old.velocity, solids, self.scene.has_exits()),
             Some(Passage { level_set: moved.level_set, flux }),
         )
     }
@@ -101,7 +104,7 @@ impl Grid {
     ) -> Result<(Weights, Survey), GpuError> {
         let (band, solids) = (&self.band.tiles, &self.obstacles.fields);
         band.engine().phase("weights");
-        let material = materials::properties(band, regions, &old.named().bindings());
+        let material = materials::properties(band, regions, surface, &old.named().bindings());
         let (weights, masks) =
             Weights::measure(band, surface, solids, material, &mut self.scratch)?;
         let scales = self.scales(span);

@@ -31,6 +31,8 @@ const ORDERS: [[usize; 4]; 12] = [
 const INSET: f32 = 0.01;
 /// The cells by which the surface may be shifted to enclose the liquid's volume.
 const MOST_SHIFT: f32 = 0.45;
+/// The secant method finds that shift in at most this many tries.
+const SHIFTS: usize = 6;
 /// This many cells from the origin, single precision has steps of a tenth of `INSET`.
 const FAR: f64 = 8000.0;
 
@@ -54,39 +56,58 @@ pub(crate) struct Skin {
 struct Distances {
     block: Block,
     values: Vec<f32>,
+    /// The share of a shift that each takes. A diluted thread would break if it took the whole.
+    shares: Vec<f32>,
 }
 
 impl Skin {
     pub fn of(snapshot: &Snapshot) -> Self {
         let Some(wet) = snapshot.wet else { return Self::default() };
+        snapshot.find_cores();
         let (distances, goal) =
             (Distances::new(snapshot, wet), snapshot.volume / snapshot.units.cell.powi(3));
         // Flat facets cut inside a curved surface, and most of all inside a thin thread.
-        let (mut level, mut triangles) = (0.0, distances.contour(0.0));
-        for _ in 0..4 {
-            let lack = goal - triangles.volume();
+        let (mut level, mut rate) = (0.0, None);
+        let (mut carried, mut triangles) = shrunk(snapshot, distances.contour(0.0), 0.0);
+        for _ in 0..SHIFTS {
+            let volume = triangles.volume();
+            let lack = goal - volume;
             if lack.abs() < 1e-3 * goal || triangles.faces.is_empty() {
                 break;
             }
-            level = (level + (lack / triangles.area()) as f32).clamp(-MOST_SHIFT, MOST_SHIFT);
-            triangles = distances.contour(level);
+            let step = lack / rate.unwrap_or_else(|| triangles.area());
+            let before = level;
+            level = (before + step as f32).clamp(-MOST_SHIFT, MOST_SHIFT);
+            (carried, triangles) = shrunk(snapshot, distances.contour(level), level);
+            rate = Some((triangles.volume() - volume) / f64::from(level - before))
+                .filter(|&it| it > 0.0);
         }
-        let vertex = |&cells: &DVec3| {
-            let (position, normal) =
-                (snapshot.units.metres(cells), distances.normal(cells.as_vec3()));
+        let vertex = |(&cells, &carried): (&DVec3, &DVec3)| {
+            let normal = distances.normal(carried.as_vec3());
             Vertex {
-                position,
+                position: snapshot.units.metres(cells),
                 normal,
-                velocity: DVec3::from(snapshot.velocity(position.into())).as_vec3(),
+                velocity: DVec3::from(snapshot.velocity(snapshot.units.metres(cells).into()))
+                    .as_vec3(),
                 material: snapshot.materials_at(cells.as_vec3() - 0.3 * normal).0[0],
             }
         };
         Self {
-            vertices: triangles.points.par_iter().map(vertex).collect(),
+            vertices: triangles.points.par_iter().zip(&carried).map(vertex).collect(),
             faces: triangles.faces,
             is_far: snapshot.units.origin.abs().max_element() > FAR * snapshot.units.cell,
         }
     }
+}
+
+/// Draws the surface of diluted liquid in towards its core, the less for a greater `level`. Also returns the points as they were.
+fn shrunk(snapshot: &Snapshot, mut triangles: Triangles, level: f32) -> (Vec<DVec3>, Triangles) {
+    let carried = triangles.points.clone();
+    triangles.points.par_iter_mut().for_each(|point| {
+        let core = snapshot.core_at(point.as_vec3());
+        *point += (core.offset * (1.0 - (core.log_scale * (1.0 - level)).exp())).as_dvec3();
+    });
+    (carried, triangles)
 }
 
 fn corner(bits: usize) -> IVec3 {
@@ -98,7 +119,9 @@ impl Distances {
         let (block, size) = (wet.grown(IVec3::splat(2)), snapshot.units.size.as_vec3());
         let value = |cell: IVec3| {
             let centre = cell.as_vec3() + 0.5;
-            let beyond = (-centre).max(centre - size).max_element();
+            // A periodic domain is cut at its sides.
+            let wraps = snapshot.layout.period.cmpgt(IVec3::ZERO);
+            let beyond = Vec3::select(wraps, (-centre).max(centre - size), Vec3::MIN).max_element();
             let is_side = cell.cmpeq(block.min).any() || cell.cmpeq(block.max).any();
             snapshot.outline(cell).max(beyond).max(if is_side { 1.0 } else { f32::MIN })
         };
@@ -106,14 +129,22 @@ impl Distances {
             |z| Block { min: block.min.with_z(z), max: block.max.with_z(z) }.points().map(value);
         Self {
             block,
+            shares: block
+                .points()
+                .map(|cell| (2.0 * snapshot.core(cell).log_scale).exp())
+                .collect(),
             values: (block.min.z..=block.max.z).into_par_iter().flat_map_iter(layer).collect(),
         }
     }
 
     fn at(&self, cell: IVec3) -> f32 {
+        self.values[self.index(cell)]
+    }
+
+    fn index(&self, cell: IVec3) -> usize {
         let (inset, size) =
             (cell.clamp(self.block.min, self.block.max) - self.block.min, self.block.size());
-        self.values[inset.x as usize + size.x as usize * (inset.y + size.y * inset.z) as usize]
+        inset.x as usize + size.x as usize * (inset.y + size.y * inset.z) as usize
     }
 
     fn normal(&self, point: Vec3) -> Vec3 {
@@ -130,7 +161,10 @@ impl Distances {
     fn contour(&self, level: f32) -> Triangles {
         let (mut triangles, mut numbers) = (Triangles::default(), HashMap::new());
         for cube in (Block { max: self.block.max - 1, ..self.block }).points() {
-            let values: [f32; 8] = std::array::from_fn(|bits| self.at(cube + corner(bits)) - level);
+            let values: [f32; 8] = std::array::from_fn(|bits| {
+                let index = self.index(cube + corner(bits));
+                self.values[index] - level * self.shares[index]
+            });
             if values.iter().all(|&value| (value < 0.0) == (values[0] < 0.0)) {
                 continue;
             }

@@ -42,6 +42,7 @@ pub(crate) fn write(file: &mut impl Write, scene: &Scene, snapshot: &Snapshot) -
     if scene.materials.len() > 1 {
         array(file, "material", last, |cell| [wet(cell).material])?;
     }
+    array(file, "concentration", last, |cell| [wet(cell).concentration])?;
     for (name, value) in snapshot.exports() {
         array(file, name, last, |cell| {
             [if snapshot.cell(cell).phi < REACH { value(cell) } else { 0.0 }]

@@ -28,6 +28,7 @@ impl<'a> Flat<'a> {
     }
 
     pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
+        snapshot.find_cores();
         self.backdrop
             .frame(snapshot.time(), |_, point, paper| self.ink.liquid(snapshot, point, paper))
     }
@@ -36,10 +37,12 @@ impl<'a> Flat<'a> {
 impl Ink {
     fn liquid(&self, snapshot: &Snapshot, point: DVec3, paper: Vec3) -> Vec3 {
         let (p, pixel) = (snapshot.cells(point), self.pixel);
-        let depth = -snapshot.phi_at(p) / pixel;
-        if depth < -1.5 {
+        let carried = snapshot.phi_at(p);
+        if carried > 1.5 * pixel {
             return paper;
         }
+        // However thin it is, it shows as a line.
+        let depth = -snapshot.core_at(p).distance(carried, (1.5 * pixel).min(1.0)) / pixel;
         let difference =
             |axis: Vec3| snapshot.phi_at(p + 0.5 * axis) - snapshot.phi_at(p - 0.5 * axis);
         let slope = Vec2::new(difference(Vec3::X), difference(Vec3::Y));

@@ -13,6 +13,8 @@ const FAR: f32 = 3.5;
 /// A brick is a cube of 4³ cells' spans, and so holds 5³ samples.
 const BRICK: Block = Block { min: IVec3::ZERO, max: IVec3::splat(4) };
 const MAX_STEPS: usize = 4000;
+/// Diluted liquid is drawn at least this share as wide as what carries it, or the steps of a ray would miss it.
+const LEAST_SCALE: f32 = 0.25;
 
 /// The distance to the liquid, in bricks that overlap so that a sample needs only one.
 pub(super) struct Body<'a> {
@@ -20,11 +22,17 @@ pub(super) struct Body<'a> {
     /// In metres.
     bounds: Bounds,
     places: Block,
-    bricks: Vec<Option<Box<[f32]>>>,
+    bricks: Vec<Option<Brick>>,
+}
+
+struct Brick {
+    distances: Box<[f32]>,
+    is_diluted: bool,
 }
 
 impl<'a> Body<'a> {
     pub fn new(snapshot: &'a Snapshot) -> Self {
+        snapshot.find_cores();
         let nowhere = Block { min: IVec3::splat(-100), max: IVec3::splat(-100) };
         let cells = snapshot.wet.unwrap_or(nowhere).grown(IVec3::splat(3));
         let places = Block { min: cells.min >> 2, max: cells.max >> 2 };
@@ -38,7 +46,11 @@ impl<'a> Body<'a> {
             };
             let is_stored =
                 snapshot.stores(place.clamp(IVec3::ZERO, last >> 2)) || snapshot.stores(place);
-            is_stored.then(|| BRICK.points().map(|inset| value(4 * place + inset)).collect())
+            let cells = || BRICK.points().map(|inset| 4 * place + inset);
+            is_stored.then(|| Brick {
+                distances: cells().map(value).collect(),
+                is_diluted: cells().any(|cell| snapshot.core(cell).log_scale < 0.0),
+            })
         };
         let [min, max] =
             [cells.min, cells.max + 1].map(|cell| snapshot.units.metres(cell.as_dvec3()));
@@ -48,22 +60,33 @@ impl<'a> Body<'a> {
 
     /// In cells, at a point in cells.
     fn distance(&self, point: Vec3) -> f32 {
+        match self.carried(point) {
+            (distance, true) if distance < 1.0 => {
+                self.snapshot.core_at(point).distance(distance, LEAST_SCALE)
+            }
+            (distance, _) => distance,
+        }
+    }
+
+    /// The distance to what carries the liquid, and whether that may be diluted.
+    fn carried(&self, point: Vec3) -> (f32, bool) {
         // Truncating a positive number is much quicker than taking a floor.
         let base = (point + 63.5).as_ivec3() - 64;
         let f = point - 0.5 - base.as_vec3();
         let (place, size) = ((base >> 2_i32) - self.places.min, self.places.size());
         if place.as_uvec3().cmpge(size.as_uvec3()).any() {
-            return FAR;
+            return (FAR, false);
         }
-        let Some(brick) = &self.bricks[(place.x + size.x * (place.y + size.y * place.z)) as usize]
+        let Some(Brick { distances: brick, is_diluted }) =
+            &self.bricks[(place.x + size.x * (place.y + size.y * place.z)) as usize]
         else {
-            return FAR;
+            return (FAR, false);
         };
         let first = (base & 3).dot(IVec3::new(1, 5, 25)) as usize;
         let mix = |a: f32, b: f32, t: f32| a + (b - a) * t;
         let row = |at: usize| mix(brick[at], brick[at + 1], f.x);
         let layer = |at: usize| mix(row(at), row(at + 5), f.y);
-        mix(layer(first), layer(first + 25), f.z)
+        (mix(layer(first), layer(first + 25), f.z), *is_diluted)
     }
 
     /// The ray's start in cells, its direction, and the cells between which it may meet liquid.
@@ -96,9 +119,12 @@ impl<'a> Body<'a> {
 
     /// Differences over more than a cell hide the grid.
     pub fn normal(&self, point: Vec3) -> Vec3 {
+        // Diluted liquid takes the normal of what carries it, straight out from its core.
+        let core = self.snapshot.core_at(point);
+        let point = point + core.offset * (1.0 - core.log_scale.exp().max(LEAST_SCALE).recip());
         let slope = |axis: Vec3| {
             let across = |reach: f32| {
-                self.distance(point + reach * axis) - self.distance(point - reach * axis)
+                self.carried(point + reach * axis).0 - self.carried(point - reach * axis).0
             };
             across(0.5) + across(1.0)
         };

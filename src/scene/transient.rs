@@ -10,6 +10,11 @@ use super::{
 };
 use crate::geometry::{Lattice, Motion, Shape};
 
+/// Above this `μ / √(ρ γ h)`, viscosity rules the breaking of a thread one cell wide.
+const LEAST_OHNESORGE: f64 = 0.3;
+/// Liquid with no surface tension is judged as if it had this share of `ρ g h²`.
+const WEIGHT_AS_TENSION: f64 = 0.1;
+
 /// A validated scene: what to simulate, for how long, and what to write.
 #[derive(Clone, Debug)]
 pub struct Scene {
@@ -109,6 +114,20 @@ impl Scene {
 
     pub(crate) fn has_tension(&self) -> bool {
         self.materials.iter().any(|material| material.surface_tension > 0.0)
+    }
+
+    /// Whether every material is so thick that a thread of it outlasts its fall, though thinner than a cell. A thread of
+    /// a runny one breaks into drops.
+    pub(crate) fn keeps_thin_liquid(&self) -> bool {
+        let (h, gravity) = (self.domain.cell, self.gravity.at(0.0).length());
+        self.materials.iter().all(|material| {
+            let margin = |density: f64, viscosity: f64| {
+                let pull =
+                    material.surface_tension.max(WEIGHT_AS_TENSION * density * gravity * h * h);
+                viscosity - LEAST_OHNESORGE * (density * pull * h).sqrt()
+            };
+            material.range(&self.domain, margin)[0] > 0.0
+        })
     }
 
     pub(crate) fn has_contact_angles(&self) -> bool {

@@ -7,8 +7,8 @@ use glam::DVec3;
 use crate::scene::{Inflow, Scene, Wall};
 use crate::text::figures;
 
-/// A stream that is narrower than this many cells breaks up, or is lost.
-const NARROWEST: f64 = 0.9;
+/// A stream that is narrower than this many cells breaks up, or is lost: if it is runny, and if it is thick.
+const NARROWEST: [f64; 2] = [0.9, 0.2];
 
 pub(super) fn overflow(scene: &Scene) -> Option<String> {
     let (domain, dimension) = (&scene.domain, scene.dimension());
@@ -28,10 +28,11 @@ pub(super) fn overflow(scene: &Scene) -> Option<String> {
 }
 
 pub(super) fn thin_streams(scene: &Scene) -> impl Iterator<Item = String> {
-    scene.inflows.iter().enumerate().filter_map(|(index, inflow)| {
+    let least = NARROWEST[usize::from(scene.keeps_thin_liquid())];
+    scene.inflows.iter().enumerate().filter_map(move |(index, inflow)| {
         let width = narrowest(scene, inflow)? / scene.domain.cell;
-        let resolution = (scene.domain.cells().max_element() * NARROWEST / width).ceil();
-        (width < NARROWEST).then(|| {
+        let resolution = (scene.domain.cells().max_element() * least / width).ceil();
+        (width < least).then(|| {
             format!(
                 "the stream from inflow.{index} thins to about {} of a cell as it falls, and may break up; \
                  raise domain.resolution to {resolution}, or pour faster or from lower down",

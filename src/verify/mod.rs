@@ -17,6 +17,7 @@ mod rows;
 mod slender;
 mod solids;
 mod steady;
+mod thin;
 mod trial;
 mod volume;
 mod walls;
@@ -61,6 +62,7 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         walls::CASES,
         invariants::CASES,
         volume::CASES,
+        thin::CASES,
         inflows::CASES,
         events::CASES,
         ranges::CASES,

@@ -45,7 +45,11 @@ impl Placement {
     }
 
     pub fn point(&self, own: DVec3) -> String {
-        vector((self.offset + self.turn * own).into(), self.dimension)
+        vector(self.placed(own).into(), self.dimension)
+    }
+
+    pub fn placed(&self, own: DVec3) -> DVec3 {
+        self.offset + self.turn * own
     }
 
     pub fn vector(&self, own: DVec3) -> String {

@@ -1,5 +1,6 @@
 //! What is read back of the liquid: measurements, snapshots and single samples.
 
+mod core;
 pub(super) mod measure;
 mod samples;
 mod snapshot;

@@ -1,11 +1,22 @@
 //! The fields at one instant, on the host.
 
-use glam::{DVec3, IVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
+use std::sync::OnceLock;
 
+use glam::{DVec3, IVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
+use rayon::prelude::*;
+
+use super::core::Core;
 use crate::gpu::GpuError;
 use crate::grid::solids::Solids;
 use crate::grid::state::{AUXILIARIES, State};
-use crate::grid::storage::{BAND, Block, Fields, Layout, Named, Span, Tiles, Units};
+use crate::grid::storage::{
+    BAND, Block, Fields, Layout, Named, Span, TILE_CELLS, Tile, Tiles, Units,
+};
+
+/// Cells further than this from diluted liquid are no corner of a point in it.
+const CORE_REACH: f32 = 1.8;
+/// Liquid that is less diluted than this is shown as it is carried.
+const FULL: f32 = 0.97;
 
 /// The liquid's fields at one instant. Points are in metres, with `z` ignored in 2D.
 pub struct Snapshot {
@@ -17,13 +28,20 @@ pub struct Snapshot {
     pub(crate) wet: Option<Block>,
     slots: Vec<u32>,
     phi: Vec<f32>,
-    /// As `phi`, but cut off at the solids.
+    /// As `phi`, but cut off at the solids, or a little way into them under a film.
     outline: Vec<f32>,
     dye: Vec<Vec2>,
     /// The velocity and the pressure.
     flow: Vec<Vec4>,
     /// The density and the viscosity.
     substance: Vec<Vec2>,
+    /// Under 1 where the liquid is thinner than the level set shows.
+    concentration: Vec<f32>,
+    /// How much of what the outline encloses is liquid.
+    shares: Vec<f32>,
+    /// Found when first asked for, and empty if nothing is diluted.
+    cores: OnceLock<Vec<Core>>,
+    tiles: Vec<Tile>,
     /// Each cell's material, and its distance from any other. Empty for a single material.
     regions: Vec<Vec2>,
     /// The auxiliaries that are exported, by name.
@@ -39,6 +57,7 @@ pub(crate) struct Cell {
     pub density: f32,
     pub viscosity: f32,
     pub material: f32,
+    pub concentration: f32,
 }
 
 impl Snapshot {
@@ -52,15 +71,18 @@ impl Snapshot {
     ) -> Result<Self, GpuError> {
         band.engine().phase("snapshot");
         let carried = state.named();
-        let [shape, flow] =
+        let [shape, flow, matter] =
             band.run("snapshot", &[carried.bindings(), solids.named().bindings()].concat());
         let exports = AUXILIARIES.iter().filter_map(|it| Some((it.field, it.export?)));
         let exports = Vec::from_iter(exports.filter(|(field, _)| carried.get(field).is_some()));
-        let names =
-            ["material", "regions"].into_iter().chain(exports.iter().map(|&(field, _)| field));
+        let names = ["regions"].into_iter().chain(exports.iter().map(|&(field, _)| field));
         let own = names.filter_map(|name| Some((name, carried.get(name)?.clone())));
-        let values = Named::from_iter(own.chain([("shown_shape", shape), ("shown_flow", flow)]))
-            .download(band)?;
+        let values = Named::from_iter(own.chain([
+            ("shown_shape", shape),
+            ("shown_flow", flow),
+            ("shown_matter", matter),
+        ]))
+        .download(band)?;
 
         let phi =
             Vec::from_iter(values.scalars("shown_shape.offset_phi").map(|it| it + BAND as f32));
@@ -79,9 +101,13 @@ impl Snapshot {
             phi,
             dye: values.all("shown_shape.dye").map(Vec2::from).collect(),
             flow: flows.map(|(u, p)| (Vec3::from(u) * cell).extend(p * pascals)).collect(),
-            substance: pairs("material.density", "material.viscosity")
+            substance: pairs("shown_matter.density", "shown_matter.viscosity")
                 .map(|pair| pair * Vec2::new(units.density as f32, 1.0))
                 .collect(),
+            concentration: values.scalars("shown_matter.concentration").collect(),
+            shares: values.scalars("shown_matter.share").collect(),
+            cores: OnceLock::new(),
+            tiles: band.list().to_vec(),
             regions: pairs("regions.number", "regions.depth").collect(),
             exports: exports
                 .iter()
@@ -96,7 +122,7 @@ impl Snapshot {
     }
 
     /// The distance to the free surface, negative in the liquid, and capped at four cells.
-    /// It carries on a little way into solids.
+    /// It carries on a little way into solids, and shows thinner liquid as a cell or two thick.
     pub fn level_set(&self, point: [f64; 3]) -> f64 {
         f64::from(self.phi_at(self.cells(point.into()))) * self.units.cell
     }
@@ -123,6 +149,58 @@ impl Snapshot {
 
     pub(crate) fn phi_at(&self, point: Vec3) -> f32 {
         self.linear(&self.phi, point)
+    }
+
+    /// Finds where diluted liquid really is, on all threads. The next two need that.
+    pub(crate) fn find_cores(&self) {
+        let is_diluted =
+            |index: usize| self.shares[index] < FULL && self.outline[index] < CORE_REACH;
+        let of_tile = |tile: &Tile| {
+            let first = tile.slot as usize * TILE_CELLS;
+            // A cell that is not diluted has an offset too if its neighbour is, or interpolation would bend the core.
+            let core = move |inset: usize| {
+                let (cell, index, axes) =
+                    (self.layout.cell(tile.place, inset), first + inset, self.layout.axes());
+                let mut around = Block { min: cell - axes, max: cell + axes }.points();
+                (self.outline[index] < BAND as f32 - 1.0
+                    && around.any(|it| is_diluted(self.layout.locate(&self.slots, it))))
+                .then(|| {
+                    (
+                        index,
+                        Core::find(cell, self.shares[index], axes, |it| {
+                            [self.phi[self.layout.locate(&self.slots, it)], self.outline(it)]
+                        }),
+                    )
+                })
+            };
+            Vec::from_iter((0..TILE_CELLS).filter_map(core))
+        };
+        if self.cores.get().is_none() {
+            let mut cores = Vec::new();
+            if self
+                .tiles
+                .iter()
+                .any(|tile| (tile.slot as usize * TILE_CELLS..).take(TILE_CELLS).any(is_diluted))
+            {
+                cores = vec![Core::default(); self.phi.len()];
+                let found: Vec<_> = self.tiles.par_iter().flat_map_iter(of_tile).collect();
+                found.into_iter().for_each(|(index, core)| cores[index] = core);
+            }
+            let _ = self.cores.set(cores);
+        }
+    }
+
+    pub(crate) fn core_at(&self, point: Vec3) -> Core {
+        let cores = self.cores.get().filter(|cores| !cores.is_empty());
+        cores.map_or(Core::default(), |cores| self.linear(cores, point))
+    }
+
+    pub(crate) fn core(&self, cell: IVec3) -> Core {
+        let index = || self.layout.locate(&self.slots, cell);
+        self.cores
+            .get()
+            .filter(|cores| !cores.is_empty())
+            .map_or(Core::default(), |cores| cores[index()])
     }
 
     pub(crate) fn dye_at(&self, point: Vec3) -> Vec2 {
@@ -160,6 +238,7 @@ impl Snapshot {
             density,
             viscosity,
             material,
+            concentration: self.concentration[index],
         }
     }
 

@@ -34,11 +34,12 @@ pub(crate) fn add_surface_stress(
 ) {
     let weights @ Weights { material, liquid_face, liquid_edge, mobility, stiffness, .. } =
         problem.weights;
-    let (Surface { level_set, plane }, fluid_edge) = (surface, &solids.fluid_edge);
+    let (Surface { level_set, plane, dilution }, fluid_edge) = (surface, &solids.fluid_edge);
     let curvature = band.map("find_curvature", bind![level_set]);
-    let [surface_load, on_edges] =
-        band.run("surface_stress", bind![plane, curvature, material, fluid_edge]);
+    let [surface_load, on_edges] = band.run("surface_stress", bind![plane, curvature, fluid_edge]);
     let inputs = bind![
+        material,
+        dilution,
         surface_load,
         on_edges,
         predicted = problem.predicted,
@@ -50,8 +51,14 @@ pub(crate) fn add_surface_stress(
     [problem.predicted] = solved.run_within(band, "add_surface_stress", inputs);
     if has_tension {
         let shared_out = tension_correction(band, plane, &surface_load, solids, weights);
-        let inputs =
-            bind![shared_out, predicted = problem.predicted, mobility, liquid_face, stiffness];
+        let inputs = bind![
+            dilution,
+            shared_out,
+            predicted = problem.predicted,
+            mobility,
+            liquid_face,
+            stiffness
+        ];
         [problem.predicted] = solved.run_within(band, "add_tension_correction", inputs);
     }
 }

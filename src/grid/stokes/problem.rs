@@ -52,7 +52,8 @@ impl<'a> Problem<'a> {
             fluid_face,
             wall,
             liquid_edge,
-            level_set
+            level_set,
+            dilution = surface.dilution
         ];
         let [predicted, guess, sources] = solved.run_within(band, "predict", inputs);
         Self { weights, predicted, guess, sources }

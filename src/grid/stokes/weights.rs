@@ -28,10 +28,10 @@ impl Weights {
         scratch: &mut Buffer,
     ) -> Result<(Self, Masks), GpuError> {
         let Solids { solid, inflow, fluid_face, fluid_edge } = solids;
-        let Surface { level_set, plane } = surface;
+        let Surface { level_set, plane, dilution } = surface;
         let [liquid_face, liquid_edge] =
-            band.run("liquid_fractions", bind![plane, fluid_face, solid]);
-        let wall = band.map("wall_contact", bind![solid, inflow, level_set, material]);
+            band.run("liquid_fractions", bind![plane, fluid_face, solid, level_set, dilution]);
+        let wall = band.map("wall_contact", bind![solid, inflow, level_set, material, dilution]);
         let [mobility, error_weight] =
             band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face, wall]);
         let [stiffness, flags] = band.run(

@@ -15,6 +15,7 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
         ("PERIODIC", layout.period.max_element() > 0),
         ("CUBIC", scene.solver.advection == Advection::Cubic),
         ("WETS", scene.has_contact_angles()),
+        ("DILUTES", scene.keeps_thin_liquid()),
         ("MOVES", scene.has_moving_solids()),
     ];
     let switches = switches.map(|(name, is_on)| format!("const {name} = {is_on};\n")).concat();

@@ -17,15 +17,21 @@ fields! {
     struct Surface {
         level_set: Field,
         plane: Field,
+        dilution: Field,
     }
 }
 
 impl Surface {
     /// Fits `level_set` to the solids, inflows and open walls.
-    pub fn bounded(band: &Tiles, level_set: &Field, solids: &Solids) -> Self {
+    pub fn bounded(band: &Tiles, level_set: &Field, dilution: &Field, solids: &Solids) -> Self {
         let Solids { solid, inflow, fluid_edge, .. } = solids;
-        let level_set = band.map("bound_surface", bind![level_set, solid, inflow, fluid_edge]);
-        Self { plane: band.map("surface_planes", bind![level_set]), level_set }
+        let level_set =
+            band.map("bound_surface", bind![level_set, dilution, solid, inflow, fluid_edge]);
+        Self {
+            plane: band.map("surface_planes", bind![level_set]),
+            level_set,
+            dilution: dilution.clone(),
+        }
     }
 
     /// Carries the surface through a step, without yet keeping its volume.
@@ -45,7 +51,7 @@ impl Surface {
         if has_tension {
             level_set = band.map("damp_ripples", bind![level_set]);
         }
-        Self::bounded(band, &level_set, solids)
+        Self::bounded(band, &level_set, &self.dilution, solids)
     }
 }
 

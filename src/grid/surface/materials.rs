@@ -24,7 +24,13 @@ pub(crate) fn mended(band: &Tiles, regions: &Field, surface: &Surface, solids: &
 }
 
 /// A scene of one material has no `regions`. Properties may depend on whatever is `carried`.
-pub(crate) fn properties(band: &Tiles, regions: Option<&Field>, carried: Bindings) -> Field {
+pub(crate) fn properties(
+    band: &Tiles,
+    regions: Option<&Field>,
+    surface: &Surface,
+    carried: Bindings,
+) -> Field {
+    let carried = &[bind![dilution = surface.dilution], carried].concat()[..];
     match regions {
         Some(regions) => band.map("mixed_materials", &[bind![regions], carried].concat()),
         None => band.map("one_material", carried),

@@ -14,8 +14,8 @@ pub(crate) const SWALLOWED_ROW: usize = 2;
 
 /// Has each cell hold just what the surface encloses.
 pub(crate) fn filled(band: &Tiles, surface: Surface, solids: &Solids) -> Surface {
-    let (Surface { level_set, plane }, Solids { solid, fluid_face, .. }) = (surface, solids);
-    Surface { level_set: band.map("fill", bind![level_set, plane, solid, fluid_face]), plane }
+    let (Surface { level_set, plane, .. }, Solids { solid, fluid_face, .. }) = (&surface, solids);
+    Surface { level_set: band.map("fill", bind![level_set, plane, solid, fluid_face]), ..surface }
 }
 
 /// The liquid that crosses each face while the surface goes from `old` to `new`. `solved_fluid` is the
@@ -28,7 +28,14 @@ pub(crate) fn flux(
     solved_fluid: Option<&Field>,
 ) -> Field {
     let (Solids { inflow, fluid_face, .. }, Velocity { face_velocity, .. }) = (solids, velocity);
-    let still = bind![plane = new.plane, old_plane = old.plane, fluid_face, inflow, face_velocity];
+    let still = bind![
+        plane = new.plane,
+        old_plane = old.plane,
+        dilution = old.dilution,
+        fluid_face,
+        inflow,
+        face_velocity
+    ];
     match solved_fluid {
         Some(solved_fluid) => band.map("swept_flux", &[&still[..], bind![solved_fluid]].concat()),
         None => band.map("liquid_flux", still),
@@ -37,36 +44,35 @@ pub(crate) fn flux(
 
 /// Has each cell hold less by what goes into solids with suction.
 pub(crate) fn swallowed(band: &Tiles, surface: Surface, solids: &Solids) -> Surface {
-    let (Surface { level_set, plane }, Solids { solid, fluid_face, .. }) = (surface, solids);
+    let (Surface { level_set, plane, dilution }, Solids { solid, fluid_face, .. }) =
+        (&surface, solids);
     let [level_set] =
-        band.reduce("swallow", SWALLOWED_ROW, bind![level_set, plane, solid, fluid_face]);
-    Surface { level_set, plane }
+        band.reduce("swallow", SWALLOWED_ROW, bind![level_set, plane, dilution, solid, fluid_face]);
+    Surface { level_set, ..surface }
 }
 
-/// Moves `surface` until it encloses what `flux` has left in each cell, and sums the outflow.
+/// Moves `surface` until it encloses what `flux` has left in each cell, or dilutes what is too thin for that.
+/// It also sums the outflow.
 pub(crate) fn restored(
     band: &Tiles,
     surface: &Surface,
     flux: &Field,
+    Velocity { cell_velocity, .. }: &Velocity,
     solids: &Solids,
     has_exits: bool,
 ) -> Surface {
-    let (Surface { level_set, plane }, Solids { solid, inflow, fluid_face, .. }) =
+    let (Surface { level_set, plane, dilution }, Solids { solid, inflow, fluid_face, .. }) =
         (surface, solids);
-    let balance = band.map("shortfall", bind![flux, level_set, plane, fluid_face, solid, inflow]);
+    let balance =
+        band.map("shortfall", bind![flux, level_set, plane, dilution, fluid_face, solid, inflow]);
     if has_exits {
-        let [] = band.reduce(
-            "outflow",
-            OUTFLOW_ROW,
-            bind![flux, level_set, fluid_face, inflow, balance],
-        );
+        let inputs = bind![flux, level_set, fluid_face, inflow, balance];
+        let [] = band.reduce("outflow", OUTFLOW_ROW, inputs);
     }
-
-    let shares = band.map("share_shortfall", bind![balance, nearby = blurred(band, &balance)]);
+    let around = blurred(band, &balance);
+    let shares = band.map("share_shortfall", bind![balance, around, cell_velocity]);
     let nearby = blurred_back(band, &shares);
-    Surface::bounded(
-        band,
-        &band.map("correct_surface", bind![level_set, balance, shares, nearby]),
-        solids,
-    )
+    let [level_set, dilution] =
+        band.run("correct_surface", bind![level_set, balance, around, nearby]);
+    Surface::bounded(band, &level_set, &dilution, solids)
 }

@@ -1,0 +1,81 @@
+// Liquid that is too thin for the level set is carried diluted: in a sheet, thread or film of the least thickness
+// that the grid can hold, of which a share c is liquid. Its density and viscosity are c times their own, so its
+// weight and its resistance to stretching are right.
+
+// Cells that are clear of the liquid have a weight of 0.
+#field dilution { weighted: x = 0, weight: y = 0 }
+
+#part concentration
+#import tiles config
+#read dilution
+fn known_concentration(weighted: f32, weight: f32, otherwise: f32) -> f32 {
+    return select(otherwise, weighted / weight, weight > 0.0);
+}
+
+// c here, or else that of the neighbours.
+fn concentration() -> f32 {
+    if !DILUTES { return 1.0; }
+    let d = dilution_star();
+    let around = known_concentration(sum3(d.weighted.below + d.weighted.above), sum3(d.weight.below + d.weight.above), 1.0);
+    return known_concentration(d.c.weighted, d.c.weight, around);
+}
+
+// c of what comes through the faces in a step, from a distance of `travel`.
+#part passing_concentration
+#import concentration linear
+fn passing_concentration(travel: vec3f) -> vec3f {
+    if !DILUTES { return vec3f(1.0); }
+    let d = dilution_star();
+    if all(d.weighted.below == d.weight.below) && all(d.weighted.above == d.weight.above) { return vec3f(1.0); }
+    var c = vec3f(0.0);
+    for (var i = 0; i < DIM; i++) {
+        let upstream = dilution_at(corners(-0.5 * (axis_of(i) + travel)));
+        c += axis_of(i) * known_concentration(upstream.weighted, upstream.weight, concentration());
+    }
+    return c;
+}
+
+// Thickness is volume over area: half a sheet's, a quarter of a thread's, and the whole of a film's.
+#part thinness
+#import config liquid_scale Balance
+// Diluted liquid is kept between these thicknesses. With one alone, a sheet's rim would creep outwards.
+const CARRIED = vec2f(0.6, 0.8);
+// A film's rim would even so. Above this thickness, therefore, liquid swells no faster than it moves.
+const URGENT = 0.45;
+// Liquid is thin below the first of these, and not at all from the second, which is that of a 30° wedge.
+const THIN = vec2f(0.45, 0.6);
+// A thread is let go between these concentrations, when it is about a tenth of a cell wide.
+const FAINT = vec2f(0.001, 0.002);
+// A concentration over the first of these may be the level set's own error, and over the second it is.
+const FULL = vec2f(0.85, 0.95);
+// Beyond these thicknesses liquid is too far from the surface to have come in diluted.
+const BURIED = vec2f(1.2, 2.0);
+// What carries diluted liquid may be a neck up to the first of these thicknesses, and is a heap from the second.
+const SLENDER = vec2f(1.0, 1.5);
+
+struct Thinness {
+    // From 0 to 1.
+    is_diluted: f32,
+    is_slender: f32,
+    concentration: f32,
+    // How much further out the surface is to be than the liquid's volume would have it.
+    swelling: f32,
+}
+
+// The area, and the liquid c V of the step before. Both are 0 where the sharing does not pass.
+fn takers(b: Balance) -> vec2f { return select(vec2f(0.0), vec2f(b.area, (b.passes_and_liquid - 1.0) / LIQUID_SCALE), b.passes_and_liquid > 0.0); }
+
+// From the blurred balance round a cell, and how many cells the liquid there moves in the step.
+fn thinness(around: Balance, travel: f32) -> Thinness {
+    if !DILUTES || min(around.area, around.volume) < 1e-3 { return Thinness(0.0, 0.0, 1.0, 0.0); }
+    let shown = around.volume / around.area;
+    let real = max(shown + around.shortfall / around.area, 0.0);
+    let ratio = min(real / shown, 1.0);
+    let lives = smoothstep(FAINT.x, FAINT.y, ratio);
+    let is_thin = lives * (1.0 - smoothstep(THIN.x, THIN.y, real));
+    let was_diluted = 1.0 - smoothstep(FULL.x, FULL.y, max(ratio, takers(around).y / around.volume));
+    let is_diluted = max(is_thin, was_diluted * (1.0 - smoothstep(BURIED.x, BURIED.y, real)));
+    let is_slender = lives * is_diluted * (1.0 - smoothstep(SLENDER.x, SLENDER.y, shown));
+    let wanted = clamp(shown, min(CARRIED.x, max(shown + travel, URGENT)), CARRIED.y);
+    return Thinness(is_diluted, is_slender, mix(1.0, ratio, is_diluted), is_thin * max(wanted - real, 0.0));
+}
