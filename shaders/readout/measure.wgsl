@@ -13,6 +13,8 @@
 #read level_set solid cell_velocity liquid_edge liquid_face fluid_face mobility
 // A cell with less liquid has only an extended velocity, which should not shorten the step.
 const LEAST_MOVING_VOLUME = 0.05;
+// A surface that lies this flat on a solid (8°) is a film, which may cover no centre of a fluid cell.
+const FILM_COSINE = 0.99;
 
 // How far the liquid reaches from the cell's centre towards each of three neighbours.
 fn reach(phi: f32, next_phi: vec3f, depth: f32, next_depth: vec3f) -> vec3f {
@@ -43,6 +45,9 @@ fn visit() -> Reduction {
         if phi < 0.0 && walls.c > 0.0 {
             high.corner = reach(phi, s.above + BAND, walls.c, walls.above) + cell_centre();
             low.negated_corner = reach(phi, s.below + BAND, walls.c, walls.below) - cell_centre();
+        } else if phi < 0.0 && phi > -1.0 && dot(unit(rise(s)), unit(rise(walls))) > FILM_COSINE {
+            high.corner = cell_centre() - phi * unit(rise(s));
+            low.negated_corner = -high.corner;
         }
     }
     return Reduction(pack_moments(moments), pack_energy(energy), pack_high_reach(high), pack_low_reach(low));

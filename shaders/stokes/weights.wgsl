@@ -111,7 +111,8 @@ fn drag() -> f32 {
     let above = select(vec3f(0.0), walls.above - phi.above - BAND, walls.above > vec3f(0.0));
     let depth = max(max(max3(max(below, above)), walls.c - phi.c - BAND), LEAST_DEPTH);
     let fade = 1.0 - smoothstep(FILM_DEPTHS.x, FILM_DEPTHS.y, depth);
-    let real = max(concentration() * depth, LEAST_DEPTH);
+    let own = dilution(here);
+    let real = clamp(mix(concentration() * depth, own.thickness, own.is_diluted), LEAST_DEPTH, depth);
     return fade * clock.per_pascal * material(here).viscosity * (3.0 / (real * real) - 6.0 / (1.0 + 2.0 * depth * depth));
 }
 

@@ -85,8 +85,8 @@ fn visit() {
             above = select(vec3f(phi), above, (walls.above > vec3f(0.0)) | (s.held.above > vec3f(HOLDS_LIQUID)));
         }
         var moved = redistanced(phi, below, above);
-        // Unless it is diluted, a film or thread thinner than a cell has no sign change to hold it, only its liquid.
-        if !DILUTES && phi >= 0.0 && s.c.held > HOLDS_LIQUID { moved = min(moved, phi); }
+        // A film thinner than a cell has no sign change to hold it, only its liquid. Nor has a thread, unless it is diluted.
+        if (!DILUTES || walls.c < 1.0) && phi >= 0.0 && s.c.held > HOLDS_LIQUID { moved = min(moved, phi); }
         own = with_phi(s.c, moved);
         if phi > 1.0 { own.dye = wetter(wetter(wetter(s.xm, s.xp), wetter(s.ym, s.yp)), wetter(s.zm, s.zp)).dye; }
     }

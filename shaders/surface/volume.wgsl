@@ -1,13 +1,8 @@
-// Keeps the volume, locally. The liquid m that each cell should hold moves by face fluxes, so its
-// sum is exact. The shortfall e = m − V(φ) is shared among the surface nearby, which moves by
-// δ = Gᵀ(e / G a), where a is the surface area in a cell and G a Gaussian blur. Far from the
-// surface the same sharing, by volume, smooths e, and the next solve removes it as a source.
-//
-// Where the liquid is diluted, the shortfall is m − c V, and the surface moves so as to keep its thickness.
+// Keeps the volume, locally. The liquid m that each cell should hold moves by face fluxes, so its sum is exact.
+// What the surface encloses falls short of that by e = m − V(φ), which `sharing.wgsl` makes up.
 
-// Both can be blurred, since they are packed as a `spread` is.
+// It can be blurred, since it is packed as a `spread` is.
 #field balance { area: x, volume: y, shortfall: z, passes_and_liquid: w }
-#field shares { per_area: x, per_liquid: y, shift: z, passes: w }
 
 // The F that the velocity was solved with. It is carried only if solids move.
 #field solved_fluid { fraction: xyz, cell_fraction: w }
@@ -177,6 +172,9 @@ fn visit() {
         volume = overlap(cut_plane(p), fluid, aligned);
         let swollen = overlap(cut_cube(phi - AREA_STEP, p.slope), fluid, aligned);
         area = 0.5 / AREA_STEP * (swollen - overlap(cut_cube(phi + AREA_STEP, p.slope), fluid, aligned));
+        // A sheet within one cell has two sides, though they make no difference to V until it is thicker.
+        let sides = 2.0 * (1.0 - length(p.slope)) * saturate((phi + 0.5 + AREA_STEP) / (2.0 * AREA_STEP));
+        if DILUTES && phi < 0.0 && fluid == 1.0 { area = max(area, sides); }
     }
     let short = held() - volume;
     let passes = (fluid > 0.0 && phi < AIR) || abs(short) > LEAST_SHORTFALL;
@@ -191,79 +189,4 @@ fn visit() {
 fn visit() -> Reduction {
     if drains() { return sum_of(held() - balance(here).volume); }
     return nothing();
-}
-
-#part sharing
-#import each_cell thinness
-#read balance around:balance
-// With less area or volume than this within reach, a shortfall would land on a few slivers.
-const LEAST_TO_SHARE = 2e-3;
-
-// Whether there is enough of each within reach. If of neither, the shortfall waits.
-fn ways() -> vec2<bool> { return takers(around(here)) > LEAST_TO_SHARE * vec2f(1.0, FAINT.x); }
-
-// Turns e into e / G a, or else into e / G c V. Diluted liquid takes the second, or a heap's shortfall would
-// rob the thread beside it of all that it has.
-#kernel share_shortfall
-#import sharing clock
-#read cell_velocity
-#write shares
-fn visit() {
-    let b = around(here);
-    let own = balance(here);
-    let thin = thinness(b, clock.dt * length(cell_velocity(here)));
-    let per = vec2f(ways()) / max(takers(b), vec2f(1e-9));
-    let by_liquid = select(0.0, select(1.0, thin.is_diluted, ways().x), ways().y);
-    let shortfall = own.shortfall + (1.0 - thin.concentration) * own.volume;
-    let shift = per.x * (own.shortfall + thin.swelling * own.area);
-    set_shares(here, Shares((1.0 - by_liquid) * per.x * shortfall, by_liquid * per.y * shortfall, shift, sign(b.passes_and_liquid)));
-}
-
-#kernel correct_surface
-#import sharing phi linear ripple
-#read level_set nearby:shares
-#write out:level_set dilution
-// The area holds only for a shift as small as it was measured over. The rest waits for the next step.
-const MOST_SHIFT = 0.25;
-// Nothing else damps a ripple on diluted liquid, so it gets this many times what surface tension would give it.
-const DILUTED_DAMPING = 2.0;
-// Liquid is a mere neck if φ, this far under its surface, is above the second of the next two, and not if below the first.
-const SOUNDING = 1.3;
-const NECK = vec2f(-1.1, -0.7);
-
-// Where diluted liquid enters a heap, the heap gives up the room that it took, and the neck must not.
-fn is_neck() -> f32 {
-    let s = level_set_star().offset_phi;
-    let under = level_set_at(corners(-(s.c + BAND + SOUNDING) * unit(rise(s))));
-    return smoothstep(NECK.x, NECK.y, phi_of(under));
-}
-
-// Diluted liquid has a shallow φ, so raising that within it would open holes.
-fn is_within() -> bool {
-    let s = level_set_star().offset_phi;
-    let passes = balance_star().passes_and_liquid;
-    let is_air = ((s.below > vec3f(-BAND)) & (passes.below > vec3f(0.0))) | ((s.above > vec3f(-BAND)) & (passes.above > vec3f(0.0)));
-    return s.c < -BAND && !any(is_air);
-}
-
-fn visit() {
-    let b = balance(here);
-    let share = nearby(here);
-    let blurred = around(here);
-    let thin = thinness(blurred, 0.0);
-    let taken = dot(takers(b), vec2f(share.per_area, share.per_liquid));
-    var own = level_set(here);
-    own.held = select(b.volume + b.shortfall, thin.concentration * b.volume, any(ways())) + taken;
-    var shift = share.passes * clamp(share.shift, -MOST_SHIFT, MOST_SHIFT);
-    if shift < 0.0 && thin.is_diluted > 0.0 { shift *= 1.0 - max(thin.is_slender * is_neck(), thin.is_diluted * f32(is_within())); }
-    if abs(phi_of(own)) < NEAR_SURFACE {
-        // The volume holds only long waves in check, so short ones would grow on diluted liquid.
-        if thin.is_diluted > 0.0 { own.offset_phi -= DILUTED_DAMPING * thin.is_diluted * ripple(); }
-        own = with_phi(own, phi_of(own) - shift);
-    }
-    set_out(here, own);
-
-    let ratio = (blurred.volume + blurred.shortfall) / max(blurred.volume + shift * blurred.area, LEAST_TO_SHARE);
-    let weight = f32(share.passes > 0.0 && blurred.volume > LEAST_TO_SHARE);
-    set_dilution(here, Dilution(weight * mix(1.0, clamp(ratio, FAINT.x, 1.0), thin.is_diluted), weight));
 }

@@ -1,4 +1,4 @@
-//! Local volume keeping, as set out in `shaders/surface/volume.wgsl`.
+//! Local volume keeping, as set out in `shaders/surface/volume.wgsl` and `sharing.wgsl`.
 
 use super::level_set::Surface;
 use crate::gpu::{Field, bind};
@@ -73,6 +73,6 @@ pub(crate) fn restored(
     let shares = band.map("share_shortfall", bind![balance, around, cell_velocity]);
     let nearby = blurred_back(band, &shares);
     let [level_set, dilution] =
-        band.run("correct_surface", bind![level_set, balance, around, nearby]);
+        band.run("correct_surface", bind![level_set, balance, around, nearby, cell_velocity]);
     Surface::bounded(band, &level_set, &dilution, solids)
 }
