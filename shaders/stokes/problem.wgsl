@@ -31,7 +31,9 @@ fn packing() -> f32 {
     let u = cell_velocity_star();
     let along = unit(u.c);
     let slowing = -0.5 * dot(along, mat3x3f(u.xp - u.xm, u.yp - u.ym, u.zp - u.zm) * along);
-    return room * clamp(slowing, 0.0, MOST_PACKING / max(clock.dt, 1e-20));
+    // In a cell that is mostly solid or air, the whole would cause more slowing than it answers.
+    let share = min(fluid_face(here).cell_fraction, saturate(0.5 - phi_of(level_set(here))));
+    return room * share * clamp(slowing, 0.0, MOST_PACKING / max(clock.dt, 1e-20));
 }
 
 fn visit() {

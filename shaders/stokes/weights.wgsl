@@ -86,6 +86,8 @@ const LIP_COSINES = vec2f(0.2, 0.5);
 const FILM_DEPTHS = vec2f(1.5, 2.0);
 // A thinner film is all but still anyway.
 const LEAST_DEPTH = 0.1;
+// A flatter φ is a ridge, and says nothing of the distance to the surface.
+const LEAST_SLOPE = 0.5;
 
 // A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
 // so that exactly the tube's flux comes in. So does a wall that runs along the jet, which is no lip.
@@ -102,7 +104,7 @@ fn wall_velocity() -> vec3f {
 
 // A film of depth d has a mean speed of d² / 3, in units of its force over μ. The stresses alone give it 1/6 more,
 // and may not hold a speck at all. A drag of β (u − u_s) makes up the difference. The depth is the greatest that
-// any neighbour sees, so that the foot of deeper liquid is not taken for a film.
+// any neighbour sees, so that the foot of deeper liquid is not taken for a film. Shallow liquid takes its own.
 fn drag() -> f32 {
     let walls = solid_star().distance;
     if walls.c > 2.0 * FILM_DEPTHS.y || inflow(here).number > 0.0 || wall_distance(cell_centre(), SLIP, SLIP) <= walls.c { return 0.0; }
@@ -111,8 +113,8 @@ fn drag() -> f32 {
     let above = select(vec3f(0.0), walls.above - phi.above - BAND, walls.above > vec3f(0.0));
     let depth = max(max(max3(max(below, above)), walls.c - phi.c - BAND), LEAST_DEPTH);
     let fade = 1.0 - smoothstep(FILM_DEPTHS.x, FILM_DEPTHS.y, depth);
-    let own = dilution(here);
-    let real = clamp(mix(concentration() * depth, own.thickness, own.is_diluted), LEAST_DEPTH, depth);
+    let own = walls.c - (phi.c + BAND) / max(0.5 * length(rise(phi)), LEAST_SLOPE);
+    let real = max(concentration() * mix(depth, min(own, depth), dilution(here).is_shallow), LEAST_DEPTH);
     return fade * clock.per_pascal * material(here).viscosity * (3.0 / (real * real) - 6.0 / (1.0 + 2.0 * depth * depth));
 }
 

@@ -5,8 +5,7 @@
 #field dilution {
     weighted: x = 0,      // c, times the next
     weight: y = 0,        // 1, or 0 in a cell that is clear of the liquid
-    is_diluted: z = 0,    // from 0 to 1
-    thickness: w = 0,     // of the liquid itself
+    is_shallow: z = 0,    // from 0 to 1
 }
 
 #part concentration
@@ -67,7 +66,6 @@ struct Thinness {
     is_slender: f32,
     is_shallow: f32,
     concentration: f32,
-    thickness: f32,
     // How much further out the surface is to be than the liquid's volume would have it.
     swelling: f32,
 }
@@ -80,7 +78,7 @@ fn kept_liquid(around: Balance) -> f32 { return max(around.volume + around.short
 
 // From the blurred balance round a cell, and how many cells the liquid there moves in the step.
 fn thinness(around: Balance, travel: f32) -> Thinness {
-    if !DILUTES || min(around.area, around.volume) < 1e-3 { return Thinness(0.0, 0.0, 0.0, 1.0, 0.0, 0.0); }
+    if !DILUTES || min(around.area, around.volume) < 1e-3 { return Thinness(0.0, 0.0, 0.0, 1.0, 0.0); }
     let shown = around.volume / around.area;
     let real = max(shown + around.shortfall / around.area, 0.0);
     let before = takers(around).y / around.volume;
@@ -92,5 +90,5 @@ fn thinness(around: Balance, travel: f32) -> Thinness {
     let is_slender = lives * is_diluted * (1.0 - smoothstep(SLENDER.x, SLENDER.y, shown));
     let is_shallow = max(is_diluted, 1.0 - smoothstep(SHALLOW.x, SHALLOW.y, real));
     let wanted = clamp(shown, min(CARRIED.x, max(shown + travel, URGENT)), CARRIED.y);
-    return Thinness(is_diluted, is_slender, is_shallow, mix(1.0, ratio, is_diluted), real, is_thin * max(wanted - real, 0.0));
+    return Thinness(is_diluted, is_slender, is_shallow, mix(1.0, ratio, is_diluted), is_thin * max(wanted - real, 0.0));
 }

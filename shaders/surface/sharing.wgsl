@@ -116,5 +116,5 @@ fn visit() {
     let ratio = kept_liquid(blurred) / max(blurred.volume + shift * blurred.area, LEAST_TO_SHARE);
     let weight = f32(share.passes > 0.0 && blurred.volume > LEAST_TO_SHARE);
     let concentration = mix(1.0, clamp(ratio, FAINT.x, 1.0), thin.is_diluted);
-    set_dilution(here, Dilution(weight * concentration, weight, weight * thin.is_diluted, thin.thickness));
+    set_dilution(here, Dilution(weight * concentration, weight, weight * thin.is_shallow));
 }

@@ -62,6 +62,14 @@ fn visit() -> Reduction {
 #import each_cell cut clock opening passing_concentration
 #read plane old_plane:plane fluid_face face_velocity inflow
 #write flux:vector
+// Under a film all of the solid is liquid by φ, so less of the fluid is than L says.
+fn film_faces(liquid: vec3f) -> vec3f {
+    if !DILUTES { return liquid; }
+    let fluid = fluid_face(here).fraction;
+    let within_fluid = saturate((liquid + fluid - 1.0) / max(fluid, vec3f(1e-3)));
+    return mix(liquid, within_fluid, dilution(here).is_shallow);
+}
+
 // c L on the faces, halfway through the step.
 fn passing_liquid() -> vec3f {
     let now = plane_star();
@@ -69,7 +77,7 @@ fn passing_liquid() -> vec3f {
     let own = midway(now.c, old.c);
     if abs(height(own)) >= UNCUT { return vec3f(f32(height(own) < 0.0)); }
     let faces = cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm));
-    return faces * passing_concentration(clock.dt * face_velocity(here));
+    return film_faces(faces) * passing_concentration(clock.dt * face_velocity(here));
 }
 
 fn still_flux(liquid: vec3f) -> vec3f {
