@@ -88,6 +88,8 @@ const FILM_DEPTHS = vec2f(1.5, 2.0);
 const LEAST_DEPTH = 0.1;
 // A flatter φ is a ridge, and says nothing of the distance to the surface.
 const LEAST_SLOPE = 0.5;
+// A surface is flat on its wall from the second of these cosines (11°), and a wedge below the first (20°).
+const FLAT_COSINES = vec2f(0.94, 0.98);
 
 // A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
 // so that exactly the tube's flux comes in. So does a wall that runs along the jet, which is no lip.
@@ -104,7 +106,7 @@ fn wall_velocity() -> vec3f {
 
 // A film of depth d has a mean speed of d² / 3, in units of its force over μ. The stresses alone give it 1/6 more,
 // and may not hold a speck at all. A drag of β (u − u_s) makes up the difference. The depth is the greatest that
-// any neighbour sees, so that the foot of deeper liquid is not taken for a film. Shallow liquid takes its own.
+// any neighbour sees, so that the foot of deeper liquid is not taken for a film. A flat, shallow film takes its own.
 fn drag() -> f32 {
     let walls = solid_star().distance;
     if walls.c > 2.0 * FILM_DEPTHS.y || inflow(here).number > 0.0 || wall_distance(cell_centre(), SLIP, SLIP) <= walls.c { return 0.0; }
@@ -114,7 +116,8 @@ fn drag() -> f32 {
     let depth = max(max(max3(max(below, above)), walls.c - phi.c - BAND), LEAST_DEPTH);
     let fade = 1.0 - smoothstep(FILM_DEPTHS.x, FILM_DEPTHS.y, depth);
     let own = walls.c - (phi.c + BAND) / max(0.5 * length(rise(phi)), LEAST_SLOPE);
-    let real = max(concentration() * mix(depth, min(own, depth), dilution(here).is_shallow), LEAST_DEPTH);
+    let is_flat = smoothstep(FLAT_COSINES.x, FLAT_COSINES.y, dot(unit(rise(phi)), unit(rise(walls))));
+    let real = max(concentration() * mix(depth, min(own, depth), dilution(here).is_shallow * is_flat), LEAST_DEPTH);
     return fade * clock.per_pascal * material(here).viscosity * (3.0 / (real * real) - 6.0 / (1.0 + 2.0 * depth * depth));
 }
 

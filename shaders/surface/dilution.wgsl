@@ -40,7 +40,7 @@ fn passing_concentration(travel: vec3f) -> vec3f {
 
 // Thickness is volume over area: half a sheet's, a quarter of a thread's, and the whole of a film's.
 #part thinness
-#import config liquid_scale Balance
+#import config clock liquid_scale Balance
 // Diluted liquid is kept between these thicknesses. With one alone, a sheet's rim would creep outwards.
 const CARRIED = vec2f(0.6, 0.8);
 // Above this thickness, liquid swells no faster than it moves, for the same reason.
@@ -48,6 +48,7 @@ const URGENT = 0.45;
 // Liquid is thin below the first of these, and not at all from the second, which is that of a 30° wedge.
 const THIN = vec2f(0.45, 0.6);
 // Liquid is shallow below the first of these, and not at all from the second. It would else lose its rim before it was thin.
+// But the rim of liquid that surface tension rules is a contact line, and must be free to move.
 const SHALLOW = vec2f(0.7, 1.1);
 // A thread is let go between these concentrations, when it is about a tenth of a cell wide.
 const FAINT = vec2f(0.001, 0.002);
@@ -88,7 +89,7 @@ fn thinness(around: Balance, travel: f32) -> Thinness {
     let was_diluted = 1.0 - smoothstep(FULL.x, FULL.y, max(ratio, before));
     let is_diluted = max(is_thin, was_diluted * (1.0 - smoothstep(BURIED.x, BURIED.y, real)));
     let is_slender = lives * is_diluted * (1.0 - smoothstep(SLENDER.x, SLENDER.y, shown));
-    let is_shallow = max(is_diluted, 1.0 - smoothstep(SHALLOW.x, SHALLOW.y, real));
+    let is_shallow = max(is_diluted, saturate(1.0 - clock.capillary) * (1.0 - smoothstep(SHALLOW.x, SHALLOW.y, real)));
     let wanted = clamp(shown, min(CARRIED.x, max(shown + travel, URGENT)), CARRIED.y);
     return Thinness(is_diluted, is_slender, is_shallow, mix(1.0, ratio, is_diluted), is_thin * max(wanted - real, 0.0));
 }

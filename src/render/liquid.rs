@@ -13,6 +13,8 @@ const FAR: f32 = 3.5;
 /// A brick is a cube of 4³ cells' spans, and so holds 5³ samples.
 const BRICK: Block = Block { min: IVec3::ZERO, max: IVec3::splat(4) };
 const MAX_STEPS: usize = 4000;
+/// A longer step than this into what carries diluted liquid may have passed the liquid itself.
+const LONG_STEP: f32 = 0.3;
 /// Diluted liquid is drawn at least this share as wide as what carries it, or the steps of a ray would miss it.
 const LEAST_SCALE: f32 = 0.25;
 
@@ -60,7 +62,12 @@ impl<'a> Body<'a> {
 
     /// In cells, at a point in cells.
     fn distance(&self, point: Vec3) -> f32 {
-        match self.carried(point) {
+        self.within(self.carried(point), point)
+    }
+
+    /// The same, given what is `carried` there.
+    fn within(&self, carried: (f32, bool), point: Vec3) -> f32 {
+        match carried {
             (distance, true) if distance < 1.0 => {
                 self.snapshot.core_at(point).distance(distance, LEAST_SCALE)
             }
@@ -103,11 +110,15 @@ impl<'a> Body<'a> {
         let far = far.min((limit / cell) as f32 + 0.3);
         let mut before = (t, FAR);
         for _ in 0..MAX_STEPS {
-            let distance = self.distance(origin + direction * t);
+            let carried = self.carried(origin + direction * t);
+            let distance = self.within(carried, origin + direction * t);
             if distance < 0.0 {
                 return Some(
                     f64::from(t + (t - before.0) * distance / (before.1 - distance)) * cell,
                 );
+            } else if t - before.0 > LONG_STEP && carried.0 < 0.0 {
+                t = t.midpoint(before.0);
+                continue;
             } else if t >= far {
                 break;
             }

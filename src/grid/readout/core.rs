@@ -1,9 +1,14 @@
 //! Where diluted liquid really is: at the core of the sheet, thread or film that carries it.
 
 use glam::{IVec3, Mat3, Vec3};
+use rayon::prelude::*;
 
-use crate::grid::storage::Block;
+use crate::grid::storage::{BAND, Block, Layout, TILE_CELLS, Tile};
 
+/// Cells further than this from diluted liquid are no corner of a point in it.
+const CORE_REACH: f32 = 1.8;
+/// Liquid that is less diluted than this is shown as it is carried.
+const FULL: f32 = 0.97;
 /// The width of the Gaussian that finds the middle of the liquid, and how far it is summed, in cells.
 const WIDTH: f32 = 1.2;
 const REACH: i32 = 3;
@@ -11,6 +16,10 @@ const REACH: i32 = 3;
 const MEAN_SHIFTS: usize = 3;
 /// What carries diluted liquid reaches at least this many cells from its middle.
 const HALF_CARRIED: f32 = 0.6;
+/// An outline that is sunk this many cells into a solid is wholly a film's.
+const FILM_SUNK: f32 = 0.3;
+/// A smaller share is shown as this.
+const LEAST_SHARE: f32 = 1e-4;
 
 /// What a point knows of the diluted liquid beside it. The default is for liquid that is not diluted.
 #[derive(Clone, Copy, Default)]
@@ -21,34 +30,80 @@ pub(crate) struct Core {
     pub log_scale: f32,
 }
 
-impl Core {
-    /// Of `cell`. `distances` gives φ and the outline, and `axes` has a 1 for each of the scene's.
-    pub(super) fn find(
-        cell: IVec3,
-        concentration: f32,
-        axes: IVec3,
-        distances: impl Fn(IVec3) -> [f32; 2],
-    ) -> Self {
-        let wet = |offset: IVec3| {
-            let [phi, outline] = distances(cell + offset);
-            let slope = || {
-                IVec3::AXES.map(|axis| {
-                    distances(cell + offset + axis * axes)[0]
-                        - distances(cell + offset - axis * axes)[0]
-                })
-            };
-            // Only the free surface has a normal.
-            (outline < 0.5).then(|| {
-                (
-                    offset.as_vec3(),
-                    (0.5 - outline).min(1.0),
-                    Vec3::from(slope()) * f32::from(phi > -1.0),
-                )
+/// In cells, as `shown_film` in `shaders/readout/snapshot.wgsl`.
+#[derive(Clone, Copy)]
+pub(super) struct Film {
+    pub offset: Vec3,
+    pub sunk: f32,
+}
+
+/// A snapshot's fields, as far as they tell where its cores are.
+pub(super) struct Carrier<'a> {
+    pub layout: &'a Layout,
+    pub slots: &'a [u32],
+    pub phi: &'a [f32],
+    pub outline: &'a [f32],
+    pub shares: &'a [f32],
+    pub films: &'a [Film],
+}
+
+impl Carrier<'_> {
+    /// Laid out as a field, or empty if nothing on `tiles` is diluted.
+    pub fn cores(&self, tiles: &[Tile]) -> Vec<Core> {
+        let indices = |tile: &Tile| (tile.slot as usize * TILE_CELLS..).take(TILE_CELLS);
+        if !tiles.iter().flat_map(indices).any(|index| self.is_diluted(index)) {
+            return Vec::new();
+        }
+        let of_tile = |&Tile { place, slot }: &Tile| {
+            (0..TILE_CELLS).filter_map(move |inset| {
+                let index = slot as usize * TILE_CELLS + inset;
+                Some((index, self.core(self.layout.cell(place, inset), index)?))
             })
         };
-        let wet = Vec::from_iter(
-            Block { min: -REACH * axes, max: REACH * axes }.points().filter_map(wet),
-        );
+        let found: Vec<_> = tiles.par_iter().flat_map_iter(of_tile).collect();
+        let mut cores = vec![Core::default(); self.phi.len()];
+        found.into_iter().for_each(|(index, core)| cores[index] = core);
+        cores
+    }
+
+    fn index(&self, cell: IVec3) -> usize {
+        self.layout.locate(self.slots, cell)
+    }
+
+    fn is_diluted(&self, index: usize) -> bool {
+        self.shares[index] < FULL && self.outline[index] < CORE_REACH
+    }
+
+    /// A cell that is not diluted has one too if its neighbour is, or interpolation would bend the core.
+    fn core(&self, cell: IVec3, index: usize) -> Option<Core> {
+        let mut around = Block { min: cell, max: cell }.grown(self.layout.axes()).points();
+        let is_near = self.outline[index] < BAND as f32 - 1.0
+            && around.any(|it| self.is_diluted(self.index(it)));
+        let (log_share, Film { offset, sunk }) =
+            (self.shares[index].max(LEAST_SHARE).ln(), self.films[index]);
+        is_near.then(|| {
+            let is_film = (sunk / FILM_SUNK).min(1.0);
+            let film = Core { offset, log_scale: log_share };
+            let free = if is_film < 1.0 { self.free_core(cell, log_share) } else { film };
+            [film * is_film, free * (1.0 - is_film)].into_iter().sum()
+        })
+    }
+
+    /// Of a sheet or a thread, which lies in the middle of what carries it.
+    fn free_core(&self, cell: IVec3, log_share: f32) -> Core {
+        let axes = self.layout.axes();
+        let wet = |offset: IVec3| {
+            let (own, phi) = (self.index(cell + offset), |at: IVec3| self.phi[self.index(at)]);
+            let rise = |axis: IVec3| phi(cell + offset + axis) - phi(cell + offset - axis);
+            (self.outline[own] < 0.5).then(|| {
+                let slope = Vec3::from(IVec3::AXES.map(|axis| rise(axis * axes)));
+                // Only the free surface has a normal.
+                let normal = slope * f32::from(self.phi[own] > -1.0);
+                (offset.as_vec3(), (0.5 - self.outline[own]).min(1.0), normal)
+            })
+        };
+        let reach = Block { min: -REACH * axes, max: REACH * axes };
+        let wet = Vec::from_iter(reach.points().filter_map(wet));
         let (mut middle, mut normals) = (Vec3::ZERO, Mat3::ZERO);
         for _ in 0..MEAN_SHIFTS {
             let (mut sum, mut first) = (f32::MIN_POSITIVE, Vec3::ZERO);
@@ -67,12 +122,14 @@ impl Core {
         let thin_axes = trace(spread * spread).max(1.0 / 3.0).recip();
         // This takes each eigenvalue towards 0 or 1. Along the liquid the middle drifts to wherever there is more.
         let sharpened = |m: Mat3| m * m * (3.0 * Mat3::IDENTITY - 2.0 * m);
-        Self {
+        Core {
             offset: sharpened(sharpened(spread * thin_axes)) * middle,
-            log_scale: concentration.max(1e-4).ln() / thin_axes,
+            log_scale: log_share / thin_axes,
         }
     }
+}
 
+impl Core {
     /// The distance to the liquid itself, given that to what carries it. It is at least `least_scale` as wide as that.
     pub fn distance(self, carried: f32, least_scale: f32) -> f32 {
         if self.log_scale == 0.0 {

@@ -3,20 +3,12 @@
 use std::sync::OnceLock;
 
 use glam::{DVec3, IVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
-use rayon::prelude::*;
 
-use super::core::Core;
+use super::core::{Carrier, Core, Film};
 use crate::gpu::GpuError;
 use crate::grid::solids::Solids;
 use crate::grid::state::{AUXILIARIES, State};
-use crate::grid::storage::{
-    BAND, Block, Fields, Layout, Named, Span, TILE_CELLS, Tile, Tiles, Units,
-};
-
-/// Cells further than this from diluted liquid are no corner of a point in it.
-const CORE_REACH: f32 = 1.8;
-/// Liquid that is less diluted than this is shown as it is carried.
-const FULL: f32 = 0.97;
+use crate::grid::storage::{BAND, Block, Fields, Layout, Named, Span, Tile, Tiles, Units};
 
 /// The liquid's fields at one instant. Points are in metres, with `z` ignored in 2D.
 pub struct Snapshot {
@@ -30,6 +22,8 @@ pub struct Snapshot {
     phi: Vec<f32>,
     /// As `phi`, but cut off at the solids, or a little way into them under a film.
     outline: Vec<f32>,
+    /// The distance to the solids.
+    solids: Vec<f32>,
     dye: Vec<Vec2>,
     /// The velocity and the pressure.
     flow: Vec<Vec4>,
@@ -39,6 +33,7 @@ pub struct Snapshot {
     concentration: Vec<f32>,
     /// How much of what the outline encloses is liquid.
     shares: Vec<f32>,
+    films: Vec<Film>,
     /// Found when first asked for, and empty if nothing is diluted.
     cores: OnceLock<Vec<Core>>,
     tiles: Vec<Tile>,
@@ -71,7 +66,7 @@ impl Snapshot {
     ) -> Result<Self, GpuError> {
         band.engine().phase("snapshot");
         let carried = state.named();
-        let [shape, flow, matter] =
+        let [shape, flow, matter, film] =
             band.run("snapshot", &[carried.bindings(), solids.named().bindings()].concat());
         let exports = AUXILIARIES.iter().filter_map(|it| Some((it.field, it.export?)));
         let exports = Vec::from_iter(exports.filter(|(field, _)| carried.get(field).is_some()));
@@ -81,12 +76,17 @@ impl Snapshot {
             ("shown_shape", shape),
             ("shown_flow", flow),
             ("shown_matter", matter),
+            ("shown_film", film),
         ]))
         .download(band)?;
 
         let phi =
             Vec::from_iter(values.scalars("shown_shape.offset_phi").map(|it| it + BAND as f32));
-        let solids = values.scalars("shown_shape.solid_distance");
+        let solids = Vec::from_iter(values.scalars("shown_shape.solid_distance"));
+        let offsets = values.all("shown_film.offset").map(Vec3::from);
+        let films = offsets.zip(values.scalars("shown_film.sunk"));
+        let films = Vec::from_iter(films.map(|(offset, sunk)| Film { offset, sunk }));
+        let outline = |index: usize| phi[index].max(-solids[index] - films[index].sunk);
         let flows = values.all("shown_flow.velocity").zip(values.scalars("shown_flow.pressure"));
         let pairs = |a, b| values.scalars(a).zip(values.scalars(b)).map(Vec2::from);
         let (cell, pascals) = (units.cell as f32, span.pascals(&units).unwrap_or(0.0) as f32);
@@ -97,7 +97,8 @@ impl Snapshot {
             volume,
             wet: wet.iter().copied().reduce(Block::union),
             slots: band.slots().to_vec(),
-            outline: phi.iter().zip(solids).map(|(phi, solid)| phi.max(-solid)).collect(),
+            outline: (0..phi.len()).map(outline).collect(),
+            solids,
             phi,
             dye: values.all("shown_shape.dye").map(Vec2::from).collect(),
             flow: flows.map(|(u, p)| (Vec3::from(u) * cell).extend(p * pascals)).collect(),
@@ -106,6 +107,7 @@ impl Snapshot {
                 .collect(),
             concentration: values.scalars("shown_matter.concentration").collect(),
             shares: values.scalars("shown_matter.share").collect(),
+            films,
             cores: OnceLock::new(),
             tiles: band.list().to_vec(),
             regions: pairs("regions.number", "regions.depth").collect(),
@@ -139,7 +141,9 @@ impl Snapshot {
 
     /// Whether `point` is in the liquid, and clear of the solids.
     pub(crate) fn holds_liquid(&self, point: DVec3) -> bool {
-        self.linear(&self.outline, self.cells(point)) < 0.0
+        let within =
+            |(index, weight): (usize, f32)| weight * self.phi[index].max(-self.solids[index]);
+        self.corners(self.cells(point)).into_iter().map(within).sum::<f32>() < 0.0
     }
 
     /// A point in cells, which the methods below take.
@@ -153,54 +157,25 @@ impl Snapshot {
 
     /// Finds where diluted liquid really is, on all threads. The next two need that.
     pub(crate) fn find_cores(&self) {
-        let is_diluted =
-            |index: usize| self.shares[index] < FULL && self.outline[index] < CORE_REACH;
-        let of_tile = |tile: &Tile| {
-            let first = tile.slot as usize * TILE_CELLS;
-            // A cell that is not diluted has an offset too if its neighbour is, or interpolation would bend the core.
-            let core = move |inset: usize| {
-                let (cell, index, axes) =
-                    (self.layout.cell(tile.place, inset), first + inset, self.layout.axes());
-                let mut around = Block { min: cell - axes, max: cell + axes }.points();
-                (self.outline[index] < BAND as f32 - 1.0
-                    && around.any(|it| is_diluted(self.layout.locate(&self.slots, it))))
-                .then(|| {
-                    (
-                        index,
-                        Core::find(cell, self.shares[index], axes, |it| {
-                            [self.phi[self.layout.locate(&self.slots, it)], self.outline(it)]
-                        }),
-                    )
-                })
-            };
-            Vec::from_iter((0..TILE_CELLS).filter_map(core))
-        };
         if self.cores.get().is_none() {
-            let mut cores = Vec::new();
-            if self
-                .tiles
-                .iter()
-                .any(|tile| (tile.slot as usize * TILE_CELLS..).take(TILE_CELLS).any(is_diluted))
-            {
-                cores = vec![Core::default(); self.phi.len()];
-                let found: Vec<_> = self.tiles.par_iter().flat_map_iter(of_tile).collect();
-                found.into_iter().for_each(|(index, core)| cores[index] = core);
-            }
-            let _ = self.cores.set(cores);
+            let Self { layout, slots, phi, outline, shares, films, .. } = self;
+            let carrier = Carrier { layout, slots, phi, outline, shares, films };
+            // Rayon may run another such call meanwhile on this thread, which `get_or_init` would deadlock.
+            let _ = self.cores.set(carrier.cores(&self.tiles));
         }
     }
 
     pub(crate) fn core_at(&self, point: Vec3) -> Core {
-        let cores = self.cores.get().filter(|cores| !cores.is_empty());
-        cores.map_or(Core::default(), |cores| self.linear(cores, point))
+        self.found_cores().map_or(Core::default(), |cores| self.linear(cores, point))
     }
 
     pub(crate) fn core(&self, cell: IVec3) -> Core {
-        let index = || self.layout.locate(&self.slots, cell);
-        self.cores
-            .get()
-            .filter(|cores| !cores.is_empty())
-            .map_or(Core::default(), |cores| cores[index()])
+        let own = |cores: &[Core]| cores[self.layout.locate(&self.slots, cell)];
+        self.found_cores().map_or(Core::default(), own)
+    }
+
+    fn found_cores(&self) -> Option<&[Core]> {
+        self.cores.get().map(Vec::as_slice).filter(|cores| !cores.is_empty())
     }
 
     pub(crate) fn dye_at(&self, point: Vec3) -> Vec2 {
