@@ -111,14 +111,15 @@ impl<'a> Body<'a> {
         let mut before = (t, FAR);
         for _ in 0..MAX_STEPS {
             let carried = self.carried(origin + direction * t);
+            if matches!(carried, (..0.0, true)) && t - before.0 > LONG_STEP {
+                t = t.midpoint(before.0);
+                continue;
+            }
             let distance = self.within(carried, origin + direction * t);
             if distance < 0.0 {
                 return Some(
                     f64::from(t + (t - before.0) * distance / (before.1 - distance)) * cell,
                 );
-            } else if t - before.0 > LONG_STEP && carried.0 < 0.0 {
-                t = t.midpoint(before.0);
-                continue;
             } else if t >= far {
                 break;
             }

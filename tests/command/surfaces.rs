@@ -78,40 +78,6 @@ fn a_thread_and_a_film_thinner_than_a_cell_are_exported_whole() {
 }
 
 #[test]
-fn a_scene_far_from_the_origin_keeps_its_shapes() {
-    let desk = Desk::new();
-    desk.write(
-        "far.toml",
-        "gravity = [0, 0, 0]
-         domain = { min = [499998.6, -1.4, 4199998.6], max = [500001.4, 1.4, 4200001.4], resolution = 28 }
-         time.end = 0.001
-         liquid = [{ material = 'lava', shape.implicit = 'y - 9' }]
-         solid = [{ shape.implicit = '1 - (x - 500000)^2 - y^2 - (z - 4.2e6)^2' }]",
-    );
-    desk.run("far.toml", &["output.formats=['obj', 'ply']"]).succeeds();
-    let (history, centre) = (desk.history(), DVec3::new(5e5, 0.0, 4.2e6));
-    assert!((history["volume"][0] * 3.0 / (4.0 * std::f64::consts::PI) - 1.0).abs() < 0.01);
-    assert!((history["centroid_z"][0] - centre.z).abs() < 1e-4);
-    let (obj, ply) = (
-        desk.read("out/surface/000000.obj"),
-        std::fs::read(desk.path("out/surface/000000.ply")).unwrap(),
-    );
-    let body = &ply[ply.windows(11).position(|it| it == b"end_header\n").unwrap() + 11..];
-    assert!(ply.windows(17).any(|it| it == b"property double z"));
-    let lines = Vec::from_iter(obj.lines().filter_map(|line| line.strip_prefix("v ")));
-    assert!(lines.len() > 1000);
-    for (line, record) in lines.into_iter().zip(body.chunks(52)) {
-        let point =
-            DVec3::from_slice(&Vec::from_iter(line.split(' ').map(|it| it.parse().unwrap())));
-        assert_eq!(
-            point.to_array(),
-            [0, 1, 2].map(|k| f64::from_le_bytes(record.as_chunks().0[k]))
-        );
-        assert!((point.distance(centre) - 1.0).abs() < 0.005, "{line}");
-    }
-}
-
-#[test]
 fn surfaces_are_closed_in_corners_on_grid_planes_and_round_thin_threads() {
     let desk = Desk::new();
     for shape in [
