@@ -14,7 +14,7 @@
 fn cell_pressure() -> f32 { return normal_stress(here).pressure / (concentration() * max(liquid_face(here).cell_fraction, LEAST_LIQUID)); }
 
 #kernel snapshot
-#import each_cell cell_pressure phi
+#import each_cell cell_pressure phi linear
 #read level_set solid cell_velocity material
 #write shown_shape shown_flow shown_matter shown_film
 // A film's outline is sunk into its solid until it is this thick, or a cell's diagonal could pass right through it.
@@ -28,7 +28,9 @@ fn visit() {
     let depth = max(walls.c - phi_of(s.c) / max(0.5 * length(rise(s.offset_phi)), 1.0), 0.0);
     let normal = unit(rise(walls));
     let is_near = abs(phi_of(s.c)) < NEAR_SURFACE && depth > 0.0 && depth < LEAST_OUTLINE;
-    let is_film = f32(is_near) * smoothstep(FILM_COSINES.x, FILM_COSINES.y, dot(unit(rise(s.offset_phi)), normal));
+    // In a corner, the film's plane carries on into the other solid.
+    let is_clear = saturate(0.5 + 2.0 * solid_at(corners((0.5 - walls.c) * normal)).distance);
+    let is_film = f32(is_near) * is_clear * smoothstep(FILM_COSINES.x, FILM_COSINES.y, dot(unit(rise(s.offset_phi)), normal));
     let sunk = is_film * (LEAST_OUTLINE - depth);
     let c = concentration();
     let share = c * select(1.0, depth / (depth + sunk), sunk > 0.0);

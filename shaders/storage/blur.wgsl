@@ -12,23 +12,23 @@
 const GAUSSIAN = array(0.8007, 0.4111, 0.1353, 0.0286);
 const GAUSSIAN_SCALE = 0.2666;
 
-fn four(own: Spread) -> vec4f { return vec4f(own.values, own.passes - 1.0); }
+fn blurrable(own: Spread) -> vec4f { return pack_spread(Spread(own.values, own.passes - 1.0)); }
+fn openness(own: Spread) -> f32 { return min(own.passes, 1.0); }
 
 fn blur_towards(axis: vec3i) -> vec4f {
     let a = source(near(axis));
     let b = source(near(2 * axis));
     let c = source(near(3 * axis));
     let d = source(near(4 * axis));
-    let open = min(vec4f(a.passes, b.passes, c.passes, d.passes), vec4f(1.0));
-    let far = open.z * (GAUSSIAN[2] * four(c) + open.w * GAUSSIAN[3] * four(d));
-    return open.x * (GAUSSIAN[0] * four(a) + open.y * (GAUSSIAN[1] * four(b) + far));
+    let far = openness(c) * (GAUSSIAN[2] * blurrable(c) + openness(d) * GAUSSIAN[3] * blurrable(d));
+    return openness(a) * (GAUSSIAN[0] * blurrable(a) + openness(b) * (GAUSSIAN[1] * blurrable(b) + far));
 }
 
 fn blur(axis: vec3i) {
     var own = source(here);
     if own.passes > 0.0 {
-        let sum = GAUSSIAN_SCALE * (four(own) + blur_towards(axis) + blur_towards(-axis));
-        own = Spread(sum.xyz, 1.0 + sum.w);
+        own = unpack_spread(GAUSSIAN_SCALE * (blurrable(own) + blur_towards(axis) + blur_towards(-axis)));
+        own.passes += 1.0;
     }
     set_out(here, own);
 }

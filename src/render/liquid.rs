@@ -13,6 +13,8 @@ const FAR: f32 = 3.5;
 /// A brick is a cube of 4³ cells' spans, and so holds 5³ samples.
 const BRICK: Block = Block { min: IVec3::ZERO, max: IVec3::splat(4) };
 const MAX_STEPS: usize = 4000;
+/// In cells: elsewhere, and within what carries diluted liquid.
+const LEAST_STEPS: [f32; 2] = [0.2, 0.05];
 /// A longer step than this into what carries diluted liquid may have passed the liquid itself.
 const LONG_STEP: f32 = 0.3;
 /// Diluted liquid is drawn at least this share as wide as what carries it, or the steps of a ray would miss it.
@@ -111,7 +113,8 @@ impl<'a> Body<'a> {
         let mut before = (t, FAR);
         for _ in 0..MAX_STEPS {
             let carried = self.carried(origin + direction * t);
-            if matches!(carried, (..0.0, true)) && t - before.0 > LONG_STEP {
+            let is_in_carrier = matches!(carried, (..0.0, true));
+            if is_in_carrier && t - before.0 > LONG_STEP {
                 t = t.midpoint(before.0);
                 continue;
             }
@@ -124,7 +127,7 @@ impl<'a> Body<'a> {
                 break;
             }
             before = (t, distance);
-            t = far.min(t + (0.8 * distance).max(0.2));
+            t = far.min(t + (0.8 * distance).max(LEAST_STEPS[usize::from(is_in_carrier)]));
         }
         None
     }

@@ -11,13 +11,14 @@ pub(super) const CASES: &[Case] = &[Case { name: "sessile-drop", run: sessile_dr
 
 /// In cells, when the drop stands at a right angle.
 const RADIUS: f64 = 8.0;
-/// Each contact angle, the angle that the drop starts at, and how long it takes to settle. A shallow drop spreads slowly.
-const ANGLES: [[f64; 3]; 5] = [
-    [30.0, 40.0, 300.0],
-    [155.0, 90.0, 160.0],
-    [60.0, 90.0, 160.0],
-    [90.0, 105.0, 100.0],
-    [125.0, 90.0, 120.0],
+/// Each contact angle, the angle that the drop starts at, its viscosity, and how long it takes to settle. A shallow drop
+/// spreads slowly. A steep one bounces unless it is thick, and in 3D may jump off.
+const ANGLES: [[f64; 4]; 5] = [
+    [30.0, 40.0, 0.7, 300.0],
+    [155.0, 90.0, 2.5, 400.0],
+    [60.0, 90.0, 0.7, 160.0],
+    [90.0, 105.0, 0.7, 100.0],
+    [125.0, 90.0, 0.7, 120.0],
 ];
 
 /// A circular or spherical cap with the drop's volume.
@@ -58,13 +59,13 @@ fn sessile_drop(trial: &Trial) -> Result<Findings, CaseError> {
     let sets: &[_] = if trial.full { &[(2, 5, 8), (3, 3, 3)] } else { &[(2, 2, 2)] };
     let mut checks = Vec::new();
     for &(dimension, angles, placements) in sets {
-        for &[angle, first_angle, end] in &ANGLES[..angles] {
+        for &[angle, first_angle, viscosity, end] in &ANGLES[..angles] {
             let judge = |place: Placement| {
                 let radius = Cap::new(dimension, first_angle.to_radians()).radius;
                 let scene = format!(
                     "gravity = {}\n{}
                      time = {{ end = {end}, fps = {} }}
-                     materials.it = {{ density = 1, viscosity = 0.7, surface_tension = 1 }}
+                     materials.it = {{ density = 1, viscosity = {viscosity}, surface_tension = 1 }}
                      solid = [{{ contact_angle = {angle}, shape = {} }}]
                      liquid = [{{ material = 'it', shape.sphere = {{ center = {}, radius = {radius} }} }}]",
                     place.vector(DVec3::ZERO),

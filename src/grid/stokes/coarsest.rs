@@ -9,10 +9,10 @@ use crate::grid::storage::Block;
 /// any desktop's GPU has it.
 const MOST_CELLS: i64 = 2048;
 const FLUX_BYTES: u32 = MOST_CELLS as u32 * size_of::<[f32; 3]>() as u32;
-/// A sweep carries news one cell. Twice as many save no iteration.
-const SWEEPS_PER_WIDTH: f64 = 1.0;
+/// A sweep carries news one cell. With only one for each, liquid that is nearly sealed in needs more iterations.
+const SWEEPS_PER_WIDTH: f64 = 1.5;
 /// Beyond these, another level costs less than the sweeps that it saves. Those of viscosity are far dearer.
-const MOST_POISSON_SWEEPS: f64 = 12.0;
+const MOST_POISSON_SWEEPS: f64 = 18.0;
 const MOST_VISCOUS_SWEEPS: f64 = 10.0;
 
 uniform! {
