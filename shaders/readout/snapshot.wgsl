@@ -4,8 +4,8 @@
 #field shown_flow { velocity: xyz, pressure: w }
 // `share` is how much of what the outline encloses is liquid.
 #field shown_matter { density: x, viscosity: y, concentration: z, share: w }
-// The way to the level about which a film's outline shrinks to the film itself, and how far that outline is sunk.
-#field shown_film { offset: xyz, sunk: w }
+// The nearest solid's normal, and how far a film's outline is sunk into it.
+#field shown_film { normal: xyz, sunk: w }
 
 #part cell_pressure
 #import tiles least_liquid concentration
@@ -37,5 +37,5 @@ fn visit() {
     set_shown_shape(here, ShownShape(walls.c, s.c.dye, s.c.offset_phi));
     set_shown_flow(here, ShownFlow(cell_velocity(here), cell_pressure()));
     set_shown_matter(here, ShownMatter(material(here).density / c, material(here).viscosity / c, c, share));
-    set_shown_film(here, ShownFilm((share * sunk / max(1.0 - share, 1e-6) - walls.c) * normal, sunk));
+    set_shown_film(here, ShownFilm(normal, sunk));
 }

@@ -16,7 +16,7 @@ const MAX_STEPS: usize = 4000;
 /// In cells: elsewhere, and within what carries diluted liquid.
 const LEAST_STEPS: [f32; 2] = [0.2, 0.05];
 /// A longer step than this into what carries diluted liquid may have passed the liquid itself.
-const LONG_STEP: f32 = 0.3;
+const LONG_STEP: f32 = 0.1;
 /// Diluted liquid is drawn at least this share as wide as what carries it, or the steps of a ray would miss it.
 const LEAST_SCALE: f32 = 0.25;
 
@@ -71,7 +71,8 @@ impl<'a> Body<'a> {
     fn within(&self, carried: (f32, bool), point: Vec3) -> f32 {
         match carried {
             (distance, true) if distance < 1.0 => {
-                self.snapshot.core_at(point).distance(distance, LEAST_SCALE)
+                let own = self.snapshot.core_at(point).distance(distance, LEAST_SCALE);
+                own.max(-self.snapshot.solid_at(point))
             }
             (distance, _) => distance,
         }

@@ -28,12 +28,15 @@ pub(crate) struct Core {
     pub offset: Vec3,
     /// The logarithm of the liquid's width, as a share of that of what carries it.
     pub log_scale: f32,
+    /// From 0 to 1, and that times how much further from its solid the point is than a film's core.
+    is_film: f32,
+    height: f32,
 }
 
 /// In cells, as `shown_film` in `shaders/readout/snapshot.wgsl`.
 #[derive(Clone, Copy)]
 pub(super) struct Film {
-    pub offset: Vec3,
+    pub normal: Vec3,
     pub sunk: f32,
 }
 
@@ -43,6 +46,7 @@ pub(super) struct Carrier<'a> {
     pub slots: &'a [u32],
     pub phi: &'a [f32],
     pub outline: &'a [f32],
+    pub solids: &'a [f32],
     pub shares: &'a [f32],
     pub films: &'a [Film],
 }
@@ -79,12 +83,15 @@ impl Carrier<'_> {
         let mut around = Block { min: cell, max: cell }.grown(self.layout.axes()).points();
         let is_near = self.outline[index] < BAND as f32 - 1.0
             && around.any(|it| self.is_diluted(self.index(it)));
-        let (log_share, Film { offset, sunk }) =
-            (self.shares[index].max(LEAST_SHARE).ln(), self.films[index]);
+        let (share, Film { normal, sunk }) =
+            (self.shares[index].max(LEAST_SHARE), self.films[index]);
         is_near.then(|| {
+            // Shrunk about this level, the outline's sunk side comes up to the solid's surface.
+            let height = self.solids[index] - share * sunk / (1.0 - share).max(f32::EPSILON);
+            let film =
+                Core { offset: -height * normal, log_scale: share.ln(), is_film: 1.0, height };
             let is_film = (sunk / FILM_SUNK).min(1.0);
-            let film = Core { offset, log_scale: log_share };
-            let free = if is_film < 1.0 { self.free_core(cell, log_share) } else { film };
+            let free = if is_film < 1.0 { self.free_core(cell, share.ln()) } else { film };
             [film * is_film, free * (1.0 - is_film)].into_iter().sum()
         })
     }
@@ -125,20 +132,23 @@ impl Carrier<'_> {
         Core {
             offset: sharpened(sharpened(spread * thin_axes)) * middle,
             log_scale: log_share / thin_axes,
+            ..Core::default()
         }
     }
 }
 
 impl Core {
     /// The distance to the liquid itself, given that to what carries it. It is at least `least_scale` as wide as that.
+    /// A film carries on into its solid.
     pub fn distance(self, carried: f32, least_scale: f32) -> f32 {
         if self.log_scale == 0.0 {
             return carried;
         }
         let scale = self.log_scale.exp().max(least_scale);
+        let apart = self.height + (1.0 - self.is_film) * self.offset.length();
         // Between the cells' centres, φ is shallower than it should be.
-        let least = (self.offset.length() - scale * HALF_CARRIED).max(carried);
-        least.min(scale * carried + (1.0 - scale) * self.offset.length())
+        let least = (apart - scale * HALF_CARRIED).max(carried);
+        least.min(scale * carried + (1.0 - scale) * apart)
     }
 }
 
@@ -146,7 +156,12 @@ impl std::ops::Mul<f32> for Core {
     type Output = Self;
 
     fn mul(self, weight: f32) -> Self {
-        Self { offset: self.offset * weight, log_scale: self.log_scale * weight }
+        Self {
+            offset: self.offset * weight,
+            log_scale: self.log_scale * weight,
+            is_film: self.is_film * weight,
+            height: self.height * weight,
+        }
     }
 }
 
@@ -155,6 +170,36 @@ impl std::iter::Sum for Core {
         parts.fold(Self::default(), |a, b| Self {
             offset: a.offset + b.offset,
             log_scale: a.log_scale + b.log_scale,
+            is_film: a.is_film + b.is_film,
+            height: a.height + b.height,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A film of 0.3 cell is carried 0.6 deep, and sunk by 1.2.
+    #[test]
+    fn a_film_reaches_from_its_solid_to_its_own_depth() {
+        let layout = Layout { dimension: 2, cells: IVec3::new(8, 8, 1), period: IVec3::ZERO };
+        let mut slots = vec![0; layout.page_count()];
+        slots[layout.page(IVec3::ZERO)] = 1;
+        let length = 2 * TILE_CELLS;
+        for height in [0.05, 0.2, 0.29, 0.36, 0.5] {
+            let (phi, solids) = (vec![height - 0.6; length], vec![height; length]);
+            let carrier = Carrier {
+                layout: &layout,
+                slots: &slots,
+                phi: &phi,
+                outline: &phi,
+                solids: &solids,
+                shares: &vec![0.3 / 1.8; length],
+                films: &vec![Film { normal: Vec3::Y, sunk: 1.2 }; length],
+            };
+            let core = carrier.cores(&[Tile { place: IVec3::ZERO, slot: 1 }])[TILE_CELLS];
+            assert_eq!(core.distance(phi[0], 0.0) < 0.0, height < 0.3, "{height}");
+        }
     }
 }

@@ -83,9 +83,9 @@ impl Snapshot {
         let phi =
             Vec::from_iter(values.scalars("shown_shape.offset_phi").map(|it| it + BAND as f32));
         let solids = Vec::from_iter(values.scalars("shown_shape.solid_distance"));
-        let offsets = values.all("shown_film.offset").map(Vec3::from);
-        let films = offsets.zip(values.scalars("shown_film.sunk"));
-        let films = Vec::from_iter(films.map(|(offset, sunk)| Film { offset, sunk }));
+        let normals = values.all("shown_film.normal").map(Vec3::from);
+        let films = normals.zip(values.scalars("shown_film.sunk"));
+        let films = Vec::from_iter(films.map(|(normal, sunk)| Film { normal, sunk }));
         let outline = |index: usize| phi[index].max(-solids[index] - films[index].sunk);
         let flows = values.all("shown_flow.velocity").zip(values.scalars("shown_flow.pressure"));
         let pairs = |a, b| values.scalars(a).zip(values.scalars(b)).map(Vec2::from);
@@ -155,11 +155,15 @@ impl Snapshot {
         self.linear(&self.phi, point)
     }
 
+    pub(crate) fn solid_at(&self, point: Vec3) -> f32 {
+        self.linear(&self.solids, point)
+    }
+
     /// Finds where diluted liquid really is, on all threads. The next two need that.
     pub(crate) fn find_cores(&self) {
         if self.cores.get().is_none() {
-            let Self { layout, slots, phi, outline, shares, films, .. } = self;
-            let carrier = Carrier { layout, slots, phi, outline, shares, films };
+            let Self { layout, slots, phi, outline, solids, shares, films, .. } = self;
+            let carrier = Carrier { layout, slots, phi, outline, solids, shares, films };
             // Rayon may run another such call meanwhile on this thread, which `get_or_init` would deadlock.
             let _ = self.cores.set(carrier.cores(&self.tiles));
         }
