@@ -13,22 +13,22 @@ fn other_at(c: vec3i) -> u32 {
 #part window
 #import other_level
 var<private> window_tile: vec3i;
-var<private> window_slots: array<vec4u, 2>;
+var<private> window_slots: array<vec2u, 4>;
 
 fn other_slot(tile: vec3i) -> u32 { return other_pages[page_of(tile, other_level.tiles.xyz)]; }
-fn other_layer(tile: vec3i) -> vec4u { return vec4u(other_slot(tile), other_slot(tile + X), other_slot(tile + Y), other_slot(tile + X + Y)); }
+fn other_row(tile: vec3i) -> vec2u { return vec2u(other_slot(tile), other_slot(tile + X)); }
 
 fn open_window(least: vec3i) {
     window_tile = least >> vec3u(BITS);
-    window_slots = array(other_layer(window_tile), other_layer(window_tile + Z));
+    window_slots = array(other_row(window_tile), other_row(window_tile + Y), other_row(window_tile + Z), other_row(window_tile + Y + Z));
 }
 
 // As `other_at`, for a cell in the window.
 fn in_window(c: vec3i) -> u32 {
     if PERIODIC { return other_at(c); }
     let is_beyond = c >> vec3u(BITS) != window_tile;
-    let layer = select(window_slots[0], window_slots[1], DIM == 3 && is_beyond.z);
-    let row = select(layer.xy, layer.zw, is_beyond.y);
+    let near_row = select(window_slots[0], window_slots[1], is_beyond.y);
+    let row = select(near_row, select(window_slots[2], window_slots[3], is_beyond.y), DIM == 3 && is_beyond.z);
     return within_slot(select(row.x, row.y, is_beyond.x), c);
 }
 
