@@ -50,6 +50,7 @@ mod orbit;
 mod output;
 mod pace;
 mod render;
+mod rigid;
 mod run;
 mod scene;
 mod slips;
@@ -61,7 +62,7 @@ mod verify;
 
 pub use gpu::{AdapterInfo, Gpu, GpuError};
 pub use grid::{Simulation, SimulationError, Snapshot};
-pub use measurements::{Load, Measurements, ProbeReading};
+pub use measurements::{FreeSolid, Load, Measurements, ProbeReading};
 pub use scene::{AnyScene, Scene, SceneError};
 pub use snapshot::AnySnapshot;
 pub use solver::{Row, Solver, SolverError};

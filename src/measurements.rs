@@ -32,6 +32,9 @@ pub struct Measurements {
     pub probes: Vec<ProbeReading>,
     /// One for each named solid, in order. It is `None` before the first step.
     pub loads: Vec<Option<Load>>,
+    /// One for each free solid, named or not, in order.
+    #[serde(default)]
+    pub free_solids: Vec<FreeSolid>,
     /// Of each material, where the method keeps several apart.
     pub(crate) material_volumes: Vec<f64>,
     /// The greatest volume that there has been.
@@ -60,6 +63,22 @@ pub struct Load {
     pub force: [f64; 3],
     /// About the solid's pivot, in newton metres.
     pub torque: [f64; 3],
+}
+
+/// Where a free solid is, and how it moves.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct FreeSolid {
+    /// Its centre of mass, which is not wrapped round a periodic domain.
+    pub position: [f64; 3],
+    /// Of that centre.
+    pub velocity: [f64; 3],
+    /// In rad/s.
+    pub spin: [f64; 3],
+    /// The quaternion `[w, x, y, z]` that has turned it from how it started.
+    pub rotation: [f64; 4],
+    /// In 2D, that turn in degrees anticlockwise, which may pass 360. In 3D it is 0.
+    pub angle: f64,
 }
 
 impl Measurements {

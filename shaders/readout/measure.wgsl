@@ -99,21 +99,19 @@ fn visit() -> Reduction {
 // and the solid by F. The solid also bears the liquid that lies between it and the nearest open face,
 // and the drag on a film.
 #kernel force_on_solid
-#import reduce_cells stencil obstacles named_solids film_drag sliver Vector
-#read normal_stress shear_stress solid fluid_face liquid_face material face_velocity
+#import reduce_cells stress_force obstacles named_solids film_drag sliver Vector
+#read solid fluid_face liquid_face material face_velocity
 // A body that lies flush with a wall takes the force.
 const FLUSH = 1e-3;
 
 fn visit() -> Reduction {
     if abs(solid(here).distance) > SOLID_REACH { return nothing(); }
-    let n = normal_stress_star();
-    let pushed = (n.deviator.c - n.pressure.c) - (lower(n.deviator) - n.pressure.below) + shear_force(edges_round_faces(shear_stress_star()));
     let f = fluid_face_star();
     let between = 0.5 * (f.cell_fraction.c + f.cell_fraction.below) - f.c.fraction;
     let weight = material(here).density * liquid_face(here).fraction * between * clock.gravity * clock.dt;
     let liquid = liquid_face(here).fraction;
     let drag = film_drag() * select(liquid, vec3f(0.0), liquid < vec3f(SLIVER)) * f.c.fraction * (face_velocity(here) - wall(here).velocity);
-    let on_faces = (1.0 - f.c.fraction) * pushed + weight + drag;
+    let on_faces = (1.0 - f.c.fraction) * stress_force() + weight + drag;
     let body = named_body(row - FIRST_SOLID_ROW);
     var force = vec3f(0.0);
     var torque = vec3f(0.0);

@@ -29,7 +29,7 @@ fn obstacle(p: vec3f) -> Obstacle {
     if wall_distance(p, NO_SLIP, SLIP) < distance { return Obstacle(distance, vec3f(0.0), vec3f(0.0), 0.0); }
     if plug.distance < nearest.distance { return Obstacle(distance, plug_velocity(nozzles[plug.number], p), vec3f(0.0), 0.0); }
     let body = bodies[nearest.number];
-    return Obstacle(distance, body.velocity.xyz + cross(body.spin, p - body.pivot.xyz), body.belt, body.suction);
+    return Obstacle(distance, body.velocity.xyz + cross(body.spin, arm(nearest.number, p)), body.belt, body.suction);
 }
 
 // No sample of a cell feels a solid that is further than this from its centre, even if the shape's

@@ -37,13 +37,23 @@ fn nearer(a: Nearest, b: Nearest) -> Nearest {
     return Nearest(select(a.distance, b.distance, is_b), select(a.number, b.number, is_b));
 }
 
-#part bodies
-#import shapes nearest Body
+#part arms
+#import tiles Body
 #table bodies: array<Body>
+// From a body's pivot to `p`. A free solid goes round a periodic domain.
+fn arm(body: u32, p: vec3f) -> vec3f {
+    let offset = p - bodies[body].pivot.xyz;
+    if !PERIODIC || bodies[body].radius == 0.0 { return offset; }
+    let period = vec3f(level.period.xyz);
+    return offset - period * round(offset / max(period, vec3f(1.0)));
+}
+
+#part bodies
+#import shapes nearest arms
 // Where the part of a body that is now at `p` was at the start.
 fn at_rest(body: u32, p: vec3f) -> vec3f {
     let q = bodies[body].unturn_vector;
-    let v = p - bodies[body].pivot.xyz;
+    let v = arm(body, p);
     return bodies[body].rest_pivot.xyz + v + 2.0 * cross(q, cross(q, v) + bodies[body].unturn_scalar * v);
 }
 

@@ -2,8 +2,8 @@
 
 // For each tile: the momentum that `predicted` has over `unforced`, and the mass, along each axis.
 #kernel tile_momenta
-#import tiles
-#read predicted unforced:predicted mobility
+#import tiles scene_grip
+#read predicted unforced:predicted mobility fluid_face
 #storage momenta: array<vec4f>
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
@@ -16,21 +16,21 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         if !move_to(index) { continue; }
         let k = mobility(here).face;
         let own = select(vec3f(0.0), 1.0 / k, k > vec3f(0.0));
-        momentum += own * (predicted(here) - unforced(here));
-        mass += own;
+        momentum += own * fluid_face(here).fraction * (predicted(here) - unforced(here));
+        mass += own * (1.0 - gripped()) * (1.0 - gripped());
     }
     momenta[2u * number] = vec4f(momentum, 0.0);
     momenta[2u * number + 1u] = vec4f(mass, 0.0);
 }
 
 #kernel fly
-#import each_cell clock Drift
+#import each_cell clock scene_grip Drift
 #read predicted guess mobility
 #table drifts: array<Drift>
 #write new_predicted:predicted new_guess:guess
 fn visit() {
-    let live = vec3f(mobility(here).face > vec3f(0.0));
+    let live = vec3f(mobility(here).face > vec3f(0.0)) * (1.0 - gripped());
     let drift = drifts[tile_number];
     set_new_predicted(here, predicted(here) - live * drift.velocity);
-    set_new_guess(here, guess(here) + live * drift.is_in_flight * clock.dt * clock.gravity);
+    set_new_guess(here, guess(here) + live * drift.falls * clock.dt * clock.gravity);
 }

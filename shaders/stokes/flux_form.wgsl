@@ -52,21 +52,26 @@ fn visit() {
     set_metric(here, Unknowns(weight.face, weight.cell * (PRESSURE_WEIGHT / (mobility(here).density + stiffness(here).cell))));
 }
 
+#part momentum
+#import each_cell viscous scene_carriage
+// Of the liquid, over what the free solids give it. On a closed face the force is then the stresses' alone.
+fn momentum(flux: vec3f) -> vec3f { return select(vec3f(0.0), inertia(here) * (flux - carried_flux()), inertia(here) > vec3f(0.0)); }
+
 // Each of the next two also takes the first smoothing step of the viscous cycle.
 #kernel flux_form_residual
-#import each_cell viscous
+#import momentum
 #read predicted sources:rhs
 fn visit() {
     let v = x_star();
-    let force = inertia(here) * (predicted(here) - v.flux.c) + viscous_force(v.flux) - (v.pressure.c - v.pressure.below);
+    let force = -momentum(v.flux.c - predicted(here)) + viscous_force(v.flux) - (v.pressure.c - v.pressure.below);
     begin_cycle(Rhs(force, select(0.0, sources(here).divergence - sum3(extension(v.flux)), stiffness(here).cell > 0.0)));
 }
 
 #kernel flux_form_apply
-#import each_cell viscous
+#import momentum
 fn visit() {
     let v = x_star();
-    let force = inertia(here) * v.flux.c - viscous_force(v.flux) + (v.pressure.c - v.pressure.below);
+    let force = momentum(v.flux.c) - viscous_force(v.flux) + (v.pressure.c - v.pressure.below);
     begin_cycle(Rhs(force, select(0.0, sum3(extension(v.flux)), stiffness(here).cell > 0.0)));
 }
 

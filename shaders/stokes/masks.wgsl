@@ -4,6 +4,8 @@
 #import tiles
 #read flags
 #storage masks: array<vec4u>
+const HAS_PRESSURE = 8.0;
+
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     // A thread takes half a tile, and fills eight words in the order of `Half` in masks.rs.
@@ -15,14 +17,14 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     for (var bit = 0u; bit < 32u; bit++) {
         if !move_to(half % 2u * 32u + bit) { continue; }
         let f = flags_star();
-        let live_below = (vec3u(u32(f.live_faces.c)) & vec3u(1, 2, 4)) != vec3u(0u);
-        let live_above = (vec3u(f.live_faces.above) & vec3u(1, 2, 4)) != vec3u(0u);
-        let kept_below = f.has_pressure.below > vec3f(0.0);
-        let kept = f.has_pressure.c > 0.0;
-        let vents = kept && any((live_below & !kept_below) | (live_above & (f.has_pressure.above == vec3f(0.0))));
-        let solved = f.live_faces.c + f.stress.c + sum3(f.stress.below + f.stress.above) > 0.0;
+        let live_below = (vec3u(u32(f.unknowns.c)) & vec3u(1, 2, 4)) != vec3u(0u);
+        let live_above = (vec3u(f.unknowns.above) & vec3u(1, 2, 4)) != vec3u(0u);
+        let kept_below = f.unknowns.below >= vec3f(HAS_PRESSURE);
+        let kept = f.unknowns.c >= HAS_PRESSURE;
+        let vents = kept && any((live_below & !kept_below) | (live_above & (f.unknowns.above < vec3f(HAS_PRESSURE))));
+        let solved = f.unknowns.c + f.stress.c + sum3(f.stress.below + f.stress.above) > 0.0;
         cells |= vec4u(vec4(f.c.is_wet > 0.0, solved, kept, vents)) << vec4u(bit);
-        links |= vec4u(vec4(live_below & kept_below & vec3(kept), f.c.stress > 1.0)) << vec4u(bit);
+        links |= vec4u(vec3u(live_below & kept_below & vec3(kept)) << vec3u(bit), u32(f.c.stress > 1.0) + 2u * u32(f.c.marks));
     }
     masks[2u * half] = cells;
     masks[2u * half + 1u] = links;

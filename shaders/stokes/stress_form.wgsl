@@ -1,14 +1,10 @@
 // The system (C + B K Bᵀ) s = B v* for the stress, with the flux v = v* − K Bᵀ s kept beside s.
 
 #part stress_flux
-#import stencil
-#read normal_stress shear_stress mobility
+#import stress_force
+#read mobility
 // −K Bᵀ s
-fn stress_flux() -> vec3f {
-    let n = normal_stress_star();
-    let force = (n.deviator.c - lower(n.deviator)) - (n.pressure.c - n.pressure.below) + shear_force(edges_round_faces(shear_stress_star()));
-    return max(mobility(here).face, vec3f(0.0)) * force;
-}
+fn stress_flux() -> vec3f { return max(mobility(here).face, vec3f(0.0)) * stress_force(); }
 
 #part compliance
 #import Stiffness

@@ -22,7 +22,7 @@ fn relaxed(r: vec3f) -> vec3f { return where_live(r / (inertia(here) + root * bo
 #import viscous_step
 #write rhs first:unknowns
 fn begin_cycle(r: Rhs) {
-    set_rhs(here, Rhs(where_live(r.force), r.divergence));
+    set_rhs(here, r);
     set_first(here, Unknowns(relaxed(r.force), 0.0));
 }
 

@@ -20,10 +20,10 @@
 }
 // What the host is told of a cell.
 #field flags {
-    live_faces: x,    // as bits
+    unknowns: x,      // as bits: the live faces, and then the pressure
     is_wet: y,
     stress: z,        // 1 if it has any, and 2 if that touches a solid or an open wall
-    has_pressure: w,
+    marks: w,         // as bits: the free solids that its liquid may push
 }
 
 #part least_liquid
@@ -199,6 +199,6 @@ fn visit() {
     let is_wet = (fluid > 0.0 && phi_of(s) < 0.5) || abs(s.held) > WET_FROM;
     let is_held = any(edge_kept & (least(faces) == vec3f(0.0))) || (kept && any((min(k.c, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
     let touches = is_held || wall(here).film_drag > 0.0 || exit_distance(cell_centre()) < TOUCHES_EXIT;
-    let live_faces = f32(dot(vec3u(k.c > vec3f(0.0)), vec3u(1, 2, 4)));
-    set_flags(here, Flags(live_faces, f32(is_wet), select(0.0, 1.0 + f32(touches), has_stress), f32(kept)));
+    let unknowns = f32(dot(vec4u(vec4(k.c > vec3f(0.0), kept)), vec4u(1, 2, 4, 8)));
+    set_flags(here, Flags(unknowns, f32(is_wet), select(0.0, 1.0 + f32(touches), has_stress), 0.0));
 }

@@ -33,6 +33,15 @@ impl Bounds {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    /// Its section at `z = 0`, if the `dimension` is 2.
+    pub fn flattened(self, dimension: usize) -> Self {
+        if dimension == 2 {
+            Self { min: self.min.with_z(0.0), max: self.max.with_z(0.0) }
+        } else {
+            self
+        }
+    }
+
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }

@@ -2,13 +2,16 @@
 
 mod bounds;
 mod mesh;
+mod moments;
 mod motion;
 mod partition;
 mod shape;
+mod surface;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use mesh::{Lattice, Triangles};
-pub(crate) use motion::{Keyframe, Motion, turn};
+pub(crate) use moments::Moments;
+pub(crate) use motion::{Keyframe, Kinematics, Motion, Pose, turn};
 pub(crate) use partition::Partition;
 pub(crate) use shape::Shape;
 

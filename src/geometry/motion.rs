@@ -39,6 +39,23 @@ pub(crate) struct Pose {
     pub rest_pivot: DVec3,
     /// Turns the shape back to how it stood at `t = 0`.
     pub unturn: DQuat,
+    /// How often it repeats along each axis, or 0. Only a free solid goes round a periodic domain.
+    pub period: DVec3,
+}
+
+/// Where a shape is, and how it moves.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Kinematics {
+    pub pose: Pose,
+    /// Of the pivot.
+    pub velocity: DVec3,
+    pub spin: DVec3,
+}
+
+impl Kinematics {
+    pub fn velocity_at(&self, point: DVec3) -> DVec3 {
+        self.velocity + self.spin.cross(self.pose.arm(point))
+    }
 }
 
 impl Motion {
@@ -77,7 +94,13 @@ impl Motion {
             pivot: self.pivot + self.velocity * time + shift,
             rest_pivot: self.pivot,
             unturn: turned.inverse(),
+            period: DVec3::ZERO,
         }
+    }
+
+    pub fn at(&self, time: f64) -> Kinematics {
+        let [velocity, spin] = self.twist(time);
+        Kinematics { pose: self.pose(time), velocity, spin }
     }
 
     /// The pivot's velocity and the spin, just after `time`.
@@ -101,9 +124,27 @@ impl Motion {
 }
 
 impl Pose {
+    /// From the pivot to `point`, the shortest way.
+    pub fn arm(self, point: DVec3) -> DVec3 {
+        let arm = point - self.pivot;
+        if self.period == DVec3::ZERO {
+            return arm;
+        }
+        DVec3::select(
+            self.period.cmpgt(DVec3::ZERO),
+            arm - self.period * (arm / self.period).round(),
+            arm,
+        )
+    }
+
+    /// Where the part of the shape that was at `point` at `t = 0` is now.
+    pub fn place(self, point: DVec3) -> DVec3 {
+        self.pivot + self.unturn.inverse() * (point - self.rest_pivot)
+    }
+
     /// Where the part of the shape that is now at `point` was at `t = 0`.
     pub fn to_rest(self, point: DVec3) -> DVec3 {
-        self.rest_pivot + self.unturn * (point - self.pivot)
+        self.rest_pivot + self.unturn * self.arm(point)
     }
 }
 

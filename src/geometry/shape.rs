@@ -82,6 +82,18 @@ impl Shape {
         }
     }
 
+    /// A box, and how much that is grown to make the shape, if it is a sphere or a box.
+    pub fn as_rounded_box(&self) -> Option<(Bounds, f64)> {
+        match self {
+            Self::Box(bounds) => Some((*bounds, 0.0)),
+            Self::Sphere { center, radius } => Some((Bounds::point(*center), *radius)),
+            Self::Grown(shape, margin) => {
+                shape.as_rounded_box().map(|(core, own)| (core, own + margin))
+            }
+            _ => None,
+        }
+    }
+
     /// A box that holds the shape.
     pub fn bounds(&self) -> Bounds {
         match self {

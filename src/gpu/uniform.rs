@@ -15,7 +15,18 @@ macro_rules! built_in {
     )*};
 }
 
-built_in!(f32 => "f32", u32 => "u32", [f32; 3] => "vec3f", [f32; 4] => "vec4f", [i32; 3] => "vec3i", [i32; 4] => "vec4i");
+built_in!(f32 => "f32", u32 => "u32", [f32; 2] => "vec2f", [f32; 3] => "vec3f", [f32; 4] => "vec4f", [i32; 3] => "vec3i", [i32; 4] => "vec4i");
+
+/// Two vectors of three, each padded to four.
+impl Wgsl for [[f32; 4]; 2] {
+    const NAME: &'static str = "mat2x3f";
+    const ALIGN: usize = 16;
+}
+
+impl Wgsl for [[[f32; 4]; 2]; 6] {
+    const NAME: &'static str = "array<mat2x3f, 6>";
+    const ALIGN: usize = 16;
+}
 
 /// Declares a struct, with its WGSL text as `wgsl()`. One that WGSL would pad fails to compile.
 macro_rules! uniform {

@@ -82,7 +82,15 @@ impl Simulation {
     pub(crate) fn restore(&mut self, mut saved: SavedState) -> Result<(), RestoreError> {
         self.grid.band.follow(&saved.tiles, &Named::default())?;
         let band = &self.grid.band.tiles;
-        self.grid.place_solids(saved.last.span);
+        if !saved.last.bodies.iter().map(|body| body.solid).eq(self
+            .grid
+            .scene
+            .free_solids()
+            .map(|it| it.0))
+        {
+            return Err(RestoreError::Missing("bodies".into()));
+        }
+        self.grid.place_solids(&saved.last.bodies, saved.last.span);
         self.grid.obstacles.measure_fractions(band);
         for (name, field) in self.lasting_fields().iter().flat_map(Named::iter) {
             let mut texels = vec![Texel::default(); band.field_length()];

@@ -39,7 +39,7 @@ impl Simulation {
             is_cold: true,
             ..Span::moving([time, time + dt], 0.0, self.trend.speed)
         };
-        Ok(self.grid.attempt(&self.state, span)?.convergence.needed_iterations)
+        Ok(self.grid.attempt(&self.state, &self.last.bodies, span)?.convergence.needed_iterations)
     }
 
     /// The bytes a second that a kernel reads and writes when it only copies a field.
@@ -67,8 +67,11 @@ impl Simulation {
         let (band, units) = (&self.grid.band.tiles, self.grid.units);
         let faces = start::on_faces(band, &units, |face, axis| given(units.metres(face), axis));
         self.state.velocity = Velocity::new(band, band.upload(faces), None);
-        let end =
-            self.grid.attempt(&self.state, Span { stress_time: dt, ..Span::settling(0.0, 0.0) })?;
+        let end = self.grid.attempt(
+            &self.state,
+            &self.last.bodies,
+            Span { stress_time: dt, ..Span::settling(0.0, 0.0) },
+        )?;
         let fields = (&end.state, &end.weights, self.grid.solids());
         Ok(samples(&self.grid.band.tiles, fields, &units, units.per_pascal(dt).recip())?)
     }

@@ -28,5 +28,4 @@ pub use readout::Snapshot;
 pub(crate) use readout::{Quantity, Sample};
 pub use simulation::Simulation;
 pub(crate) use size::predict_memory;
-pub(crate) use solids::PLUG;
 pub(crate) use storage::{Block, Layout};

@@ -7,6 +7,7 @@ use super::library::library;
 use super::readout::measure;
 use super::solids::{Obstacles, SolidTables, Solids};
 use super::state::{State, auxiliaries};
+use super::stokes::bodies::CouplingTables;
 use super::stokes::{Stokes, Stress};
 use super::storage::{
     Band, Block, Clock, Context, Fields, Layout, Named, Span, Tiles, Units, memory,
@@ -14,6 +15,7 @@ use super::storage::{
 use super::surface::{Surface, portions, start, tiles_needed, volume};
 use crate::gpu::{Buffer, Engine, Gpu, GpuError, Pool, bind};
 use crate::pace::Pace;
+use crate::rigid::{self, Body};
 use crate::scene::Scene;
 
 /// Everything that a step works with, apart from the liquid.
@@ -24,6 +26,7 @@ pub(super) struct Grid {
     pub band: Band,
     pub obstacles: Obstacles,
     pub stokes: Stokes,
+    pub coupling: CouplingTables,
     /// The tiles of sealed pockets, once there have been any.
     pub sealed: Option<Tiles>,
     pub clock: Buffer,
@@ -44,7 +47,13 @@ impl Grid {
         let mut band =
             Band::new(Tiles::new(&context, layout, &Pool::default(), measure::rows(scene)), scene);
         band.follow(
-            &tiles_needed(scene, &units, &start::wet_blocks(scene, &units)?, 0.0),
+            &tiles_needed(
+                scene,
+                &units,
+                &start::wet_blocks(scene, &units)?,
+                &Body::all(scene),
+                0.0,
+            ),
             &Named::default(),
         )?;
         Ok(Self {
@@ -52,7 +61,8 @@ impl Grid {
             units,
             pace: Pace::of(scene),
             obstacles: Obstacles::new(&band.tiles, scene, &units, tables)?,
-            stokes: Stokes::new(&band.tiles, &scene.solver),
+            stokes: Stokes::new(&band.tiles, scene),
+            coupling: CouplingTables::new(&band.tiles, scene),
             sealed: None,
             band,
             clock,
@@ -70,15 +80,21 @@ impl Grid {
 
     /// The clock is that of `span`, the solids are where they are at its end, and the inflows pour as they
     /// do from its start.
-    pub fn place_solids(&self, span: Span) {
+    pub fn place_solids(&self, bodies: &[Body], span: Span) {
         let clock = Clock::new(&self.scene, &self.units, span, self.pace.capillary);
         self.engine().write(&self.clock, 0, &[clock]);
-        self.obstacles.update(&self.band, &self.scene, &self.units, [span.start, span.end]);
+        let kinematics = rigid::kinematics(&self.scene, bodies, span.end);
+        self.obstacles.update(
+            &self.band,
+            (&self.scene, &self.units),
+            &kinematics,
+            [span.start, span.end],
+        );
     }
 
     /// The liquid as the scene gives it, and its greatest speed in m/s.
     pub fn start(&self) -> (State, f64) {
-        self.place_solids(Span::settling(0.0, 0.0));
+        self.place_solids(&Body::all(&self.scene), Span::settling(0.0, 0.0));
         let (band, scene, units, solids) =
             (&self.band.tiles, &self.scene, &self.units, self.solids());
         // A second pass lets the solids see what the first did beside them.
@@ -102,10 +118,16 @@ impl Grid {
         (state, speed * units.cell)
     }
 
-    /// Moves the band, with `state` on it, to the cells that are `wet` at `time`.
-    pub fn follow(&mut self, state: &State, wet: &[Block], time: f64) -> Result<(), GpuError> {
+    /// Moves the band, with `state` on it, to the cells that are `wet` at `time`, and to the `bodies` near those.
+    pub fn follow(
+        &mut self,
+        state: &State,
+        wet: &[Block],
+        bodies: &[Body],
+        time: f64,
+    ) -> Result<(), GpuError> {
         self.engine().phase("solids");
-        self.band.follow(&tiles_needed(&self.scene, &self.units, wet, time), &state.named())
+        self.band.follow(&tiles_needed(&self.scene, &self.units, wet, bodies, time), &state.named())
     }
 
     /// The GPU memory in use.

@@ -13,6 +13,7 @@ use crate::geometry::Bounds;
 use crate::gpu::{Gpu, GpuError};
 use crate::measurements::Measurements;
 use crate::pace::{ATTEMPTS, MAX_STEPS, SHORTENING, TooShort, Trend, step_end};
+use crate::rigid::{self, Body};
 use crate::scene::Scene;
 
 /// A scene being simulated by the grid method, on a GPU.
@@ -30,16 +31,18 @@ pub(super) struct LastSolve {
     pub span: Span,
     /// The cells that hold liquid.
     pub wet: Vec<Block>,
-    /// The greatest speed of any liquid, in m/s.
+    /// The greatest speed of any liquid or free solid, in m/s.
     pub speed: f64,
+    #[serde(default)]
+    pub bodies: Vec<Body>,
 }
 
 /// Parts an outcome into what is kept and what is reported.
 fn kept(outcome: Outcome, span: Span) -> (State, LastSolve, Measurements) {
-    let Outcome { state, reading, convergence, wet, .. } = outcome;
+    let Outcome { state, bodies, reading, convergence, wet, .. } = outcome;
     let (iterations, residual) = (convergence.iterations, convergence.residual);
     let measurements = Measurements { iterations, residual, ..reading.measurements };
-    (state, LastSolve { span, wet, speed: reading.speed }, measurements)
+    (state, LastSolve { span, wet, speed: reading.speed, bodies }, measurements)
 }
 
 impl Simulation {
@@ -50,8 +53,8 @@ impl Simulation {
         }
         let mut grid = Grid::new(scene, gpu)?;
         let (given, speed) = grid.start();
-        let span = Span::settling(0.0, speed);
-        let (state, last, measured) = kept(grid.attempt(&given, span)?, span);
+        let span = Span::settling(0.0, speed.max(rigid::speed(scene, &Body::all(scene))));
+        let (state, last, measured) = kept(grid.attempt(&given, &Body::all(scene), span)?, span);
         let measurements = Measurements { volume_expected: measured.volume, ..measured };
         Ok(Self { grid, state, last, measurements, trend: Trend::new(scene) })
     }
@@ -90,7 +93,7 @@ impl Simulation {
             );
             let may_retry =
                 attempt < ATTEMPTS && span.dt() * MAX_STEPS > SHORTENING * self.grid.scene.time.end;
-            match self.grid.attempt(&self.state, span) {
+            match self.grid.attempt(&self.state, &self.last.bodies, span) {
                 Ok(outcome) => {
                     self.accept(outcome, span, wasted);
                     self.trend.step = limit;
@@ -109,9 +112,16 @@ impl Simulation {
 
     /// Reads the fields back from the GPU.
     pub fn snapshot(&self) -> Result<Snapshot, SimulationError> {
-        let (grid, LastSolve { span, wet, .. }) = (&self.grid, &self.last);
+        let (grid, LastSolve { span, wet, bodies, .. }) = (&self.grid, &self.last);
         let (fields, volume) = ((&self.state, grid.solids()), self.measurements.volume);
-        Ok(Snapshot::read(&grid.band.tiles, fields, (grid.units, *span), wet, volume)?)
+        let kinematics = rigid::kinematics(&grid.scene, bodies, span.end);
+        Ok(Snapshot::read(
+            &grid.band.tiles,
+            fields,
+            (grid.units, *span),
+            (wet, kinematics),
+            volume,
+        )?)
     }
 
     /// Fits the velocity to an inflow that has just started, stopped or jumped. Returns the iterations.
@@ -124,13 +134,14 @@ impl Simulation {
         }
         self.follow()?;
         let span = Span::settling(time, self.last.speed);
-        let (state, last, measured) = kept(self.grid.attempt(&self.state, span)?, span);
+        let (state, last, measured) =
+            kept(self.grid.attempt(&self.state, &self.last.bodies, span)?, span);
         (self.state, self.last) = (state, last);
         Ok(measured.iterations)
     }
 
     pub(super) fn follow(&mut self) -> Result<(), GpuError> {
-        self.grid.follow(&self.state, &self.last.wet, self.last.span.end)
+        self.grid.follow(&self.state, &self.last.wet, &self.last.bodies, self.last.span.end)
     }
 
     pub(super) fn step_limit(&mut self) -> Result<f64, SimulationError> {

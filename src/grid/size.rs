@@ -3,6 +3,7 @@
 use super::storage::{Layout, TILE_CELLS, Units, memory};
 use super::surface;
 use crate::gpu::GpuError;
+use crate::rigid::Body;
 use crate::scene::Scene;
 
 /// How far a jet goes before it lands, as a share of the domain's size along it.
@@ -19,9 +20,8 @@ const HEAP_FILL: f64 = 1.1;
 pub(crate) fn predict_memory(scene: &Scene) -> Result<[u64; 2], GpuError> {
     let (layout, units) = (Layout::of(&scene.domain), Units::of(scene));
     memory::check_layout(&layout)?;
-    let at_start =
-        surface::tiles_needed(scene, &units, &surface::start::wet_blocks(scene, &units)?, 0.0)
-            .len();
+    let wet = surface::start::wet_blocks(scene, &units)?;
+    let at_start = surface::tiles_needed(scene, &units, &wet, &Body::all(scene), 0.0).len();
     let dimension = scene.domain.dimension;
     let [kinematic, _] = scene.range(|density, viscosity| viscosity / density);
     let poured = scene.inflows.iter().map(|inflow| {

@@ -1,5 +1,7 @@
 //! One attempt at a step, as its phases. It changes nothing that a second attempt would need.
 
+use glam::{DVec3, IVec3};
+
 use super::advection::Velocity;
 use super::error::SimulationError;
 use super::krylov::Convergence;
@@ -7,13 +9,16 @@ use super::readout::measure::{self, Reading};
 use super::setup::Grid;
 use super::solids::{self, Solids};
 use super::state::State;
+use super::stokes::bodies::{self, Coupling, Immersed};
+use super::stokes::flight::Rider;
 use super::stokes::{
     self, Problem, Scales, Solution, Stress, Survey, Weights, flight, forces, pockets,
 };
 use super::storage::{Block, Fields, Named, Span, Tiles};
 use super::surface::{Surface, materials, portions, volume};
 use crate::geometry::Bounds;
-use crate::gpu::{Field, GpuError};
+use crate::gpu::{Field, GpuError, bind};
+use crate::rigid::{self, Advanced, Body, Response};
 
 /// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
 /// Less is the grid's own error.
@@ -21,6 +26,7 @@ const SQUEEZED: f64 = 0.5;
 
 pub(super) struct Outcome {
     pub state: State,
+    pub bodies: Vec<Body>,
     pub weights: Weights,
     pub reading: Reading,
     pub convergence: Convergence,
@@ -35,21 +41,32 @@ struct Passage {
 }
 
 impl Grid {
-    pub fn attempt(&mut self, old: &State, span: Span) -> Result<Outcome, SimulationError> {
-        self.place_solids(span);
+    /// `bodies` are the free solids as they were with `old`.
+    pub fn attempt(
+        &mut self,
+        old: &State,
+        bodies: &[Body],
+        span: Span,
+    ) -> Result<Outcome, SimulationError> {
+        let moved = rigid::advance(&self.scene, bodies, [span.start, span.end], span.speed);
+        self.place_solids(&moved.bodies, span);
         let (surface, passage) = self.advect_surface(old, span);
         let (regions, portions) = self.advect_materials(old, &surface, passage);
-        let (weights, survey) = self.measure_weights(old, &surface, regions.as_ref(), span)?;
+        let (mut weights, survey, patches) =
+            self.measure_weights(old, (&surface, regions.as_ref()), &moved.bodies, span)?;
         let mut problem = self.predict_velocity(old, &surface, &weights);
-        self.add_surface_forces(&mut problem, &surface, &survey)?;
-        self.remove_null_spaces(&problem, &survey, span)?;
-        let solution = self.solve(problem, old, span)?;
+        let unforced = self.add_surface_forces(&mut problem, &surface);
+        let (response, riders) =
+            self.couple_bodies(&mut problem, (moved, &patches), (&surface, &survey), span)?;
+        self.remove_null_spaces(&mut problem, (&survey, &riders), unforced, span)?;
+        let (solution, coupling) = self.solve(problem, old, span)?;
+        let bodies = self.move_bodies(response, coupling, &solution, &mut weights)?;
         let convergence = solution.convergence;
         let (velocity, stress) = self.extend_into_air(old, solution, &weights);
         let state =
             self.carry_over(old, (surface, regions, portions), (velocity, stress), &weights);
-        let reading = self.measure(&state, &weights, span)?;
-        Ok(Outcome { state, weights, reading, convergence, wet: survey.wet })
+        let reading = self.measure(&state, (&weights, &bodies), span)?;
+        Ok(Outcome { state, bodies, weights, reading, convergence, wet: survey.wet })
     }
 
     /// The surface has moved with the old velocity, fits the solids, and encloses what the fluxes have
@@ -94,22 +111,24 @@ impl Grid {
         (Some(regions), portions)
     }
 
-    /// Every face and stress has its coefficient, and the solver has the tiles that hold unknowns.
+    /// Every face and stress has its coefficient, and the solver has the tiles that hold unknowns. Also returns the
+    /// tiles in which liquid touches each of the `bodies`.
     fn measure_weights(
         &mut self,
         old: &State,
-        surface: &Surface,
-        regions: Option<&Field>,
+        (surface, regions): (&Surface, Option<&Field>),
+        bodies: &[Body],
         span: Span,
-    ) -> Result<(Weights, Survey), GpuError> {
+    ) -> Result<(Weights, Survey, Vec<Vec<IVec3>>), GpuError> {
         let (band, solids) = (&self.band.tiles, &self.obstacles.fields);
         band.engine().phase("weights");
         let material = materials::properties(band, regions, surface, &old.named().bindings());
-        let (weights, masks) =
+        let (weights, mut masks) =
             Weights::measure(band, surface, solids, material, &mut self.scratch)?;
+        let patches = bodies::claim(&mut masks, &self.scene, &self.units, bodies);
         let scales = self.scales(span);
         let (survey, covered) = Survey::beside(&masks, || self.stokes.cover(&masks, scales));
-        covered.map(|()| (weights, survey))
+        covered.map(|()| (weights, survey, patches))
     }
 
     /// The problem has the flux that advection and gravity alone would give.
@@ -123,14 +142,8 @@ impl Grid {
         Problem::predicted([band, self.stokes.tiles()], &old.velocity, surface, solids, weights)
     }
 
-    /// That flux has the push of surface tension and of `[surface]`, and tension has no net force on
-    /// liquid in free flight.
-    fn add_surface_forces(
-        &mut self,
-        problem: &mut Problem,
-        surface: &Surface,
-        survey: &Survey,
-    ) -> Result<(), GpuError> {
+    /// That flux has the push of surface tension and of `[surface]`. Returns it as it was, if only tension has changed it.
+    fn add_surface_forces(&self, problem: &mut Problem, surface: &Surface) -> Option<Field> {
         let (has_tension, has_traction) = (self.scene.has_tension(), self.scene.traction.is_some());
         let (solved, unforced) = (self.stokes.tiles(), problem.predicted.clone());
         if has_tension || has_traction {
@@ -142,18 +155,66 @@ impl Grid {
                 has_tension,
             );
         }
-        let unforced = (has_tension && !has_traction).then_some(&unforced);
-        flight::correct(problem, solved, &survey.in_flight, unforced, &mut self.scratch)
+        (has_tension && !has_traction).then_some(unforced)
     }
 
-    /// What flows into each sealed pocket sums to zero, so the problem has a solution.
+    /// The problem knows how each free solid that touches the liquid answers a push, with its locks and its contacts.
+    fn couple_bodies(
+        &mut self,
+        problem: &mut Problem,
+        (moved, patches): (Advanced, &[Vec<IVec3>]),
+        (surface, survey): (&Surface, &Survey),
+        span: Span,
+    ) -> Result<(Response, Vec<Rider>), GpuError> {
+        let (scene, units, solved) = (&self.scene, &self.units, self.stokes.tiles());
+        let fields = [
+            &surface.named().bindings(),
+            &self.solids().named().bindings(),
+            &bind![predicted = problem.predicted][..],
+        ]
+        .concat();
+        let immersed = Immersed::survey(
+            &mut self.coupling,
+            solved,
+            (problem.weights, &fields),
+            (&moved.bodies, patches),
+            (scene, units, span),
+        )?;
+        let wettings = immersed.as_ref().map_or(vec![None; patches.len()], |it| it.bodies.clone());
+        let immersions = wettings.iter().map(|it| it.map(|it| it.immersion)).collect();
+        // The scene says how they start, and the liquid is fitted to that.
+        let response = Response::new(scene, moved, immersions, span.end == 0.0);
+        let members = response
+            .islands
+            .iter()
+            .flat_map(|island| island.members.iter().map(|&it| (it, island.is_loose)));
+        let riders = Vec::from_iter(members.filter_map(|(it, is_loose)| {
+            wettings[it].map(|it| Rider { tile: it.tile, pull: it.pull, is_loose })
+        }));
+        let fall = span.dt() * scene.gravity.mean([span.start, span.end]);
+        let falls = wettings
+            .iter()
+            .map(|it| it.is_some_and(|it| flight::falls(&survey.in_flight, &riders, it.tile)));
+        let falls = Vec::from_iter(falls.map(|does| if does { fall } else { DVec3::ZERO }));
+        let form = (&falls[..], self.stokes.has_flux_form());
+        problem.bodies = immersed.map(|it| {
+            Coupling::new(&mut self.coupling, solved, (it, &response), form, (scene, units))
+        });
+        Ok((response, riders))
+    }
+
+    /// Tension has no net force on liquid in free flight. What flows into each sealed pocket sums to zero, so the problem
+    /// has a solution.
     fn remove_null_spaces(
         &mut self,
-        problem: &Problem,
-        survey: &Survey,
+        problem: &mut Problem,
+        (survey, riders): (&Survey, &[Rider]),
+        unforced: Option<Field>,
         span: Span,
     ) -> Result<(), SimulationError> {
         let (pockets, solved) = (&survey.pockets, self.stokes.tiles());
+        let given = (unforced.as_ref(), &self.obstacles.fields);
+        flight::correct(problem, solved, (&survey.in_flight, riders), given, &mut self.scratch)?;
         if pockets.is_empty() {
             return Ok(());
         }
@@ -174,9 +235,24 @@ impl Grid {
         problem: Problem,
         old: &State,
         span: Span,
-    ) -> Result<Solution, SimulationError> {
+    ) -> Result<(Solution, Option<Coupling>), SimulationError> {
         self.engine().phase("solve");
-        self.stokes.solve(&problem, (span.last_dt > 0.0).then_some(&old.stress), self.scales(span))
+        let last = (span.last_dt > 0.0).then_some(&old.stress);
+        Ok((self.stokes.solve(&problem, last, self.scales(span))?, problem.bodies))
+    }
+
+    /// The free solids have their new velocities, and so have the walls that they make.
+    fn move_bodies(
+        &self,
+        response: Response,
+        coupling: Option<Coupling>,
+        solution: &Solution,
+        weights: &mut Weights,
+    ) -> Result<Vec<Body>, GpuError> {
+        let Some(coupling) = coupling else { return Ok(response.finish(None)) };
+        weights.wall = coupling.walls(&self.band.tiles, &weights.wall);
+        let found = coupling.read(self.stokes.tiles(), solution.stress.parts(), &response)?;
+        Ok(response.finish(Some(found)))
     }
 
     /// The velocity is known wherever the next step's advection can look.
@@ -219,12 +295,17 @@ impl Grid {
     fn measure(
         &self,
         state: &State,
-        weights: &Weights,
+        (weights, bodies): (&Weights, &[Body]),
         span: Span,
     ) -> Result<Reading, SimulationError> {
         let (band, solids) = self.begin("measure");
-        let reading =
-            measure::read(band, (state, weights, solids), (&self.scene, &self.units), span)?;
+        let reading = measure::read(
+            band,
+            (state, weights, solids),
+            bodies,
+            (&self.scene, &self.units),
+            span,
+        )?;
         if reading.is_finite { Ok(reading) } else { Err(SimulationError::NotFinite) }
     }
 

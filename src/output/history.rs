@@ -67,6 +67,30 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
             ));
         }
     }
+    for ((index, _), own) in scene.free_solids().zip(&m.free_solids) {
+        let Some(name) = &scene.solids[index].name else { continue };
+        columns.extend(point(format!("solid.{name}.position"), Some(own.position)));
+        columns.extend(vector(format!("solid.{name}.velocity"), Some(own.velocity)));
+        let ([w, x, y, z], [about_x, about_y, about_z]) = (own.rotation, own.spin);
+        let turning: &[(&str, f64)] = if scene.dimension() == 2 {
+            &[("spin_z", about_z), ("angle", own.angle)]
+        } else {
+            &[
+                ("spin_x", about_x),
+                ("spin_y", about_y),
+                ("spin_z", about_z),
+                ("rotation_w", w),
+                ("rotation_x", x),
+                ("rotation_y", y),
+                ("rotation_z", z),
+            ]
+        };
+        columns.extend(
+            turning
+                .iter()
+                .map(|&(what, value)| (format!("solid.{name}.{what}"), nine_figures(value))),
+        );
+    }
     columns.extend(materials);
     columns
 }

@@ -6,7 +6,7 @@ use glam::IVec3;
 
 use super::vtk::{self, HEADER};
 use crate::grid::{Block, Snapshot};
-use crate::scene::Scene;
+use crate::scene::{Scene, Wall};
 
 /// Other than the two distances, fields are 0 further than this many cells from the liquid.
 const REACH: f32 = 1.5;
@@ -33,7 +33,10 @@ pub(crate) fn write(file: &mut impl Write, scene: &Scene, snapshot: &Snapshot) -
     let farthest = scene.domain.bounds.size().length();
     array(file, "level_set", last, |cell| [snapshot.cell(cell).phi * h as f32])?;
     array(file, "solid", last, |cell| {
-        [scene.solid_distance(centre(cell), snapshot.time()).min(farthest) as f32]
+        let solids = scene.solids.iter().zip(&snapshot.kinematics);
+        let walls = scene.domain.clearance(centre(cell), Wall::is_solid).min(farthest);
+        [solids.map(|(solid, it)| solid.distance_in(&it.pose, centre(cell))).fold(walls, f64::min)
+            as f32]
     })?;
     array(file, "velocity", last, |cell| wet(cell).velocity.to_array())?;
     array(file, "pressure", last, |cell| [wet(cell).pressure])?;

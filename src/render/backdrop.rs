@@ -5,7 +5,8 @@ use image::RgbImage;
 use rayon::prelude::*;
 
 use super::color::{self, PAPER, smoothstep};
-use crate::scene::{Scene, Wall};
+use crate::geometry::Kinematics;
+use crate::scene::{PLUG, Scene, Wall};
 
 const WALL: Vec3 = Vec3::new(0.09, 0.10, 0.13);
 const NOZZLE: Vec3 = Vec3::new(0.05, 0.055, 0.07);
@@ -46,13 +47,16 @@ impl<'a> Backdrop<'a> {
     /// `liquid` gives what is under the solids, from a pixel's index, its point and the paper there.
     pub fn frame(
         &mut self,
-        time: f64,
+        (time, kinematics): (f64, &[Kinematics]),
         liquid: impl Fn(usize, DVec3, Vec3) -> Vec3 + Sync,
     ) -> RgbImage {
         let pixels = 0..(self.size[0] * self.size[1]) as usize;
         if self.solids.is_empty() || self.scene.has_moving_solids() {
-            self.solids =
-                pixels.clone().into_par_iter().map(|i| self.solid(self.point(i), time)).collect();
+            self.solids = pixels
+                .clone()
+                .into_par_iter()
+                .map(|i| self.solid(self.point(i), time, kinematics))
+                .collect();
         }
         let shade = |index: usize| {
             let (solid, down) = (self.solids[index], index as f32 / pixels.end as f32);
@@ -63,19 +67,21 @@ impl<'a> Backdrop<'a> {
         color::picture(self.size, &pixels.clone().into_par_iter().map(shade).collect::<Vec<_>>())
     }
 
-    fn solid(&self, point: DVec3, time: f64) -> Vec4 {
+    fn solid(&self, point: DVec3, time: f64, kinematics: &[Kinematics]) -> Vec4 {
         let domain = &self.scene.domain;
         let mut layers = Vec4::ZERO;
         let mut paint = |color: Vec3, distance: f64| {
             let cover = (0.5 - distance / self.pixel).clamp(0.0, 1.0) as f32;
             layers = layers.lerp(color.extend(1.0), cover);
         };
-        let distances = self.scene.solids.iter().map(|solid| (solid, solid.distance(point, time)));
-        if let Some((solid, distance)) = distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
+        let distances = self.scene.solids.iter().zip(kinematics);
+        let distances =
+            distances.map(|(solid, it)| (solid, solid.distance_in(&it.pose, point), it.pose));
+        if let Some((solid, distance, pose)) = distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
             let mut tone = 0.35 + 0.65 * smoothstep(1.0, 2.5, (-distance / self.pixel) as f32);
-            if solid.motion.moves() {
+            if solid.moves() {
                 // Stripes that are fixed to the solid show it turning.
-                let along = solid.motion.pose(time).to_rest(point).element_sum() / self.pixel;
+                let along = pose.to_rest(point).element_sum() / self.pixel;
                 tone *= 1.0 - 0.2 * smoothstep(-0.2, 0.2, (along / 6.0).sin() as f32);
             }
             paint(color::linear(solid.color) * tone, distance);
@@ -85,7 +91,7 @@ impl<'a> Backdrop<'a> {
             let offset = point - mouth.center;
             let along = offset.dot(mouth.direction);
             let across = (offset - along * mouth.direction).length();
-            let [depth, lip] = crate::grid::PLUG.map(|cells| cells * domain.cell);
+            let [depth, lip] = PLUG.map(|cells| cells * domain.cell);
             paint(NOZZLE, along.max(-along - depth).max(across - inflow.radius - lip));
         }
         paint(PAPER[1], domain.clearance(point, |_| true));

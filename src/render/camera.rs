@@ -90,7 +90,7 @@ impl Camera {
 /// Where the liquid can be: within the domain and any container, and no higher than it starts.
 fn subject(scene: &Scene) -> Bounds {
     let hollows =
-        scene.solids.iter().filter(|solid| !solid.motion.moves()).map(|solid| match &solid.shape {
+        scene.solids.iter().filter(|solid| !solid.moves()).map(|solid| match &solid.shape {
             Shape::Complement(hollow) => hollow.bounds(),
             _ => Bounds::EVERYWHERE,
         });

@@ -29,8 +29,9 @@ impl<'a> Flat<'a> {
 
     pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
         snapshot.find_cores();
-        self.backdrop
-            .frame(snapshot.time(), |_, point, paper| self.ink.liquid(snapshot, point, paper))
+        self.backdrop.frame((snapshot.time(), &snapshot.kinematics), |_, point, paper| {
+            self.ink.liquid(snapshot, point, paper)
+        })
     }
 }
 

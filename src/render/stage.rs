@@ -6,9 +6,8 @@ use glam::{DVec3, Vec3};
 
 use super::camera::Ray;
 use super::color::{self, smoothstep};
-use crate::geometry::{Bounds, Shape, gradient};
-use crate::grid::PLUG;
-use crate::scene::{Scene, Solid};
+use crate::geometry::{Bounds, Kinematics, Pose, Shape, gradient};
+use crate::scene::{PLUG, Scene, Solid};
 
 /// Towards the key light.
 pub(super) const LIGHT: DVec3 = DVec3::new(-0.48, 0.8, 0.36);
@@ -27,21 +26,43 @@ pub(super) struct Layer {
     pub ambient: Vec3,
     pub direct: Vec3,
     pub opacity: f32,
+    /// Whether it is a free solid, which shows through the liquid.
+    pub is_free: bool,
+}
+
+/// A solid, where it now is.
+struct Prop<'a> {
+    solid: &'a Solid,
+    pose: Pose,
+}
+
+impl Prop<'_> {
+    fn distance(&self, point: DVec3) -> f64 {
+        self.solid.distance_in(&self.pose, point)
+    }
+
+    /// Whether it is surely further than `distance` from `point`.
+    fn is_beyond(&self, point: DVec3, distance: f64) -> bool {
+        let reach = |radius: f64| (distance + radius + self.solid.thickening()).max(0.0);
+        self.solid
+            .free
+            .as_ref()
+            .is_some_and(|it| self.pose.arm(point).length_squared() > reach(it.radius).powi(2))
+    }
 }
 
 pub(super) struct Stage<'a> {
     scene: &'a Scene,
     floor: f64,
-    opaque: Vec<&'a Solid>,
-    glass: Vec<&'a Solid>,
+    opaque: Vec<Prop<'a>>,
+    glass: Vec<Prop<'a>>,
     nozzles: Vec<Shape>,
-    time: f64,
     /// Holds all but the floor.
     bounds: Bounds,
 }
 
 impl<'a> Stage<'a> {
-    pub fn new(scene: &'a Scene, eye: DVec3, time: f64) -> Self {
+    pub fn new(scene: &'a Scene, eye: DVec3, time: f64, kinematics: &[Kinematics]) -> Self {
         let (room, cell) = (scene.domain.bounds, scene.domain.cell);
         let as_floor = |solid: &Solid| match solid.shape {
             Shape::HalfSpace { point, normal } if normal == DVec3::Y && !solid.motion.moves() => {
@@ -50,12 +71,14 @@ impl<'a> Stage<'a> {
             _ => None,
         };
         let subjects = subjects(scene);
+        let props =
+            scene.solids.iter().zip(kinematics).map(|(solid, it)| Prop { solid, pose: it.pose });
         let (glass, opaque) =
-            scene.solids.iter().filter(|solid| as_floor(solid).is_none()).partition(|solid| {
+            props.filter(|it| as_floor(it.solid).is_none()).partition(|Prop { solid, .. }| {
                 let is_container = matches!(solid.shape, Shape::Complement(_));
-                solid
-                    .transparent
-                    .unwrap_or_else(|| is_container || hides(solid, &subjects, eye, scene))
+                solid.transparent.unwrap_or_else(|| {
+                    is_container || solid.free.is_none() && hides(solid, &subjects, eye, scene)
+                })
             });
         let nozzles: Vec<Shape> = (scene.inflows.iter())
             .map(|inflow| (inflow, inflow.mouth(time)))
@@ -67,18 +90,22 @@ impl<'a> Stage<'a> {
             .collect();
         let bounds = nozzles.iter().map(Shape::bounds).fold(room, Bounds::union).grown(0.1 * cell);
         let floor = scene.solids.iter().filter_map(as_floor).fold(room.min.y, f64::max);
-        Self { scene, floor, opaque, glass, nozzles, time, bounds }
+        Self { scene, floor, opaque, glass, nozzles, bounds }
     }
 
     /// The distance to what is opaque, and its colour. Solids end at the domain's sides.
     fn nearest(&self, point: DVec3) -> (f64, Option<&Solid>) {
         let beyond = -self.scene.domain.clearance(point, |_| true);
-        let solids = self
-            .opaque
-            .iter()
-            .map(|&solid| (solid.distance(point, self.time).max(beyond), Some(solid)));
-        let nozzles = self.nozzles.iter().map(|nozzle| (nozzle.distance(point), None));
-        solids.chain(nozzles).fold((f64::MAX, None), |a, b| if b.0 < a.0 { b } else { a })
+        let nozzles =
+            self.nozzles.iter().map(|nozzle| nozzle.distance(point)).fold(f64::MAX, f64::min);
+        self.opaque.iter().fold((nozzles, None), |nearest, prop| {
+            let own = if prop.is_beyond(point, nearest.0) {
+                f64::MAX
+            } else {
+                prop.distance(point).max(beyond)
+            };
+            if own < nearest.0 { (own, Some(prop.solid)) } else { nearest }
+        })
     }
 
     /// Where `distance` first changes sign along `ray` within `span`.
@@ -126,7 +153,14 @@ impl<'a> Stage<'a> {
         let light = self.light(point + normal * 0.2 * cell);
         let sheen = 0.12 * normal.dot((LIGHT - ray.direction).normalize()).max(0.0).powi(40) as f32;
         let direct = light * (albedo * 0.62 * normal.dot(LIGHT).max(0.0) as f32 + sheen);
-        Layer { distance, normal: normal.as_vec3(), ambient: albedo * sky, direct, opacity: 1.0 }
+        Layer {
+            distance,
+            normal: normal.as_vec3(),
+            ambient: albedo * sky,
+            direct,
+            opacity: 1.0,
+            is_free: false,
+        }
     }
 
     /// The first opaque thing along `ray`: a solid, the floor or the backdrop.
@@ -138,9 +172,10 @@ impl<'a> Stage<'a> {
             .and_then(|span| self.crossing(ray, span, |p| self.nearest(p).0));
         if let Some(t) = solid.filter(|&t| to_floor.is_none_or(|floor| t < floor)) {
             let normal = gradient(|p| self.nearest(p).0, ray.at(t), 0.2 * self.scene.domain.cell);
-            let albedo =
-                self.nearest(ray.at(t)).1.map_or(STEEL, |solid| color::linear(solid.color));
-            return self.matte(ray, t, normal.normalize_or(DVec3::Y), albedo);
+            let solid = self.nearest(ray.at(t)).1;
+            let albedo = solid.map_or(STEEL, |solid| color::linear(solid.color));
+            let is_free = solid.is_some_and(|solid| solid.free.is_some());
+            return Layer { is_free, ..self.matte(ray, t, normal.normalize_or(DVec3::Y), albedo) };
         }
         let Some(t) = to_floor else {
             return Layer {
@@ -149,6 +184,7 @@ impl<'a> Stage<'a> {
                 ambient: HORIZON,
                 direct: Vec3::ZERO,
                 opacity: 1.0,
+                is_free: false,
             };
         };
         // The floor is a pool of light that fades into the backdrop.
@@ -170,9 +206,8 @@ impl<'a> Stage<'a> {
         let Some([mut near, far]) = ray.within(&room).filter(|_| !self.glass.is_empty()) else {
             return layers;
         };
-        let glass = |p: DVec3| {
-            self.glass.iter().map(|solid| solid.distance(p, self.time)).fold(f64::MAX, f64::min)
-        };
+        let glass =
+            |p: DVec3| self.glass.iter().map(|prop| prop.distance(p)).fold(f64::MAX, f64::min);
         let cell = self.scene.domain.cell;
         while let Some(t) = self.crossing(ray, [near, far.min(layers[0].distance)], glass) {
             let normal = gradient(glass, ray.at(t), 0.2 * cell).normalize_or(DVec3::Y);
@@ -182,8 +217,7 @@ impl<'a> Stage<'a> {
             let rim = (1.0 - facing.abs()).powi(2);
             let tint = Vec3::new(0.8, 0.88, 0.95).lerp(Vec3::new(0.2, 0.26, 0.32), rim);
             let is_container = self.glass.iter().any(|s| {
-                matches!(s.shape, Shape::Complement(_))
-                    && s.distance(ray.at(t), self.time) < 0.1 * cell
+                matches!(s.solid.shape, Shape::Complement(_)) && s.distance(ray.at(t)) < 0.1 * cell
             });
             let frosted = if is_container { frosted } else { 0.0 };
             let opacity = (0.02 + 0.45 * rim.powf(1.5)).max(0.85 * frosted);

@@ -16,6 +16,9 @@ const SUBSAMPLES: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875
 /// Neighbours that differ by more than this are on an edge.
 const CONTRAST: f32 = 0.04;
 
+/// How much of a free solid shows just under the surface, and the share of the domain's size over which that fades.
+const CLARITY: [f32; 2] = [0.85, 0.7];
+
 pub(crate) struct Studio<'a> {
     scene: &'a Scene,
     camera: Camera,
@@ -29,10 +32,11 @@ pub(crate) struct Studio<'a> {
 
 impl<'a> Studio<'a> {
     pub fn new(scene: &'a Scene) -> Self {
-        let camera = Camera::of(scene);
+        let (camera, start) =
+            (Camera::of(scene), Vec::from_iter(scene.solids.iter().map(|it| it.motion.at(0.0))));
         Self {
             scene,
-            stage: Stage::new(scene, camera.position, 0.0),
+            stage: Stage::new(scene, camera.position, 0.0, &start),
             camera,
             palette: Palette::of(scene),
             layers: Vec::new(),
@@ -43,7 +47,7 @@ impl<'a> Studio<'a> {
     pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
         let (width, time) = (self.camera.size[0] as usize, snapshot.time());
         if self.scene.has_moving_solids() {
-            self.stage = Stage::new(self.scene, self.camera.position, time);
+            self.stage = Stage::new(self.scene, self.camera.position, time, &snapshot.kinematics);
         }
         let pixels = || (0..width * self.camera.size[1] as usize).into_par_iter();
         let ray = |index: usize, [x, y]: [f64; 2]| {
@@ -91,7 +95,7 @@ impl<'a> Studio<'a> {
 
     fn trace(&self, ray: &Ray, layers: &[Layer], body: &Body) -> Vec3 {
         let hit = body.hit(ray, layers[0].distance);
-        let start = hit.map_or(Vec3::ZERO, |distance| self.liquid(ray, distance, body));
+        let start = hit.map_or(Vec3::ZERO, |distance| self.liquid(ray, distance, &layers[0], body));
         // The liquid ends a little short of the solids, and must not show them through the gap.
         let slack = 0.4 * self.scene.domain.cell;
         let visible = layers
@@ -112,7 +116,7 @@ impl<'a> Studio<'a> {
         light.min(Vec3::ONE)
     }
 
-    fn liquid(&self, ray: &Ray, distance: f64, body: &Body) -> Vec3 {
+    fn liquid(&self, ray: &Ray, distance: f64, behind: &Layer, body: &Body) -> Vec3 {
         let (point, view) = (ray.at(distance), ray.direction.as_vec3());
         let p = body.snapshot.cells(point);
         let normal = body.normal(p);
@@ -127,8 +131,16 @@ impl<'a> Studio<'a> {
         let thickness = body.thickness(p, view.refract(normal, 1.0 / 1.45), 2.0 * scale) / scale;
         let through = own.max(Vec3::splat(1e-3)).powf(0.9 + 0.6 * thickness);
         let wrapped = ((normal.dot(LIGHT.as_vec3()) + 0.4) / 1.4).max(0.0);
-        let inside = through * (0.5 + 0.1 * normal.y) * (0.35 + 0.65 * open)
+        let mut inside = through * (0.5 + 0.1 * normal.y) * (0.35 + 0.65 * open)
             + own * 0.55 * wrapped * (0.3 + 0.7 * light);
+        if behind.is_free {
+            let depth = ((behind.distance - distance)
+                / self.scene.domain.bounds.size().max_element())
+            .max(0.0) as f32;
+            let seen =
+                (behind.ambient + behind.direct) * own.max(Vec3::splat(1e-3)).powf(0.4 + depth);
+            inside = inside.lerp(seen, CLARITY[0] * (-depth / CLARITY[1]).exp());
+        }
 
         let fresnel = 0.04 + 0.96 * (1.0 + normal.dot(view).min(0.0)).powi(5);
         inside.lerp(sky(view.reflect(normal), light) * open, fresnel.min(0.5))

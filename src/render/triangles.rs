@@ -56,6 +56,7 @@ impl<'a> TrianglePainter<'a> {
             canvas.line([0, 1].map(|k| places[side.nodes[k]]), 1.5, ink(side.region), 1.0);
         }
         let light = canvas.light();
-        self.backdrop.frame(0.0, |index, _, _| light[index])
+        let still = Vec::from_iter(self.scene.solids.iter().map(|solid| solid.motion.at(0.0)));
+        self.backdrop.frame((0.0, &still), |index, _, _| light[index])
     }
 }

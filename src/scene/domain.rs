@@ -106,6 +106,11 @@ impl Domain {
             .fold(f64::MAX, f64::min)
     }
 
+    /// The length of each periodic side, and 0 along the other axes.
+    pub fn period(&self) -> DVec3 {
+        self.bounds.size() * DVec3::from([0, 1, 2].map(|axis| f64::from(self.is_periodic(axis))))
+    }
+
     /// `point`, brought into the domain along its periodic axes.
     pub fn wrap(&self, mut point: DVec3) -> DVec3 {
         for axis in (0..self.dimension).filter(|&axis| self.is_periodic(axis)) {

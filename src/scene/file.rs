@@ -127,8 +127,33 @@ pub(super) struct Solid {
     pub transparent: Option<bool>,
     pub contact_angle: Option<Number>,
     pub thicken: Option<bool>,
+    /// kg/m³. This or `mass` makes the solid free.
+    pub density: Option<Number>,
+    pub mass: Option<Number>,
+    pub lock: Option<Vec<Freedom>>,
+    pub force: Option<Vector>,
+    pub torque: Option<OneOrMany>,
+    pub friction: Option<Number>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub keyframe: Vec<Keyframe>,
+}
+
+impl Solid {
+    pub fn is_free(&self) -> bool {
+        self.density.is_some() || self.mass.is_some()
+    }
+}
+
+/// A way in which a free solid can move.
+#[derive(Clone, Copy, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Freedom {
+    X,
+    Y,
+    Z,
+    SpinX,
+    SpinY,
+    SpinZ,
 }
 
 #[derive(Deserialize, Serialize, JsonSchema)]

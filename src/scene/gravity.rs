@@ -23,16 +23,10 @@ impl Gravity {
     pub(super) fn read(raw: &[Number], numbers: &Numbers, time: &Time) -> Checked<Self> {
         let key = Key::new("gravity");
         let formulas = numbers.components(raw, &key, Numbers::in_time)?;
-        let signal = |formula: &Expression| {
-            let ends =
-                [0.0, time.end].into_iter().find(|&it| !formula.at(DVec3::ZERO, it).is_finite());
-            let signal = Signal::new(formula, [0.0, time.end], time.fps, f64::is_finite);
-            let signal = ends.map_or(signal.map_err(|[time, _]| time), Err);
-            signal.map_err(|time| {
-                key.fault(format!("must be finite, but is not at t = {}", figures(time, 6)))
-            })
-        };
-        Ok(Self { signals: formulas.iter().map(signal).collect::<Checked<_>>()?, formulas })
+        Ok(Self {
+            signals: formulas.iter().map(|it| signal(it, time, &key)).collect::<Checked<_>>()?,
+            formulas,
+        })
     }
 
     /// From `start` to `end`.
@@ -58,6 +52,16 @@ impl Gravity {
         let samples = (0..8).map(|k| self.mean([moment(k), moment(k + 1)]));
         samples.fold(DVec3::ZERO, |most, own| if own.length() > most.length() { own } else { most })
     }
+}
+
+/// A formula in time, which must be finite throughout the run.
+pub(super) fn signal(formula: &Expression, time: &Time, key: &Key) -> Checked<Signal> {
+    let ends = [0.0, time.end].into_iter().find(|&it| !formula.at(DVec3::ZERO, it).is_finite());
+    let signal = Signal::new(formula, [0.0, time.end], time.fps, f64::is_finite);
+    let signal = ends.map_or(signal.map_err(|[time, _]| time), Err);
+    signal.map_err(|time| {
+        key.fault(format!("must be finite, but is not at t = {}", figures(time, 6)))
+    })
 }
 
 /// The far tail of a pulse counts as 0, since a solve could not tell it from rounding.

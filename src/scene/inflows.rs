@@ -6,9 +6,12 @@ use super::error::{Checked, Key};
 use super::numbers::Numbers;
 use super::{Time, file, motion};
 use crate::expression::Signal;
-use crate::geometry::Motion;
+use crate::geometry::{Motion, Shape};
 use crate::text::figures;
 
+/// How deep the plug behind a mouth is, and how wide its lip, in cells. That is enough for each to
+/// hold whole cells at any angle.
+pub(crate) const PLUG: [f64; 2] = [3.5, 1.75];
 /// Rounding may take a rate this far below zero, in m/s.
 const LEAST_RATE: f64 = -1e-12;
 
@@ -55,6 +58,13 @@ impl Inflow {
             direction: turned(self.rest.direction),
             across: self.rest.across.map(turned),
         }
+    }
+
+    /// The solid nozzle behind the mouth, before any motion, on a grid of this `cell` size.
+    pub fn plug(&self, cell: f64) -> Shape {
+        let (Mouth { center, direction, .. }, [depth, lip]) =
+            (self.rest, PLUG.map(|cells| cells * cell));
+        Shape::Cylinder { from: center, to: center - depth * direction, radius: self.radius + lip }
     }
 
     /// The mouth's area; its width in 2D.

@@ -31,6 +31,11 @@ impl Lagrangian {
         let is_inviscid = scene.materials.iter().any(|it| it.viscosity.as_constant() == Some(0.0));
         for (index, solid) in scene.solids.iter().enumerate() {
             let key = Key::new("solid").at(index);
+            refuse(
+                key.clone(),
+                solid.free.is_some(),
+                "free solids, which a `density` or a `mass` makes",
+            )?;
             refuse(key.clone(), solid.motion.moves(), "moving solids")?;
             refuse(key.at("surface_velocity"), solid.surface_velocity != DVec3::ZERO, "belts")?;
             refuse(key.at("suction"), solid.suction > 0.0, "suction")?;

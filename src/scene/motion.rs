@@ -51,6 +51,21 @@ pub(super) fn keyframes(
     Ok(keyframes)
 }
 
+/// How it starts.
+pub(super) fn of_free_solid(
+    raw: &file::Solid,
+    pivot: DVec3,
+    numbers: &Numbers,
+    key: &Key,
+) -> Checked<Motion> {
+    Ok(Motion {
+        velocity: numbers.optional_vector(&raw.velocity, &key.at("velocity"))?.unwrap_or_default(),
+        spin: about_axes(&raw.spin, numbers, &key.at("spin"))?.unwrap_or_default(),
+        pivot,
+        keyframes: Vec::new(),
+    })
+}
+
 /// `own` holds the solid's shape, and `domain` the scene.
 pub(super) fn of_solid(
     raw: &file::Solid,

@@ -1,10 +1,12 @@
 //! The materials, liquids, solids and probes of a scene.
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec3};
 
-use super::Domain;
+use super::{Domain, Free};
 use crate::expression::Expression;
-use crate::geometry::{Motion, Shape};
+use crate::geometry::{Motion, Pose, Shape};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Material {
@@ -74,7 +76,10 @@ pub(crate) struct Liquid {
 pub(crate) struct Solid {
     /// Already inverted, for a container.
     pub shape: Shape,
+    /// How a free solid starts, or how another moves.
     pub motion: Motion,
+    pub free: Option<Arc<Free>>,
+    pub friction: Option<f64>,
     pub surface_velocity: DVec3,
     /// The speed at which it swallows liquid that touches it.
     pub suction: f64,
@@ -88,10 +93,31 @@ pub(crate) struct Solid {
 }
 
 impl Solid {
+    pub fn moves(&self) -> bool {
+        self.motion.moves() || self.free.is_some()
+    }
+
+    /// Where the scene puts it. Of a free solid, it knows only the start.
+    pub fn pose(&self, time: f64, domain: &Domain) -> Pose {
+        match self.free {
+            Some(_) => Pose { period: domain.period(), ..self.motion.pose(0.0) },
+            None => self.motion.pose(time),
+        }
+    }
+
+    /// As for [`Self::pose`], a free solid is where it starts.
     pub fn distance(&self, point: DVec3, time: f64) -> f64 {
-        let at_rest =
-            if self.motion.moves() { self.motion.pose(time).to_rest(point) } else { point };
-        self.shape.distance(at_rest)
+        let is_driven = self.motion.moves() && self.free.is_none();
+        self.shape.distance(if is_driven { self.motion.pose(time).to_rest(point) } else { point })
+    }
+
+    pub fn distance_in(&self, pose: &Pose, point: DVec3) -> f64 {
+        self.shape.distance(if self.moves() { pose.to_rest(point) } else { point })
+    }
+
+    /// How far each side has been grown, so that it holds liquid.
+    pub fn thickening(&self) -> f64 {
+        if let Shape::Grown(_, margin) = self.shape { margin } else { 0.0 }
     }
 }
 

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::error::{Checked, Key};
-use super::{Inflow, Mouth, Scene};
+use super::{Inflow, Mouth, Scene, Wall};
 use crate::geometry::{Bounds, gradient};
 use crate::text::{figures, near};
 
@@ -64,7 +64,12 @@ fn holds_somewhere(scene: &Scene, region: Bounds, holds: impl Fn(DVec3) -> bool 
 /// Where two sides of solids or walls face each other most closely, and the cells between them.
 fn narrow_gap(scene: &Scene) -> Option<(DVec3, f64)> {
     let (domain, cell) = (&scene.domain, scene.domain.cell);
-    let distance = |point: DVec3| scene.solid_distance(point, 0.0);
+    // A free solid may start as near to another as it may later come.
+    let held = Vec::from_iter(scene.solids.iter().filter(|solid| solid.free.is_none()));
+    let distance = |point: DVec3| {
+        let walls = domain.clearance(point, Wall::is_solid);
+        held.iter().map(|solid| solid.distance(point, 0.0)).fold(walls, f64::min)
+    };
     let width = |point: DVec3| {
         let near = Some(distance(point))
             .filter(|near| (0.1 * cell..NARROW / 2.0 * cell).contains(near))?;
@@ -81,8 +86,7 @@ fn narrow_gap(scene: &Scene) -> Option<(DVec3, f64)> {
     // Under a round solid the sides are parallel for less than a cell, so one point to a cell could miss them.
     let count =
         (4.0 * domain.cells().max_element()).min(if domain.dimension == 2 { 1024.0 } else { 96.0 });
-    let points =
-        Vec::from_iter(domain.bounds.lattice(count as usize).filter(|_| !scene.solids.is_empty()));
+    let points = Vec::from_iter(domain.bounds.lattice(count as usize).filter(|_| !held.is_empty()));
     let gaps: Vec<(DVec3, f64)> = points.into_par_iter().filter_map(width).collect();
     gaps.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| gaps.len() >= 3)
 }

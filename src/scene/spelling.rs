@@ -52,6 +52,12 @@ pub(super) fn tidy_choices(value: &mut Value, is_choice: bool) {
         Value::Array(items) => items.iter_mut().for_each(|item| tidy_choices(item, is_choice)),
         Value::Table(table) => {
             for (key, item) in table.iter_mut().filter(|(key, _)| !NAMED.contains(&key.as_str())) {
+                // These are spelt as the history's columns are.
+                for word in item.as_array_mut().filter(|_| key == "lock").into_iter().flatten() {
+                    if let Value::String(word) = word {
+                        *word = word.trim().to_lowercase().replace(['-', ' '], "_");
+                    }
+                }
                 // A boundary or a material may be named "walls" too.
                 let is_side = is_choice
                     && key.starts_with(['x', 'y', 'z'])

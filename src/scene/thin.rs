@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::{Scene, Solid};
+use super::{Free, Scene, Solid};
 use crate::geometry::{Shape, gradient};
 use crate::text::figures;
 
@@ -15,6 +15,12 @@ const OPPOSITE: f64 = -0.9;
 /// `allowed` says whether each solid may be thickened.
 pub(super) fn thicken(scene: &mut Scene, allowed: impl Iterator<Item = bool>) {
     for (index, _) in allowed.enumerate().filter(|&(_, is_allowed)| is_allowed) {
+        // A speck has no inside to hold liquid in.
+        let is_speck =
+            |free: &Free| free.bounds.size().max_element() < 2.0 * LEAST * scene.domain.cell;
+        if scene.solids[index].free.as_deref().is_some_and(is_speck) {
+            continue;
+        }
         let Some(lack) = lack(scene, &scene.solids[index]) else { continue };
         let shape = &mut scene.solids[index].shape;
         *shape = Shape::Grown(Box::new(shape.clone()), lack);
@@ -28,11 +34,8 @@ pub(super) fn thicken(scene: &mut Scene, allowed: impl Iterator<Item = bool>) {
 
 /// How much the thinnest wall lacks on each side.
 fn lack(scene: &Scene, solid: &Solid) -> Option<f64> {
-    let (domain, cell, moves) = (&scene.domain, scene.domain.cell, solid.motion.moves());
-    let mut own = solid.shape.bounds().grown(1.5 * cell);
-    if domain.dimension == 2 {
-        (own.min.z, own.max.z) = (0.0, 0.0);
-    }
+    let (domain, cell, moves) = (&scene.domain, scene.domain.cell, solid.moves());
+    let own = solid.shape.bounds().grown(1.5 * cell).flattened(domain.dimension);
     let region =
         if moves && own.size().is_finite() { own } else { own.intersection(domain.bounds) };
     let (most, fewest) = if domain.dimension == 2 { (2048.0, 3) } else { (128.0, 8) };

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{
-    Domain, Gravity, Inflow, Lagrangian, Liquid, Material, Output, Probe, Solid, Solver, Time,
-    Traction, Wall,
+    Domain, Free, Gravity, Inflow, Lagrangian, Liquid, Material, Output, Probe, Solid, Solver,
+    Time, Traction, Wall,
 };
 use crate::geometry::{Lattice, Motion, Shape};
 
@@ -86,12 +86,26 @@ impl Scene {
         let end = keyframes.filter(|&it| it > time).fold(self.time.next_frame_time(time), f64::min);
         let end = self.inflows.iter().fold(end, |end, inflow| inflow.steady_until([time, end]));
         let signals = self.traction.iter().flat_map(|it| &it.signals).chain(&self.gravity.signals);
+        let signals =
+            signals.chain(self.free_solids().flat_map(|(_, it)| it.loads.iter().flatten()));
         signals.fold(end, |end, signal| signal.steady_until([time, end]))
     }
 
     /// A nozzle counts as a solid.
     pub(crate) fn has_moving_solids(&self) -> bool {
-        self.motions().any(Motion::moves)
+        self.motions().any(Motion::moves) || self.has_free_solids()
+    }
+
+    pub(crate) fn has_free_solids(&self) -> bool {
+        self.free_solids().next().is_some()
+    }
+
+    /// Each with its number among the solids.
+    pub(crate) fn free_solids(&self) -> impl Iterator<Item = (usize, &Free)> {
+        self.solids
+            .iter()
+            .enumerate()
+            .filter_map(|(index, solid)| Some((index, solid.free.as_deref()?)))
     }
 
     /// Those whose forces are reported, each with its number and its name.

@@ -170,6 +170,20 @@ fn expected(key: &Key, axes: i32) -> Option<(Dimension, &'static str)> {
         }
         "gravity" => (Dimension([1, 0, -2, 0]), "an acceleration, as in m/s^2"),
         "density" => (Dimension([-3, 1, 0, 0]), "a density, as in kg/m^3 or g/mL"),
+        "mass" if axes == 2 => (
+            Dimension([-1, 1, 0, 0]),
+            "a mass for each metre along z, as in kg/m, since the scene is 2D",
+        ),
+        "mass" => (MASS, "a mass, as in kg or g"),
+        "force" if axes == 2 => (
+            Dimension([0, 1, -2, 0]),
+            "a force for each metre along z, as in N/m, since the scene is 2D",
+        ),
+        "force" => (FORCE, "a force, as in N or mN"),
+        "torque" if axes == 2 => {
+            (FORCE, "a torque for each metre along z, as in N m/m, since the scene is 2D")
+        }
+        "torque" => (Dimension([2, 1, -2, 0]), "a torque, as in N m"),
         "viscosity" | "infinite_viscosity" => (VISCOSITY, "a viscosity, as in Pa s or cP"),
         "surface_tension" => (Dimension([0, 1, -2, 0]), "a surface tension, as in N/m or mN/m"),
         "pressure" | "yield_stress" | "xx" | "yy" | "zz" | "yz" | "xz" | "xy" => {

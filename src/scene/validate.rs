@@ -1,6 +1,7 @@
 //! The written file to a [`Scene`].
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::domain::contact_angle;
 use super::error::{Checked, Key};
@@ -8,14 +9,16 @@ use super::literal::Number;
 use super::numbers::Numbers;
 use super::shapes::{Shapes, require_everywhere};
 use super::{
-    Beside, Domain, Gravity, Inflow, Lagrangian, Liquid, Material, Output, Probe, Scene, Solid,
-    Solver, Time, Traction, file, materials, motion, placement, thin,
+    Beside, Domain, Free, Gravity, Inflow, Lagrangian, Liquid, Material, Output, Probe, Scene,
+    Solid, Solver, Time, Traction, crowding, file, materials, motion, placement, thin,
 };
 use crate::expression::Expression;
 use crate::geometry::Shape;
 
 /// The most solids, inflows, probes or materials in a scene.
 pub(crate) const MAX_OBJECTS: usize = 256;
+/// Far beyond any real pair of solids.
+const MOST_FRICTION: f64 = 100.0;
 const SOLID_COLOR: &str = "#c9ccd3";
 
 pub(super) fn scene(mut file: file::File, beside: Beside) -> Checked<Scene> {
@@ -80,9 +83,12 @@ pub(super) fn scene(mut file: file::File, beside: Beside) -> Checked<Scene> {
     if scene.lagrangian.take_if(|_| !is_lagrangian).is_some() {
         scene.warnings.push("[lagrangian] has no effect on the grid method".into());
     }
-    match &scene.lagrangian {
-        Some(settings) => scene.warnings.extend(settings.check(&scene)?),
-        None => thin::thicken(&mut scene, file.solid.iter().map(|raw| raw.thicken != Some(false))),
+    if let Some(settings) = &scene.lagrangian {
+        scene.warnings.extend(settings.check(&scene)?);
+    }
+    crowding::check(&mut scene)?;
+    if !is_lagrangian {
+        thin::thicken(&mut scene, file.solid.iter().map(|raw| raw.thicken != Some(false)));
     }
     placement::check(&mut scene)?;
     Ok(scene)
@@ -179,15 +185,23 @@ impl Reader<'_> {
     fn solid(&mut self, raw: &mut file::Solid, key: &Key) -> Checked<Solid> {
         let Shapes { numbers, domain, .. } = self.shapes;
         let moves = raw.velocity.is_some() || raw.spin.is_some() || !raw.keyframe.is_empty();
+        let moves = moves || raw.is_free();
         let shape = self.shapes.read(&mut raw.shape, moves, key)?;
+        let free = Free::read(raw, &shape, (numbers, domain, self.time), key)?;
+        let shape = free.as_ref().map_or(shape, |free| free.shape.clone());
+        let friction = raw
+            .friction
+            .as_ref()
+            .map(|it| numbers.between(it, &key.at("friction"), 0.0, MOST_FRICTION));
         Ok(Solid {
-            motion: motion::of_solid(
-                raw,
-                [shape.bounds(), domain.bounds],
-                numbers,
-                self.time,
-                key,
-            )?,
+            motion: match &free {
+                Some(free) => motion::of_free_solid(raw, free.pivot, numbers, key)?,
+                None => {
+                    motion::of_solid(raw, [shape.bounds(), domain.bounds], numbers, self.time, key)?
+                }
+            },
+            free: free.map(Arc::new),
+            friction: friction.transpose()?,
             shape: if raw.invert { Shape::Complement(Box::new(shape)) } else { shape },
             surface_velocity: numbers
                 .optional_vector(&raw.surface_velocity, &key.at("surface_velocity"))?

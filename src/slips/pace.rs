@@ -53,7 +53,7 @@ fn movers(scene: &Scene) -> impl Iterator<Item = Mover> {
         Mover {
             key: format!("solid.{index}"),
             speed: steady + solid.suction,
-            duration: end,
+            duration: if solid.free.is_some() { 0.0 } else { end },
             advice,
         }
     });

@@ -19,7 +19,7 @@ const CRATE: Order = Order {
         &["output", "render"],
         &["snapshot"],
         &["grid", "steady", "lagrangian"],
-        &["pace", "orbit"],
+        &["pace", "orbit", "rigid"],
         &["examples"],
         &["scene"],
         &["fem", "gpu"],

@@ -10,10 +10,11 @@ use crate::grid::storage::{Fields, Span, Tiles, Total, Units, switch};
 use crate::grid::surface::portions;
 use crate::grid::surface::volume::{OUTFLOW_ROW, SWALLOWED_ROW};
 use crate::measurements::{Load, Measurements, ProbeReading};
+use crate::rigid::{self, Body};
 use crate::scene::Scene;
 
 /// The band's reductions have a row for the liquid as a whole, two for what leaves, and one for each probe,
-/// each named solid and each group of materials.
+/// each named solid that is not free, and each group of materials.
 const WHOLE_ROW: usize = 0;
 const FIRST_PROBE_ROW: usize = SWALLOWED_ROW + 1;
 /// A probe with less than this share of a cell is empty.
@@ -24,7 +25,12 @@ pub(crate) fn rows(scene: &Scene) -> usize {
 }
 
 fn first_material_row(scene: &Scene) -> usize {
-    first_solid_row(scene) + scene.named_solids().count()
+    first_solid_row(scene) + driven(scene).count()
+}
+
+/// The numbers of the named solids that are not free. A free one's load comes from the solve.
+fn driven(scene: &Scene) -> impl Iterator<Item = usize> {
+    scene.named_solids().map(|(index, _)| index).filter(|&index| scene.solids[index].free.is_none())
 }
 
 fn first_solid_row(scene: &Scene) -> usize {
@@ -34,7 +40,7 @@ fn first_solid_row(scene: &Scene) -> usize {
 pub(crate) struct Reading {
     /// Without the figures that depend on earlier steps.
     pub measurements: Measurements,
-    /// The greatest speed of any liquid, slivers included, in m/s.
+    /// The greatest speed of any liquid, slivers included, or of any free solid, in m/s.
     pub speed: f64,
     /// What left through open walls, drains and suction in the last step that moved the surface.
     pub outflow: f64,
@@ -44,6 +50,7 @@ pub(crate) struct Reading {
 pub(crate) fn read(
     band: &Tiles,
     (state, weights, solids): (&State, &Weights, &Solids),
+    bodies: &[Body],
     (scene, units): (&Scene, &Units),
     span: Span,
 ) -> Result<Reading, GpuError> {
@@ -79,7 +86,15 @@ pub(crate) fn read(
         .flat_map(|total| si.vector("vector", &total.sum_a).to_array());
     reading.measurements.material_volumes =
         volumes.take(scene.materials.len()).map(|cells| cells * si.cell_volume).collect();
-    reading.measurements.loads = totals[solid_rows].iter().map(|total| si.load(total)).collect();
+    let mut loads = totals[solid_rows].iter().map(|total| si.load(total));
+    let load = |(index, _)| match bodies.iter().find(|body| body.solid == index) {
+        Some(body) => si.pascals.map(|_| body.load()),
+        None => loads.next().flatten(),
+    };
+    reading.measurements.loads = scene.named_solids().map(load).collect();
+    reading.measurements.free_solids = bodies.iter().map(|body| body.reading(scene)).collect();
+    reading.is_finite &= bodies.iter().all(|body| body.twist().iter().all(|it| it.is_finite()));
+    reading.speed = reading.speed.max(rigid::speed(scene, bodies));
     let swallowed = if scene.has_suction() { totals[SWALLOWED_ROW].sum_a[0] } else { 0.0 };
     let drained = if scene.has_exits() { totals[OUTFLOW_ROW].sum_a[0] } else { 0.0 };
     reading.outflow = (drained + swallowed) * si.cell_volume;
@@ -174,7 +189,7 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
     let mut shapes = Shapes::new(scene, "shape");
     let probes =
         switch(scene.probes.iter().map(|probe| shapes.function(&probe.shape) + "(p)"), "1e6");
-    let solids = switch(scene.named_solids().map(|(index, _)| format!("{index}u")), "0u");
+    let solids = switch(driven(scene).map(|index| format!("{index}u")), "0u");
     format!(
         "#part scene_probes\n#import shapes\nconst FIRST_PROBE_ROW = {FIRST_PROBE_ROW}u;\n{}\
          fn probe_distance(number: u32, p: vec3f) -> f32 {probes}\n\

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use glam::{DVec3, IVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::core::{Carrier, Core, Film};
+use crate::geometry::Kinematics;
 use crate::gpu::GpuError;
 use crate::grid::solids::Solids;
 use crate::grid::state::{AUXILIARIES, State};
@@ -18,6 +19,8 @@ pub struct Snapshot {
     pub(crate) volume: f64,
     /// The cells that may hold liquid.
     pub(crate) wet: Option<Block>,
+    /// Of each of the scene's solids.
+    pub(crate) kinematics: Vec<Kinematics>,
     slots: Vec<u32>,
     phi: Vec<f32>,
     /// As `phi`, but cut off at the solids, or a little way into them under a film.
@@ -61,7 +64,7 @@ impl Snapshot {
         band: &Tiles,
         (state, solids): (&State, &Solids),
         (units, span): (Units, Span),
-        wet: &[Block],
+        (wet, kinematics): (&[Block], Vec<Kinematics>),
         volume: f64,
     ) -> Result<Self, GpuError> {
         band.engine().phase("snapshot");
@@ -96,6 +99,7 @@ impl Snapshot {
             time: span.end,
             volume,
             wet: wet.iter().copied().reduce(Block::union),
+            kinematics,
             slots: band.slots().to_vec(),
             outline: (0..phi.len()).map(outline).collect(),
             solids,

@@ -8,9 +8,6 @@ use crate::gpu::uniform;
 use crate::grid::storage::{Block, Layout, Units, vector};
 use crate::scene::{Inflow, Mouth};
 
-/// How deep the plug behind a mouth is, and how wide its lip, in cells. That is enough for each to
-/// hold whole cells at any angle.
-pub(crate) const PLUG: [f64; 2] = [3.5, 1.75];
 /// How far the tube goes beyond any wall that the mouth is set in, in cells: past every cell that the
 /// wall cuts.
 const TUBE_CLEARANCE: f64 = 1.5;

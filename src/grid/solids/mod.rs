@@ -1,11 +1,12 @@
 //! Solids, walls and the plugs of inflows, as the grid sees them.
 
+mod free;
 mod inflows;
 mod obstacles;
 mod shapes;
 mod wgsl;
 
-pub(crate) use inflows::PLUG;
+pub(super) use free::{stored_tiles, surrounding_block, tiles_near};
 pub(super) use inflows::surroundings;
 pub(super) use obstacles::{Obstacles, SolidTables, Solids, speed};
 pub(super) use shapes::Shapes;

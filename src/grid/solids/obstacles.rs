@@ -1,11 +1,13 @@
 //! The solids' fields. They are worked out afresh only where they can have changed.
 
-use super::inflows::{Nozzle, PLUG, surroundings};
+use super::inflows::{Nozzle, surroundings};
 use super::shapes;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Kinematics};
 use crate::gpu::{Buffer, Engine, Field, GpuError, Resource, bind, uniform};
-use crate::grid::storage::{Band, Named, Tile, Tiles, Units, fields, touched, vector, wetting};
-use crate::scene::{Scene, Solid};
+use crate::grid::storage::{
+    Band, Fields, Named, Tile, Tiles, Units, fields, touched, vector, wetting,
+};
+use crate::scene::{PLUG, Scene, Solid};
 
 uniform! {
     /// Where a solid is, and how it moves.
@@ -22,12 +24,28 @@ uniform! {
         belt: [f32; 3],
         /// The cosine of the contact angle.
         wetting: f32,
+        /// Of a free solid that is a sphere or a box: the box that it is, once that is grown by `rounding`.
+        core_min: [f32; 3],
+        rounding: f32,
+        core_max: [f32; 3],
+        /// How far a free solid reaches from its pivot. It is 0 for any other.
+        radius: f32,
+        /// See [`Solid::thickening`].
+        thickening: f32,
+        /// About how deep the liquid is that a free solid sets moving, if there is no end to it.
+        wake: f32,
+        padding: [f32; 2],
     }
 }
 
 impl Body {
-    fn new(solid: &Solid, units: &Units, time: f64) -> Self {
-        let (pose, [velocity, spin]) = (solid.motion.pose(time), solid.motion.twist(time));
+    fn new(solid: &Solid, units: &Units, Kinematics { pose, velocity, spin }: Kinematics) -> Self {
+        let cells = |metres: f64| (metres / units.cell) as f32;
+        let (core, rounding) =
+            solid.shape.as_rounded_box().unwrap_or((Bounds::point(pose.pivot), 0.0));
+        let [core_min, core_max] =
+            [core.min, core.max].map(|it| shapes::snapped(units.cells(it)).as_vec3().into());
+        let free = solid.free.as_deref();
         Self {
             pivot: vector(units.cells(pose.pivot)),
             rest_pivot: vector(units.cells(pose.rest_pivot)),
@@ -38,7 +56,25 @@ impl Body {
             suction: (solid.suction / units.cell) as f32,
             belt: (solid.surface_velocity / units.cell).as_vec3().into(),
             wetting: wetting(solid.contact_angle),
+            core_min,
+            rounding: cells(rounding),
+            core_max,
+            radius: free.map_or(0.0, |it| cells(it.radius + solid.thickening())),
+            thickening: cells(solid.thickening()),
+            wake: free.map_or(0.0, |it| cells(wake(it.bounds))),
+            padding: [0.0; 2],
         }
+    }
+}
+
+/// An added mass, over the density and the area that faces the motion. That is about a quarter of the width for a
+/// sphere and for a round plate, and nearly a half for their sections in 2D.
+fn wake(bounds: Bounds) -> f64 {
+    let size = bounds.size();
+    if size.z == 0.0 {
+        0.45 * size.max_element()
+    } else {
+        0.25 * (size.element_sum() - size.max_element() - size.min_element())
     }
 }
 
@@ -70,6 +106,8 @@ fields! {
         inflow: Field,
         fluid_face: Field,
         fluid_edge: Field,
+        /// Only with free solids.
+        near_bodies: Option<Field>,
     }
 }
 
@@ -97,30 +135,44 @@ impl Obstacles {
             .assign(places.map(|place| Tile { place, slot: band.slot(place) }).collect())?;
         let [solid, inflow, fluid_face, fluid_edge] =
             [(); 4].map(|()| band.pool.take(band.engine().gpu()));
-        Ok(Self { fields: Solids { solid, inflow, fluid_face, fluid_edge }, tables, near_inflows })
+        let near_bodies = scene.has_free_solids().then(|| band.pool.take(band.engine().gpu()));
+        let fields = Solids { solid, inflow, fluid_face, fluid_edge, near_bodies };
+        Ok(Self { fields, tables, near_inflows })
     }
 
-    /// Puts the solids where they are at `end`, with the inflows as they are from `start`.
-    pub fn update(&self, band: &Band, scene: &Scene, units: &Units, [start, end]: [f64; 2]) {
+    /// Puts the solids where `kinematics` has them at `end`, with the inflows as they are from `start`.
+    pub fn update(
+        &self,
+        band: &Band,
+        (scene, units): (&Scene, &Units),
+        kinematics: &[Kinematics],
+        [start, end]: [f64; 2],
+    ) {
         let engine = band.tiles.engine();
-        let bodies: Vec<Body> =
-            scene.solids.iter().map(|solid| Body::new(solid, units, end)).collect();
+        let bodies: Vec<Body> = scene
+            .solids
+            .iter()
+            .zip(kinematics)
+            .map(|(solid, &own)| Body::new(solid, units, own))
+            .collect();
         let nozzle = |(index, inflow)| {
             Nozzle::new(inflow, index, units, scene.domain.dimension, [start, end])
         };
         let nozzles: Vec<Nozzle> = scene.inflows.iter().enumerate().map(nozzle).collect();
         engine.write(&self.tables.bodies, 0, &bodies);
         engine.write(&self.tables.nozzles, 0, &nozzles);
-        let Solids { solid, inflow, .. } = &self.fields;
+        let fields = self.fields.named().bindings();
+        if self.fields.near_bodies.is_some() {
+            let [] = band.tiles.run("find_near_bodies", &fields);
+        }
         let changed = if scene.has_moving_solids() { &band.tiles } else { &band.fresh };
         self.measure_fractions(changed);
-        let [] = changed.run("solid_motion", bind![solid, inflow]);
-        let [] = self.near_inflows.run("solid_motion", bind![solid, inflow]);
+        let [] = changed.run("solid_motion", &fields);
+        let [] = self.near_inflows.run("solid_motion", &fields);
     }
 
     pub fn measure_fractions(&self, tiles: &Tiles) {
-        let Solids { fluid_face, fluid_edge, .. } = &self.fields;
-        let [] = tiles.run("solid_fractions", bind![fluid_face, fluid_edge]);
+        let [] = tiles.run("solid_fractions", &self.fields.named().bindings());
     }
 
     /// The fields that a checkpoint must hold, since they depend on when their tiles were last renewed.
@@ -134,20 +186,17 @@ impl Obstacles {
     }
 }
 
-/// A bound on the speed of any solid or running inflow within `region` over a `span` of time, in m/s.
+/// A bound on the speed of any driven solid or running inflow within `region` over a `span` of time, in m/s.
 pub(crate) fn speed(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -> f64 {
     let farthest = |bounds: Bounds, pivot| {
         bounds.corners().map(|c| c.distance(pivot)).into_iter().fold(0.0, f64::max)
     };
     let solids = scene.solids.iter().map(|solid| {
-        let motion = &solid.motion;
-        let mut own = solid.shape.bounds();
-        if scene.domain.dimension == 2 {
-            (own.min.z, own.max.z) = (0.0, 0.0);
-        }
+        let (motion, own) = (&solid.motion, solid.shape.bounds().flattened(scene.dimension()));
         let region = if region.is_empty() { scene.domain.bounds } else { region };
         let arm = farthest(own, motion.pivot).min(farthest(region, motion.pose(time).pivot));
-        motion.speed(span, arm) + solid.surface_velocity.length() + solid.suction
+        let driven = if solid.free.is_some() { 0.0 } else { motion.speed(span, arm) };
+        driven + solid.surface_velocity.length() + solid.suction
     });
     let inflows = scene.inflows.iter().map(|inflow| {
         let jet =

@@ -22,6 +22,11 @@ fn first_value(scene: &Scene, lattice: &Arc<Lattice>) -> usize {
     scene.lattices.iter().take_while(|it| !Arc::ptr_eq(it, lattice)).map(|it| it.values.len()).sum()
 }
 
+/// A point in cells. A side that was meant to lie on a grid plane does so exactly.
+pub(super) fn snapped(point: DVec3) -> DVec3 {
+    point.map(|x| if (x - x.round()).abs() < 1e-6 { x.round() } else { x.clamp(-1e9, 1e9) })
+}
+
 /// Writes shapes as functions from a point to a signed distance, both in cells.
 pub(crate) struct Shapes<'a> {
     scene: &'a Scene,
@@ -42,10 +47,7 @@ impl<'a> Shapes<'a> {
         self.count += 1;
         let units = self.units;
         let vector = |v: DVec3| format!("vec3f({})", v.to_array().map(wgsl_number).join(", "));
-        // A side that was meant to lie on a grid plane does so exactly.
-        let snap =
-            |x: f64| if (x - x.round()).abs() < 1e-6 { x.round() } else { x.clamp(-1e9, 1e9) };
-        let point = |p: DVec3| vector(units.cells(p).map(snap));
+        let point = |p: DVec3| vector(snapped(units.cells(p)));
         let length = |metres: f64| wgsl_number(metres / units.cell);
         let mut fold = |parts: &[Shape], with: &str, start: &str| {
             let line = |part| format!("d = {with}(d, {}(p)); ", self.function(part));

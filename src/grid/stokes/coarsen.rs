@@ -1,5 +1,6 @@
 //! The viscous operator on every level, as set out in `shaders/stokes/coarsen.wgsl`.
 
+use super::bodies::Coupling;
 use super::weights::Weights;
 use crate::gpu::{Field, Resource, bind};
 use crate::grid::storage::Tiles;
@@ -9,16 +10,30 @@ pub(crate) struct Coefficients {
     pub operators: Vec<[(&'static str, Resource); 3]>,
     /// For each level but the coarsest.
     pub tapers: Vec<Field>,
-    /// The finest level's.
+    /// The finest level's, as the coarse ones see it.
     pub inertia: Field,
     pub stiffness: Field,
+    pub taper: Option<Field>,
     /// Keeps the operators' fields on loan.
-    _fields: Vec<Field>,
+    fields: Vec<Field>,
 }
 
 impl Coefficients {
-    pub fn new(levels: &[Tiles], weights: &Weights) -> Self {
+    pub fn new(levels: &[Tiles], weights: &Weights, bodies: Option<&Coupling>) -> Self {
         let Weights { mobility, material, stiffness, .. } = weights;
+        let Some(bodies) = bodies.filter(|_| levels.len() > 1) else {
+            return Self::of(levels, [mobility, material, stiffness]);
+        };
+        let own = bind![mobility, material, stiffness];
+        let mut all = Self::of(levels, bodies.stand_in(&levels[0], own).each_ref());
+        let [inertia, bound, _] = levels[0].run("viscous_finest", own);
+        all.tapers[0] = levels[0].map("taper_to_liquid", bind![taper = all.tapers[0], inertia]);
+        all.operators[0] = bind![inertia, bound, stiffness].clone();
+        all.fields.extend([inertia, bound]);
+        all
+    }
+
+    fn of(levels: &[Tiles], [mobility, material, stiffness]: [&Field; 3]) -> Self {
         let [mut inertia, mut bound, mut nearness] =
             levels[0].run("viscous_finest", bind![mobility, material, stiffness]);
         let finest = inertia.clone();
@@ -50,10 +65,11 @@ impl Coefficients {
         fields.extend([inertia, bound]);
         Self {
             operators,
+            taper: tapers.first().cloned(),
             tapers,
             inertia: finest,
-            stiffness: weights.stiffness.clone(),
-            _fields: fields,
+            stiffness: stiffness.clone(),
+            fields,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The equations for the flux and the pressure, preconditioned by one viscous cycle and one projection
 //! (Cai, Nonaka, Bell, Griffith and Donev 2014). See `shaders/stokes/flux_form.wgsl`.
 
+use super::bodies::Sense;
 use super::hierarchy::Hierarchy;
 use super::poisson::PoissonCycle;
 use super::problem::{Problem, Solution, Stress};
@@ -8,7 +9,7 @@ use super::viscous::ViscousCycle;
 use super::weights::Weights;
 use crate::gpu::{Field, GpuError, bind};
 use crate::grid::krylov::{Convergence, General, Operator};
-use crate::grid::storage::Tiles;
+use crate::grid::storage::{Fields, Tiles};
 
 /// The sums of squares in GMRES must stay within the range of single precision.
 pub(super) const MAX_ALPHA: f64 = 1e13;
@@ -18,6 +19,8 @@ const INVISCID_CYCLES: usize = 4;
 
 pub(super) struct FluxForm<'a> {
     tiles: &'a Tiles,
+    /// Those, and the ledger if it is used.
+    unknowns: &'a Tiles,
     problem: &'a Problem<'a>,
     viscous: ViscousCycle<'a>,
     poisson: PoissonCycle<'a>,
@@ -40,8 +43,9 @@ impl<'a> FluxForm<'a> {
             metric,
             resistance,
             tiles: levels.finest(),
+            unknowns: if problem.bodies.is_some() { levels.with_ledger() } else { levels.finest() },
             problem,
-            viscous: ViscousCycle::new(levels, problem.weights, alpha, is_slender)?,
+            viscous: ViscousCycle::new(levels, problem, alpha, is_slender)?,
             poisson: PoissonCycle::new(levels, problem.weights),
         })
     }
@@ -49,7 +53,7 @@ impl<'a> FluxForm<'a> {
     /// The last flux, with the `last` pressure if there is one.
     pub fn first_guess(&self, last: Option<&Stress>) -> Field {
         let (guess, stiffness) = (&self.problem.guess, &self.problem.weights.stiffness);
-        match last {
+        let x = match last {
             Some(Stress { normal_stress, .. }) => {
                 self.tiles.map("flux_form_warm_start", bind![guess, normal_stress, stiffness])
             }
@@ -57,11 +61,13 @@ impl<'a> FluxForm<'a> {
                 let inviscid = self.inviscid();
                 self.tiles.map("flux_form_cold_start", bind![guess, inviscid, stiffness])
             }
-        }
+        };
+        self.problem.bodies.iter().fold(x, |x, bodies| bodies.begin(self.tiles, &x, &self.metric))
     }
 
     pub fn solution(&self, x: Field, convergence: Convergence) -> Solution {
         let stiffness = &self.problem.weights.stiffness;
+        self.problem.bodies.iter().for_each(|bodies| bodies.end(self.tiles, &x));
         let [normal_stress, shear_stress] =
             self.tiles.run("flux_form_stresses", bind![x, stiffness]);
         Solution { flux: x, stress: Stress { normal_stress, shear_stress }, convergence }
@@ -86,12 +92,28 @@ impl<'a> FluxForm<'a> {
         self.poisson.run(0, self.tiles.map("flux_form_divergence", bind![x, rhs, conductance]))
     }
 
-    /// `M⁻¹ rhs`, given the `first` smoothing step.
-    fn precondition(&self, [rhs, first]: [Field; 2]) -> Field {
-        let (mobility, resistance) = (&self.problem.weights.mobility, &self.resistance);
-        let x = self.viscous.run(0, &rhs, first);
+    /// `M⁻¹` of what `kernel` makes of `trial`.
+    fn preconditioned(&self, kernel: &'static str, trial: &Field, sense: Sense) -> Field {
+        let Problem { predicted, sources, weights, bodies, .. } = self.problem;
+        let inputs =
+            [self.viscous.at(0, bind![x = trial, predicted, sources]), weights.named().bindings()];
+        let [rhs, first] = self.tiles.run(kernel, &inputs.concat());
+        let mut ledger = None;
+        let x = self.viscous.run(0, &rhs, first, &mut |x| {
+            let Some(bodies) = bodies else { return [x, rhs.clone()] };
+            let (relaxed, own) = bodies.relax(
+                self.tiles,
+                &self.viscous.at(0, bind![x, rhs, trial, predicted]),
+                sense,
+            );
+            ledger = Some(own);
+            relaxed
+        });
         let potential = self.potential(&x, &rhs);
-        self.tiles.map("flux_form_project", bind![potential, x, mobility, resistance])
+        let inputs = bind![potential, x, mobility = weights.mobility, resistance = self.resistance];
+        let Some(out) = ledger else { return self.tiles.map("flux_form_project", inputs) };
+        let [] = self.tiles.run("flux_form_project", &[&inputs[..], bind![out]].concat());
+        out
     }
 }
 
@@ -99,19 +121,17 @@ impl Operator for FluxForm<'_> {
     type Vector = Field;
 
     fn tiles(&self) -> &Tiles {
-        self.tiles
+        self.unknowns
     }
 
     fn residual(&self, x: &Field) -> Field {
-        let Problem { predicted, sources, .. } = self.problem;
-        let inputs = self.viscous.at(0, bind![x, predicted, sources]);
-        self.precondition(self.tiles.run("flux_form_residual", &inputs))
+        self.preconditioned("flux_form_residual", x, Sense::Residual)
     }
 }
 
 impl General for FluxForm<'_> {
     fn image(&self, x: &Field) -> Field {
-        self.precondition(self.tiles.run("flux_form_apply", &self.viscous.at(0, bind![x])))
+        self.preconditioned("flux_form_apply", x, Sense::Image)
     }
 
     fn metric(&self) -> Field {

@@ -70,8 +70,10 @@ impl<'a> Galerkin<'a> {
         cells: &[IVec3],
         coefficients: &Coefficients,
     ) -> Result<Option<Self>, GpuError> {
-        let Coefficients { inertia, stiffness, tapers, .. } = coefficients;
-        let fine = [("inertia", inertia), ("stiffness", stiffness), ("taper", &tapers[0])];
+        let Coefficients { inertia, stiffness, taper: Some(taper), .. } = coefficients else {
+            return Ok(None);
+        };
+        let fine = [("inertia", inertia), ("stiffness", stiffness), ("taper", taper)];
         let fine = Named::from_iter(fine.map(|(name, field)| (name, field.clone())));
         let (tiles, coarse, values) =
             (&levels[0], &levels[levels.len() - 1], fine.download(&levels[0])?);

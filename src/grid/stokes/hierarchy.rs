@@ -11,6 +11,8 @@ const SMALL_ALPHA: f64 = 0.3;
 pub(super) struct Hierarchy {
     /// The finest first. Those past the depths are kept for when they are next needed.
     levels: Vec<Tiles>,
+    /// With free solids: the finest level's tiles and then the ledger's, and how many those are.
+    with_ledger: Option<(Tiles, u32)>,
     viscous_depth: usize,
     /// The level at which one workgroup can end each cycle, and its `Coarsest`.
     viscous_end: (Option<usize>, Buffer),
@@ -18,9 +20,10 @@ pub(super) struct Hierarchy {
 }
 
 impl Hierarchy {
-    pub fn new(finest: Tiles) -> Self {
+    pub fn new(finest: Tiles, ledger_tiles: usize) -> Self {
         let [viscous, poisson] = [(); 2].map(|()| finest.engine().buffer::<Coarsest>(1));
         Self {
+            with_ledger: (ledger_tiles > 0).then(|| (finest.subset(), ledger_tiles as u32)),
             levels: vec![finest],
             viscous_depth: 1,
             viscous_end: (None, viscous),
@@ -30,6 +33,11 @@ impl Hierarchy {
 
     pub fn finest(&self) -> &Tiles {
         &self.levels[0]
+    }
+
+    /// For kernels that treat every texel alike, and look at no neighbour.
+    pub fn with_ledger(&self) -> &Tiles {
+        self.with_ledger.as_ref().map_or(self.finest(), |(tiles, _)| tiles)
     }
 
     /// Down to where inertia rules. That may be far coarser than the liquid is wide, and is what
@@ -54,6 +62,10 @@ impl Hierarchy {
             masks.blocks(|masks| masks.solved).unzip();
         self.levels[0].assign(tiles)?;
         let Some(alpha) = alpha else { return Ok(()) };
+        if let Some((all, count)) = &mut self.with_ledger {
+            let ledger = (1..=*count).map(|slot| Tile { place: all.layout.nowhere(), slot });
+            all.assign(self.levels[0].list().iter().copied().chain(ledger).collect())?;
+        }
         let solved = Block::around(blocks.iter().copied());
         let poisson = |depth| Some((depth, Coarsest::of_poisson(solved.coarsened(depth))?));
         let (poisson_depth, poisson) = (1..).find_map(poisson).unwrap_or_default();
@@ -91,6 +103,13 @@ impl Hierarchy {
 
     pub fn bytes(&self) -> u64 {
         let fields = self.levels[1..].iter().map(|level| level.pool.bytes());
-        fields.chain(self.levels.iter().map(Tiles::table_bytes)).sum()
+        fields
+            .chain(
+                self.levels
+                    .iter()
+                    .chain(self.with_ledger.iter().map(|it| &it.0))
+                    .map(Tiles::table_bytes),
+            )
+            .sum()
     }
 }

@@ -12,6 +12,7 @@ struct Half {
     kept: u32,
     vents: u32,
     links: [u32; 3],
+    /// Its first bit, and then the marks.
     touches: u32,
 }
 
@@ -28,8 +29,10 @@ pub(crate) struct TileMasks {
     pub vents: u64,
     /// Has a pressure, and is open to one below it along each axis.
     pub links: [u64; 3],
-    /// Whether any stress here acts on a solid, or lies at an open wall.
+    /// Whether any stress here acts on a solid that is not free, or lies at an open wall.
     pub touches: bool,
+    /// A bit for each free solid that the liquid here may push. Several solids share each bit.
+    pub marks: u32,
 }
 
 pub(crate) struct Masks {
@@ -49,7 +52,8 @@ impl Masks {
             kept: join(low.kept, high.kept),
             vents: join(low.vents, high.vents),
             links: [0, 1, 2].map(|axis| join(low.links[axis], high.links[axis])),
-            touches: low.touches | high.touches != 0,
+            touches: (low.touches | high.touches) & 1 != 0,
+            marks: (low.touches | high.touches) >> 1,
         };
         let tiles = band.engine().read_with(masks, band.list().len(), |halves| {
             band.list().iter().zip(halves).map(whole).collect()

@@ -4,6 +4,7 @@
 //! and the samples' compliance `C`, the stress `s` satisfies `v = v* − K Bᵀ s` and `C s = B v`.
 //! [`stress_form`] eliminates `v`, and [`flux_form`] eliminates the viscous part of `s`.
 
+pub(super) mod bodies;
 pub(super) mod coarsen;
 mod coarsest;
 mod extension;
@@ -32,6 +33,6 @@ pub(super) use weights::Weights;
 
 /// What this room's shaders need from the host.
 pub(super) fn wgsl(scene: &crate::scene::Scene) -> String {
-    [flight::Drift::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl(), forces::wgsl(scene)]
-        .concat()
+    let tables = [flight::Drift::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl()];
+    tables.concat() + &bodies::wgsl(scene) + &forces::wgsl(scene)
 }

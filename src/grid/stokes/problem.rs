@@ -1,5 +1,6 @@
 //! What the solve is given, and what it finds.
 
+use super::bodies::Coupling;
 use super::weights::Weights;
 use crate::gpu::{Field, bind};
 use crate::grid::advection::Velocity;
@@ -17,6 +18,8 @@ pub(crate) struct Problem<'a> {
     pub guess: Field,
     /// The divergence wanted of `v`.
     pub sources: Field,
+    /// If any free solid touches the liquid.
+    pub bodies: Option<Coupling>,
 }
 
 fields! {
@@ -56,11 +59,15 @@ impl<'a> Problem<'a> {
             dilution = surface.dilution
         ];
         let [predicted, guess, sources] = solved.run_within(band, "predict", inputs);
-        Self { weights, predicted, guess, sources }
+        Self { weights, predicted, guess, sources, bodies: None }
     }
 }
 
 impl Stress {
+    pub fn parts(&self) -> [&Field; 2] {
+        [&self.normal_stress, &self.shear_stress]
+    }
+
     pub fn zero(tiles: &Tiles) -> Self {
         Self { normal_stress: tiles.zeros(), shear_stress: tiles.zeros() }
     }

@@ -9,8 +9,8 @@ use super::stress_form::{self, StressForm};
 use crate::gpu::GpuError;
 use crate::grid::error::SimulationError;
 use crate::grid::krylov::{ConjugateGradients, Gmres, Stopping};
-use crate::grid::storage::Tiles;
-use crate::scene::{Solver, SolverKind};
+use crate::grid::storage::{Tiles, ledger_tiles};
+use crate::scene::{Scene, Solver, SolverKind};
 
 /// Liquid that is at rest, or coming to rest, is judged by this share of the speed that it had or that
 /// its forces would give it.
@@ -40,7 +40,8 @@ pub(crate) struct Stokes {
 }
 
 impl Stokes {
-    pub fn new(band: &Tiles, settings: &Solver) -> Self {
+    pub fn new(band: &Tiles, scene: &Scene) -> Self {
+        let settings = &scene.solver;
         let method = match settings.kind {
             SolverKind::Jacobi => Method::Jacobi(ConjugateGradients::new(band.engine())),
             SolverKind::Auto | SolverKind::Multigrid => Method::Multigrid(Gmres::new(band)),
@@ -48,7 +49,7 @@ impl Stokes {
         Self {
             settings: settings.clone(),
             method,
-            levels: Hierarchy::new(band.subset()),
+            levels: Hierarchy::new(band.subset(), ledger_tiles(scene)),
             slenderness: Slenderness::default(),
         }
     }
@@ -58,6 +59,10 @@ impl Stokes {
         self.levels.finest()
     }
 
+    pub fn has_flux_form(&self) -> bool {
+        matches!(self.method, Method::Multigrid(_))
+    }
+
     #[cfg(test)]
     pub fn levels(&self) -> &[Tiles] {
         self.levels.viscous()
@@ -65,8 +70,7 @@ impl Stokes {
 
     /// Finds the tiles for the next solve.
     pub fn cover(&mut self, masks: &Masks, scales: Scales) -> Result<(), GpuError> {
-        self.levels
-            .cover(masks, matches!(self.method, Method::Multigrid(_)).then_some(scales.alpha[1]))
+        self.levels.cover(masks, self.has_flux_form().then_some(scales.alpha[1]))
     }
 
     /// Starts from `last`, the stress of the step before, if there was one.

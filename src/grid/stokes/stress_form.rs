@@ -1,6 +1,7 @@
 //! The equations for the stress, preconditioned by each cell's block and each edge's diagonal.
 //! See `shaders/stokes/stress_form.wgsl`.
 
+use super::bodies::Sense;
 use super::problem::{Problem, Solution, Stress};
 use super::weights::Weights;
 use crate::gpu::{Buffer, Field, bind};
@@ -21,8 +22,17 @@ pub(super) struct StressForm<'a> {
 /// A stress, and the flux that goes with it. A residual has none of its own, and keeps its solution's.
 pub(super) struct Vector {
     flux: Field,
+    /// Without what free solids add. That is found afresh each time, or the rounding of a light one's first
+    /// guess would stay in it.
+    own_flux: Field,
     normal: Field,
     shear: Field,
+}
+
+impl Vector {
+    fn new(flux: Field, normal: Field, shear: Field) -> Self {
+        Self { own_flux: flux.clone(), flux, normal, shear }
+    }
 }
 
 impl StressForm<'_> {
@@ -38,12 +48,21 @@ impl StressForm<'_> {
         let predicted = &self.problem.predicted;
         let flux =
             tiles.map("stress_form_flux", bind![predicted, normal_stress, shear_stress, mobility]);
-        Vector { flux, normal: normal_stress, shear: shear_stress }
+        if let Some(bodies) = &self.problem.bodies {
+            bodies.respond(tiles, [&normal_stress, &shear_stress], Sense::Residual);
+        }
+        self.with_bodies(flux, normal_stress, shear_stress)
+    }
+
+    fn with_bodies(&self, own_flux: Field, normal: Field, shear: Field) -> Vector {
+        let carried =
+            self.problem.bodies.as_ref().map(|bodies| bodies.carried(self.tiles, &own_flux));
+        Vector { flux: carried.unwrap_or_else(|| own_flux.clone()), own_flux, normal, shear }
     }
 
     pub fn solution(
         &self,
-        Vector { flux, normal, shear }: Vector,
+        Vector { flux, normal, shear, .. }: Vector,
         convergence: Convergence,
     ) -> Solution {
         Solution {
@@ -63,16 +82,16 @@ impl Operator for StressForm<'_> {
 
     fn residual(&self, x: &Vector) -> Vector {
         let Problem { sources, weights: Weights { mobility, stiffness, .. }, .. } = self.problem;
-        let Vector { flux, normal: normal_stress, shear: shear_stress } = x;
+        let Vector { flux, normal: normal_stress, shear: shear_stress, .. } = x;
         let inputs = bind![flux, normal_stress, shear_stress, mobility, stiffness, sources];
         let [normal, shear] = self.tiles.reduce("stress_form_precondition", 0, inputs);
-        Vector { flux: flux.clone(), normal, shear }
+        Vector::new(flux.clone(), normal, shear)
     }
 }
 
 impl Symmetric for StressForm<'_> {
     fn zero(&self) -> Vector {
-        Vector { flux: self.tiles.zeros(), normal: self.tiles.zeros(), shear: self.tiles.zeros() }
+        Vector::new(self.tiles.zeros(), self.tiles.zeros(), self.tiles.zeros())
     }
 
     fn direction(&self, z: Vector, p: Vector, scalars: &Buffer) -> Vector {
@@ -82,15 +101,19 @@ impl Symmetric for StressForm<'_> {
         let old = bind![old_normal = p.normal, old_shear = p.shear, old_flux = p.flux];
         let [normal, shear, flux] =
             self.tiles.reduce("stress_form_direction", 0, &[&own[..], old].concat());
-        Vector { flux, normal, shear }
+        if let Some(bodies) = &self.problem.bodies {
+            bodies.respond(self.tiles, [&normal, &shear], Sense::Direction);
+        }
+        Vector::new(flux, normal, shear)
     }
 
     fn advance(&self, x: Vector, p: &Vector, scalars: &Buffer) -> Vector {
         let own = bind![p_flux = p.flux, p_normal = p.normal, p_shear = p.shear, scalars];
-        let old = bind![old_flux = x.flux, old_normal = x.normal, old_shear = x.shear];
+        let old = bind![old_flux = x.own_flux, old_normal = x.normal, old_shear = x.shear];
         let [flux, normal, shear] =
             self.tiles.run("stress_form_advance", &[&own[..], old].concat());
-        Vector { flux, normal, shear }
+        self.problem.bodies.iter().for_each(|bodies| bodies.advance(self.tiles, scalars));
+        self.with_bodies(flux, normal, shear)
     }
 
     fn speeds<'a>(&'a self, x: &'a Vector) -> [&'a Field; 2] {

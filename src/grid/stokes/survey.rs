@@ -11,7 +11,7 @@ pub(crate) struct Survey {
     /// Blocks round the cells that hold liquid.
     pub wet: Vec<Block>,
     pub pockets: Vec<pockets::Pocket>,
-    pub in_flight: Vec<flight::Body>,
+    pub in_flight: Vec<flight::Blob>,
 }
 
 impl Survey {
@@ -20,7 +20,7 @@ impl Survey {
         let survey = || Self {
             wet: masks.wet(),
             pockets: pockets::find(masks),
-            in_flight: flight::bodies(masks),
+            in_flight: flight::blobs(masks),
         };
         std::thread::scope(|scope| {
             let start = || std::thread::Builder::new().spawn_scoped(scope, survey).ok();

@@ -3,7 +3,7 @@
 use super::coarsen::Coefficients;
 use super::galerkin::{Galerkin, coarse_cells};
 use super::hierarchy::Hierarchy;
-use super::weights::Weights;
+use super::problem::Problem;
 use crate::gpu::{Buffer, Field, GpuError, Resource, bind};
 use crate::grid::storage::Tiles;
 
@@ -33,11 +33,12 @@ impl<'a> ViscousCycle<'a> {
     /// With `wants_exact`, it takes an exact coarse solve in place of its coarsest levels, if one fits.
     pub fn new(
         hierarchy: &'a Hierarchy,
-        weights: &Weights,
+        problem: &Problem,
         alpha: f64,
         wants_exact: bool,
     ) -> Result<Self, GpuError> {
-        let levels = hierarchy.viscous();
+        let (levels, weights, bodies) =
+            (hierarchy.viscous(), problem.weights, problem.bodies.as_ref());
         let roots = if alpha > THICK { THICK_ROOTS } else { ROOTS };
         let roots =
             roots.map(|own| own.iter().map(|&it| levels[0].engine().constant(it)).collect());
@@ -45,12 +46,12 @@ impl<'a> ViscousCycle<'a> {
         let Some((depth, cells)) = coarse else {
             let (short, coarsest) = hierarchy.short_viscous().unzip();
             let levels = short.unwrap_or(levels);
-            let coefficients = Coefficients::new(levels, weights);
+            let coefficients = Coefficients::new(levels, weights, bodies);
             return Ok(Self { levels, roots, coefficients, exact: None, coarsest });
         };
-        let coefficients = Coefficients::new(&levels[..depth], weights);
+        let coefficients = Coefficients::new(&levels[..depth], weights, bodies);
         match Galerkin::new(&levels[..=depth], &cells, &coefficients)? {
-            None => Self::new(hierarchy, weights, alpha, false),
+            None => Self::new(hierarchy, problem, alpha, false),
             exact => {
                 Ok(Self { levels: &levels[..depth], roots, coefficients, exact, coarsest: None })
             }
@@ -71,18 +72,27 @@ impl<'a> ViscousCycle<'a> {
         [bindings, &self.coefficients.operators[depth], bind![root = self.roots[0][0]]].concat()
     }
 
-    /// Roughly `H⁻¹ rhs` on level `depth`, given the `first` smoothing step.
-    pub fn run(&self, depth: usize, rhs: &Field, first: Field) -> Field {
+    /// Roughly `H⁻¹ rhs` on level `depth`, given the `first` smoothing step. `with_bodies` takes an iterate in which the free
+    /// solids stand still, and gives that and `rhs` once they have been relaxed.
+    pub fn run(
+        &self,
+        depth: usize,
+        rhs: &Field,
+        first: Field,
+        with_bodies: &mut dyn FnMut(Field) -> [Field; 2],
+    ) -> Field {
         let level = &self.levels[depth];
-        let smooth = |x: Field, root: &Buffer| {
+        let smooth = |x: Field, rhs: &Field, root: &Buffer| {
             level.map("viscous_smooth", &self.at(depth, bind![x, rhs, root]))
         };
         let [before, after] = &self.roots;
-        let mut x = before[1..].iter().fold(first, smooth);
+        let mut x = before[1..].iter().fold(first, |x, root| smooth(x, rhs, root));
         if let Some(coarser) = self.levels.get(depth + 1) {
             let taper = &self.coefficients.tapers[depth];
-            let residual =
-                |x: &Field| level.map("viscous_residual", &self.at(depth, bind![x, rhs, taper]));
+            let mut residual = |x: &Field| {
+                let [x, rhs] = with_bodies(x.clone());
+                level.map("viscous_residual", &self.at(depth, bind![x, rhs, taper]))
+            };
             let correct = |x: Field, coarse: Field| {
                 level.transfer("viscous_prolong", coarser, bind![x, coarse, taper])
             };
@@ -93,7 +103,8 @@ impl<'a> ViscousCycle<'a> {
                 [x] = correct(x, correction);
             }
         }
-        after.iter().fold(x, smooth)
+        let [x, rhs] = with_bodies(x);
+        after.iter().fold(x, |x, root| smooth(x, &rhs, root))
     }
 
     /// The next level's answer to the `fine` residual on level `depth`.
@@ -106,6 +117,6 @@ impl<'a> ViscousCycle<'a> {
         let [rhs, first] =
             coarser.transfer("viscous_restrict", level, &self.at(depth + 1, bind![fine]));
         drop(fine);
-        self.run(depth + 1, &rhs, first)
+        self.run(depth + 1, &rhs, first, &mut |x| [x, rhs.clone()])
     }
 }

@@ -12,6 +12,12 @@ use crate::scene::{Scene, Wall};
 /// Distances are kept within this many cells of zero: two for the surface to move, and two for stencils.
 pub(crate) const BAND: f64 = 4.0;
 
+/// How many tiles' worth of each field, from slot 1 on, stand for no cells. That *ledger* has two texels for each
+/// solid, so that a solver's vector can hold the velocities of the free ones too.
+pub(crate) fn ledger_tiles(scene: &Scene) -> usize {
+    if scene.has_free_solids() { (2 * scene.solids.len()).div_ceil(TILE_CELLS) } else { 0 }
+}
+
 pub(crate) struct Band {
     pub tiles: Tiles,
     /// The tiles that the last [`Self::follow`] added.
@@ -28,7 +34,12 @@ impl Band {
                 tiles.cut_by_slip_wall(axis, size[axis].fract());
             }
         }
-        Self { fresh: tiles.subset(), tiles, free_slots: Vec::new(), slot_count: 1 }
+        Self {
+            fresh: tiles.subset(),
+            tiles,
+            free_slots: Vec::new(),
+            slot_count: 1 + ledger_tiles(scene) as u32,
+        }
     }
 
     /// Stores exactly `places`. Tiles that stay keep their slots, and new ones are zero in `fields`.

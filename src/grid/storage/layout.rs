@@ -152,6 +152,11 @@ impl Layout {
         t.x | t.y << 11 | t.z << 22
     }
 
+    /// A tile that is never stored.
+    pub fn nowhere(&self) -> IVec3 {
+        -MARGIN * self.axes()
+    }
+
     pub fn packs(&self) -> bool {
         self.tiles().cmple(IVec3::new(2048, 2048, 1024)).all()
     }

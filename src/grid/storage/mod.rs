@@ -12,7 +12,7 @@ mod tiles;
 mod units;
 mod wgsl;
 
-pub(super) use band::{BAND, Band};
+pub(super) use band::{BAND, Band, ledger_tiles};
 pub(super) use blur::{blurred, blurred_back};
 pub(super) use clock::{Clock, Span};
 pub(super) use cover::{TileNumbers, covering, joined, touched};

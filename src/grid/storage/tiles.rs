@@ -195,11 +195,8 @@ impl Tiles {
         engine.make_room::<[u32; 2]>(&mut self.list_buffer, entries.len());
         engine.write(&self.list_buffer, 0, &entries);
 
-        let least = match engine.gpu().tuning {
-            Tuning::Hardware => HARDWARE_TILES_PER_PARTIAL,
-            Tuning::Software => SOFTWARE_TILES_PER_PARTIAL,
-        };
-        let tiles_per_partial = list.len().div_ceil(MAX_PARTIALS).max(least);
+        let tiles_per_partial =
+            list.len().div_ceil(MAX_PARTIALS).max(self.least_tiles_per_partial());
         let partial_count = list.len().div_ceil(tiles_per_partial);
         engine.make_room::<Reduction>(&mut self.partials_buffer, partial_count * self.rows);
         self.level.count = list.len() as u32;
@@ -208,6 +205,13 @@ impl Tiles {
         engine.write(&self.level_buffer, 0, &[self.level]);
         self.list = list;
         engine.reserve(&self.pool, self.field_length())
+    }
+
+    pub fn least_tiles_per_partial(&self) -> usize {
+        match self.engine().gpu().tuning {
+            Tuning::Hardware => HARDWARE_TILES_PER_PARTIAL,
+            Tuning::Software => SOFTWARE_TILES_PER_PARTIAL,
+        }
     }
 
     /// Lets a kernel on another level read this one's fields.
@@ -273,6 +277,16 @@ impl Tiles {
     /// Runs a kernel that has `threads` threads for each tile.
     pub fn run_per_tile(&self, kernel: &'static str, threads: usize, bindings: Bindings) {
         let [] = self.dispatch(kernel, (self.list.len() * threads).div_ceil(64), &[bindings]);
+    }
+
+    /// Runs so many workgroups of a kernel that finds its own cells.
+    pub fn run_groups<const N: usize>(
+        &self,
+        kernel: &'static str,
+        groups: usize,
+        bindings: Bindings,
+    ) -> [Field; N] {
+        self.dispatch(kernel, groups, &[bindings])
     }
 
     /// Runs a kernel that reduces the cells into `row`.

@@ -4,8 +4,9 @@ use glam::IVec3;
 
 use crate::gpu::{Field, bind};
 use crate::grid::advection::Velocity;
-use crate::grid::solids::{Solids, surroundings};
+use crate::grid::solids::{Solids, stored_tiles, surroundings};
 use crate::grid::storage::{Block, Layout, Tiles, Units, fields, touched};
+use crate::rigid::Body;
 use crate::scene::Scene;
 
 /// Each reaches half a cell further, so two keep up with a surface that moves a cell in a step.
@@ -56,10 +57,20 @@ impl Surface {
 }
 
 /// The tiles that a step from `time` needs, given the blocks of cells that are wet.
-pub(crate) fn tiles_needed(scene: &Scene, units: &Units, wet: &[Block], time: f64) -> Vec<IVec3> {
+pub(crate) fn tiles_needed(
+    scene: &Scene,
+    units: &Units,
+    wet: &[Block],
+    bodies: &[Body],
+    time: f64,
+) -> Vec<IVec3> {
     let layout = Layout::of(&scene.domain);
     let reach = layout.axes() * (STENCIL_REACH + scene.time.cfl.ceil() as i32);
     let inflows = scene.inflows.iter().map(|inflow| surroundings(inflow, units, &layout, time));
-    let blocks = wet.iter().map(|block| block.grown(reach)).chain(inflows);
+    let blocks = wet
+        .iter()
+        .map(|block| block.grown(reach))
+        .chain(inflows)
+        .chain(stored_tiles(scene, units, bodies, wet));
     touched(&layout, blocks)
 }

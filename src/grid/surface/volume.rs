@@ -4,7 +4,7 @@ use super::level_set::Surface;
 use crate::gpu::{Field, bind};
 use crate::grid::advection::Velocity;
 use crate::grid::solids::Solids;
-use crate::grid::storage::{Tiles, blurred, blurred_back};
+use crate::grid::storage::{Fields, Tiles, blurred, blurred_back};
 
 /// The row of the band's reductions whose first sum is the volume that left in the last step, in a scene
 /// that has exits.
@@ -37,17 +37,18 @@ pub(crate) fn flux(
         face_velocity
     ];
     match solved_fluid {
-        Some(solved_fluid) => band.map("swept_flux", &[&still[..], bind![solved_fluid]].concat()),
+        Some(solved_fluid) => band.map(
+            "swept_flux",
+            &[&still[..], bind![solved_fluid], &solids.named().bindings()].concat(),
+        ),
         None => band.map("liquid_flux", still),
     }
 }
 
 /// Has each cell hold less by what goes into solids with suction.
 pub(crate) fn swallowed(band: &Tiles, surface: Surface, solids: &Solids) -> Surface {
-    let (Surface { level_set, plane, dilution }, Solids { solid, fluid_face, .. }) =
-        (&surface, solids);
-    let [level_set] =
-        band.reduce("swallow", SWALLOWED_ROW, bind![level_set, plane, dilution, solid, fluid_face]);
+    let inputs = [surface.named(), solids.named()].map(|it| it.bindings()).concat();
+    let [level_set] = band.reduce("swallow", SWALLOWED_ROW, &inputs);
     Surface { level_set, ..surface }
 }
 

@@ -56,6 +56,13 @@ pub(crate) struct Stage {
 
 impl SteadyScene {
     pub(super) fn read(root: toml::Value, beside: Beside) -> Checked<Self> {
+        let solids = root.get("solid").and_then(toml::Value::as_array).into_iter().flatten();
+        for (index, solid) in solids.enumerate() {
+            let message = "the steady method cannot do free solids, which a `density` or a `mass` makes; use method = \"grid\"";
+            Key::new("solid")
+                .at(index)
+                .require(solid.get("density").or(solid.get("mass")).is_none(), message)?;
+        }
         let message = "the steady method takes a [mesh] and a [boundary.NAME] for each of its sides, \
                        and no [domain]; `viscid new meniscus` writes an example";
         Key::new("method").require(root.get("domain").is_none(), message)?;

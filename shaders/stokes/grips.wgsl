@@ -1,0 +1,113 @@
+// How free solids take part in the solve. With J V a solid's velocity on the faces, and U the change of V in the step:
+//
+//   (v − v* − w J U) / K = σ,   M U = b + Jᵀ w σ,   where σ = −Bᵀ s
+//
+// w is the share of a face's flux that goes with the solid: 1 − F, and what a film's drag holds of the rest.
+
+#field grip {
+    share: xyz,    // w
+    owners: w,     // the number of the nearest free solid, in a byte for each face
+}
+// The mass of liquid that the owner bears, since the faces do not.
+#field burden: xyz
+
+#part twists
+#import arms Grip
+// A velocity and a spin, or an impulse and its moment.
+alias Twist = mat2x3f;
+
+fn owners(own: Grip) -> vec3u { return (vec3u(u32(own.owners)) >> vec3u(0u, 8u, 16u)) & vec3u(255u); }
+fn share_of(own: Grip, body: u32) -> vec3f { return select(vec3f(0.0), own.share, owners(own) == vec3u(body)); }
+
+// J and Jᵀ, for a cell at `r` from the pivot. Its centre serves for its faces, since no component changes along its own axis.
+fn rigid(twist: Twist, r: vec3f) -> vec3f { return twist[0] + cross(twist[1], r); }
+fn about(force: vec3f, r: vec3f) -> Twist { return Twist(force, cross(r, force)); }
+
+fn times(columns: array<mat2x3f, 6>, t: Twist) -> Twist {
+    return columns[0] * t[0].x + columns[1] * t[0].y + columns[2] * t[0].z + columns[3] * t[1].x + columns[4] * t[1].y + columns[5] * t[1].z;
+}
+
+#kernel find_grips
+#import each_cell seams scene_drains film_drag phi body_count
+#read fluid_face liquid_face mobility level_set inflow flags
+#write grip burden out:flags
+// A contact line or a burden lies no further than this from a solid.
+const MARKED_DISTANCE = 1.5;
+// As for `stress_weights`.
+const TOUCHES_EXIT = 2.0;
+
+// The open share of a box at `distance` from a solid.
+fn ramp(distance: f32) -> f32 { return saturate(0.5 + distance); }
+
+fn visit() {
+    var own = flags(here);
+    var found = Grip();
+    var borne = vec3f(0.0);
+    if has_near_bodies() {
+        let f = fluid_face_star();
+        let k = mobility_star();
+        let stress = flags_star().stress;
+        let density = 0.5 * (k.density.c + k.density.below);
+        let dragged = select(vec3f(0.0), film_drag() / max(density + film_drag(), vec3f(1e-20)), k.face.c > vec3f(0.0));
+        let shares = (1.0 - f.c.fraction * (1.0 - dragged)) * vec3f(inflow(here).flux == vec3f(0.0));
+        // A face's area says little of the volume round it: a box of 8.5 cells covers 8 of them, or 9.
+        let between = 0.5 * (f.cell_fraction.c + f.cell_fraction.below) - f.c.fraction;
+        let is_stressed = own.unknowns + stress.c + sum3(stress.below + stress.above) > 0.0;
+        var marks = 0u;
+        var is_all_free = true;
+        for (var i = 0; i < DIM; i++) {
+            let axis = axis_of(i);
+            let all = solids_round(cell_centre() - 0.5 * axis);
+            let share = dot(axis, shares) * f32(all.is_free);
+            found = Grip(found.share + share * axis, found.owners + f32(all.free.number << u32(8 * i)));
+            borne += axis * (between * f32(all.is_free) - (ramp(all.free.distance) - ramp(all.unshaved)));
+            let is_near = abs(all.unshaved) < MARKED_DISTANCE && phi_of(level_set(here)) < NEAR_SURFACE;
+            marks |= u32(is_near || (is_stressed && share > 0.0)) << (all.free.number % MARKS);
+            is_all_free &= all.is_free;
+        }
+        borne *= density * liquid_face(here).fraction;
+        own.marks = f32(marks);
+        if is_all_free && exit_distance(cell_centre()) >= TOUCHES_EXIT { own.stress = min(own.stress, 1.0); }
+    }
+    set_grip(here, found);
+    set_burden(here, borne);
+    set_out(here, own);
+}
+
+// q, the share of a solid's motion that a face takes when the solid alone is relaxed. Inertia has it go along by w, and
+// viscosity has it stay with its neighbours.
+#kernel find_reach
+#import each_cell stiffness_bound
+#read grip mobility
+#write reach:grip
+// S is about three times the diagonal of Bᵀ c B.
+const DIAGONAL_SHARE = 1.0 / 3.0;
+
+fn visit() {
+    var own = grip(here);
+    if max3(own.share) > 0.0 {
+        let k = mobility(here).face;
+        own.share *= vec3f(k >= vec3f(0.0)) / (1.0 + max(k, vec3f(0.0)) * DIAGONAL_SHARE * stiffness_bound());
+    }
+    set_reach(here, own);
+}
+
+// Reduces `visit(body, row)` over a chunk of the tiles in which liquid touches one solid. A kernel gives `ROWS`.
+#part over_chunks
+#import tiles tree twists Chunk
+#table chunks: array<Chunk>
+#table chunk_tiles: array<u32>
+fn nothing() -> Partial { return Partial(); }
+fn combine(a: Partial, b: Partial) -> Partial { return a + b; }
+
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
+    let chunk = chunks[group.x / ROWS];
+    var own = nothing();
+    for (var i = chunk.first; i < chunk.end; i++) {
+        enter_tile(chunk_tiles[i]);
+        if move_to(index) { own += visit(chunk.body, group.x % ROWS); }
+    }
+    let total = gather(own, index);
+    if index == 0u { partials[group.x] = total; }
+}

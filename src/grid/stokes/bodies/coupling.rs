@@ -1,0 +1,302 @@
+//! The free solids' unknowns in either form of the solve, as set out in `shaders/stokes/coupling.wgsl`.
+
+use glam::DVec3;
+use nalgebra::{DMatrix, DVector};
+
+use super::immersion::Immersed;
+use super::patches::Patches;
+use super::scale::{Packed, Scale, packed, unpacked};
+use crate::gpu::{Buffer, Field, GpuError, Resource, bind, uniform};
+use crate::grid::storage::{Tiles, Units};
+use crate::rigid::{Island, Matrix, Response, Twist, twist};
+use crate::scene::Scene;
+
+type Given<'a> = &'a [(&'static str, Resource)];
+
+/// The threads in a workgroup of a kernel that has one for each solid.
+const GROUP: usize = 32;
+
+uniform! {
+    /// Of one solid. It is all zeros for one that takes no part.
+    struct Role {
+        /// `G b`.
+        drift: [[f32; 4]; 2],
+        /// For its stand-in: how it answers a push with no stress on it, the liquid's `α`, and its volume in cells.
+        mobility: [[[f32; 4]; 2]; 6],
+        alpha: f32,
+        volume: f32,
+        radius: f32,
+        padding: f32,
+        first_chunk: u32,
+        end_chunk: u32,
+        first_link: u32,
+        end_link: u32,
+    }
+}
+
+uniform! {
+    /// The blocks of `G` and of `G M` from the solid `other`.
+    struct Link {
+        mobility: [[[f32; 4]; 2]; 6],
+        retention: [[[f32; 4]; 2]; 6],
+        other: u32,
+        padding: f32,
+        more_padding: [f32; 2],
+    }
+}
+
+/// The buffers that every step reuses.
+#[derive(Clone)]
+pub(crate) struct CouplingTables {
+    pub(super) patches: Patches,
+    /// For each chunk's sums.
+    pub(super) sums: Buffer,
+    roles: Buffer,
+    links: Buffer,
+    /// A `U` for each solid: the solution's or a relaxation's, and a direction's.
+    changes: Buffer,
+    direction: Buffer,
+    reports: Buffer,
+    count: usize,
+}
+
+impl CouplingTables {
+    pub fn new(tiles: &Tiles, scene: &Scene) -> Self {
+        let (engine, count) = (tiles.engine(), super::body_count(scene));
+        let [changes, direction, reports] =
+            [1, 1, 2].map(|each| engine.buffer::<Packed>(each * count));
+        let (sums, roles, links) =
+            (engine.buffer::<Packed>(2), engine.buffer::<Role>(count), engine.buffer::<Link>(1));
+        Self {
+            patches: Patches::new(tiles),
+            sums,
+            roles,
+            links,
+            changes,
+            direction,
+            reports,
+            count,
+        }
+    }
+}
+
+/// What a cycle or a stress is for.
+#[derive(Clone, Copy)]
+pub(crate) enum Sense {
+    /// `b − A x`, or a stress that is to be a solution.
+    Residual = 1,
+    /// `A x`.
+    Image = -1,
+    /// A direction of conjugate gradients.
+    Direction = 0,
+}
+
+pub(crate) struct Coupling {
+    tables: CouplingTables,
+    grip: Field,
+    reach: Field,
+    scale: Scale,
+    /// Each body's `R`; and for each wet island, its place in the response, `G` and `G b`.
+    resistances: Vec<Matrix>,
+    islands: Vec<(usize, DMatrix<f64>, DVector<f64>)>,
+}
+
+impl Coupling {
+    /// Puts the `response` on the GPU, with a first guess. `falls` has the velocity that each body gains with the liquid, if they
+    /// fall together. Only the flux form `relaxes`.
+    pub fn new(
+        tables: &mut CouplingTables,
+        tiles: &Tiles,
+        (immersed, response): (Immersed, &Response),
+        (falls, relaxes): (&[DVec3], bool),
+        (scene, units): (&Scene, &Units),
+    ) -> Self {
+        let (engine, scale) = (tiles.engine(), Scale::new(units, scene.dimension()));
+        let resistance =
+            |index: usize| response.immersions[index].filter(|_| relaxes).map(|it| it.resistance);
+        let resistances =
+            Vec::from_iter((0..response.bodies.len()).map(|it| resistance(it).unwrap_or_default()));
+        let (mut roles, mut links) = (vec![Role::default(); tables.count], Vec::new());
+        let (mut guesses, mut islands) = (vec![Packed::default(); tables.count], Vec::new());
+        for (number, island) in
+            response.islands.iter().enumerate().filter(|(_, it)| response.is_wet(it))
+        {
+            let (mobility, drift) = island.mobility(|member| resistances[member]);
+            let expected =
+                |it: usize| response.expected[it] + resistances[it] * twist(falls[it], DVec3::ZERO);
+            let guess = &drift + &mobility * island.gather(expected);
+            let added =
+                |it: usize| response.immersions[it].map_or(Matrix::zeros(), |it| it.added_mass);
+            let unstressed = relaxes.then(|| island.own_mobilities(added));
+            for (place, &member) in island.members.iter().enumerate() {
+                let (body, first_link) = (&response.bodies[member], links.len() as u32);
+                let velocity = |all: &DVector<f64>| {
+                    packed(&all.fixed_rows::<6>(6 * place).component_div(&scale.velocity))
+                };
+                links.extend(island.members.iter().enumerate().map(|(column, &other)| {
+                    let block: Matrix = mobility.fixed_view::<6, 6>(6 * place, 6 * column).into();
+                    let retention = Matrix::identity() * f64::from(place == column)
+                        - block * resistances[other];
+                    let other = response.bodies[other].solid as u32;
+                    Link {
+                        mobility: scale.mobility(&block),
+                        retention: scale.ratio(&retention),
+                        other,
+                        ..Link::default()
+                    }
+                }));
+                let (chunks, wetting) = (&tables.patches.ranges[member], immersed.bodies[member]);
+                let (free, solid) = (body.free(scene), &scene.solids[body.solid]);
+                let skin = solid.thickening()
+                    * free.points.len() as f64
+                    * free.spacing.powi(scene.dimension() as i32 - 1);
+                guesses[body.solid] = velocity(&guess);
+                roles[body.solid] = Role {
+                    drift: velocity(&drift),
+                    mobility: unstressed
+                        .as_ref()
+                        .map_or(Default::default(), |it| scale.mobility(&it[place])),
+                    alpha: wetting.map_or(0.0, |it| it.alpha as f32),
+                    volume: wetting.map_or(0.0, |_| {
+                        ((free.volume + skin) / scene.domain.cell_volume()) as f32
+                    }),
+                    radius: (free.radius / units.cell) as f32,
+                    padding: 0.0,
+                    first_chunk: chunks.start as u32,
+                    end_chunk: chunks.end as u32,
+                    first_link,
+                    end_link: links.len() as u32,
+                };
+            }
+            islands.push((number, mobility, drift));
+        }
+        engine.make_room::<Link>(&mut tables.links, links.len());
+        engine.write(&tables.links, 0, &links);
+        engine.write(&tables.roles, 0, &roles);
+        engine.write(&tables.changes, 0, &guesses);
+        Self {
+            tables: tables.clone(),
+            grip: immersed.grip,
+            reach: immersed.reach,
+            scale,
+            resistances,
+            islands,
+        }
+    }
+
+    /// `given`, and then all of its own.
+    fn with(&self, given: Given) -> Vec<(&'static str, Resource)> {
+        let CouplingTables { patches, sums, roles, links, changes, direction, reports, .. } =
+            &self.tables;
+        let own = bind![
+            grip = self.grip,
+            reach = self.reach,
+            chunk_impulses = sums,
+            roles,
+            links,
+            changes,
+            direction,
+            reports
+        ];
+        [given, own, &patches.bindings()].concat()
+    }
+
+    fn sum_chunks(&self, tiles: &Tiles, kernel: &'static str, given: Given) {
+        let inputs = self.with(&[given, bind![partials = self.tables.sums]].concat());
+        let [] = tiles.run_groups(kernel, self.tables.patches.chunk_count(), &inputs);
+    }
+
+    fn for_each_solid(&self, tiles: &Tiles, kernel: &'static str, given: Given) {
+        let [] = tiles.run_groups(kernel, self.tables.count / GROUP, &self.with(given));
+    }
+
+    /// `source`, with the flux that the solution's `U` adds.
+    pub fn carried(&self, tiles: &Tiles, source: &Field) -> Field {
+        tiles.map("carry_flux", &self.with(bind![source]))
+    }
+
+    /// `wall`, with the solids' new velocities.
+    pub fn walls(&self, band: &Tiles, wall: &Field) -> Field {
+        band.map("carry_walls", &self.with(bind![wall]))
+    }
+
+    /// Adds the solids' part of the flux form's first guess to `x`, and of its `metric`.
+    pub fn begin(&self, tiles: &Tiles, x: &Field, metric: &Field) -> Field {
+        let x = self.carried(tiles, x);
+        self.for_each_solid(tiles, "open_ledger", bind![x, metric]);
+        x
+    }
+
+    /// Takes the solution's `U` from the flux form's `x`.
+    pub fn end(&self, tiles: &Tiles, x: &Field) {
+        self.for_each_solid(tiles, "close_ledger", bind![x]);
+    }
+
+    /// Relaxes the solids against a cycle that has reached `x`. `given` has that, the `trial` vector, the `predicted` flux, the
+    /// `rhs` and the finest operator. Returns `x` and `rhs` with the solids' part, and a field that holds only its ledger.
+    pub fn relax(&self, tiles: &Tiles, given: Given, sense: Sense) -> ([Field; 2], Field) {
+        let given = [given, bind![sense = tiles.engine().constant(sense as i32 as f32)]].concat();
+        self.sum_chunks(tiles, "body_residual", &given);
+        let [ledger] = tiles.run_groups("relax_bodies", 1, &self.with(&given));
+        (tiles.run("carry_cycle", &self.with(&given)), ledger)
+    }
+
+    /// The coarse levels' `mobility`, `material` and `stiffness`, from the finest level's, which are `given`.
+    pub fn stand_in(&self, tiles: &Tiles, given: Given) -> [Field; 3] {
+        let [mobility, standing] = tiles.run("stand_in_faces", &self.with(given));
+        let [stiffness, material] =
+            tiles.run("stand_in_stresses", &[bind![mobility, standing], given].concat());
+        [mobility, material, stiffness]
+    }
+
+    /// Finds the `U` that goes with a stress, in the stress form.
+    pub fn respond(&self, tiles: &Tiles, [normal_stress, shear_stress]: [&Field; 2], sense: Sense) {
+        self.sum_chunks(tiles, "body_impulse", bind![normal_stress, shear_stress]);
+        let changes = if matches!(sense, Sense::Direction) {
+            &self.tables.direction
+        } else {
+            &self.tables.changes
+        };
+        let sense = tiles.engine().constant(sense as i32 as f32);
+        let [] = tiles.run_groups("respond_bodies", 1, &self.with(bind![changes, sense]));
+    }
+
+    /// Takes a step of conjugate gradients along the last direction.
+    pub fn advance(&self, tiles: &Tiles, scalars: &Buffer) {
+        self.for_each_solid(tiles, "advance_bodies", bind![scalars]);
+    }
+
+    /// Each body's `U` and the impulse of the solution's stress on it, in one round trip.
+    pub fn read(
+        &self,
+        tiles: &Tiles,
+        [normal_stress, shear_stress]: [&Field; 2],
+        response: &Response,
+    ) -> Result<[Vec<Twist>; 2], GpuError> {
+        self.sum_chunks(tiles, "body_impulse", bind![normal_stress, shear_stress]);
+        let [] = tiles.run_groups("report_bodies", 1, &self.with(&[]));
+        let reports: Vec<[Packed; 2]> =
+            tiles.engine().read(&self.tables.reports, self.tables.count)?;
+        let [changes, mut pushes] =
+            [(0, self.scale.velocity), (1, self.scale.impulse)].map(|(part, unit)| {
+                Vec::from_iter(
+                    response
+                        .bodies
+                        .iter()
+                        .map(|it| unpacked(&reports[it.solid][part]).component_mul(&unit)),
+                )
+            });
+        // The stress on a solid's skin has the solve's error many times over. One more relaxation would take that out.
+        let mut relaxed = vec![Twist::zeros(); changes.len()];
+        for (number, mobility, drift) in &self.islands {
+            let island: &Island = &response.islands[*number];
+            let held = island.gather(|it| pushes[it] + self.resistances[it] * changes[it]);
+            island.scatter(
+                &(drift + mobility * held - island.gather(|it| changes[it])),
+                &mut relaxed,
+            );
+        }
+        (0..pushes.len()).for_each(|it| pushes[it] -= self.resistances[it] * relaxed[it]);
+        Ok([changes, pushes])
+    }
+}

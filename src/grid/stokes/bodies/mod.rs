@@ -1,0 +1,36 @@
+//! Free solids in the solve, as set out in `shaders/stokes/grips.wgsl` and `coupling.wgsl`.
+
+mod coupling;
+mod immersion;
+mod patches;
+mod scale;
+
+pub(crate) use coupling::{Coupling, CouplingTables, Sense};
+pub(crate) use immersion::Immersed;
+pub(crate) use patches::claim;
+
+use crate::grid::storage::{TILE_CELLS, ledger_tiles};
+use crate::scene::Scene;
+
+/// The ledger's room, in solids.
+fn body_count(scene: &Scene) -> usize {
+    ledger_tiles(scene).max(1) * TILE_CELLS / 2
+}
+
+/// The tables' rows, and the parts that let other kernels do without a `grip` when no solid is free.
+pub(super) fn wgsl(scene: &Scene) -> String {
+    let [grip, carriage] = if scene.has_free_solids() {
+        ["#read grip\nfn gripped() -> vec3f { return grip(here).share; }", "#import carried_by_x"]
+    } else {
+        [
+            "fn gripped() -> vec3f { return vec3f(0.0); }",
+            "fn carried_flux() -> vec3f { return vec3f(0.0); }",
+        ]
+    };
+    let parts = format!(
+        "#part scene_grip\n{grip}\n#part scene_carriage\n{carriage}\n#part body_count\nconst BODY_COUNT = {}u;\nconst MARKS = {}u;\n",
+        body_count(scene),
+        patches::MARKS
+    );
+    [parts, patches::Chunk::wgsl(), coupling::Role::wgsl(), coupling::Link::wgsl()].concat()
+}

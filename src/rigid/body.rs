@@ -1,0 +1,156 @@
+//! The state of a free solid.
+
+use glam::{DMat3, DQuat, DVec3};
+use nalgebra::{Matrix3, Matrix6, Vector6};
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::{Kinematics, Pose};
+use crate::measurements::{FreeSolid, Load};
+use crate::scene::{Free, Scene, Wall};
+
+/// A part along the axes and a part about them, at a body's pivot: a velocity, a momentum, an impulse or a load.
+pub(crate) type Twist = Vector6<f64>;
+/// From one of those to another.
+pub(crate) type Matrix = Matrix6<f64>;
+
+pub(crate) fn twist(linear: DVec3, angular: DVec3) -> Twist {
+    Twist::new(linear.x, linear.y, linear.z, angular.x, angular.y, angular.z)
+}
+
+pub(crate) fn parts(twist: &Twist) -> [DVec3; 2] {
+    [0, 3].map(|first| DVec3::from_slice(&twist.as_slice()[first..]))
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub(crate) struct Body {
+    /// Its number among the scene's solids.
+    pub solid: usize,
+    /// Of its pivot, and not wrapped round a periodic domain.
+    pub(super) place: DVec3,
+    pub(super) turn: DQuat,
+    /// About `z` in radians, and not wrapped.
+    pub(super) angle: f64,
+    pub(super) velocity: DVec3,
+    pub(super) spin: DVec3,
+    /// The liquid's force and torque in the last step that took any time.
+    pub(super) load: [DVec3; 2],
+    /// Whether it touched neither liquid nor solid in the last step.
+    pub(super) is_adrift: bool,
+}
+
+impl Body {
+    /// All of a scene's, as they start.
+    pub fn all(scene: &Scene) -> Vec<Self> {
+        let start = |(solid, free): (usize, &Free)| {
+            let motion = &scene.solids[solid].motion;
+            Self {
+                solid,
+                place: free.pivot,
+                turn: DQuat::IDENTITY,
+                angle: 0.0,
+                velocity: motion.velocity,
+                spin: motion.spin,
+                load: [DVec3::ZERO; 2],
+                is_adrift: false,
+            }
+        };
+        scene.free_solids().map(start).collect()
+    }
+
+    pub fn free<'a>(&self, scene: &'a Scene) -> &'a Free {
+        scene.solids[self.solid].free.as_deref().expect("a body is made from a free solid")
+    }
+
+    pub fn twist(&self) -> Twist {
+        twist(self.velocity, self.spin)
+    }
+
+    pub fn kinematics(&self, scene: &Scene) -> Kinematics {
+        let pose = Pose {
+            pivot: scene.domain.wrap(self.place),
+            rest_pivot: self.free(scene).pivot,
+            unturn: self.turn.inverse(),
+            period: scene.domain.period(),
+        };
+        Kinematics { pose, velocity: self.velocity, spin: self.spin }
+    }
+
+    /// From its pivot to its centre of mass.
+    pub(super) fn offset(&self, free: &Free) -> DVec3 {
+        self.turn * (free.centre - free.pivot)
+    }
+
+    /// Its mass and inertia at its pivot, as it now stands.
+    pub fn inertia(&self, free: &Free) -> Matrix {
+        let turn = DMat3::from_quat(self.turn);
+        let own =
+            Matrix3::from_column_slice(&(turn * free.inertia * turn.transpose()).to_cols_array());
+        let cross = nalgebra::Vector3::from(self.offset(free).to_array()).cross_matrix();
+        let mut matrix = Matrix::identity() * free.mass;
+        matrix.fixed_view_mut::<3, 3>(0, 3).copy_from(&(-free.mass * cross));
+        matrix.fixed_view_mut::<3, 3>(3, 0).copy_from(&(free.mass * cross));
+        matrix.fixed_view_mut::<3, 3>(3, 3).copy_from(&(own - free.mass * cross * cross));
+        matrix
+    }
+
+    /// The mean of its weight and of what the scene applies, over a `span` of time.
+    pub(super) fn external(&self, scene: &Scene, span: [f64; 2]) -> Twist {
+        let free = self.free(scene);
+        let [force, torque] = free.applied(span);
+        let force = force + free.mass * scene.gravity.mean(span);
+        twist(force, torque + self.offset(free).cross(force))
+    }
+
+    /// Moves it along and about its pivot.
+    pub(super) fn shift(&mut self, by: &Twist) {
+        let [linear, angular] = parts(by);
+        self.place += linear;
+        self.turn = (DQuat::from_scaled_axis(angular) * self.turn).normalize();
+        self.angle += angular.z;
+    }
+
+    pub fn reading(&self, scene: &Scene) -> FreeSolid {
+        let (offset, [x, y, z, w]) = (self.offset(self.free(scene)), self.turn.to_array());
+        FreeSolid {
+            position: (self.place + offset).into(),
+            velocity: (self.velocity + self.spin.cross(offset)).into(),
+            spin: self.spin.into(),
+            rotation: [w, x, y, z],
+            angle: if scene.dimension() == 2 { self.angle.to_degrees() } else { 0.0 },
+        }
+    }
+
+    pub fn load(&self) -> Load {
+        let [force, torque] = self.load.map(Into::into);
+        Load { force, torque }
+    }
+}
+
+/// The inverse of a positive definite `matrix` on the freedoms that are not locked, and 0 on the rest.
+pub(super) fn inverse(matrix: &Matrix, locks: [bool; 6]) -> Matrix {
+    let masked = |matrix: &Matrix, diagonal: f64| {
+        Matrix::from_fn(|i, j| {
+            if locks[i] || locks[j] { diagonal * f64::from(i == j) } else { matrix[(i, j)] }
+        })
+    };
+    let inverse = masked(matrix, 1.0).cholesky().map(|factors| factors.inverse());
+    masked(&inverse.unwrap_or(Matrix::repeat(f64::NAN)), 0.0)
+}
+
+/// Of each of the scene's solids at `time`, which is when the free ones are as `bodies` has them.
+pub(crate) fn kinematics(scene: &Scene, bodies: &[Body], time: f64) -> Vec<Kinematics> {
+    let mut all = Vec::from_iter(scene.solids.iter().map(|solid| solid.motion.at(time)));
+    bodies.iter().for_each(|body| all[body.solid] = body.kinematics(scene));
+    all
+}
+
+/// A bound on the speed of any part of `bodies`, in m/s. One that has left by an open wall counts the less for each
+/// cell that it is away, or it would shorten the steps for as long as it fell.
+pub(crate) fn speed(scene: &Scene, bodies: &[Body]) -> f64 {
+    let own = |body: &Body| {
+        let radius = body.free(scene).radius;
+        let away = -scene.domain.clearance(body.place, |wall| wall == Wall::Open) - radius;
+        (body.velocity.length() + body.spin.length() * radius) / (away / scene.domain.cell).max(1.0)
+    };
+    bodies.iter().map(own).fold(0.0, f64::max)
+}
