@@ -30,6 +30,16 @@ const MOST_BEND = 1.0;
 // The distance at every half cell, from half a cell below the cell's corner.
 var<private> lattice: array<f32, 64>;
 fn lattice_at(i: vec3i) -> f32 { return lattice[dot(i, X + 4 * Y + 16 * Z)]; }
+
+// Only some of it is read: the points of the cell itself, and two below it for each diamond.
+const WITHIN = select(9, 27, DIM == 3);
+const BELOW = select(2, 6, DIM == 3);
+fn lattice_point(i: i32) -> vec3i {
+    if i < WITHIN { return 1 + vec3i(i % 3, i / 3 % 3, i / 9); }
+    let along = 2 - (i - WITHIN) / 2;
+    return 1 + vec3i(axis_of(along) - axis_of((along + 1 + (i - WITHIN) % 2) % 3));
+}
+
 fn corner_of(j: i32) -> vec3i { return vec3i(j & 1, (j >> 1u) & 1, j >> 2u); }
 
 // The open share of the cell, or with `span` 0 along one axis, of its face. Each half-size box in it is cut
@@ -85,8 +95,9 @@ fn visit() {
     var face = vec3f(own);
     var edge = vec3f(own);
     if abs(distance) <= SOLID_REACH {
-        for (var i = 0; i < select(16, 64, DIM == 3); i++) {
-            lattice[i] = obstacle_distance(vec3f(cell) + AXES * 0.5 * vec3f(vec3i(i & 3, (i >> 2u) & 3, i >> 4u) - 1));
+        for (var i = 0; i < WITHIN + BELOW; i++) {
+            let point = lattice_point(i);
+            lattice[dot(point, X + 4 * Y + 16 * Z)] = obstacle_distance(vec3f(cell) + AXES * 0.5 * vec3f(point - 1));
         }
         own = open_share(vec3i(1));
         face = vec3f(open_share(1 - X), open_share(1 - Y), select(0.0, open_share(1 - Z), DIM == 3));

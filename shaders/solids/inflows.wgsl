@@ -44,7 +44,7 @@ fn plug_distance(p: vec3f) -> f32 { return nearest_plug(p).distance; }
 
 fn nearest_plug(p: vec3f) -> Nearest {
     var nearest = none_near();
-    for (var i = 0u; i < clock.nozzle_count; i++) {
+    for (var i = 0u; i < NOZZLE_COUNT; i++) {
         let nozzle = nozzles[i];
         let q = tube_coordinates(nozzle, p);
         let beyond = vec2f(max(q.x, -q.x - PLUG_DEPTH), q.y - nozzle.radius - PLUG_LIP);

@@ -28,8 +28,9 @@ fn obstacle(p: vec3f) -> Obstacle {
     let distance = min(nearest.distance, plug.distance);
     if wall_distance(p, NO_SLIP, SLIP) < distance { return Obstacle(distance, vec3f(0.0), vec3f(0.0), 0.0); }
     if plug.distance < nearest.distance { return Obstacle(distance, plug_velocity(nozzles[plug.number], p), vec3f(0.0), 0.0); }
-    let body = bodies[nearest.number];
-    return Obstacle(distance, body.velocity.xyz + cross(body.spin, arm(nearest.number, p)), body.belt, body.suction);
+    let body = &bodies[nearest.number];
+    let offset = p - body.pivot.xyz;
+    return Obstacle(distance, body.velocity.xyz + cross(body.spin, select(offset, shortest(offset), body.is_free > 0u)), body.belt, body.suction);
 }
 
 // No sample of a cell feels a solid that is further than this from its centre, even if the shape's
@@ -45,7 +46,7 @@ const BEHIND_FLUX = 0.7;
 fn solid_velocity(p: vec3f) -> vec3f {
     if !SOLIDS_MOVE { return vec3f(0.0); }
     let own = obstacle(p);
-    if all(own.belt == vec3f(0.0)) && own.suction == 0.0 { return own.velocity; }
+    if !SURFACES_FLOW || (all(own.belt == vec3f(0.0)) && own.suction == 0.0) { return own.velocity; }
     let normal = obstacle_normal(p);
     return own.velocity + own.belt - normal * (dot(normal, own.belt) + own.suction);
 }
@@ -57,7 +58,7 @@ fn visit() {
     var number = 0u;
     for (var i = 0; i < DIM; i++) { velocity += axis_of(i) * solid_velocity(centre - 0.5 * axis_of(i)); }
     var nearest = BAND;
-    for (var k = 0u; k < clock.nozzle_count; k++) {
+    for (var k = 0u; k < NOZZLE_COUNT; k++) {
         let nozzle = nozzles[k];
         let q = tube_coordinates(nozzle, centre);
         let gap = max(q.y - nozzle.radius, q.x - nozzle.reach);

@@ -40,21 +40,24 @@ fn nearer(a: Nearest, b: Nearest) -> Nearest {
 #part arms
 #import tiles Body
 #table bodies: array<Body>
-// From a body's pivot to `p`. A free solid goes round a periodic domain.
-fn arm(body: u32, p: vec3f) -> vec3f {
-    let offset = p - bodies[body].pivot.xyz;
-    if !PERIODIC || bodies[body].radius == 0.0 { return offset; }
+// The shortest of the offsets that are the same as this one in a periodic domain.
+fn shortest(offset: vec3f) -> vec3f {
+    if !PERIODIC { return offset; }
     let period = vec3f(level.period.xyz);
     return offset - period * round(offset / max(period, vec3f(1.0)));
 }
 
+// From a free solid's pivot to `p`. Only those go round a periodic domain.
+fn arm(body: u32, p: vec3f) -> vec3f { return shortest(p - bodies[body].pivot.xyz); }
+
 #part bodies
 #import shapes nearest arms
-// Where the part of a body that is now at `p` was at the start.
+// By a quaternion.
+fn turned(vector: vec3f, scalar: f32, v: vec3f) -> vec3f { return v + 2.0 * cross(vector, cross(vector, v) + scalar * v); }
+
+// Where the part of a driven solid that is now at `p` was at the start.
 fn at_rest(body: u32, p: vec3f) -> vec3f {
-    let q = bodies[body].unturn_vector;
-    let v = arm(body, p);
-    return bodies[body].rest_pivot.xyz + v + 2.0 * cross(q, cross(q, v) + bodies[body].unturn_scalar * v);
+    return bodies[body].rest_pivot.xyz + turned(bodies[body].unturn_vector, bodies[body].unturn_scalar, p - bodies[body].pivot.xyz);
 }
 
 #part lattices

@@ -1,18 +1,19 @@
 // The free solids' own unknowns, U of `grips.wgsl`. The host gives G = (M + R)⁻¹, G M and G b, where M has their contacts.
 //
-// In the flux form a vector's ledger holds U, and its closed faces J U. The viscous cycle relaxes U exactly along q J, whose
+// In the flux form a vector's ledger holds U, and its closed faces J U. The viscous cycle relaxes U exactly along w J, whose
 // stiffness is R, before its coarse correction and after it. In the stress form R is 0, and U = G (b + Jᵀ w σ).
 
 // A kernel gives `twist_of(body)`.
 #part carriage
-#import twists
+#import twists body_count
+fn velocity_of(body: u32) -> vec3f { return rigid(twist_of(body), arm(body, cell_centre())); }
+
 // J U, on the faces that have an owner.
 fn carried(own: Grip) -> vec3f {
     if max3(own.share) <= 0.0 { return vec3f(0.0); }
     let body = owners(own);
-    let p = cell_centre();
-    let in_plane = vec2f(rigid(twist_of(body.x), arm(body.x, p)).x, rigid(twist_of(body.y), arm(body.y, p)).y);
-    return vec3f(in_plane, select(0.0, rigid(twist_of(body.z), arm(body.z, p)).z, DIM == 3));
+    if ONLY_BODY >= 0 { return AXES * velocity_of(u32(max(ONLY_BODY, 0))); }
+    return vec3f(velocity_of(body.x).x, velocity_of(body.y).y, select(0.0, velocity_of(body.z).z, DIM == 3));
 }
 
 #part ledger
@@ -48,51 +49,48 @@ fn visit() { set_out(here, Wall(wall(here).velocity + sign(grip(here).share) * c
 // Adds a relaxation to the viscous cycle's `x`, and what it adds to the liquid's momentum to the right-hand side.
 #kernel carry_cycle
 #import carried_by_changes
-#read x:unknowns rhs inertia reach:grip
+#read x:unknowns rhs inertia
 #write new_x:unknowns new_rhs:rhs
 fn visit() {
     var own = x(here);
     var side = rhs(here);
     if max3(grip(here).share) > 0.0 {
-        let u = carried(grip(here));
-        own.flux += reach(here).share * u;
-        side.force += max(inertia(here), vec3f(0.0)) * grip(here).share * u;
+        let flux = grip(here).share * carried(grip(here));
+        own.flux += flux;
+        side.force += max(inertia(here), vec3f(0.0)) * flux;
     }
     set_new_x(here, own);
     set_new_rhs(here, side);
 }
 
-// The residual along q J, but for b and M U. The cycle began on the residual of `trial` if `sense` is 1, or on its image if
+// Jᵀ w σ of the residual, where `rhs` less the liquid's momentum is σ. The cycle began on the residual of `trial` if `sense` is 1, or on its image if
 // that is -1, and has reached `x`.
 #kernel body_residual
-#import over_chunks viscous_force ledger
-#read trial:unknowns predicted rhs inertia grip reach:grip
+#import over_chunks one_twist viscous_force ledger
+#read trial:unknowns predicted rhs inertia grip
 #uniform sense: f32
-alias Partial = Twist;
 const ROWS = 1u;
+var<private> change: Twist;
+fn begin() { change = Twist(trial(entry_of(body)).flux, trial(entry_of(body) + 1u).flux); }
 
-fn visit(body: u32, row: u32) -> Twist {
+fn visit() -> Twist {
     let w = share_of(grip(here), body);
     if max3(w) == 0.0 { return Twist(); }
-    let r = arm(body, cell_centre());
-    let m = max(inertia(here), vec3f(0.0));
-    let z = x_star().flux;
-    let change = Twist(trial(entry_of(body)).flux, trial(entry_of(body) + 1u).flux);
-    let lag = max(sense, 0.0) * predicted(here) + w * rigid(change, r) - trial(here).flux;
-    return about(share_of(reach(here), body) * (rhs(here).force - m * z.c + viscous_force(z)) + w * m * (z.c - sense * lag), r);
+    let lag = max(sense, 0.0) * predicted(here) + w * rigid(change, lever) - trial(here).flux;
+    return about(w * (rhs(here).force - sense * max(inertia(here), vec3f(0.0)) * lag + viscous_force(x_star().flux)), lever);
 }
 
 // Jᵀ w σ
 #kernel body_impulse
-#import over_chunks stress_force
+#import over_chunks one_twist stress_force
 #read grip
-alias Partial = Twist;
 const ROWS = 1u;
+fn begin() {}
 
-fn visit(body: u32, row: u32) -> Twist {
+fn visit() -> Twist {
     let w = share_of(grip(here), body);
     if max3(w) == 0.0 { return Twist(); }
-    return about(w * stress_force(), arm(body, cell_centre()));
+    return about(w * stress_force(), lever);
 }
 
 // One workgroup calls `finish(body)` for each solid, once it has the sums of all their chunks.

@@ -74,40 +74,37 @@ fn visit() {
     set_out(here, own);
 }
 
-// q, the share of a solid's motion that a face takes when the solid alone is relaxed. Inertia has it go along by w, and
-// viscosity has it stay with its neighbours.
-#kernel find_reach
-#import each_cell stiffness_bound
-#read grip mobility
-#write reach:grip
-// S is about three times the diagonal of Bᵀ c B.
-const DIAGONAL_SHARE = 1.0 / 3.0;
-
-fn visit() {
-    var own = grip(here);
-    if max3(own.share) > 0.0 {
-        let k = mobility(here).face;
-        own.share *= vec3f(k >= vec3f(0.0)) / (1.0 + max(k, vec3f(0.0)) * DIAGONAL_SHARE * stiffness_bound());
-    }
-    set_reach(here, own);
-}
-
-// Reduces `visit(body, row)` over a chunk of the tiles in which liquid touches one solid. A kernel gives `ROWS`.
+// Sums `visit()` over a chunk of the tiles in which liquid touches one solid, once for each of a kernel's `ROWS`.
 #part over_chunks
 #import tiles tree twists Chunk
 #table chunks: array<Chunk>
 #table chunk_tiles: array<u32>
+// The solid, the row, and the way from that solid's pivot to this cell.
+var<private> body: u32;
+var<private> row: u32;
+var<private> lever: vec3f;
 fn nothing() -> Partial { return Partial(); }
-fn combine(a: Partial, b: Partial) -> Partial { return a + b; }
 
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     let chunk = chunks[group.x / ROWS];
+    let pivot = bodies[chunk.body].pivot.xyz;
+    body = chunk.body;
+    row = group.x % ROWS;
+    begin();
     var own = nothing();
-    for (var i = chunk.first; i < chunk.end; i++) {
+    for (var i = chunk.first + index / THREADS; i < chunk.end; i += 64u / THREADS) {
         enter_tile(chunk_tiles[i]);
-        if move_to(index) { own += visit(chunk.body, group.x % ROWS); }
+        for (var turn = 0u; turn < 64u; turn += THREADS) {
+            if !move_to(index % THREADS + turn) { continue; }
+            lever = shortest(cell_centre() - pivot);
+            own = combine(own, visit());
+        }
     }
     let total = gather(own, index);
     if index == 0u { partials[group.x] = total; }
 }
+
+#part one_twist
+alias Partial = Twist;
+fn combine(a: Partial, b: Partial) -> Partial { return a + b; }

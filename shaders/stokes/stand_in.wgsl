@@ -12,7 +12,7 @@
 #table roles: array<Role>
 #write new_mobility:mobility standing
 // Times the liquid's viscosity.
-const STIFFENING = 8.0;
+const STIFFENING = 4.0;
 // A face's mass is the solid's, as a push at that face feels it, over its volume. This makes up for that push's leverage.
 const LEVERAGE = 1.4;
 // A face is held if its mass would be this many times the stand-in's α.
@@ -68,9 +68,10 @@ fn visit() {
     set_new_material(here, m);
 }
 
-// The finest level is corrected only on its own live faces.
+// The finest level is corrected only on its own live faces, and a solid's share of each follows from its relaxation. With the
+// whole of the correction on a cut face, a solve takes ten times the iterations.
 #kernel taper_to_liquid
 #import each_cell
-#read taper inertia
+#read taper inertia grip
 #write out:taper
-fn visit() { set_out(here, taper(here) * vec3f(inertia(here) > vec3f(0.0))); }
+fn visit() { set_out(here, taper(here) * (1.0 - grip(here).share) * vec3f(inertia(here) > vec3f(0.0))); }

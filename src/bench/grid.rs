@@ -17,6 +17,11 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "pool", time: |trial| time(trial, "slump", &[POOL], 0.0) },
     Case { name: "dam-break", time: |trial| time(trial, "slump", &DAM, 0.15) },
     Case { name: "coiling", time: |trial| time(trial, "coiling", &[], 3.0) },
+    Case {
+        name: "one-body",
+        time: |trial| time(trial, "slump", &[&balls(&[([0.513, 0.371, 0.488], 0.094)])], 0.0),
+    },
+    Case { name: "fifty-bodies", time: |trial| time(trial, "slump", &[&balls(&fifty())], 0.0) },
 ];
 
 /// α is 1,000.
@@ -27,6 +32,28 @@ const DAM: [&str; 3] = [
     "materials.goo.viscosity=1e-6",
     "time.end=0.4",
 ];
+
+/// The slump's floor, and free balls of these centres and radii: heavy, light and nearly neutral in turn.
+fn balls(places: &[([f64; 3], f64)]) -> String {
+    let ball = |((center, radius), density): (&([f64; 3], f64), &f64)| {
+        format!(
+            ", {{ density = {density}, shape.sphere = {{ center = {center:?}, radius = {radius} }} }}"
+        )
+    };
+    let balls = String::from_iter(places.iter().zip([2.0, 0.5, 1.1].iter().cycle()).map(ball));
+    format!("solid=[{{ shape.half_space = {{ point = [0, 0.1, 0], normal = [0, 1, 0] }} }}{balls}]")
+}
+
+/// Five cells across, all through the slump's block, and off any lattice.
+fn fifty() -> Vec<([f64; 3], f64)> {
+    let place = |k: u32| {
+        let along = |index: u32, salt: u32| {
+            0.12 * f64::from(index) + 0.02 * ((f64::from(k * salt) * 0.618).fract() - 0.5)
+        };
+        ([0.32 + along(k % 4, 1), 0.17 + along(k / 16, 2), 0.32 + along(k / 4 % 4, 3)], 0.039)
+    };
+    (0..50).map(place).collect()
+}
 
 /// Timing starts at the simulated time `from`.
 fn time(trial: &Trial, scene: &str, overrides: &[&str], from: f64) -> Result<Report, CaseError> {

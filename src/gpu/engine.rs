@@ -207,7 +207,26 @@ impl Engine {
         self.read_with(buffer, count, <[T]>::to_vec)
     }
 
-    /// What `take` makes of those, which spares a copy.
+    /// So many values of each buffer, in one round trip.
+    pub fn read_all<'a, T: Pod>(
+        &self,
+        buffers: impl Iterator<Item = (&'a Buffer, usize)>,
+    ) -> Result<Vec<Vec<T>>, GpuError> {
+        let state = &mut *lock(&self.state);
+        let stage = |(buffer, count): (&Buffer, usize)| {
+            (state.recorder.stage(&buffer.0, (count * size_of::<T>()) as u64), count)
+        };
+        let (staging, counts): (Vec<_>, Vec<_>) = buffers.map(stage).unzip();
+        state.read_backs += 1;
+        state.recorder.wait_for(&staging)?;
+        staging
+            .iter()
+            .zip(counts)
+            .map(|(buffer, count)| contents(buffer, count, <[T]>::to_vec))
+            .collect()
+    }
+
+    /// What `take` makes of the first `count` values of `buffer`, which spares a copy.
     pub fn read_with<T: Pod, R>(
         &self,
         buffer: &Buffer,

@@ -81,7 +81,6 @@ impl Simulation {
     /// `saved` must be from the same scene. After an error the simulation cannot be stepped.
     pub(crate) fn restore(&mut self, mut saved: SavedState) -> Result<(), RestoreError> {
         self.grid.band.follow(&saved.tiles, &Named::default())?;
-        let band = &self.grid.band.tiles;
         if !saved.last.bodies.iter().map(|body| body.solid).eq(self
             .grid
             .scene
@@ -90,7 +89,9 @@ impl Simulation {
         {
             return Err(RestoreError::Missing("bodies".into()));
         }
-        self.grid.place_solids(&saved.last.bodies, saved.last.span);
+        self.grid.obstacles.forget(&self.grid.band.tiles);
+        self.grid.place_solids(&saved.last.bodies, saved.last.span)?;
+        let band = &self.grid.band.tiles;
         self.grid.obstacles.measure_fractions(band);
         for (name, field) in self.lasting_fields().iter().flat_map(Named::iter) {
             let mut texels = vec![Texel::default(); band.field_length()];

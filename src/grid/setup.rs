@@ -15,7 +15,7 @@ use super::storage::{
 use super::surface::{Surface, portions, start, tiles_needed, volume};
 use crate::gpu::{Buffer, Engine, Gpu, GpuError, Pool, bind};
 use crate::pace::Pace;
-use crate::rigid::{self, Body};
+use crate::rigid::Body;
 use crate::scene::Scene;
 
 /// Everything that a step works with, apart from the liquid.
@@ -80,21 +80,20 @@ impl Grid {
 
     /// The clock is that of `span`, the solids are where they are at its end, and the inflows pour as they
     /// do from its start.
-    pub fn place_solids(&self, bodies: &[Body], span: Span) {
+    pub fn place_solids(&mut self, bodies: &[Body], span: Span) -> Result<(), GpuError> {
         let clock = Clock::new(&self.scene, &self.units, span, self.pace.capillary);
         self.engine().write(&self.clock, 0, &[clock]);
-        let kinematics = rigid::kinematics(&self.scene, bodies, span.end);
         self.obstacles.update(
             &self.band,
             (&self.scene, &self.units),
-            &kinematics,
+            bodies,
             [span.start, span.end],
-        );
+        )
     }
 
     /// The liquid as the scene gives it, and its greatest speed in m/s.
-    pub fn start(&self) -> (State, f64) {
-        self.place_solids(&Body::all(&self.scene), Span::settling(0.0, 0.0));
+    pub fn start(&mut self) -> Result<(State, f64), GpuError> {
+        self.place_solids(&Body::all(&self.scene), Span::settling(0.0, 0.0))?;
         let (band, scene, units, solids) =
             (&self.band.tiles, &self.scene, &self.units, self.solids());
         // A second pass lets the solids see what the first did beside them.
@@ -115,7 +114,7 @@ impl Grid {
             liquid_face: band.zeros(),
             auxiliaries: auxiliaries(scene).map(|it| (it.field, band.zeros())).collect(),
         };
-        (state, speed * units.cell)
+        Ok((state, speed * units.cell))
     }
 
     /// Moves the band, with `state` on it, to the cells that are `wet` at `time`, and to the `bodies` near those.

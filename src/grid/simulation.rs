@@ -52,7 +52,7 @@ impl Simulation {
             return Err(SimulationError::OtherMethod);
         }
         let mut grid = Grid::new(scene, gpu)?;
-        let (given, speed) = grid.start();
+        let (given, speed) = grid.start()?;
         let span = Span::settling(0.0, speed.max(rigid::speed(scene, &Body::all(scene))));
         let (state, last, measured) = kept(grid.attempt(&given, &Body::all(scene), span)?, span);
         let measurements = Measurements { volume_expected: measured.volume, ..measured };

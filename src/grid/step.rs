@@ -49,7 +49,7 @@ impl Grid {
         span: Span,
     ) -> Result<Outcome, SimulationError> {
         let moved = rigid::advance(&self.scene, bodies, [span.start, span.end], span.speed);
-        self.place_solids(&moved.bodies, span);
+        self.place_solids(&moved.bodies, span)?;
         let (surface, passage) = self.advect_surface(old, span);
         let (regions, portions) = self.advect_materials(old, &surface, passage);
         let (mut weights, survey, patches) =
@@ -84,8 +84,9 @@ impl Grid {
         if self.scene.has_suction() {
             moved = volume::swallowed(band, moved, solids);
         }
-        let solved_fluid = old.auxiliaries.get("solved_fluid");
-        let flux = volume::flux(band, [&old.surface, &moved], &old.velocity, solids, solved_fluid);
+        let changing = self.obstacles.changing(&self.band, &self.scene);
+        let swept = old.auxiliaries.get("solved_fluid").map(|fluid| (changing, fluid));
+        let flux = volume::flux(band, [&old.surface, &moved], &old.velocity, solids, swept);
         (
             volume::restored(band, &moved, &flux, &old.velocity, solids, self.scene.has_exits()),
             Some(Passage { level_set: moved.level_set, flux }),

@@ -1,10 +1,13 @@
 //! A frame's fields and surfaces, in the formats that suit its snapshot.
 
-use std::cell::LazyCell;
+use std::cell::OnceCell;
+
+use glam::Vec3;
 
 use super::error::OutputError;
 use super::folder::{Folder, write_whole};
 use super::skin::Skin;
+use super::solids::Models;
 use super::{vti, vtu};
 use crate::scene::Format;
 use crate::snapshot::{AnySnapshot, Contents};
@@ -24,19 +27,42 @@ pub(crate) fn write_fields(
     Ok(name)
 }
 
-/// Writes those of `formats` that are surface meshes. Only a scene on a grid can ask for them.
-pub(crate) fn write_surfaces(
-    folder: &Folder,
-    frame: u32,
-    snapshot: &AnySnapshot,
-    formats: &[Format],
-) -> Result<(), OutputError> {
-    let Contents::Cells(scene, cells) = &snapshot.0 else { return Ok(()) };
-    let skin = LazyCell::new(|| Skin::of(cells));
-    let path = |extension| folder.join(&format!("surface/{frame:06}.{extension}"));
-    formats.iter().try_for_each(|format| match format {
-        Format::Ply => write_whole(&path("ply"), |file| skin.write_ply(file, &scene.materials)),
-        Format::Obj => write_whole(&path("obj"), |file| skin.write_obj(file)),
-        _ => Ok(()),
-    })
+/// Writes the surface meshes of each frame. Only a scene on a grid can ask for them.
+#[derive(Default)]
+pub(crate) struct Surfaces {
+    models: OnceCell<Models>,
+}
+
+impl Surfaces {
+    /// In those of `formats` that are meshes.
+    pub fn write(
+        &self,
+        folder: &Folder,
+        frame: u32,
+        snapshot: &AnySnapshot,
+        formats: &[Format],
+    ) -> Result<(), OutputError> {
+        let Contents::Cells(scene, cells) = &snapshot.0 else { return Ok(()) };
+        if !formats.iter().any(|format| matches!(format, Format::Ply | Format::Obj)) {
+            return Ok(());
+        }
+        let write = |[series, name]: [&str; 2], skin: Skin, colors: Vec<Vec3>| {
+            let path = |extension| folder.join(&format!("{series}/{frame:06}.{extension}"));
+            formats.iter().try_for_each(|format| match format {
+                Format::Ply => write_whole(&path("ply"), |file| skin.write_ply(file, &colors)),
+                Format::Obj => write_whole(&path("obj"), |file| skin.write_obj(file, name)),
+                _ => Ok(()),
+            })
+        };
+        write(
+            ["surface", "liquid"],
+            Skin::of(cells),
+            scene.materials.iter().map(|it| it.color).collect(),
+        )?;
+        if scene.has_free_solids() {
+            let skin = self.models.get_or_init(|| Models::of(scene)).placed(cells);
+            write(["bodies", "bodies"], skin, scene.solids.iter().map(|it| it.color).collect())?;
+        }
+        Ok(())
+    }
 }

@@ -20,7 +20,9 @@ const FILES: [&str; 9] = [
     "branch.svg",
 ];
 /// The subfolders, and the extension of the numbered files in each.
-const SERIES: [(&str, &str); 5] = [
+const SERIES: [(&str, &str); 7] = [
+    ("bodies", "ply"),
+    ("bodies", "obj"),
     ("surface", "ply"),
     ("surface", "obj"),
     ("frames", "png"),

@@ -1,6 +1,7 @@
 //! Snapshots and measurements to files.
 
 mod chart;
+mod contour;
 mod disk;
 mod error;
 pub(crate) mod fields;
@@ -9,6 +10,7 @@ mod history;
 mod movie;
 pub(crate) mod sealed;
 mod skin;
+mod solids;
 mod surface;
 mod table;
 pub(crate) mod video;

@@ -1,34 +1,12 @@
-//! The liquid's boundary as a closed mesh, by marching tetrahedra. Those have no ambiguous cases, so
-//! the mesh is manifold whatever the values are.
-
-use std::collections::HashMap;
+//! The liquid's boundary as a closed mesh.
 
 use glam::{DVec3, IVec3, Vec3};
 use rayon::prelude::*;
 
+use super::contour::{contour, corner};
 use crate::geometry::Triangles;
 use crate::grid::{Block, Snapshot};
 
-/// The corners of a cube, as bits for x, y and z, that make each of its tetrahedra. All are right-handed.
-const TETRAHEDRA: [[usize; 4]; 6] =
-    [[0, 1, 3, 7], [0, 5, 1, 7], [0, 3, 2, 7], [0, 2, 6, 7], [0, 4, 5, 7], [0, 6, 4, 7]];
-/// The even orders of a tetrahedron's corners, which keep it right-handed.
-const ORDERS: [[usize; 4]; 12] = [
-    [0, 1, 2, 3],
-    [0, 2, 3, 1],
-    [0, 3, 1, 2],
-    [1, 0, 3, 2],
-    [1, 2, 0, 3],
-    [1, 3, 2, 0],
-    [2, 0, 1, 3],
-    [2, 1, 3, 0],
-    [2, 3, 0, 1],
-    [3, 0, 2, 1],
-    [3, 1, 0, 2],
-    [3, 2, 1, 0],
-];
-/// A vertex keeps this share of its edge from either end, so that no two coincide.
-const INSET: f32 = 0.01;
 /// The cells by which the surface may be shifted to enclose the liquid's volume.
 const MOST_SHIFT: f32 = 0.45;
 /// The secant method finds that shift in at most this many tries.
@@ -40,6 +18,7 @@ pub(super) struct Vertex {
     pub position: DVec3,
     pub normal: Vec3,
     pub velocity: Vec3,
+    /// Or a solid's number.
     pub material: usize,
 }
 
@@ -95,9 +74,13 @@ impl Skin {
         Self {
             vertices: triangles.points.par_iter().zip(&carried).map(vertex).collect(),
             faces: triangles.faces,
-            is_far: snapshot.units.origin.abs().max_element() > FAR * snapshot.units.cell,
+            is_far: is_far(snapshot),
         }
     }
+}
+
+pub(super) fn is_far(snapshot: &Snapshot) -> bool {
+    snapshot.units.origin.abs().max_element() > FAR * snapshot.units.cell
 }
 
 /// Draws the surface of diluted liquid in towards its core, the less for a greater `level`. Also returns the points as they were.
@@ -108,10 +91,6 @@ fn shrunk(snapshot: &Snapshot, mut triangles: Triangles, level: f32) -> (Vec<DVe
         *point += (core.offset * (1.0 - (core.log_scale * (1.0 - level)).exp())).as_dvec3();
     });
     (carried, triangles)
-}
-
-fn corner(bits: usize) -> IVec3 {
-    IVec3::new(bits as i32 & 1, bits as i32 >> 1 & 1, bits as i32 >> 2)
 }
 
 impl Distances {
@@ -159,46 +138,9 @@ impl Distances {
 
     /// In cells.
     fn contour(&self, level: f32) -> Triangles {
-        let (mut triangles, mut numbers) = (Triangles::default(), HashMap::new());
-        for cube in (Block { max: self.block.max - 1, ..self.block }).points() {
-            let values: [f32; 8] = std::array::from_fn(|bits| {
-                let index = self.index(cube + corner(bits));
-                self.values[index] - level * self.shares[index]
-            });
-            if values.iter().all(|&value| (value < 0.0) == (values[0] < 0.0)) {
-                continue;
-            }
-            let mut vertex = |[a, b]: [usize; 2]| {
-                let (a, b) = (a.min(b), a.max(b));
-                *numbers.entry((cube + corner(a), b - a)).or_insert_with(|| {
-                    let share = (values[a] / (values[a] - values[b])).clamp(INSET, 1.0 - INSET);
-                    triangles.points.push(
-                        (cube + corner(a)).as_dvec3()
-                            + 0.5
-                            + corner(b - a).as_dvec3() * f64::from(share),
-                    );
-                    triangles.points.len() as u32 - 1
-                })
-            };
-            for corners in TETRAHEDRA {
-                let mut orders = ORDERS.iter().map(|order| order.map(|k| corners[k]));
-                let faces = orders.find_map(|order @ [a, b, c, d]| {
-                    match order.map(|bits| values[bits] < 0.0) {
-                        [true, false, false, false] => Some([Some([[a, b], [a, c], [a, d]]), None]),
-                        [false, true, true, true] => Some([Some([[a, b], [a, d], [a, c]]), None]),
-                        [true, true, false, false] => {
-                            Some([Some([[a, c], [a, d], [b, d]]), Some([[a, c], [b, d], [b, c]])])
-                        }
-                        _ => None,
-                    }
-                });
-                faces
-                    .into_iter()
-                    .flatten()
-                    .flatten()
-                    .for_each(|edges| triangles.faces.push(edges.map(&mut vertex)));
-            }
-        }
-        triangles
+        contour(self.block, |cell| {
+            let index = self.index(cell);
+            self.values[index] - level * self.shares[index]
+        })
     }
 }

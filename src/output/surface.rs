@@ -2,11 +2,13 @@
 
 use std::io::{self, Write};
 
+use glam::Vec3;
+
 use super::skin::{Skin, Vertex};
-use crate::scene::Material;
 
 impl Skin {
-    pub fn write_ply(&self, file: &mut impl Write, materials: &[Material]) -> io::Result<()> {
+    /// `colors` has one for each material.
+    pub fn write_ply(&self, file: &mut impl Write, colors: &[Vec3]) -> io::Result<()> {
         writeln!(
             file,
             "ply\nformat binary_little_endian 1.0\nelement vertex {}",
@@ -33,7 +35,7 @@ impl Skin {
                 file.write_all(position.as_vec3().to_array().map(f32::to_le_bytes).as_flattened())?;
             }
             let numbers = [normal, velocity].map(|vector| vector.to_array().map(f32::to_le_bytes));
-            let color = materials[material.min(materials.len() - 1)].color * 255.0;
+            let color = colors[material.min(colors.len() - 1)] * 255.0;
             file.write_all(numbers.as_flattened().as_flattened())?;
             file.write_all(&color.round().extend(material as f32).to_array().map(|it| it as u8))?;
         }
@@ -43,8 +45,8 @@ impl Skin {
         })
     }
 
-    pub fn write_obj(&self, file: &mut impl Write) -> io::Result<()> {
-        writeln!(file, "o liquid")?;
+    pub fn write_obj(&self, file: &mut impl Write, name: &str) -> io::Result<()> {
+        writeln!(file, "o {name}")?;
         for Vertex { position, normal: n, .. } in &self.vertices {
             let [x, y, z] = position
                 .to_array()

@@ -33,6 +33,7 @@ pub(super) fn write(
         series.write(folder)?;
     }
     let (mut painter, mut drawing, mut busy) = (None, 0.0, 0.0);
+    let surfaces = fields::Surfaces::default();
     let written = tasks.into_iter().try_for_each(|task| {
         let (Frame { number, time }, snapshot) = match task {
             Task::Frame(frame, snapshot) => (frame, snapshot),
@@ -59,7 +60,7 @@ pub(super) fn write(
         if wants(Format::Vtk) {
             series.add(folder, time, fields::write_fields(folder, number, &snapshot)?)?;
         }
-        fields::write_surfaces(folder, number, &snapshot, formats)?;
+        surfaces.write(folder, number, &snapshot, formats)?;
         next_frame = number + 1;
         busy += started.elapsed().as_secs_f64();
         Ok(())

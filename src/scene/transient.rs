@@ -93,7 +93,14 @@ impl Scene {
 
     /// A nozzle counts as a solid.
     pub(crate) fn has_moving_solids(&self) -> bool {
-        self.motions().any(Motion::moves) || self.has_free_solids()
+        self.has_driven_motion() || self.has_free_solids()
+    }
+
+    /// Whether the scene itself moves any solid or nozzle.
+    pub(crate) fn has_driven_motion(&self) -> bool {
+        let driven =
+            self.solids.iter().filter(|solid| solid.free.is_none()).map(|solid| &solid.motion);
+        driven.chain(self.inflows.iter().map(|inflow| &inflow.motion)).any(Motion::moves)
     }
 
     pub(crate) fn has_free_solids(&self) -> bool {

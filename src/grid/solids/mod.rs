@@ -6,7 +6,7 @@ mod obstacles;
 mod shapes;
 mod wgsl;
 
-pub(super) use free::{stored_tiles, surrounding_block, tiles_near};
+pub(super) use free::{stored_tiles, tiles_near};
 pub(super) use inflows::surroundings;
 pub(super) use obstacles::{Obstacles, SolidTables, Solids, speed};
 pub(super) use shapes::Shapes;

@@ -1,5 +1,6 @@
 //! The solids' fields. They are worked out afresh only where they can have changed.
 
+use super::free::Neighbourhood;
 use super::inflows::{Nozzle, surroundings};
 use super::shapes;
 use crate::geometry::{Bounds, Kinematics};
@@ -7,6 +8,7 @@ use crate::gpu::{Buffer, Engine, Field, GpuError, Resource, bind, uniform};
 use crate::grid::storage::{
     Band, Fields, Named, Tile, Tiles, Units, fields, touched, vector, wetting,
 };
+use crate::rigid;
 use crate::scene::{PLUG, Scene, Solid};
 
 uniform! {
@@ -24,12 +26,11 @@ uniform! {
         belt: [f32; 3],
         /// The cosine of the contact angle.
         wetting: f32,
-        /// Of a free solid that is a sphere or a box: the box that it is, once that is grown by `rounding`.
+        /// Of a free solid that is a sphere or a box: the box that it is, from its pivot, once that is grown by `rounding`.
         core_min: [f32; 3],
         rounding: f32,
         core_max: [f32; 3],
-        /// How far a free solid reaches from its pivot. It is 0 for any other.
-        radius: f32,
+        is_free: u32,
         /// See [`Solid::thickening`].
         thickening: f32,
         /// About how deep the liquid is that a free solid sets moving, if there is no end to it.
@@ -43,8 +44,8 @@ impl Body {
         let cells = |metres: f64| (metres / units.cell) as f32;
         let (core, rounding) =
             solid.shape.as_rounded_box().unwrap_or((Bounds::point(pose.pivot), 0.0));
-        let [core_min, core_max] =
-            [core.min, core.max].map(|it| shapes::snapped(units.cells(it)).as_vec3().into());
+        let [core_min, core_max] = [core.min, core.max]
+            .map(|it| shapes::snapped((it - pose.rest_pivot) / units.cell).as_vec3().into());
         let free = solid.free.as_deref();
         Self {
             pivot: vector(units.cells(pose.pivot)),
@@ -59,7 +60,7 @@ impl Body {
             core_min,
             rounding: cells(rounding),
             core_max,
-            radius: free.map_or(0.0, |it| cells(it.radius + solid.thickening())),
+            is_free: free.is_some().into(),
             thickening: cells(solid.thickening()),
             wake: free.map_or(0.0, |it| cells(wake(it.bounds))),
             padding: [0.0; 2],
@@ -116,6 +117,8 @@ pub(crate) struct Obstacles {
     pub fields: Solids,
     tables: SolidTables,
     near_inflows: Tiles,
+    /// Only with free solids.
+    neighbourhood: Option<Neighbourhood>,
 }
 
 impl Obstacles {
@@ -126,8 +129,8 @@ impl Obstacles {
         units: &Units,
         tables: SolidTables,
     ) -> Result<Self, GpuError> {
-        // Where anything moves, the whole band is worked out afresh.
-        let still = scene.inflows.iter().filter(|_| !scene.has_moving_solids());
+        // Where the scene moves anything, the whole band is worked out afresh.
+        let still = scene.inflows.iter().filter(|_| !scene.has_driven_motion());
         let blocks = still.map(|inflow| surroundings(inflow, units, &band.layout, 0.0));
         let places = touched(&band.layout, blocks).into_iter();
         let mut near_inflows = band.subset();
@@ -135,25 +138,27 @@ impl Obstacles {
             .assign(places.map(|place| Tile { place, slot: band.slot(place) }).collect())?;
         let [solid, inflow, fluid_face, fluid_edge] =
             [(); 4].map(|()| band.pool.take(band.engine().gpu()));
+        let neighbourhood = scene.has_free_solids().then(|| Neighbourhood::new(band));
         let near_bodies = scene.has_free_solids().then(|| band.pool.take(band.engine().gpu()));
         let fields = Solids { solid, inflow, fluid_face, fluid_edge, near_bodies };
-        Ok(Self { fields, tables, near_inflows })
+        Ok(Self { fields, tables, near_inflows, neighbourhood })
     }
 
-    /// Puts the solids where `kinematics` has them at `end`, with the inflows as they are from `start`.
+    /// Puts the solids where they are at `end`, with the inflows as they are from `start`.
     pub fn update(
-        &self,
+        &mut self,
         band: &Band,
         (scene, units): (&Scene, &Units),
-        kinematics: &[Kinematics],
+        free: &[rigid::Body],
         [start, end]: [f64; 2],
-    ) {
+    ) -> Result<(), GpuError> {
+        let kinematics = rigid::kinematics(scene, free, end);
         let engine = band.tiles.engine();
         let bodies: Vec<Body> = scene
             .solids
             .iter()
             .zip(kinematics)
-            .map(|(solid, &own)| Body::new(solid, units, own))
+            .map(|(solid, own)| Body::new(solid, units, own))
             .collect();
         let nozzle = |(index, inflow)| {
             Nozzle::new(inflow, index, units, scene.domain.dimension, [start, end])
@@ -161,14 +166,31 @@ impl Obstacles {
         let nozzles: Vec<Nozzle> = scene.inflows.iter().enumerate().map(nozzle).collect();
         engine.write(&self.tables.bodies, 0, &bodies);
         engine.write(&self.tables.nozzles, 0, &nozzles);
-        let fields = self.fields.named().bindings();
-        if self.fields.near_bodies.is_some() {
-            let [] = band.tiles.run("find_near_bodies", &fields);
+        if let Some((neighbourhood, near_bodies)) =
+            self.neighbourhood.as_mut().zip(self.fields.near_bodies.as_ref())
+        {
+            neighbourhood.follow(band, (scene, units), free, near_bodies)?;
         }
-        let changed = if scene.has_moving_solids() { &band.tiles } else { &band.fresh };
+        let changed = self.changing(band, scene);
         self.measure_fractions(changed);
-        let [] = changed.run("solid_motion", &fields);
-        let [] = self.near_inflows.run("solid_motion", &fields);
+        for tiles in [changed, &self.near_inflows] {
+            let [] = tiles.run("solid_motion", &self.fields.named().bindings());
+        }
+        Ok(())
+    }
+
+    /// The tiles whose fields the last update can have changed.
+    pub fn changing<'a>(&'a self, band: &'a Band, scene: &Scene) -> &'a Tiles {
+        match &self.neighbourhood {
+            _ if scene.has_driven_motion() => &band.tiles,
+            Some(neighbourhood) => &neighbourhood.tiles,
+            None => &band.fresh,
+        }
+    }
+
+    /// Has the next update look for free solids in all of `band`.
+    pub fn forget(&mut self, band: &Tiles) {
+        self.neighbourhood.iter_mut().for_each(|it| it.forget(band));
     }
 
     pub fn measure_fractions(&self, tiles: &Tiles) {
@@ -183,6 +205,7 @@ impl Obstacles {
 
     pub fn table_bytes(&self) -> u64 {
         self.near_inflows.table_bytes()
+            + self.neighbourhood.as_ref().map_or(0, |it| it.tiles.table_bytes())
     }
 }
 

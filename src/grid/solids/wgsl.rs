@@ -4,29 +4,36 @@ use std::fmt::Write;
 
 use glam::DVec3;
 
+use super::free::NEAR_BODY;
 use super::inflows::Nozzle;
 use super::obstacles::Body;
 use super::shapes::Shapes;
+use crate::expression::wgsl_number;
 use crate::geometry::Shape;
+use crate::grid::storage::Units;
 use crate::scene::{PLUG, Scene};
 
 pub(crate) fn wgsl(scene: &Scene) -> String {
     let [depth, lip] = PLUG;
-    let plug = format!("#part plug_size\nconst PLUG_DEPTH = {depth:?};\nconst PLUG_LIP = {lip:?};");
+    let plug = format!(
+        "#part plug_size\nconst PLUG_DEPTH = {depth:?};\nconst PLUG_LIP = {lip:?};\nconst NOZZLE_COUNT = {}u;",
+        scene.inflows.len()
+    );
     [Body::wgsl(), Nozzle::wgsl(), plug, solids(scene), driven(scene), forms(scene), drains(scene)]
         .join("\n")
 }
 
 fn solids(scene: &Scene) -> String {
-    let slide = scene.solids.iter().any(|solid| solid.surface_velocity != DVec3::ZERO);
+    let flows = scene.has_suction()
+        || scene.solids.iter().any(|solid| solid.surface_velocity != DVec3::ZERO);
     let (import, nearest) = if scene.has_free_solids() {
         ("seams", "let all = solids_round(p); return nearer(all.driven, all.free);")
     } else {
         ("scene_driven", "return nearest_driven(p);")
     };
     format!(
-        "#part scene_solids\n#import {import}\nconst SOLIDS_MOVE = {};\nfn nearest_body(p: vec3f) -> Nearest {{ {nearest} }}",
-        slide || scene.has_suction() || scene.has_moving_solids()
+        "#part scene_solids\n#import {import}\nconst SOLIDS_MOVE = {};\nconst SURFACES_FLOW = {flows};\nfn nearest_body(p: vec3f) -> Nearest {{ {nearest} }}",
+        flows || scene.has_moving_solids()
     )
 }
 
@@ -49,25 +56,25 @@ fn driven(scene: &Scene) -> String {
     )
 }
 
-/// The free solids' shapes. Spheres and boxes come from the table, so that many of them make no more code.
+/// The free solids' shapes, at `q` from their pivots. Spheres and boxes come from the table, so that many of them make no more code.
 fn forms(scene: &Scene) -> String {
     let mut shapes = Shapes::new(scene, "form");
     let mut cases = String::new();
-    for (index, _) in scene.free_solids() {
+    for (index, free) in scene.free_solids() {
         let shape = &scene.solids[index].shape;
         if shape.as_rounded_box().is_none() {
+            let (function, pivot) = (shapes.function(shape), Units::of(scene).cells(free.pivot));
+            let pivot = pivot.to_array().map(wgsl_number).join(", ");
             let _ = writeln!(
                 cases,
-                "    if body == {index}u {{ return {}(q); }}",
-                shapes.function(shape)
+                "    if body == {index}u {{ return {function}(q + vec3f({pivot})); }}"
             );
         }
     }
     format!(
-        "#part scene_forms\n#import bodies\nconst SOLID_COUNT = {}u;\n{}\
-         fn free_distance(body: u32, p: vec3f) -> f32 {{\n    let q = at_rest(body, p);\n{cases}    \
-         return box_distance(q, bodies[body].core_min, bodies[body].core_max) - bodies[body].rounding;\n}}",
-        scene.solids.len(),
+        "#part near_body\nconst NEAR_BODY = {NEAR_BODY:?};\nconst FREE_COUNT = {}u;\n#part scene_forms\n#import shapes\n{}\
+         fn shape_distance(body: u32, q: vec3f, of_box: f32) -> f32 {{\n{cases}    return of_box;\n}}",
+        scene.free_solids().count(),
         shapes.code
     )
 }

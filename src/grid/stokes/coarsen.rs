@@ -27,7 +27,7 @@ impl Coefficients {
         let own = bind![mobility, material, stiffness];
         let mut all = Self::of(levels, bodies.stand_in(&levels[0], own).each_ref());
         let [inertia, bound, _] = levels[0].run("viscous_finest", own);
-        all.tapers[0] = levels[0].map("taper_to_liquid", bind![taper = all.tapers[0], inertia]);
+        all.tapers[0] = bodies.tapered(&levels[0], bind![taper = all.tapers[0], inertia]);
         all.operators[0] = bind![inertia, bound, stiffness].clone();
         all.fields.extend([inertia, bound]);
         all

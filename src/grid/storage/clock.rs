@@ -71,7 +71,7 @@ uniform! {
         most_feedback: f32,
         /// The step, as a share of the longest that surface tension allows.
         capillary: f32,
-        nozzle_count: u32,
+        padding: f32,
     }
 }
 
@@ -90,7 +90,7 @@ impl Clock {
             feedback: (FEEDBACK * per(dt)) as f32,
             most_feedback: (MOST_FEEDBACK * span.speed / units.cell) as f32,
             capillary: (dt / capillary) as f32,
-            nozzle_count: scene.inflows.len() as u32,
+            padding: 0.0,
         }
     }
 }

@@ -18,14 +18,14 @@ pub(crate) fn filled(band: &Tiles, surface: Surface, solids: &Solids) -> Surface
     Surface { level_set: band.map("fill", bind![level_set, plane, solid, fluid_face]), ..surface }
 }
 
-/// The liquid that crosses each face while the surface goes from `old` to `new`. `solved_fluid` is the
-/// `F` that the velocity was solved with, if solids have moved since.
+/// The liquid that crosses each face while the surface goes from `old` to `new`. If solids have moved, `swept`
+/// has the tiles where they can have, and the `F` that the velocity was solved with.
 pub(crate) fn flux(
     band: &Tiles,
     [old, new]: [&Surface; 2],
     velocity: &Velocity,
     solids: &Solids,
-    solved_fluid: Option<&Field>,
+    swept: Option<(&Tiles, &Field)>,
 ) -> Field {
     let (Solids { inflow, fluid_face, .. }, Velocity { face_velocity, .. }) = (solids, velocity);
     let still = bind![
@@ -36,13 +36,14 @@ pub(crate) fn flux(
         inflow,
         face_velocity
     ];
-    match solved_fluid {
-        Some(solved_fluid) => band.map(
-            "swept_flux",
-            &[&still[..], bind![solved_fluid], &solids.named().bindings()].concat(),
-        ),
-        None => band.map("liquid_flux", still),
+    let Some((tiles, solved_fluid)) = swept else { return band.map("liquid_flux", still) };
+    let moving = [&still[..], bind![solved_fluid], &solids.named().bindings()].concat();
+    if tiles.list().len() == band.list().len() {
+        return band.map("swept_flux", &moving);
     }
+    let flux = band.map("liquid_flux", still);
+    let [] = tiles.run_within(band, "swept_flux", &[&moving[..], bind![flux]].concat());
+    flux
 }
 
 /// Has each cell hold less by what goes into solids with suction.

@@ -49,8 +49,8 @@ uniform! {
 #[derive(Clone)]
 pub(crate) struct CouplingTables {
     pub(super) patches: Patches,
-    /// For each chunk's sums.
-    pub(super) sums: Buffer,
+    /// For the chunks' sums: of each kernel that surveys them, and the first also in the solve.
+    pub(super) sums: [Buffer; 3],
     roles: Buffer,
     links: Buffer,
     /// A `U` for each solid: the solution's or a relaxation's, and a direction's.
@@ -65,8 +65,11 @@ impl CouplingTables {
         let (engine, count) = (tiles.engine(), super::body_count(scene));
         let [changes, direction, reports] =
             [1, 1, 2].map(|each| engine.buffer::<Packed>(each * count));
-        let (sums, roles, links) =
-            (engine.buffer::<Packed>(2), engine.buffer::<Role>(count), engine.buffer::<Link>(1));
+        let (sums, roles, links) = (
+            [(); 3].map(|()| engine.buffer::<Packed>(1)),
+            engine.buffer::<Role>(count),
+            engine.buffer::<Link>(1),
+        );
         Self {
             patches: Patches::new(tiles),
             sums,
@@ -94,7 +97,6 @@ pub(crate) enum Sense {
 pub(crate) struct Coupling {
     tables: CouplingTables,
     grip: Field,
-    reach: Field,
     scale: Scale,
     /// Each body's `R`; and for each wet island, its place in the response, `G` and `G b`.
     resistances: Vec<Matrix>,
@@ -174,14 +176,7 @@ impl Coupling {
         engine.write(&tables.links, 0, &links);
         engine.write(&tables.roles, 0, &roles);
         engine.write(&tables.changes, 0, &guesses);
-        Self {
-            tables: tables.clone(),
-            grip: immersed.grip,
-            reach: immersed.reach,
-            scale,
-            resistances,
-            islands,
-        }
+        Self { tables: tables.clone(), grip: immersed.grip, scale, resistances, islands }
     }
 
     /// `given`, and then all of its own.
@@ -190,8 +185,7 @@ impl Coupling {
             &self.tables;
         let own = bind![
             grip = self.grip,
-            reach = self.reach,
-            chunk_impulses = sums,
+            chunk_impulses = sums[0],
             roles,
             links,
             changes,
@@ -202,7 +196,7 @@ impl Coupling {
     }
 
     fn sum_chunks(&self, tiles: &Tiles, kernel: &'static str, given: Given) {
-        let inputs = self.with(&[given, bind![partials = self.tables.sums]].concat());
+        let inputs = self.with(&[given, bind![partials = self.tables.sums[0]]].concat());
         let [] = tiles.run_groups(kernel, self.tables.patches.chunk_count(), &inputs);
     }
 
@@ -247,6 +241,11 @@ impl Coupling {
         let [stiffness, material] =
             tiles.run("stand_in_stresses", &[bind![mobility, standing], given].concat());
         [mobility, material, stiffness]
+    }
+
+    /// The finest level's taper, from the stand-in's `taper` and the true `inertia`, which are `given`.
+    pub fn tapered(&self, tiles: &Tiles, given: Given) -> Field {
+        tiles.map("taper_to_liquid", &self.with(given))
     }
 
     /// Finds the `U` that goes with a stress, in the stress form.

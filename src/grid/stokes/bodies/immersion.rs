@@ -13,7 +13,6 @@ use crate::scene::Scene;
 /// What is known before the solve, if any free solid touches the liquid.
 pub(crate) struct Immersed {
     pub(super) grip: Field,
-    pub(super) reach: Field,
     /// One for each body that does.
     pub bodies: Vec<Option<Wetting>>,
 }
@@ -46,36 +45,39 @@ impl Immersed {
         patches.assign(solved, bodies, claimed);
         let freedoms: &[usize] =
             if scene.dimension() == 2 { &[0, 1, 5] } else { &[0, 1, 2, 3, 4, 5] };
-        let (engine, rows) = (solved.engine(), 2 * freedoms.len() + 2);
-        let (count, weights) = (patches.chunk_count() * rows, weights.named().bindings());
-        let reach = solved.map("find_reach", &weights);
-        engine.make_room::<[Packed; 2]>(sums, count);
-        let inputs =
-            [&weights, fields, &patches.bindings(), bind![reach, partials = sums]].concat();
-        let [] = solved.run_groups("survey_immersion", count, &inputs);
-        let partials: Vec<[Packed; 2]> = engine.read(sums, count)?;
+        let (engine, chunks, columns) = (solved.engine(), patches.chunk_count(), freedoms.len());
+        // Each kernel, its rows, and the twists in each of those.
+        let kernels =
+            [("body_resistance", columns, 1), ("body_masses", columns, 3), ("body_loads", 1, 3)];
+        let inputs = [&weights.named().bindings(), fields, &patches.bindings()].concat();
+        for ((kernel, rows, width), partials) in kernels.into_iter().zip(&mut *sums) {
+            engine.make_room::<Packed>(partials, chunks * rows * width);
+            let [] =
+                solved.run_groups(kernel, chunks * rows, &[&inputs[..], bind![partials]].concat());
+        }
+        let counts = kernels.map(|(_, rows, width)| chunks * rows * width);
+        let partials: Vec<Vec<Packed>> = engine.read_all(sums.iter().zip(counts))?;
 
         let scale = Scale::new(units, scene.dimension());
         let fall = twist(span.dt() * scene.gravity.mean([span.start, span.end]), DVec3::ZERO);
         let wetting = |(index, body): (usize, &Body)| {
-            let sum = |row: usize, part: usize| -> Twist {
-                patches.ranges[index]
-                    .clone()
-                    .map(|chunk| unpacked(&partials[chunk * rows + row][part]))
-                    .sum()
+            let sum = |kernel: usize, row: usize, part: usize| -> Twist {
+                let (_, rows, width) = kernels[kernel];
+                let own =
+                    |chunk: usize| unpacked(&partials[kernel][(chunk * rows + row) * width + part]);
+                patches.ranges[index].clone().map(own).sum()
             };
-            let matrix = |first: usize, part: usize| {
+            let matrix = |(kernel, part): (usize, usize)| {
                 let mut own = Matrix::zeros();
-                (first..)
-                    .zip(freedoms)
-                    .for_each(|(row, &column)| own.set_column(column, &sum(row, part)));
+                freedoms
+                    .iter()
+                    .enumerate()
+                    .for_each(|(row, &column)| own.set_column(column, &sum(kernel, row, part)));
                 scale.mass(&(0.5 * (own + own.transpose())))
             };
-            let [viscous, added_mass, film, borne] =
-                [(0, 0), (0, 1), (freedoms.len(), 0), (freedoms.len(), 1)]
-                    .map(|(first, part)| matrix(first, part));
-            let [momentum, pull] = [0, 1].map(|part| sum(rows - 2, part));
-            let (areas, inertia) = (sum(rows - 1, 0), body.inertia(body.free(scene)));
+            let [viscous, added_mass, film, borne] = [(0, 0), (1, 0), (1, 1), (1, 2)].map(matrix);
+            let [momentum, pull, areas] = [0, 1, 2].map(|part| sum(2, 0, part));
+            let inertia = body.inertia(body.free(scene));
             let immersion = Immersion {
                 burden: film + bearable(borne, inertia + film),
                 impulse: (momentum + pull).component_mul(&scale.impulse) - film * body.twist()
@@ -91,7 +93,7 @@ impl Immersed {
                 alpha,
             })
         };
-        Ok(Some(Self { grip, reach, bodies: bodies.iter().enumerate().map(wetting).collect() }))
+        Ok(Some(Self { grip, bodies: bodies.iter().enumerate().map(wetting).collect() }))
     }
 }
 

@@ -27,8 +27,12 @@ pub(super) fn wgsl(scene: &Scene) -> String {
             "fn carried_flux() -> vec3f { return vec3f(0.0); }",
         ]
     };
+    let only = match Vec::from_iter(scene.free_solids())[..] {
+        [(index, _)] => index as i32,
+        _ => -1,
+    };
     let parts = format!(
-        "#part scene_grip\n{grip}\n#part scene_carriage\n{carriage}\n#part body_count\nconst BODY_COUNT = {}u;\nconst MARKS = {}u;\n",
+        "#part scene_grip\n{grip}\n#part scene_carriage\n{carriage}\n#part body_count\nconst BODY_COUNT = {}u;\nconst MARKS = {}u;\nconst ONLY_BODY = {only};\n",
         body_count(scene),
         patches::MARKS
     );

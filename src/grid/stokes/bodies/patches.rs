@@ -5,9 +5,9 @@ use std::ops::Range;
 use glam::IVec3;
 
 use crate::gpu::{Buffer, Resource, bind, uniform};
-use crate::grid::solids::{surrounding_block, tiles_near};
+use crate::grid::solids::tiles_near;
 use crate::grid::stokes::masks::Masks;
-use crate::grid::storage::{TileNumbers, Tiles, Units, touched};
+use crate::grid::storage::{TileNumbers, Tiles, Units};
 use crate::rigid::Body;
 use crate::scene::Scene;
 
@@ -43,8 +43,7 @@ pub(crate) fn claim(
     let numbers = TileNumbers::new(&layout, masks.tiles.iter().map(|it| it.tile.place));
     let number = |place: &IVec3| numbers.at(layout.cell(*place, 0));
     let own = |body: &Body| {
-        let mut patch =
-            touched(&layout, [surrounding_block(scene, units, body, FILM_REACH)].into_iter());
+        let mut patch = tiles_near(scene, units, body, FILM_REACH);
         patch.retain(|it| {
             number(it).is_some_and(|it| masks.tiles[it].marks >> (body.solid % MARKS) & 1 == 1)
         });
