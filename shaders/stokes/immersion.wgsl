@@ -71,7 +71,7 @@ fn visit() -> Partial {
 
 // A film's momentum; the impulse of contact lines and of `[surface]`; and the wet area, with that times α.
 #kernel body_loads
-#import three_twists wetted_area phi solid_normal scene_traction clock domain concentration
+#import three_twists wetted_area phi linear solid_normal scene_traction clock domain concentration
 #read fluid_edge plane material predicted
 const ROWS = 1u;
 // Half the width in φ over which a contact line is spread.
@@ -82,7 +82,8 @@ const PI = 3.14159265;
 
 fn begin() {}
 
-// Tension pulls along the surface, which leaves the solid at the contact angle.
+// Tension pulls along the surface. That is taken as it lies, since the liquid's own force sums to that direction, which may be
+// some degrees from the contact angle.
 fn pull(a: vec3f) -> Twist {
     if domain.has_tension == 0u || all(a == vec3f(0.0)) { return Twist(); }
     let normal = unit(a);
@@ -90,12 +91,12 @@ fn pull(a: vec3f) -> Twist {
     let p = plane(here);
     let phi = height(p) + dot(p.slope, to_wall);
     let along = p.slope - normal * dot(normal, p.slope);
-    let cosine = fluid_edge(here).wetting;
-    let sine = sqrt(saturate(1.0 - cosine * cosine));
+    let sine = sqrt(saturate(1.0 - fluid_edge(here).wetting * fluid_edge(here).wetting));
     let delta = (1.0 + cos(PI * clamp(phi / LINE_WIDTH, -1.0, 1.0))) / (2.0 * LINE_WIDTH);
     let line = length(a) * delta * length(along) * smoothstep(LINE_SLOPES.x, LINE_SLOPES.y, length(along) / max(sine, 0.1));
     let tension = clock.per_pascal / domain.cell * material(here).tension * concentration() * concentration();
-    return about(tension * line * (sine * normal - cosine * unit(along)), lever + to_wall);
+    let n = unit(plane_at(corners(to_wall)).slope);
+    return about(tension * line * unit(normal - n * dot(n, normal)), lever + to_wall);
 }
 
 // The liquid passes on what presses on its surface, so the dry part must bear the same.

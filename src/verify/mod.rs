@@ -1,5 +1,6 @@
 //! Cases with known answers. They run the same scenes and kernels as `viscid run`.
 
+mod bodies;
 mod case;
 mod check;
 mod coiling;
@@ -36,12 +37,12 @@ use crate::scene::SolverKind;
 
 /// Whether a case runs only in the full set, or when it is named.
 pub(crate) fn is_long(case: &Case) -> bool {
-    coiling::LONG_CASES.iter().any(|long| long.name == case.name)
+    coiling::LONG_CASES.iter().chain(bodies::LONG_CASES).any(|long| long.name == case.name)
 }
 
 /// Whether a case is too thick and slender for Jacobi's solver, which refuses it or takes hours.
 pub(crate) fn needs_multigrid(case: &Case) -> bool {
-    let groups = [slender::STIFF_CASES, coiling::CASES, coiling::LONG_CASES];
+    let groups = [slender::STIFF_CASES, coiling::CASES, coiling::LONG_CASES, bodies::STIFF_CASES];
     groups.into_iter().flatten().any(|stiff| stiff.name == case.name)
 }
 
@@ -69,6 +70,9 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         rheology::CASES,
         solids::CASES,
         wetting::CASES,
+        bodies::CASES,
+        bodies::STIFF_CASES,
+        bodies::LONG_CASES,
         steady::CASES,
         lagrangian::CASES,
     ]

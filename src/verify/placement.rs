@@ -78,6 +78,20 @@ impl Placement {
         )
     }
 
+    /// The box from `min` to `max`, as a shape.
+    pub fn block(&self, min: DVec3, max: DVec3) -> String {
+        if self.turn == DQuat::IDENTITY {
+            return format!(
+                "{{ box = {{ min = {}, max = {} }} }}",
+                self.point(min),
+                self.point(max)
+            );
+        }
+        let slices =
+            (0..self.dimension).map(|axis| self.slice(DVec3::AXES[axis], [min[axis], max[axis]]));
+        format!("{{ intersect = [{}] }}", Vec::from_iter(slices).join(", "))
+    }
+
     /// A `domain` with open walls, on whole cells, that holds the box from `min` to `max`.
     pub fn domain(&self, min: DVec3, max: DVec3) -> String {
         let corners = Bounds { min, max }

@@ -1,5 +1,6 @@
 //! The `viscid` command, used as a user would. Without an adapter these tests fail.
 
+mod bodies;
 mod docs;
 #[cfg(target_os = "linux")]
 mod drivers;

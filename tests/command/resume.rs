@@ -6,7 +6,9 @@ use std::time::Duration;
 use super::Desk;
 
 /// Between them these have all that a checkpoint can hold.
-const SCENES: [(&str, &[&str]); 4] = [
+const SCENES: [(&str, &[&str]); 5] = [
+    // The pebble has landed on the raft by 0.1 s.
+    ("bodies/blocks", &["domain.resolution=48", "time.end=0.4", "time.fps=20"]),
     (
         "stir",
         &[

@@ -29,7 +29,7 @@ const EVERYTHING: &str = "
 
 #[test]
 fn every_kernel_translates_to_spirv_msl_and_hlsl() {
-    let examples = ["jet-2d", "film", "pours/chocolate"];
+    let examples = ["jet-2d", "film", "pours/chocolate", "bodies/fruit", "bodies/wheel"];
     for text in examples.into_iter().chain([EVERYTHING]) {
         let library =
             library(&crate::examples::parse(text, &[]).unwrap().transient("test").unwrap());
