@@ -8,7 +8,7 @@ use super::{Bounds, Shape};
 /// The cubes along a region's longest side, before any is halved.
 const FIRST_CUBES: f64 = 32.0;
 /// And the fewest and the most once they have been, in 2D and in 3D.
-const LAST_CUBES: [[f64; 2]; 2] = [[1024.0, 16384.0], [128.0, 512.0]];
+const LAST_CUBES: [[f64; 2]; 2] = [[1024.0, 16384.0], [256.0, 512.0]];
 
 /// Of a uniform body. In 2D the volume is an area.
 #[derive(Clone, Copy, Debug)]

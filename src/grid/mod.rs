@@ -4,6 +4,7 @@
 //! Start at [`step`]. Each folder is a room with one job, and `shaders/` has the same rooms.
 
 mod advection;
+mod bodies;
 mod checkpoint;
 mod error;
 mod gauges;

@@ -151,7 +151,10 @@ impl Simulation {
             extent.map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
         let pushing = solids::speed(scene, extent, [time, time + scene.time.fps.recip()]);
         self.trend.follow(scene, &self.measurements, self.last.speed.max(pushing));
-        let limit = self.grid.pace.limit(scene, self.trend, None);
+        let thrown = rigid::acceleration(scene, &self.last.bodies, [time, scene.next_event(time)]);
+        let own =
+            ((scene.time.cfl * scene.domain.cell / thrown).sqrt(), "a free solid's acceleration");
+        let limit = self.grid.pace.limit(scene, self.trend, Some(own));
         limit.map_err(|TooShort { dt, cause }| SimulationError::StepTooShort { dt, cause })
     }
 

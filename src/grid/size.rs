@@ -42,5 +42,6 @@ pub(crate) fn predict_memory(scene: &Scene) -> Result<[u64; 2], GpuError> {
     });
     let storable = layout.storable().size().as_dvec3().element_product() / TILE_CELLS as f64;
     let at_end = (at_start as f64 + poured.sum::<f64>() / TILE_CELLS as f64).min(storable.ceil());
-    Ok([at_start, at_end as usize].map(|tiles| memory::for_tiles(&layout, tiles)))
+    Ok([at_start, at_end as usize]
+        .map(|tiles| memory::for_tiles(&layout, tiles, scene.has_free_solids())))
 }

@@ -1,6 +1,6 @@
 //! One attempt at a step, as its phases. It changes nothing that a second attempt would need.
 
-use glam::{DVec3, IVec3};
+use glam::IVec3;
 
 use super::advection::Velocity;
 use super::error::SimulationError;
@@ -9,7 +9,7 @@ use super::readout::measure::{self, Reading};
 use super::setup::Grid;
 use super::solids::{self, Solids};
 use super::state::State;
-use super::stokes::bodies::{self, Coupling, Immersed};
+use super::stokes::bodies::{self, Coupling};
 use super::stokes::flight::Rider;
 use super::stokes::{
     self, Problem, Scales, Solution, Stress, Survey, Weights, flight, forces, pockets,
@@ -17,8 +17,8 @@ use super::stokes::{
 use super::storage::{Block, Fields, Named, Span, Tiles};
 use super::surface::{Surface, materials, portions, volume};
 use crate::geometry::Bounds;
-use crate::gpu::{Field, GpuError, bind};
-use crate::rigid::{self, Advanced, Body, Response};
+use crate::gpu::{Field, GpuError};
+use crate::rigid::{self, Body};
 
 /// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
 /// Less is the grid's own error.
@@ -159,51 +159,6 @@ impl Grid {
         (has_tension && !has_traction).then_some(unforced)
     }
 
-    /// The problem knows how each free solid that touches the liquid answers a push, with its locks and its contacts.
-    fn couple_bodies(
-        &mut self,
-        problem: &mut Problem,
-        (moved, patches): (Advanced, &[Vec<IVec3>]),
-        (surface, survey): (&Surface, &Survey),
-        span: Span,
-    ) -> Result<(Response, Vec<Rider>), GpuError> {
-        let (scene, units, solved) = (&self.scene, &self.units, self.stokes.tiles());
-        let fields = [
-            &surface.named().bindings(),
-            &self.solids().named().bindings(),
-            &bind![predicted = problem.predicted][..],
-        ]
-        .concat();
-        let immersed = Immersed::survey(
-            &mut self.coupling,
-            solved,
-            (problem.weights, &fields),
-            (&moved.bodies, patches),
-            (scene, units, span),
-        )?;
-        let wettings = immersed.as_ref().map_or(vec![None; patches.len()], |it| it.bodies.clone());
-        let immersions = wettings.iter().map(|it| it.map(|it| it.immersion)).collect();
-        // The scene says how they start, and the liquid is fitted to that.
-        let response = Response::new(scene, moved, immersions, span.end == 0.0);
-        let members = response
-            .islands
-            .iter()
-            .flat_map(|island| island.members.iter().map(|&it| (it, island.is_loose)));
-        let riders = Vec::from_iter(members.filter_map(|(it, is_loose)| {
-            wettings[it].map(|it| Rider { tile: it.tile, pull: it.pull, is_loose })
-        }));
-        let fall = span.dt() * scene.gravity.mean([span.start, span.end]);
-        let falls = wettings
-            .iter()
-            .map(|it| it.is_some_and(|it| flight::falls(&survey.in_flight, &riders, it.tile)));
-        let falls = Vec::from_iter(falls.map(|does| if does { fall } else { DVec3::ZERO }));
-        let form = (&falls[..], self.stokes.has_flux_form());
-        problem.bodies = immersed.map(|it| {
-            Coupling::new(&mut self.coupling, solved, (it, &response), form, (scene, units))
-        });
-        Ok((response, riders))
-    }
-
     /// Tension has no net force on liquid in free flight. What flows into each sealed pocket sums to zero, so the problem
     /// has a solution.
     fn remove_null_spaces(
@@ -240,20 +195,6 @@ impl Grid {
         self.engine().phase("solve");
         let last = (span.last_dt > 0.0).then_some(&old.stress);
         Ok((self.stokes.solve(&problem, last, self.scales(span))?, problem.bodies))
-    }
-
-    /// The free solids have their new velocities, and so have the walls that they make.
-    fn move_bodies(
-        &self,
-        response: Response,
-        coupling: Option<Coupling>,
-        solution: &Solution,
-        weights: &mut Weights,
-    ) -> Result<Vec<Body>, GpuError> {
-        let Some(coupling) = coupling else { return Ok(response.finish(None)) };
-        weights.wall = coupling.walls(&self.band.tiles, &weights.wall);
-        let found = coupling.read(self.stokes.tiles(), solution.stress.parts(), &response)?;
-        Ok(response.finish(Some(found)))
     }
 
     /// The velocity is known wherever the next step's advection can look.

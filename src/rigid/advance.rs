@@ -47,7 +47,11 @@ pub(crate) fn advance(
         let free = old.free(scene);
         let [linear, angular] = parts(&(old.inertia(free) * old.twist()));
         let momentum = twist(linear, angular - (dt * old.velocity).cross(linear));
-        momentum - new.inertia(free) * new.twist() + dt * new.external(scene, span)
+        // Each of these goes with its way of moving, so that a swing keeps its energy.
+        let external = new
+            .external(scene, span)
+            .lerp(&old.external(scene, span), 0.5 * f64::from(old.is_adrift));
+        momentum - new.inertia(free) * new.twist() + dt * external
     };
     Advanced { impulses: old.iter().zip(&bodies).map(impulse).collect(), bodies, span, contacts }
 }

@@ -144,13 +144,28 @@ pub(crate) fn kinematics(scene: &Scene, bodies: &[Body], time: f64) -> Vec<Kinem
     all
 }
 
-/// A bound on the speed of any part of `bodies`, in m/s. One that has left by an open wall counts the less for each
-/// cell that it is away, or it would shorten the steps for as long as it fell.
+/// A bound on the speed of any part of `bodies`, in m/s.
 pub(crate) fn speed(scene: &Scene, bodies: &[Body]) -> f64 {
+    bodies.iter().map(|body| at_rim(scene, body, &body.twist())).fold(0.0, f64::max)
+}
+
+/// The same for the acceleration over a `span` of time, of those that nothing but the scene's forces will move.
+pub(crate) fn acceleration(scene: &Scene, bodies: &[Body], span: [f64; 2]) -> f64 {
     let own = |body: &Body| {
-        let radius = body.free(scene).radius;
-        let away = -scene.domain.clearance(body.place, |wall| wall == Wall::Open) - radius;
-        (body.velocity.length() + body.spin.length() * radius) / (away / scene.domain.cell).max(1.0)
+        let free = body.free(scene);
+        at_rim(
+            scene,
+            body,
+            &(inverse(&body.inertia(free), free.locks) * body.external(scene, span)),
+        )
     };
-    bodies.iter().map(own).fold(0.0, f64::max)
+    bodies.iter().filter(|body| body.is_adrift).map(own).fold(0.0, f64::max)
+}
+
+/// A body that has left by an open wall counts the less for each cell that it is away, or it would shorten the steps for as
+/// long as it fell.
+fn at_rim(scene: &Scene, body: &Body, rate: &Twist) -> f64 {
+    let (radius, [linear, angular]) = (body.free(scene).radius, parts(rate));
+    let away = -scene.domain.clearance(body.place, |wall| wall == Wall::Open) - radius;
+    (linear.length() + angular.length() * radius) / (0.5 * away / scene.domain.cell).max(1.0)
 }

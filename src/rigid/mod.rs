@@ -12,5 +12,5 @@ mod response;
 mod tests;
 
 pub(crate) use advance::{Advanced, advance};
-pub(crate) use body::{Body, Matrix, Twist, kinematics, parts, speed, twist};
+pub(crate) use body::{Body, Matrix, Twist, acceleration, kinematics, parts, speed, twist};
 pub(crate) use response::{Immersion, Island, Response};

@@ -55,6 +55,12 @@ fn overlap(scene: &Scene, index: usize, free: &Free) -> Option<(String, DVec3)> 
     if let Some(place) = deepest(&|point| domain.clearance(point, Wall::is_solid)) {
         return Some(("a wall of the domain".into(), place));
     }
+    for (number, inflow) in scene.inflows.iter().enumerate() {
+        let (plug, pose) = (inflow.plug(domain.cell), inflow.motion.pose(0.0));
+        if let Some(place) = deepest(&|point| plug.distance(pose.to_rest(point))) {
+            return Some((format!("the nozzle of inflow.{number}"), place));
+        }
+    }
     scene.solids.par_iter().enumerate().filter(|&(other, _)| other != index).find_map_first(
         |(other, solid)| {
             let pose = solid.pose(0.0, domain);

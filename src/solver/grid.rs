@@ -12,6 +12,9 @@ use crate::scene::Scene;
 use crate::snapshot::Contents;
 use crate::text::{self, figures};
 
+/// Of the free solids, in an outline.
+const MOST_LISTED: usize = 8;
+
 impl TimeStepper for Simulation {
     type SavedState = SavedState;
 
@@ -58,5 +61,16 @@ pub(super) fn outline(scene: &Scene) -> Result<Outline, SolverError> {
         ("memory", format!("{} on the GPU at the start{growth}", text::memory(at_start))),
     ];
     lines.extend(transient::outline(scene));
+    let unit = if scene.dimension() == 2 { "kg/m" } else { "kg" };
+    lines.extend(scene.free_solids().take(MOST_LISTED).map(|(index, free)| {
+        let [mass, density] = [free.mass, free.mass / free.volume].map(|it| figures(it, 4));
+        let centre = text::near(free.centre, scene.dimension());
+        (
+            "free",
+            format!(
+                "solid.{index} has {mass} {unit}, at {density} kg/m³, with its centre {centre}"
+            ),
+        )
+    }));
     Ok(lines)
 }

@@ -34,6 +34,7 @@ const GRID: &[&[&str]] = &[
     &["checkpoint", "gauges", "size"],
     &["simulation"],
     &["step"],
+    &["bodies"],
     &["setup"],
     &["library"],
     &["readout"],

@@ -251,7 +251,7 @@ fn the_coarse_solve_is_exact() {
         let rig = Rig::new(&gpu, &random_scene(&mut rng, dimension), 300.0);
         let levels = rig.simulation.grid.stokes.levels();
         let Some((depth, cells)) = coarse_cells(&levels[0]) else { continue };
-        let coefficients = Coefficients::new(&levels[..depth], &rig.weights);
+        let coefficients = Coefficients::new(&levels[..depth], &rig.weights, None);
         let exact = Galerkin::new(&levels[..=depth], &cells, &coefficients).unwrap().unwrap();
         // The force of a random flow. A random force would mostly move specks, whose inertia is lumped.
         let mut flow = random(&mut rng, rig.reference.mobility.keys().copied());

@@ -6,7 +6,7 @@ use super::coupling::CouplingTables;
 use super::scale::{Packed, Scale, unpacked};
 use crate::gpu::{Bindings, Field, GpuError, bind};
 use crate::grid::stokes::weights::Weights;
-use crate::grid::storage::{Fields, Span, Tiles, Units};
+use crate::grid::storage::{Span, Tiles, Units};
 use crate::rigid::{Body, Immersion, Matrix, Twist, parts, twist};
 use crate::scene::Scene;
 
@@ -29,7 +29,7 @@ pub(crate) struct Wetting {
 }
 
 impl Immersed {
-    /// `claimed` has each body's tiles. `fields` has the surface's, the solids' and the predicted flux.
+    /// `claimed` has each body's tiles. `fields` has the weights', the surface's, the solids' and the predicted flux.
     pub fn survey(
         tables: &mut CouplingTables,
         solved: &Tiles,
@@ -49,7 +49,7 @@ impl Immersed {
         // Each kernel, its rows, and the twists in each of those.
         let kernels =
             [("body_resistance", columns, 1), ("body_masses", columns, 3), ("body_loads", 1, 3)];
-        let inputs = [&weights.named().bindings(), fields, &patches.bindings()].concat();
+        let inputs = [fields, &patches.bindings()].concat();
         for ((kernel, rows, width), partials) in kernels.into_iter().zip(&mut *sums) {
             engine.make_room::<Packed>(partials, chunks * rows * width);
             let [] =
