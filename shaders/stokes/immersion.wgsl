@@ -47,7 +47,7 @@ fn visit() -> Twist {
 // An estimate of the added mass, a film's mass, and the burden.
 #kernel body_masses
 #import columns three_twists wetted_area phi
-#read burden plane
+#read burden plane solid
 // Between these depths liquid begins to count as having no end.
 const BOTTOMLESS = vec2f(2.5, 3.8);
 
@@ -57,10 +57,15 @@ fn added_mass(a: vec3f) -> vec3f {
     return mobility(here).density * stressed_liquid() * wake * a * dot(unit(a), rigid(mode, lever));
 }
 
-// Where a solid has been thickened, it displaces liquid that is really there.
+// Where a solid has been thickened, it displaces liquid that is really there. Where it is convex, F takes this much of a cell
+// off it for each unit of curvature, since its planes go through the corners of half cells. That is 0.8% of a ball of 8 cells.
+const CHORD_DEPTH = 1.0 / 48.0;
+
 fn borne(a: vec3f) -> vec3f {
+    let d = solid_star().distance;
+    let bend = clamp(sum3(d.above + d.below - 2.0 * d.c), -1.0, 1.0);
     let own = select(vec3f(0.0), burden(here), owners(grip(here)) == vec3u(body));
-    return own + AXES * mobility(here).density * liquid_face(here).cell_fraction * length(a) * bodies[body].thickening;
+    return own + AXES * mobility(here).density * liquid_face(here).cell_fraction * length(a) * (bodies[body].thickening - CHORD_DEPTH * bend);
 }
 
 fn visit() -> Partial {

@@ -4,10 +4,12 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::{body, placements, tank};
+use super::setting::{body, placements, tank};
+use crate::verify::case::Findings;
+use crate::verify::check::Check;
 use crate::verify::placement::{Placement, worst};
 use crate::verify::rows::greatest;
-use crate::verify::{CaseError, Check, Findings, Trial};
+use crate::verify::trial::{CaseError, Trial};
 
 const RADIUS: f64 = 8.0;
 /// Faxén's drag over `μ U`, on a disc midway between plates that are five diameters apart.

@@ -4,10 +4,12 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::{body, placements, tank};
+use super::setting::{body, placements, tank};
 use crate::measurements::Measurements;
+use crate::verify::case::Findings;
+use crate::verify::check::Check;
 use crate::verify::placement::{Placement, worst};
-use crate::verify::{CaseError, Check, Findings, Trial};
+use crate::verify::trial::{CaseError, Trial};
 
 /// A probe for the level, over a strip of the floor from `min` to `max`, and how to read it.
 fn gauge(

@@ -4,11 +4,13 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::{body, placements, tank};
+use super::setting::{body, placements, tank};
 use crate::measurements::Measurements;
+use crate::verify::case::Findings;
+use crate::verify::check::Check;
 use crate::verify::placement::{Placement, worst};
 use crate::verify::rows::Run;
-use crate::verify::{CaseError, Check, Findings, Trial};
+use crate::verify::trial::{CaseError, Trial};
 
 fn axes(dimension: usize) -> DVec3 {
     DVec3::new(1.0, 1.0, dimension as f64 - 2.0)

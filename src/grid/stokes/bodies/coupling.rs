@@ -4,9 +4,9 @@ use glam::DVec3;
 use nalgebra::{DMatrix, DVector};
 
 use super::immersion::Immersed;
-use super::patches::Patches;
 use super::scale::{Packed, Scale, packed, unpacked};
-use crate::gpu::{Buffer, Field, GpuError, Resource, bind, uniform};
+use super::tables::{CouplingTables, Link, Role};
+use crate::gpu::{Buffer, Field, GpuError, Resource, bind};
 use crate::grid::storage::{Tiles, Units};
 use crate::rigid::{Island, Matrix, Response, Twist, twist};
 use crate::scene::Scene;
@@ -15,73 +15,6 @@ type Given<'a> = &'a [(&'static str, Resource)];
 
 /// The threads in a workgroup of a kernel that has one for each solid.
 const GROUP: usize = 32;
-
-uniform! {
-    /// Of one solid. It is all zeros for one that takes no part.
-    struct Role {
-        /// `G b`.
-        drift: [[f32; 4]; 2],
-        /// For its stand-in: how it answers a push with no stress on it, the liquid's `α`, and its volume in cells.
-        mobility: [[[f32; 4]; 2]; 6],
-        alpha: f32,
-        volume: f32,
-        radius: f32,
-        padding: f32,
-        first_chunk: u32,
-        end_chunk: u32,
-        first_link: u32,
-        end_link: u32,
-    }
-}
-
-uniform! {
-    /// The blocks of `G` and of `G M` from the solid `other`.
-    struct Link {
-        mobility: [[[f32; 4]; 2]; 6],
-        retention: [[[f32; 4]; 2]; 6],
-        other: u32,
-        padding: f32,
-        more_padding: [f32; 2],
-    }
-}
-
-/// The buffers that every step reuses.
-#[derive(Clone)]
-pub(crate) struct CouplingTables {
-    pub(super) patches: Patches,
-    /// For the chunks' sums: of each kernel that surveys them, and the first also in the solve.
-    pub(super) sums: [Buffer; 3],
-    roles: Buffer,
-    links: Buffer,
-    /// A `U` for each solid: the solution's or a relaxation's, and a direction's.
-    changes: Buffer,
-    direction: Buffer,
-    reports: Buffer,
-    count: usize,
-}
-
-impl CouplingTables {
-    pub fn new(tiles: &Tiles, scene: &Scene) -> Self {
-        let (engine, count) = (tiles.engine(), super::body_count(scene));
-        let [changes, direction, reports] =
-            [1, 1, 2].map(|each| engine.buffer::<Packed>(each * count));
-        let (sums, roles, links) = (
-            [(); 3].map(|()| engine.buffer::<Packed>(1)),
-            engine.buffer::<Role>(count),
-            engine.buffer::<Link>(1),
-        );
-        Self {
-            patches: Patches::new(tiles),
-            sums,
-            roles,
-            links,
-            changes,
-            direction,
-            reports,
-            count,
-        }
-    }
-}
 
 /// What a cycle or a stress is for.
 #[derive(Clone, Copy)]

@@ -2,8 +2,8 @@
 
 use glam::{DVec3, IVec3};
 
-use super::coupling::CouplingTables;
 use super::scale::{Packed, Scale, unpacked};
+use super::tables::CouplingTables;
 use crate::gpu::{Bindings, Field, GpuError, bind};
 use crate::grid::stokes::weights::Weights;
 use crate::grid::storage::{Span, Tiles, Units};

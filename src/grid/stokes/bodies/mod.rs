@@ -4,18 +4,14 @@ mod coupling;
 mod immersion;
 mod patches;
 mod scale;
+mod tables;
 
-pub(crate) use coupling::{Coupling, CouplingTables, Sense};
+pub(crate) use coupling::{Coupling, Sense};
 pub(crate) use immersion::Immersed;
 pub(crate) use patches::claim;
+pub(crate) use tables::CouplingTables;
 
-use crate::grid::storage::{TILE_CELLS, ledger_tiles};
 use crate::scene::Scene;
-
-/// The ledger's room, in solids.
-fn body_count(scene: &Scene) -> usize {
-    ledger_tiles(scene).max(1) * TILE_CELLS / 2
-}
 
 /// The tables' rows, and the parts that let other kernels do without a `grip` when no solid is free.
 pub(super) fn wgsl(scene: &Scene) -> String {
@@ -33,8 +29,8 @@ pub(super) fn wgsl(scene: &Scene) -> String {
     };
     let parts = format!(
         "#part scene_grip\n{grip}\n#part scene_carriage\n{carriage}\n#part body_count\nconst BODY_COUNT = {}u;\nconst MARKS = {}u;\nconst ONLY_BODY = {only};\n",
-        body_count(scene),
+        tables::body_count(scene),
         patches::MARKS
     );
-    [parts, patches::Chunk::wgsl(), coupling::Role::wgsl(), coupling::Link::wgsl()].concat()
+    [parts, patches::Chunk::wgsl(), tables::Role::wgsl(), tables::Link::wgsl()].concat()
 }
