@@ -8,7 +8,7 @@ use glam::DVec3;
 use nalgebra::{DMatrix, DVector};
 
 use super::advance::{Advanced, SLACK};
-use super::body::{Body, Matrix, Twist, inverse, parts};
+use super::body::{Body, Matrix, Twist, inverse, parts, twist};
 use super::contacts::Contact;
 use super::impulses::{self, Impulse};
 use crate::geometry::Partition;
@@ -117,7 +117,7 @@ impl Response {
             let zero = (Matrix::zeros(), Twist::zeros(), Matrix::zeros());
             let (burden, known, resistance) =
                 immersion.map_or(zero, |it| (it.burden, it.impulse, it.resistance));
-            let last = dt * super::body::twist(body.load[0], body.load[1]);
+            let last = dt * twist(body.load[0], body.load[1]);
             impulses[index] += known;
             inertias.push(body.inertia(body.free(scene)) + burden);
             mobilities.push(inverse(&(inertias[index] + resistance), locks[index]));

@@ -1,6 +1,6 @@
 //! Free solids, as a user meets them. `viscid verify` has their accuracy.
 
-use super::Desk;
+use super::{Desk, Outcome};
 
 const POOL: &str = r#"
     domain = { min = [0, 0], max = [0.1, 0.08], resolution = 40 }
@@ -15,7 +15,7 @@ fn pool() -> Desk {
     desk
 }
 
-fn check(desk: &Desk, settings: &[&str]) -> super::Outcome {
+fn check(desk: &Desk, settings: &[&str]) -> Outcome {
     let settings = settings.iter().flat_map(|setting| ["--set", setting]);
     desk.viscid(&Vec::from_iter(["check", "pool.toml"].into_iter().chain(settings)))
 }

@@ -18,7 +18,7 @@ pub(super) const DEFAULT_MAX_ITERATIONS: u32 = 500;
 const INVISCID_CYCLES: usize = 4;
 
 pub(super) struct FluxForm<'a> {
-    tiles: &'a Tiles,
+    cells: &'a Tiles,
     /// Those, and the ledger if it is used.
     unknowns: &'a Tiles,
     problem: &'a Problem<'a>,
@@ -42,7 +42,7 @@ impl<'a> FluxForm<'a> {
         Ok(Self {
             metric,
             resistance,
-            tiles: levels.finest(),
+            cells: levels.finest(),
             unknowns: if problem.bodies.is_some() { levels.with_ledger() } else { levels.finest() },
             problem,
             viscous: ViscousCycle::new(levels, problem, alpha, is_slender)?,
@@ -55,21 +55,21 @@ impl<'a> FluxForm<'a> {
         let (guess, stiffness) = (&self.problem.guess, &self.problem.weights.stiffness);
         let x = match last {
             Some(Stress { normal_stress, .. }) => {
-                self.tiles.map("flux_form_warm_start", bind![guess, normal_stress, stiffness])
+                self.cells.map("flux_form_warm_start", bind![guess, normal_stress, stiffness])
             }
             None => {
                 let inviscid = self.inviscid();
-                self.tiles.map("flux_form_cold_start", bind![guess, inviscid, stiffness])
+                self.cells.map("flux_form_cold_start", bind![guess, inviscid, stiffness])
             }
         };
-        self.problem.bodies.iter().fold(x, |x, bodies| bodies.begin(self.tiles, &x, &self.metric))
+        self.problem.bodies.iter().fold(x, |x, bodies| bodies.begin(self.cells, &x, &self.metric))
     }
 
     pub fn solution(&self, x: Field, convergence: Convergence) -> Solution {
         let stiffness = &self.problem.weights.stiffness;
-        self.problem.bodies.iter().for_each(|bodies| bodies.end(self.tiles, &x));
+        self.problem.bodies.iter().for_each(|bodies| bodies.end(self.cells, &x));
         let [normal_stress, shear_stress] =
-            self.tiles.run("flux_form_stresses", bind![x, stiffness]);
+            self.cells.run("flux_form_stresses", bind![x, stiffness]);
         Solution { flux: x, stress: Stress { normal_stress, shear_stress }, convergence }
     }
 
@@ -79,7 +79,7 @@ impl<'a> FluxForm<'a> {
         let Problem { predicted, sources, .. } = self.problem;
         (0..INVISCID_CYCLES).fold(predicted.clone(), |x, _| {
             let potential = self.potential(&x, sources);
-            self.tiles.map(
+            self.cells.map(
                 "flux_form_inviscid",
                 bind![potential, x, mobility = self.problem.weights.mobility],
             )
@@ -89,7 +89,7 @@ impl<'a> FluxForm<'a> {
     /// The pressure cycle's answer for the divergence that `x` lacks of `rhs`.
     fn potential(&self, x: &Field, rhs: &Field) -> Field {
         let conductance = &self.poisson.conductances[0];
-        self.poisson.run(0, self.tiles.map("flux_form_divergence", bind![x, rhs, conductance]))
+        self.poisson.run(0, self.cells.map("flux_form_divergence", bind![x, rhs, conductance]))
     }
 
     /// `M⁻¹` of what `kernel` makes of `trial`.
@@ -97,12 +97,12 @@ impl<'a> FluxForm<'a> {
         let Problem { predicted, sources, weights, bodies, .. } = self.problem;
         let inputs =
             [self.viscous.at(0, bind![x = trial, predicted, sources]), weights.named().bindings()];
-        let [rhs, first] = self.tiles.run(kernel, &inputs.concat());
+        let [rhs, first] = self.cells.run(kernel, &inputs.concat());
         let mut ledger = None;
         let x = self.viscous.run(0, &rhs, first, &mut |x| {
             let Some(bodies) = bodies else { return [x, rhs.clone()] };
             let (relaxed, own) = bodies.relax(
-                self.tiles,
+                self.cells,
                 &self.viscous.at(0, bind![x, rhs, trial, predicted]),
                 sense,
             );
@@ -111,8 +111,8 @@ impl<'a> FluxForm<'a> {
         });
         let potential = self.potential(&x, &rhs);
         let inputs = bind![potential, x, mobility = weights.mobility, resistance = self.resistance];
-        let Some(out) = ledger else { return self.tiles.map("flux_form_project", inputs) };
-        let [] = self.tiles.run("flux_form_project", &[&inputs[..], bind![out]].concat());
+        let Some(out) = ledger else { return self.cells.map("flux_form_project", inputs) };
+        let [] = self.cells.run("flux_form_project", &[&inputs[..], bind![out]].concat());
         out
     }
 }

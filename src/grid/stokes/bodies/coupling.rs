@@ -8,7 +8,7 @@ use super::scale::{Packed, Scale, packed, unpacked};
 use super::tables::{CouplingTables, Link, Role};
 use crate::gpu::{Buffer, Field, GpuError, Resource, bind};
 use crate::grid::storage::{Tiles, Units};
-use crate::rigid::{Island, Matrix, Response, Twist, twist};
+use crate::rigid::{Matrix, Response, Twist, twist};
 use crate::scene::Scene;
 
 type Given<'a> = &'a [(&'static str, Resource)];
@@ -62,45 +62,32 @@ impl Coupling {
             let guess = &drift + &mobility * island.gather(expected);
             let added =
                 |it: usize| response.immersions[it].map_or(Matrix::zeros(), |it| it.added_mass);
-            let unstressed = relaxes.then(|| island.own_mobilities(added));
+            let unstressed = if relaxes { island.own_mobilities(added) } else { Vec::new() };
             for (place, &member) in island.members.iter().enumerate() {
                 let (body, first_link) = (&response.bodies[member], links.len() as u32);
                 let velocity = |all: &DVector<f64>| {
                     packed(&all.fixed_rows::<6>(6 * place).component_div(&scale.velocity))
                 };
                 links.extend(island.members.iter().enumerate().map(|(column, &other)| {
-                    let block: Matrix = mobility.fixed_view::<6, 6>(6 * place, 6 * column).into();
-                    let retention = Matrix::identity() * f64::from(place == column)
-                        - block * resistances[other];
-                    let other = response.bodies[other].solid as u32;
-                    Link {
-                        mobility: scale.mobility(&block),
-                        retention: scale.ratio(&retention),
-                        other,
-                        ..Link::default()
-                    }
+                    let block = mobility.fixed_view::<6, 6>(6 * place, 6 * column).into();
+                    Link::new(
+                        &response.bodies[other],
+                        place == column,
+                        [block, resistances[other]],
+                        &scale,
+                    )
                 }));
-                let (chunks, wetting) = (&tables.patches.ranges[member], immersed.bodies[member]);
-                let (free, solid) = (body.free(scene), &scene.solids[body.solid]);
-                let skin = solid.thickening()
-                    * free.points.len() as f64
-                    * free.spacing.powi(scene.dimension() as i32 - 1);
+                let (chunks, alpha) =
+                    (&tables.patches.ranges[member], immersed.bodies[member].map(|it| it.alpha));
                 guesses[body.solid] = velocity(&guess);
                 roles[body.solid] = Role {
                     drift: velocity(&drift),
-                    mobility: unstressed
-                        .as_ref()
-                        .map_or(Default::default(), |it| scale.mobility(&it[place])),
-                    alpha: wetting.map_or(0.0, |it| it.alpha as f32),
-                    volume: wetting.map_or(0.0, |_| {
-                        ((free.volume + skin) / scene.domain.cell_volume()) as f32
-                    }),
-                    radius: (free.radius / units.cell) as f32,
-                    padding: 0.0,
+                    mobility: scale.mobility(&unstressed.get(place).copied().unwrap_or_default()),
                     first_chunk: chunks.start as u32,
                     end_chunk: chunks.end as u32,
                     first_link,
                     end_link: links.len() as u32,
+                    ..Role::new(scene, body, alpha)
                 };
             }
             islands.push((number, mobility, drift));
@@ -221,7 +208,7 @@ impl Coupling {
         // The stress on a solid's skin has the solve's error many times over. One more relaxation would take that out.
         let mut relaxed = vec![Twist::zeros(); changes.len()];
         for (number, mobility, drift) in &self.islands {
-            let island: &Island = &response.islands[*number];
+            let island = &response.islands[*number];
             let held = island.gather(|it| pushes[it] + self.resistances[it] * changes[it]);
             island.scatter(
                 &(drift + mobility * held - island.gather(|it| changes[it])),

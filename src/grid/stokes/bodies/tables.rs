@@ -1,9 +1,10 @@
 //! The tables that tell the GPU of the free solids.
 
 use super::patches::Patches;
-use super::scale::Packed;
+use super::scale::{Packed, Scale};
 use crate::gpu::{Buffer, uniform};
 use crate::grid::storage::{TILE_CELLS, Tiles, ledger_tiles};
+use crate::rigid::{Body, Matrix};
 use crate::scene::Scene;
 
 /// The ledger's room, in solids.
@@ -29,6 +30,21 @@ uniform! {
     }
 }
 
+impl Role {
+    /// With only its sizes. A body that touches liquid has that liquid's `alpha`.
+    pub(super) fn new(scene: &Scene, body: &Body, alpha: Option<f64>) -> Self {
+        let (free, domain) = (body.free(scene), &scene.domain);
+        let area = free.points.len() as f64 * free.spacing.powi(domain.dimension as i32 - 1);
+        let volume = free.volume + scene.solids[body.solid].thickening() * area;
+        Self {
+            alpha: alpha.unwrap_or(0.0) as f32,
+            volume: alpha.map_or(0.0, |_| (volume / domain.cell_volume()) as f32),
+            radius: (free.radius / domain.cell) as f32,
+            ..Self::default()
+        }
+    }
+}
+
 uniform! {
     /// The blocks of `G` and of `G M` from the solid `other`.
     struct Link {
@@ -37,6 +53,24 @@ uniform! {
         other: u32,
         padding: f32,
         more_padding: [f32; 2],
+    }
+}
+
+impl Link {
+    /// From a block of `G`, and the `R` of `other`.
+    pub(super) fn new(
+        other: &Body,
+        is_own: bool,
+        [mobility, resistance]: [Matrix; 2],
+        scale: &Scale,
+    ) -> Self {
+        let retention = Matrix::identity() * f64::from(is_own) - mobility * resistance;
+        Self {
+            mobility: scale.mobility(&mobility),
+            retention: scale.ratio(&retention),
+            other: other.solid as u32,
+            ..Self::default()
+        }
     }
 }
 
