@@ -13,4 +13,4 @@ mod tests;
 
 pub(crate) use advance::{Advanced, advance};
 pub(crate) use body::{Body, Matrix, Twist, acceleration, kinematics, parts, speed, twist};
-pub(crate) use response::{Immersion, Island, Response};
+pub(crate) use response::{Immersion, Response};
