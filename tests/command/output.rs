@@ -135,7 +135,7 @@ fn every_shipped_scene_is_an_example_and_is_valid() {
     };
     assert_eq!(
         names.len(),
-        ["", "pours", "steady", "lagrangian"].map(scenes).iter().sum::<usize>()
+        ["", "pours", "bodies", "steady", "lagrangian"].map(scenes).iter().sum::<usize>()
     );
     for name in names {
         let (desk, stem) = (Desk::new(), name.rsplit('/').next().unwrap());

@@ -7,8 +7,6 @@ use super::Desk;
 
 /// Between them these have all that a checkpoint can hold.
 const SCENES: [(&str, &[&str]); 5] = [
-    // The pebble has landed on the raft by 0.1 s.
-    ("bodies/blocks", &["domain.resolution=48", "time.end=0.4", "time.fps=20"]),
     (
         "stir",
         &[
@@ -32,6 +30,8 @@ const SCENES: [(&str, &[&str]); 5] = [
     ),
     ("lagrangian/mixing", &["domain.resolution=20", "time.end=6", "time.fps=2"]),
     ("steady/pendant-drop", &["mesh.disc.rings=5"]),
+    // The pebble has landed on the raft by 0.1 s.
+    ("bodies/blocks", &["domain.resolution=48", "time.end=0.4", "time.fps=20"]),
 ];
 const PICTURES: [&str; 3] = [
     "output.formats=['png', 'gif', 'vtk']",
