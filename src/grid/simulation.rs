@@ -151,7 +151,8 @@ impl Simulation {
             extent.map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
         let pushing = solids::speed(scene, extent, [time, time + scene.time.fps.recip()]);
         self.trend.follow(scene, &self.measurements, self.last.speed.max(pushing));
-        let thrown = rigid::acceleration(scene, &self.last.bodies, [time, scene.next_event(time)]);
+        let spans = [[self.last.span.start, self.last.span.end], [time, scene.next_event(time)]];
+        let thrown = rigid::acceleration(scene, &self.last.bodies, spans);
         let own =
             ((scene.time.cfl * scene.domain.cell / thrown).sqrt(), "a free solid's acceleration");
         let limit = self.grid.pace.limit(scene, self.trend, Some(own));

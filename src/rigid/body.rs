@@ -149,17 +149,25 @@ pub(crate) fn speed(scene: &Scene, bodies: &[Body]) -> f64 {
     bodies.iter().map(|body| at_rim(scene, body, &body.twist())).fold(0.0, f64::max)
 }
 
-/// The same for the acceleration over a `span` of time, of those that nothing but the scene's forces will move.
-pub(crate) fn acceleration(scene: &Scene, bodies: &[Body], span: [f64; 2]) -> f64 {
+/// The same for the acceleration over a `span` of time that the `last` step gives no hint of. For a body that is adrift, that is
+/// all of it. For any other it is what a change in the scene's forces gives it, and half of the liquid that it displaces.
+pub(crate) fn acceleration(scene: &Scene, bodies: &[Body], [last, span]: [[f64; 2]; 2]) -> f64 {
+    let density = std::cell::LazyCell::new(|| scene.range(|density, _| density)[0]);
     let own = |body: &Body| {
         let free = body.free(scene);
-        at_rim(
-            scene,
-            body,
-            &(inverse(&body.inertia(free), free.locks) * body.external(scene, span)),
-        )
+        let [before, now] = [last, span].map(|span| {
+            let [force, torque] = free.applied(span);
+            twist(force, torque)
+        });
+        let change = now - before * f64::from(last[1] > 0.0);
+        let load = match body.is_adrift {
+            true => body.external(scene, span),
+            false if change == Twist::zeros() => return 0.0,
+            false => change / (1.0 + 0.5 * *density * free.volume / free.mass),
+        };
+        at_rim(scene, body, &(inverse(&body.inertia(free), free.locks) * load))
     };
-    bodies.iter().filter(|body| body.is_adrift).map(own).fold(0.0, f64::max)
+    bodies.iter().map(own).fold(0.0, f64::max)
 }
 
 /// A body that has left by an open wall counts the less for each cell that it is away, or it would shorten the steps for as

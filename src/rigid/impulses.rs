@@ -1,4 +1,4 @@
-//! Which contacts push, and which of them slide: Coulomb's law by projected Gauss-Seidel (Moreau 1994, Jean 1999).
+//! Which contacts push, and which of them slide: Coulomb's law by projected Gauss-Seidel.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 

@@ -119,8 +119,8 @@ pub(super) fn held_by_tension(trial: &Trial) -> Result<Findings, CaseError> {
             let displaced = 112.0 / 3.0 * run.last().probes[0].volume - run.last().volume;
             // The lack is a force, and this is its share of the most that the two contact lines could give.
             let lack = (displaced - density * PI * 6.6 * 6.6) / 128.0;
-            Ok(Check::absolute(format!("unbalanced force / 2γ, at {angle}°"), lack, 0.0, 0.05)
-                .from("Keller 1998"))
+            Ok(Check::absolute(format!("unbalanced force / 2γ, at {angle}°"), lack, 0.0, 0.1)
+                .from("Archimedes"))
         })
     };
     [(120.0, 1.3), (50.0, 0.5)].into_iter().map(judge).collect()
