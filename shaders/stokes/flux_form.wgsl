@@ -53,9 +53,12 @@ fn visit() {
 }
 
 #part momentum
-#import each_cell viscous scene_carriage
+#import each_cell viscous scene_carriage scene_grip
 // Of the liquid, over what the free solids give it. On a closed face the force is then the stresses' alone.
 fn momentum(flux: vec3f) -> vec3f { return select(vec3f(0.0), inertia(here) * (flux - carried_flux()), inertia(here) > vec3f(0.0)); }
+
+// A closed face keeps its force only if a free solid is to bear it.
+fn where_borne(force: vec3f) -> vec3f { return select(where_live(force), force, gripped() > vec3f(0.0)); }
 
 // Each of the next two also takes the first smoothing step of the viscous cycle.
 #kernel flux_form_residual
@@ -64,7 +67,7 @@ fn momentum(flux: vec3f) -> vec3f { return select(vec3f(0.0), inertia(here) * (f
 fn visit() {
     let v = x_star();
     let force = -momentum(v.flux.c - predicted(here)) + viscous_force(v.flux) - (v.pressure.c - v.pressure.below);
-    begin_cycle(Rhs(force, select(0.0, sources(here).divergence - sum3(extension(v.flux)), stiffness(here).cell > 0.0)));
+    begin_cycle(Rhs(where_borne(force), select(0.0, sources(here).divergence - sum3(extension(v.flux)), stiffness(here).cell > 0.0)));
 }
 
 #kernel flux_form_apply
@@ -72,7 +75,7 @@ fn visit() {
 fn visit() {
     let v = x_star();
     let force = momentum(v.flux.c) - viscous_force(v.flux) + (v.pressure.c - v.pressure.below);
-    begin_cycle(Rhs(force, select(0.0, sum3(extension(v.flux)), stiffness(here).cell > 0.0)));
+    begin_cycle(Rhs(where_borne(force), select(0.0, sum3(extension(v.flux)), stiffness(here).cell > 0.0)));
 }
 
 // With w ≈ H⁻¹ r_v from the viscous cycle, b = r_P − ∇·w is left for the pressure cycle.

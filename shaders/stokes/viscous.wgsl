@@ -112,7 +112,7 @@ fn restricted() -> vec3f {
 fn visit() {
     var r = vec3f(0.0);
     if is_live() { r = restricted(); }
-    begin_cycle(Rhs(r, 0.0));
+    begin_cycle(Rhs(where_live(r), 0.0));
 }
 
 // The exact coarse solve has transfers of its own, which know of no walls below the finest level.
