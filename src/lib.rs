@@ -65,7 +65,7 @@ mod verify;
 
 pub use gpu::{AdapterInfo, Gpu, GpuError};
 pub use grid::{Simulation, SimulationError, Snapshot};
-pub use measurements::{FreeSolid, Load, Measurements, ProbeReading};
+pub use measurements::{Audit, FreeSolid, Load, Measurements, ProbeReading};
 pub use scene::{AnyScene, Scene, SceneError};
 pub use snapshot::AnySnapshot;
 pub use solver::{Row, Solver, SolverError};

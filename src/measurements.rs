@@ -35,10 +35,29 @@ pub struct Measurements {
     /// One for each free solid, named or not, in order.
     #[serde(default)]
     pub free_solids: Vec<FreeSolid>,
+    /// Only the grid method has it.
+    #[serde(default)]
+    pub audit: Option<Audit>,
     /// Of each material, where the method keeps several apart.
     pub(crate) material_volumes: Vec<f64>,
     /// The greatest volume that there has been.
     pub(crate) volume_scale: f64,
+}
+
+/// The liquid's share of what the laws of motion conserve. Free solids are left out. In 2D these are for each metre along `z`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Audit {
+    /// In kg m/s.
+    pub momentum: [f64; 3],
+    /// About the centroid, in kg m²/s.
+    pub angular_momentum: [f64; 3],
+    /// `−∫ ρ g·x`, in joules. It is 0 at the scene's origin.
+    pub potential_energy: f64,
+    /// Of the surface that faces the air, in m².
+    pub surface_area: f64,
+    /// The number of separate bodies of liquid.
+    pub pieces: u32,
 }
 
 /// Means over the liquid inside a probe. Each is `None` when there is no liquid there.

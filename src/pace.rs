@@ -50,7 +50,7 @@ pub(crate) struct Trend {
     pub acceleration: f64,
     /// The strongest within a frame's time.
     pub gravity: f64,
-    /// The liquid's extent along gravity.
+    /// The liquid's extent along gravity, or its depth on a wall if that is less.
     pub height: f64,
     /// The step that the limits last allowed, or 0 at the start.
     pub step: f64,
@@ -91,12 +91,12 @@ impl Pace {
         }
     }
 
-    /// The longest step that keeps the run stable and accurate. A method may have its `own` limit, with a name.
+    /// The longest step that keeps the run stable and accurate. A method may have its `own` limits, with their names.
     pub fn limit(
         &self,
         scene: &Scene,
         trend: Trend,
-        own: Option<(f64, &'static str)>,
+        own: &[(f64, &'static str)],
     ) -> Result<f64, TooShort> {
         self.limit_and_cause(scene, trend, own).map(|(dt, _)| dt)
     }
@@ -105,7 +105,7 @@ impl Pace {
         &self,
         scene: &Scene,
         trend: Trend,
-        own: Option<(f64, &'static str)>,
+        own: &[(f64, &'static str)],
     ) -> Result<(f64, &'static str), TooShort> {
         let (h, gravity) = (scene.domain.cell, trend.gravity);
         let reach = scene.time.cfl * h;
@@ -124,7 +124,7 @@ impl Pace {
             ),
         ];
         let (dt, cause) =
-            limits.into_iter().chain(own).fold((scene.time.end, "time.end"), |least, limit| {
+            limits.into_iter().chain(own.iter().copied()).fold((scene.time.end, "time.end"), |least, limit| {
                 if limit.0 < least.0 { limit } else { least }
             });
         if dt * MAX_STEPS < scene.time.end { Err(TooShort { dt, cause }) } else { Ok((dt, cause)) }

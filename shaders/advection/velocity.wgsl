@@ -2,34 +2,118 @@
 
 #field face_velocity: xyz
 #field cell_velocity: xyz
-// How much `cell_velocity` changed in the last step.
-#field velocity_change: xyz = 0
+// `face_velocity` as it was a step before.
+#field earlier_velocity: xyz = 0
+// From a cell's centre to where the liquid that ends the step there began it.
+#field departure: xyz
 
 #kernel centre_velocity
 #import each_cell
-#read face_velocity old:cell_velocity
-#write cell_velocity velocity_change
+#read face_velocity
+#write cell_velocity
 fn visit() {
     let u = face_velocity_star();
-    let middle = 0.5 * (u.c + upper(u));
-    set_cell_velocity(here, middle);
-    set_velocity_change(here, middle - old(here));
+    set_cell_velocity(here, 0.5 * (u.c + upper(u)));
 }
 
-#part travel
-#import clock
+// The velocity halfway through the step, from the last two (Adams and Bashforth's rule).
+#kernel extrapolate_velocity
+#import each_cell clock
+#read face_velocity earlier_velocity
+#write faces:face_velocity cells:cell_velocity
+// A face that either extension did not reach holds exactly 0 for it, and has no trend.
+fn halfway(now: vec3f, before: vec3f) -> vec3f {
+    return select(now, now + 0.5 * clock.step_ratio * (now - before), min(abs(now), abs(before)) > vec3f(0.0));
+}
+
+fn visit() {
+    let u = face_velocity_star();
+    let before = earlier_velocity_star();
+    let own = halfway(u.c, before.c);
+    set_faces(here, own);
+    set_cells(here, 0.5 * (own + halfway(upper(u), upper(before))));
+}
+
+// A path goes back a step by the midpoint rule, and then a step more along the parabola that has the liquid's velocity there.
+#kernel trace_paths
+#import each_cell linear clock
+#read halfway:cell_velocity cell_velocity
+#write departure earlier_departure:departure
 // The band reaches four cells, and interpolation needs one of them.
 const MAX_TRAVEL = 3.0;
 
-// How far something moving at `velocity` goes in a step.
-fn travel(velocity: vec3f) -> vec3f { return clamp(velocity * clock.dt, vec3f(-MAX_TRAVEL), vec3f(MAX_TRAVEL)); }
+fn travel(velocity: vec3f, time: f32) -> vec3f { return clamp(velocity * time, vec3f(-MAX_TRAVEL), vec3f(MAX_TRAVEL)); }
 
-// Where what is now at the cell's centre was a step ago, by the midpoint rule.
-#part departure
-#import linear travel
-#read cell_velocity
-fn departure() -> vec3f {
-    let straight = -travel(cell_velocity(here));
-    if !CUBIC { return straight; }
-    return -travel(cell_velocity_at(corners(0.5 * straight)));
+fn visit() {
+    var mean = halfway(here);
+    if CUBIC { mean = halfway_at(corners(-0.5 * travel(mean, clock.dt))); }
+    let start = -travel(mean, clock.dt);
+    let first = cell_velocity_at(corners(start));
+    let earlier_mean = first - (mean - first) / max(clock.step_ratio, 1e-3);
+    set_departure(here, start);
+    set_earlier_departure(here, start - travel(earlier_mean, clock.last_dt));
 }
+
+// The velocity `source` that the liquid on each face had at its departure, `steps` steps ago.
+#kernel carry_velocity
+#import each_cell cubic clock solid_normal FaceVelocity
+#read departure mobility halfway_faces:face_velocity halfway:cell_velocity fluid_face wall
+#uniform steps: u32
+#write out:face_velocity
+fn carried_from(offset: vec3f) -> vec3f { return unpack_face_velocity(sample_source(offset)); }
+
+// A face takes the mean of its two cells' paths, but goes at its own speed along its own axis.
+fn face_paths(time: f32) -> mat3x3f {
+    let d = departure_star();
+    let w = halfway_star();
+    let own = time * (0.5 * (w.c + lower(w)) - halfway_faces(here));
+    return mat3x3f(0.5 * (d.c + d.xm) + own * axis_of(0), 0.5 * (d.c + d.ym) + own * axis_of(1), 0.5 * (d.c + d.zm) + own * axis_of(2));
+}
+
+// What flows towards a wall renews the liquid on a face that the wall cuts 1 / F times as fast as on a whole one. If the face kept
+// its speed for longer, it would give that to all this liquid for nothing, and a jet along the wall would feed itself.
+fn renewed(paths: mat3x3f, time: f32) -> mat3x3f {
+    let open = fluid_face(here).fraction;
+    if !any((open > vec3f(0.0)) & (open < vec3f(1.0))) { return paths; }
+    let n = solid_normal();
+    let approach = max(n * paths + time * dot(n, wall(here).velocity), vec3f(0.0));
+    let further = min(approach * (1.0 / max(open, vec3f(1e-6)) - 1.0), vec3f(1.0));
+    return paths + mat3x3f(further.x * n, further.y * n, further.z * n);
+}
+
+fn visit() {
+    var u = vec3f(0.0);
+    if max3(mobility(here).face) > 0.0 {
+        let time = clock.dt + select(0.0, clock.last_dt, steps == 2u);
+        let paths = renewed(face_paths(time), time);
+        u.x = carried_from(paths[0]).x;
+        u.y = carried_from(paths[1]).y;
+        if DIM == 3 { u.z = carried_from(paths[2]).z; }
+    }
+    set_out(here, u);
+}
+
+// How far the velocity is from what was expected of it, over Δt (Δt + Δt_before). That is half its second derivative in time.
+#field surprise: xyz = 0
+
+#part surprise_scale
+#import clock
+fn surprise_scale() -> f32 { return clock.dt * select(0.5 * clock.dt, clock.dt + clock.last_dt, clock.last_dt > 0.0); }
+
+#kernel find_surprise
+#import each_cell surprise_scale
+#read cell_velocity old:cell_velocity halfway:cell_velocity
+#write surprise
+// After a fresh start the velocity may instead have jumped at once to what it is halfway, as a thick liquid's does.
+fn visit() {
+    let later = cell_velocity(here) - halfway(here);
+    let bend = later - (halfway(here) - old(here));
+    let has_jumped = clock.last_dt == 0.0 && length(later) < length(bend);
+    set_surprise(here, select(vec3f(0.0), select(bend, later, has_jumped) / surprise_scale(), clock.dt > 0.0));
+}
+
+// How much the solve's first guess is ahead of the old velocity.
+#part expected_change
+#import tiles clock
+#read face_velocity halfway_velocity:face_velocity
+fn expected_change() -> vec3f { return clock.lead * (halfway_velocity(here) - face_velocity(here)); }

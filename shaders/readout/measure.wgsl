@@ -2,15 +2,29 @@
 
 // Sums over the liquid.
 #field moments { position: xyz, volume: w }
-#field energy { kinetic: x, not_finite: y }
+// The kinetic energy of the velocity, and of what was not expected of it. Then the same for the product of that and the
+// last step's, from which noise cancels.
+#field energy { kinetic: x, unforeseen: y, repeated: z, mass: w }
 #field flow_sums { velocity: xyz, pressure: w }
 // Maxima. `speed` is over cells that are at least half liquid and half fluid, and `any_speed` over all.
 #field high_reach { corner: xyz, speed: w }
 #field low_reach { negated_corner: xyz, any_speed: w }
 
+#part cell_liquid
+#import phi concentration
+#read level_set solid liquid_edge liquid_face fluid_face mobility
+fn cell_mass() -> f32 { return liquid_edge(here).cell_volume * mobility(here).density / concentration(); }
+
+// The liquid of a cut cell lies off its centre.
+fn cell_centroid() -> vec3f {
+    let from_solid = (1.0 - fluid_face(here).cell_fraction) * unit(rise(solid_star().distance));
+    let to_air = (1.0 - liquid_face(here).cell_fraction) * unit(rise(level_set_star().offset_phi));
+    return cell_centre() + 0.5 * (from_solid - to_air);
+}
+
 #kernel measure
-#import reduce_cells phi finite concentration Moments Energy HighReach LowReach
-#read level_set solid cell_velocity liquid_edge liquid_face fluid_face mobility
+#import reduce_cells cell_liquid surprise_scale Moments Energy HighReach LowReach
+#read cell_velocity surprise last_surprise:surprise
 // A cell with less liquid has only an extended velocity, which should not shorten the step.
 const LEAST_MOVING_VOLUME = 0.05;
 // A surface that lies this flat on a solid (8°) is a film, which may cover no centre of a fluid cell.
@@ -27,7 +41,7 @@ fn visit() -> Reduction {
     let volume = liquid_edge(here).cell_volume;
     let u = cell_velocity(here);
     var moments = Moments();
-    var energy = Energy(0.0, f32(!is_finite(vec4f(u, 0.0)) || !is_finite(level_set_texel(here))));
+    var energy = Energy();
     var high = HighReach(vec3f(LOWEST), LOWEST);
     var low = LowReach(vec3f(LOWEST), LOWEST);
     if volume != 0.0 {
@@ -36,10 +50,10 @@ fn visit() -> Reduction {
         let phi = s.c + BAND;
         let liquid = liquid_face(here).cell_fraction;
         let fluid = fluid_face(here).cell_fraction;
-        // The liquid of a cut cell lies off its centre.
-        let shift = (1.0 - fluid) * unit(rise(walls)) - (1.0 - liquid) * unit(rise(s));
-        moments = Moments(volume * (cell_centre() + 0.5 * shift), volume);
-        energy.kinetic = 0.5 * volume * mobility(here).density / concentration() * dot(u, u);
+        let miss = surprise_scale() * surprise(here);
+        let mass = cell_mass();
+        moments = Moments(volume * cell_centroid(), volume);
+        energy = Energy(0.5 * mass * dot(u, u), 0.5 * mass * dot(miss, miss), 0.5 * mass * dot(miss, surprise_scale() * last_surprise(here)), mass);
         if liquid >= 0.5 && fluid >= 0.5 { high.speed = length(u); }
         if volume > LEAST_MOVING_VOLUME * concentration() && fluid >= 0.5 { low.any_speed = length(u); }
         if phi < 0.0 && walls.c > 0.0 {
@@ -51,6 +65,46 @@ fn visit() -> Reduction {
         }
     }
     return Reduction(pack_moments(moments), pack_energy(energy), pack_high_reach(high), pack_low_reach(low));
+}
+
+// Sums, with the moment about the domain's corner, and then maxima. `depth` is the distance from a wall that holds the liquid back.
+#field worst { depth: x, not_finite: y }
+#field linear_sums { momentum: xyz, area: w }
+#field angular_sums { momentum: xyz, potential_energy: w }
+
+#kernel audit
+#import reduce_cells cell_liquid cut overlap scene_drains scene_driven clock domain finite LinearSums AngularSums Worst
+#read plane cell_velocity
+// The area is the rate at which the volume grows as the surface moves this far to each side.
+const AREA_STEP = 0.5;
+
+// Where the liquid is cut off at an exit, it has no surface.
+fn area(p: Plane, fluid: f32) -> f32 {
+    if abs(height(p)) >= UNCUT || exit_distance(cell_centre()) < 0.0 { return 0.0; }
+    let aligned = alignment(p, fluid);
+    let step = AREA_STEP * length(p.slope);
+    let swollen = overlap(cut_cube(height(p) - step, p.slope), fluid, aligned);
+    return 0.5 / AREA_STEP * (swollen - overlap(cut_cube(height(p) + step, p.slope), fluid, aligned));
+}
+
+fn depth() -> f32 {
+    var distance = solid(here).distance;
+    if SLIDES { distance = min(nearest_driven(cell_centre()).distance, wall_distance(cell_centre(), NO_SLIP, NO_SLIP)); }
+    return distance - clamp(height(plane(here)), -0.5, 1.0);
+}
+
+fn visit() -> Reduction {
+    var linear = LinearSums(vec3f(0.0), area(plane(here), fluid_face(here).cell_fraction));
+    var angular = AngularSums();
+    var worst = Worst(0.0, f32(!is_finite(cell_velocity_texel(here)) || !is_finite(level_set_texel(here))));
+    if liquid_edge(here).cell_volume != 0.0 {
+        let mass = cell_mass();
+        let place = cell_centroid();
+        linear.momentum = mass * cell_velocity(here);
+        angular = AngularSums(cross(place, linear.momentum), -mass * dot(clock.gravity, place));
+        worst.depth = depth();
+    }
+    return Reduction(pack_linear_sums(linear), pack_angular_sums(angular), pack_worst(worst), vec4f(LOWEST));
 }
 
 #kernel probe
@@ -107,7 +161,7 @@ const FLUSH = 1e-3;
 fn visit() -> Reduction {
     if abs(solid(here).distance) > SOLID_REACH { return nothing(); }
     let f = fluid_face_star();
-    let weight = material(here).density * liquid_face(here).fraction * missed_fluid() * clock.gravity * clock.dt;
+    let weight = material(here).density * liquid_face(here).fraction * missed_fluid() * clock.fall;
     let liquid = liquid_face(here).fraction;
     let drag = film_drag() * select(liquid, vec3f(0.0), liquid < vec3f(SLIVER)) * f.c.fraction * (face_velocity(here) - wall(here).velocity);
     let on_faces = (1.0 - f.c.fraction) * stress_force() + weight + drag;

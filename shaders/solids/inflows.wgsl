@@ -1,7 +1,7 @@
 // An inflow is a solid plug, with a tube of liquid sliding out of it.
 
 #field inflow {
-    flux: xyz,    // through the faces
+    flux: xyz,    // through the faces, as a mean over the step
     number: w,    // 1 + that of the running inflow nearby, or 0
 }
 

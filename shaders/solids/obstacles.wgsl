@@ -20,18 +20,23 @@ fn obstacle_normal(p: vec3f) -> vec3f {
     return unit(slope);
 }
 
-// Of the nearest solid, wall or plug.
-struct Obstacle { distance: f32, velocity: vec3f, belt: vec3f, suction: f32 }
+// Of the nearest solid, wall or plug. The velocity is at the end of the step, and the mean is over the step.
+struct Obstacle { distance: f32, velocity: vec3f, mean_velocity: vec3f, belt: vec3f, suction: f32 }
 
 fn obstacle(p: vec3f) -> Obstacle {
     let nearest = nearest_body(p);
     let plug = nearest_plug(p);
     let distance = min(nearest.distance, plug.distance);
-    if wall_distance(p, NO_SLIP, SLIP) < distance { return Obstacle(distance, vec3f(0.0), vec3f(0.0), 0.0); }
-    if plug.distance < nearest.distance { return Obstacle(distance, plug_velocity(nozzles[plug.number], p), vec3f(0.0), 0.0); }
+    let still = vec3f(0.0);
+    if wall_distance(p, NO_SLIP, SLIP) < distance { return Obstacle(distance, still, still, still, 0.0); }
+    if plug.distance < nearest.distance {
+        let nozzle = nozzles[plug.number];
+        return Obstacle(distance, plug_velocity(nozzle, p), nozzle.mean_velocity.xyz + cross(nozzle.mean_spin.xyz, from_mouth(nozzle, p)), still, 0.0);
+    }
     let body = &bodies[nearest.number];
     let offset = p - body.pivot.xyz;
-    return Obstacle(distance, body.velocity.xyz + cross(body.spin, select(offset, shortest(offset), body.is_free > 0u)), body.belt, body.suction);
+    let arm = select(offset, shortest(offset), body.is_free > 0u);
+    return Obstacle(distance, body.velocity.xyz + cross(body.spin, arm), body.mean_velocity.xyz + cross(body.mean_spin.xyz, arm), body.belt, body.suction);
 }
 
 // No sample of a cell feels a solid that is further than this from its centre, even if the shape's
@@ -73,7 +78,7 @@ fn visit() {
             let axis = axis_of(i);
             let own = axis * tube_flux(nozzle, centre - 0.5 * axis, axis);
             flux += own;
-            velocity = select(velocity, nozzle.speed * nozzle.flow.xyz + plug_velocity(nozzle, centre), own != vec3f(0.0));
+            velocity = select(velocity, nozzle.surge * nozzle.speed * nozzle.flow.xyz + plug_velocity(nozzle, centre), own != vec3f(0.0));
         }
     }
     set_solid(here, Solid(velocity, min(obstacle_distance(centre), wall_distance(centre, NO_SLIP, SLIP))));

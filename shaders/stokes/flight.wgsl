@@ -24,7 +24,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
 }
 
 #kernel fly
-#import each_cell clock scene_grip Drift
+#import each_cell expected_change scene_grip Drift
 #read predicted guess mobility
 #table drifts: array<Drift>
 #write new_predicted:predicted new_guess:guess
@@ -32,5 +32,5 @@ fn visit() {
     let live = vec3f(mobility(here).face > vec3f(0.0)) * (1.0 - gripped());
     let drift = drifts[tile_number];
     set_new_predicted(here, predicted(here) - live * drift.velocity);
-    set_new_guess(here, guess(here) + live * drift.falls * clock.dt * clock.gravity);
+    set_new_guess(here, guess(here) + live * drift.falls * (clock.free_fall - expected_change()));
 }

@@ -11,7 +11,7 @@ fn start_with(pressure: f32) { set_x(here, Unknowns(guess(here), select(0.0, pre
 #kernel flux_form_warm_start
 #import first_guess
 #read normal_stress
-fn visit() { start_with(clock.step_ratio * normal_stress(here).pressure); }
+fn visit() { start_with(clock.stress_ratio * normal_stress(here).pressure); }
 
 #kernel flux_form_cold_start
 #import first_guess

@@ -2,17 +2,17 @@
 
 // v*, the flux that the liquid would have without stress.
 #field predicted: xyz
-// The flux that it had.
+// The flux that it is expected to have.
 #field guess: xyz
 // The unknowns of the flux form, and a right-hand side for them.
 #field unknowns { flux: xyz, pressure: w }
 #field rhs { force: xyz, divergence: w }
 
-// The path back is straight, at the velocity expected halfway through the step. Then a body that
-// drifts and spins keeps both motions, where a curved path would slow its spin.
+// With u₁ and u₂ the velocities that the liquid had one step and two steps ago, it would reach u₁ + r β (u₁ − u₂) with no force.
+// `Span` in clock.rs has r and β.
 #kernel predict
-#import each_cell phi cubic travel film_drag concentration FaceVelocity
-#read cell_velocity velocity_change mobility fluid_face liquid_edge level_set
+#import each_cell phi film_drag concentration expected_change
+#read carried:face_velocity earlier_carried:face_velocity cell_velocity mobility fluid_face liquid_edge level_set
 #write predicted guess sources:rhs
 // Deeper than this, a cell is beyond the blur that passes its shortfall to the surface.
 const BEYOND_SHARING = -3.5;
@@ -20,8 +20,6 @@ const BEYOND_SHARING = -3.5;
 const LEAST_EXCESS = 1e-4;
 // The share of its volume that diluted liquid may lose in a step.
 const MOST_PACKING = 0.7;
-
-fn carried_from(velocity: vec3f) -> vec3f { return unpack_face_velocity(sample_source(-travel(velocity))); }
 
 // Diluted liquid that is slowed along its path packs together. If it kept its volume, a fine thread would
 // spread over the floor as widely as a thick one.
@@ -38,20 +36,13 @@ fn packing() -> f32 {
 
 fn visit() {
     let k = mobility(here).face;
-    let old = unpack_face_velocity(source(here));
-    var carried = old;
-    if max3(k) > 0.0 {
-        let c = cell_velocity_star();
-        let ahead = 0.5 * clock.step_ratio * f32(CUBIC) * velocity_change(here);
-        carried.x = carried_from(ahead + vec3f(old.x, 0.5 * (c.c + c.xm).yz)).x;
-        carried.y = carried_from(ahead + vec3f(0.5 * (c.c.x + c.ym.x), old.y, 0.5 * (c.c.z + c.ym.z))).y;
-        if DIM == 3 { carried.z = carried_from(ahead + vec3f(0.5 * (c.c + c.zm).xy, old.z)).z; }
-    }
+    let r = clock.step_ratio;
+    let coasting = carried(here) + r * r / (1.0 + 2.0 * r) * (carried(here) - earlier_carried(here));
     let open = select(vec3f(0.0), fluid_face(here).fraction, k > vec3f(0.0));
     let fixed = select((1.0 - open) * wall(here).velocity, vec3f(0.0), k < vec3f(0.0));
     let held = dragged(mobility_star().density);
-    set_predicted(here, open * ((1.0 - held) * (carried + clock.dt * clock.gravity) + held * wall(here).velocity) + fixed);
-    set_guess(here, clock.warm_start * open * old + fixed);
+    set_predicted(here, open * ((1.0 - held) * (coasting + clock.fall) + held * wall(here).velocity) + fixed);
+    set_guess(here, clock.warm_start * open * (face_velocity(here) + expected_change()) + fixed);
 
     // Out of the surface's reach, a cell that holds too much expands, and one with too little shrinks.
     let own = level_set(here);

@@ -24,8 +24,8 @@ const INVISCID = 1e-6;
 fn visit() {
     let c = stiffness(here);
     let old = old_normal(here);
-    set_normal_stress(here, NormalStress(clock.step_ratio * old.deviator * f32(c.cell > INVISCID), clock.step_ratio * old.pressure * f32(c.cell > 0.0)));
-    set_shear_stress(here, clock.step_ratio * old_shear(here) * vec3f(c.edge > vec3f(INVISCID)));
+    set_normal_stress(here, NormalStress(clock.stress_ratio * old.deviator * f32(c.cell > INVISCID), clock.stress_ratio * old.pressure * f32(c.cell > 0.0)));
+    set_shear_stress(here, clock.stress_ratio * old_shear(here) * vec3f(c.edge > vec3f(INVISCID)));
 }
 
 #kernel stress_form_flux

@@ -122,7 +122,7 @@ fn wall_velocity() -> vec3f {
     let is_lip = smoothstep(LIP_COSINES.x, LIP_COSINES.y, dot(solid_normal(), nozzle.direction.xyz));
     let is_ahead = tube_coordinates(nozzle, cell_centre()).x > 0.0;
     let wet = max(submergence(nozzle, cell_centre(), phi_of(level_set(here))), select(0.0, 1.0 - is_lip, is_ahead));
-    return select(velocity, mix(velocity, own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
+    return select(velocity, mix(velocity, nozzle.surge * own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
 }
 
 // A film of depth d has a mean speed of d² / 3, in units of its force over μ. The stresses alone give it 1/6 more,

@@ -20,10 +20,11 @@ fn with_phi(own: LevelSet, phi: f32) -> LevelSet { return LevelSet(own.held, own
 const NEAR_SURFACE = 2.5;
 
 #kernel advect_surface
-#import each_cell cubic departure
+#import each_cell cubic
+#read departure
 #write out:level_set
 fn visit() {
-    var moved = unpack_level_set(sample_source(departure()));
+    var moved = unpack_level_set(sample_source(departure(here)));
     moved.held = unpack_level_set(source(here)).held;
     set_out(here, moved);
 }

@@ -12,8 +12,8 @@
 
 // The viscosity at the shear rate that this liquid had a step ago. A negative `time` means a power law.
 #part sheared
-#import departure
-#read shear_rate
+#import linear
+#read shear_rate departure
 // The neighbours' weight is so small that they count only where the liquid's own rate is not known.
 const NEIGHBOUR_WEIGHT = 1e-3;
 
@@ -21,7 +21,7 @@ fn around(s: ScalarStar) -> f32 { return s.below.x + s.above.x + s.below.y + s.a
 
 fn sheared(viscosity: f32, index: f32, yield_stress: f32, time: f32, least: f32, slowest: f32) -> f32 {
     let s = shear_rate_star();
-    let own = shear_rate_at(corners(departure()));
+    let own = shear_rate_at(corners(departure(here)));
     let weight = own.is_known + NEIGHBOUR_WEIGHT * around(s.is_known);
     // Where no rate is known at all, it is 1/s.
     let rate = max(select(1.0, (own.value + NEIGHBOUR_WEIGHT * around(s.value)) / weight, weight > 1e-6), slowest);

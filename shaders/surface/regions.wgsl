@@ -24,8 +24,8 @@ fn nearest_rival() -> Regions {
 }
 
 #kernel advect_regions
-#import each_cell cubic_of departure rivals
-#read regions
+#import each_cell cubic_of rivals
+#read regions departure
 #write out:regions
 fn signed_texel(number: f32, texel: vec4f) -> vec4f { return vec4f(signed_for(number, unpack_regions(texel))); }
 
@@ -41,7 +41,7 @@ fn rival_layer(n: f32, m: mat4x4f) -> Regions {
 }
 
 fn visit() {
-    let offset = departure();
+    let offset = departure(here);
     let cube = regions_cube(corners(offset));
     number = regions(at(cell + vec3i(round(offset * AXES)))).number;
     let depth = cubic(Cube(signed_layer(number, cube.low), signed_layer(number, cube.high), cube.f), offset).x;

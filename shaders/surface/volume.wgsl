@@ -105,7 +105,7 @@ fn swept(axis: vec3f, was_open: f32, liquid: f32) -> f32 {
     let face = cell_centre() - 0.5 * axis;
     let u = dot(axis, face_velocity(here));
     let nearest = obstacle(face);
-    let u_s = nearest.velocity;
+    let u_s = nearest.mean_velocity;
     let reach = min(UNCUT + clock.dt * length(u_s), SWEPT_REACH);
     if abs(nearest.distance) > reach || all(u_s == vec3f(0.0)) { return was_open * liquid * u; }
     // The face halfway through the step, as the solid now sees it.

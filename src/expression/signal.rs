@@ -1,4 +1,4 @@
-//! A formula in time, cut into pieces on which it hardly changes, so that its integral and its events are known.
+//! A formula in time, cut into straight pieces on which it hardly changes, so that its integral and its events are known.
 
 use std::collections::BinaryHeap;
 
@@ -22,6 +22,8 @@ const INSTANT: f64 = 1e-6;
 const NOTABLE: [f64; 2] = [0.25, 0.01];
 /// The trapezium rule is rough if it is off by this share of such a change. On a wave of 16 steps it is off by half that.
 const ROUGH: f64 = 0.05;
+/// How far the points of Gauss's two-point rule lie from the middle of a piece, as a share of its length: `1 / √12`.
+const GAUSS: f64 = 0.288_675_134_594_812_9;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Signal {
@@ -35,8 +37,26 @@ pub(crate) struct Signal {
 struct Piece {
     start: f64,
     mean: f64,
+    /// Its value at its start, and the rate at which that changes.
+    first: f64,
+    slope: f64,
     /// Of the pieces before it.
     integral: f64,
+}
+
+impl Piece {
+    /// The line through the `values` at Gauss's two points. It changes sign only if they do.
+    fn new([start, end]: Interval, [early, late]: [f64; 2], integral: f64) -> Self {
+        let mean = early.midpoint(late);
+        let most = if early * late < 0.0 { f64::MAX } else { mean.abs() };
+        let half_rise = (0.25 * (late - early) / GAUSS).clamp(-most, most);
+        let slope = if end > start { 2.0 * half_rise / (end - start) } else { 0.0 };
+        Self { start, mean, first: mean - half_rise, slope, integral }
+    }
+
+    fn at(&self, time: f64) -> f64 {
+        self.first + self.slope * (time - self.start)
+    }
 }
 
 impl Signal {
@@ -56,23 +76,24 @@ impl Signal {
         for index in 0..=count.max(0.0) as u32 {
             let span = [index, index + 1].map(|k| start + step * f64::from(k));
             for pair in cuts(formula, span, &mut budget).windows(2) {
-                let (length, mut mean) = (pair[1] - pair[0], 0.0);
-                // Gauss's two-point rule.
-                for time in [-1.0, 1.0].map(|sign| pair[0] + length * (0.5 + sign / 12_f64.sqrt()))
-                {
+                let length = pair[1] - pair[0];
+                let [early, late] = [-GAUSS, GAUSS].map(|offset| {
+                    let time = pair[0] + length * (0.5 + offset);
                     match formula.at(DVec3::ZERO, time) {
-                        value if is_sound(value) => mean += value / 2.0,
-                        value if time <= end => return Err([time, value]),
-                        _ => (),
+                        value if is_sound(value) => Ok(value),
+                        value if time <= end => Err([time, value]),
+                        _ => Ok(0.0),
                     }
-                }
-                if pieces.last().is_none_or(|last| last.mean != mean) {
-                    pieces.push(Piece { start: pair[0], mean, integral });
+                });
+                let piece = Piece::new([pair[0], pair[1]], [early?, late?], integral);
+                let goes_on = |last: &Piece| [last.mean, last.slope] == [piece.mean, 0.0];
+                if piece.slope != 0.0 || !pieces.last().is_some_and(goes_on) {
+                    pieces.push(piece);
                 }
                 if pair[0] <= end.max(start) {
-                    (least, greatest) = (least.min(mean), greatest.max(mean));
+                    (least, greatest) = (least.min(piece.mean), greatest.max(piece.mean));
                 }
-                integral += mean * length;
+                integral += piece.mean * length;
             }
         }
         let notable = (NOTABLE[0] * (greatest - least)).max(NOTABLE[1] * greatest.max(-least));
@@ -83,33 +104,35 @@ impl Signal {
         self.pieces.partition_point(|piece| piece.start <= time).saturating_sub(1)
     }
 
+    fn at(&self, time: f64) -> f64 {
+        self.pieces[self.place(time)].at(time)
+    }
+
     /// From the signal's start.
     pub fn integral(&self, time: f64) -> f64 {
-        let Piece { start, mean, integral } = self.pieces[self.place(time)];
-        integral + mean * (time - start)
+        let piece = &self.pieces[self.place(time)];
+        piece.integral + piece.at(piece.start.midpoint(time)) * (time - piece.start)
     }
 
     /// From `start` to `end`, or just after `start` if they are the same.
     pub fn mean(&self, [start, end]: Interval) -> f64 {
         if end <= start {
-            self.pieces[self.place(start + self.instant)].mean
+            self.at(start + self.instant)
         } else if self.place(start) == self.place(end) {
-            self.pieces[self.place(start)].mean
+            self.at(start.midpoint(end))
         } else {
             (self.integral(end) - self.integral(start)) / (end - start)
         }
     }
 
+    /// Just before the end of a span, or just after its start if it has no length.
+    pub fn last(&self, span @ [start, end]: Interval) -> f64 {
+        if end - start > self.instant { self.at(end - self.instant) } else { self.mean(span) }
+    }
+
     /// The means of the pieces that lie within a span.
     pub fn values(&self, [start, end]: Interval) -> impl Iterator<Item = f64> {
         self.pieces[self.place(start)..=self.place(end.max(start))].iter().map(|piece| piece.mean)
-    }
-
-    /// Whether it changes by a good part of a notable change within a span.
-    pub fn varies(&self, span: Interval) -> bool {
-        let mean = self.mean(span);
-        self.values([span[0] + self.instant, span[1] - self.instant])
-            .any(|value| (value - mean).abs() > ROUGH * self.notable)
     }
 
     /// When it has first changed notably from what it is just after `start`, or else `end`.
@@ -128,19 +151,32 @@ impl Signal {
         end > start && (first.midpoint(last) - self.mean(span)).abs() > ROUGH * self.notable
     }
 
-    /// A time within a span at which it is nearest to its mean there.
-    pub fn typical_time(&self, span @ [start, end]: Interval) -> f64 {
-        let (mean, places) = (self.mean(span), self.place(start)..=self.place(end));
-        let miss = |&place: &usize| (self.pieces[place].mean - mean).abs();
-        let own = places.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0);
-        let next = self.pieces.get(own + 1).map_or(end, |it| it.start.min(end));
-        self.pieces[own].start.max(start).midpoint(next)
+    /// The time within a span at which it is nearest to `value`. It is `None` if the span's end is near enough.
+    pub fn time_of(&self, value: f64, span @ [start, end]: Interval) -> Option<f64> {
+        if (self.last(span) - value).abs() <= ROUGH * self.notable {
+            return None;
+        }
+        let nearest = |place: usize| {
+            let (piece, next) = (&self.pieces[place], self.pieces.get(place + 1));
+            let own = [piece.start.max(start), next.map_or(end, |it| it.start.min(end))];
+            // A formula may jump at either end of a piece, so the time keeps clear of them.
+            let (middle, reach) = (own[0].midpoint(own[1]), GAUSS * (own[1] - own[0]).max(0.0));
+            let shift = if piece.slope == 0.0 { 0.0 } else { (value - piece.at(middle)) / piece.slope };
+            let time = middle + shift.clamp(-reach, reach);
+            ((piece.at(time) - value).abs(), time)
+        };
+        let places = (self.place(start + self.instant)..=self.place(end - self.instant)).rev();
+        places.map(nearest).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, time)| time)
+    }
+
+    /// By how much it changes at `time`, if it does so notably and all at once, and otherwise 0.
+    pub fn jump(&self, time: f64) -> f64 {
+        let change = self.at(time + self.instant) - self.at(time - self.instant);
+        if change.abs() > self.notable { change } else { 0.0 }
     }
 
     pub fn jumps_at(&self, time: f64) -> bool {
-        let [before, after] =
-            [-1.0, 1.0].map(|side| self.pieces[self.place(time + side * self.instant)].mean);
-        (after - before).abs() > self.notable
+        self.jump(time) != 0.0
     }
 }
 
@@ -195,6 +231,15 @@ mod tests {
                 let integral = signal(text, fps).integral(1.0);
                 assert!((integral / exact - 1.0).abs() < 1e-3, "{text} at {fps}: {integral}");
             }
+        }
+    }
+
+    #[test]
+    fn a_short_step_sees_no_staircase_at_any_frame_rate() {
+        for fps in [0.3, 24.0] {
+            let (wave, span) = (signal("3 + sin(2*t)", fps), [0.3, 0.301]);
+            assert!((wave.mean(span) - 3.0 - 0.601_f64.sin()).abs() < 2e-3);
+            assert!((wave.last(span) - 3.0 - 0.602_f64.sin()).abs() < 2e-3);
         }
     }
 

@@ -3,6 +3,9 @@
 use glam::{DQuat, DVec3};
 use serde::{Deserialize, Serialize};
 
+/// At a keyframe, a smaller change of velocity than this share of it counts as part of a smooth motion.
+const JUMP: f64 = 0.1;
+
 /// Translation, with a turn about a pivot that is carried along: steady, or else by keyframes.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Motion {
@@ -109,6 +112,18 @@ impl Motion {
         let [_, angles, velocity, rates] = self.keyed(time);
         let axes = [turn(angles) * DVec3::X, turn(angles.with_x(0.0)) * DVec3::Y, DVec3::Z];
         [self.velocity + velocity, self.spin + (0..3).map(|k| axes[k] * rates[k]).sum::<DVec3>()]
+    }
+
+    /// Whether either changes notably at `time`, all at once.
+    pub fn jumps_at(&self, time: f64) -> bool {
+        let mut pairs = self.twist(time.next_down()).into_iter().zip(self.twist(time));
+        pairs.any(|(a, b)| a.distance(b) > JUMP * a.length().max(b.length()))
+    }
+
+    /// The twist with which a span of time ends. One of no length has what follows it.
+    pub fn last_twist(&self, [start, end]: [f64; 2]) -> [DVec3; 2] {
+        let [before, after] = [end.next_down().max(start), end].map(|time| self.twist(time));
+        if self.jumps_at(end) { before } else { [0, 1].map(|k| before[k].midpoint(after[k])) }
     }
 
     /// The greatest speed within `arm` of the pivot, from `start` to `end` or the next keyframe.

@@ -6,10 +6,10 @@ use super::setup::Grid;
 use super::stokes::bodies::{Coupling, Immersed};
 use super::stokes::flight::{self, Rider};
 use super::stokes::{Problem, Solution, Survey, Weights};
-use super::storage::{Fields, Span};
+use super::storage::{Fields, Guess, Span};
 use super::surface::Surface;
 use crate::gpu::{GpuError, bind};
-use crate::rigid::{Advanced, Body, Response};
+use crate::rigid::{Advanced, Body, Response, twist};
 
 impl Grid {
     /// The problem knows how each free solid that touches the liquid answers a push, with its locks and its contacts.
@@ -18,7 +18,7 @@ impl Grid {
         problem: &mut Problem,
         (moved, patches): (Advanced, &[Vec<IVec3>]),
         (surface, survey): (&Surface, &Survey),
-        span: Span,
+        (span, guess): (Span, Guess),
     ) -> Result<(Response, Vec<Rider>), GpuError> {
         let (scene, units, solved) = (&self.scene, &self.units, self.stokes.tiles());
         let named = [problem.weights.named(), surface.named(), self.solids().named()];
@@ -35,7 +35,7 @@ impl Grid {
         let wettings = immersed.as_ref().map_or(vec![None; patches.len()], |it| it.bodies.clone());
         let immersions = wettings.iter().map(|wetting| wetting.map(|it| it.immersion)).collect();
         // The scene says how they start, and the liquid is fitted to that.
-        let response = Response::new(scene, moved, immersions, span.end == 0.0);
+        let response = Response::new(scene, moved, immersions, span.stress_time, span.end == 0.0);
 
         let mut riders = Vec::new();
         for island in &response.islands {
@@ -46,13 +46,13 @@ impl Grid {
                 is_loose: island.is_loose,
             }));
         }
-        let fall = span.dt() * scene.gravity.mean([span.start, span.end]);
-        let falls = Vec::from_iter(wettings.iter().map(|wetting| {
-            let is_falling =
-                wetting.is_some_and(|it| flight::falls(&survey.in_flight, &riders, it.tile));
-            if is_falling { fall } else { DVec3::ZERO }
+        let gains = Vec::from_iter(wettings.iter().zip(&response.bodies).map(|(wetting, body)| {
+            match wetting.is_some_and(|it| flight::falls(&survey.in_flight, &riders, it.tile)) {
+                true => twist(span.free_fall(scene), DVec3::ZERO),
+                false => body.gain(guess.lead * 0.5 * span.dt()),
+            }
         }));
-        let form = (&falls[..], self.stokes.has_flux_form());
+        let form = (&gains[..], self.stokes.has_flux_form());
         problem.bodies = immersed.map(|it| {
             Coupling::new(&mut self.coupling, solved, (it, &response), form, (scene, units))
         });

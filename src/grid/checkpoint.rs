@@ -7,12 +7,16 @@ use glam::IVec3;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
+use super::accuracy::Accuracy;
 use super::simulation::{LastSolve, Simulation};
 use super::stokes::Slenderness;
-use super::storage::{Fields, Named, TILE_CELLS, Tiles};
+use super::storage::{Fields, Guess, Named, TILE_CELLS, Tiles};
 use crate::gpu::{Channel, GpuError, Texel};
 use crate::measurements::Measurements;
 use crate::pace::Trend;
+
+/// Quantities that a checkpoint may hold, and that no step needs.
+const UNUSED: [&str; 1] = ["velocity_change"];
 
 #[derive(Deserialize, Serialize)]
 pub(crate) struct SavedState {
@@ -23,6 +27,8 @@ pub(crate) struct SavedState {
     last: LastSolve,
     measurements: Measurements,
     trend: Trend,
+    #[serde(default)]
+    accuracy: Accuracy,
     expected_iterations: u32,
     #[serde(default)]
     slender_solves: Slenderness,
@@ -73,6 +79,7 @@ impl Simulation {
             last: self.last.clone(),
             measurements: self.measurements.clone(),
             trend: self.trend,
+            accuracy: self.accuracy,
             expected_iterations: self.grid.stokes.expected_iterations(),
             slender_solves: self.grid.stokes.slenderness,
         })
@@ -90,7 +97,7 @@ impl Simulation {
             return Err(RestoreError::Missing("bodies".into()));
         }
         self.grid.obstacles.forget(&self.grid.band.tiles);
-        self.grid.place_solids(&saved.last.bodies, saved.last.span)?;
+        self.grid.place_solids(&saved.last.bodies, saved.last.span, Guess::default())?;
         let band = &self.grid.band.tiles;
         self.grid.obstacles.measure_fractions(band);
         for (name, field) in self.lasting_fields().iter().flat_map(Named::iter) {
@@ -111,10 +118,11 @@ impl Simulation {
             }
             band.engine().upload(field, &texels);
         }
-        if let Some((name, _)) = saved.quantities.pop_first() {
+        if let Some(name) = saved.quantities.into_keys().find(|it| !UNUSED.contains(&it.as_str())) {
             return Err(RestoreError::Unknown(name));
         }
         self.grid.stokes.expect_iterations(saved.expected_iterations);
+        self.accuracy = saved.accuracy;
         self.grid.stokes.slenderness = saved.slender_solves;
         (self.last, self.measurements, self.trend) = (saved.last, saved.measurements, saved.trend);
         Ok(())

@@ -8,6 +8,7 @@ use super::advection::Velocity;
 use super::error::SimulationError;
 use super::readout::{Sample, samples};
 use super::simulation::Simulation;
+use super::step::Start;
 use super::storage::Span;
 use super::surface::start;
 use crate::gpu::{Counters, bind};
@@ -39,7 +40,7 @@ impl Simulation {
             is_cold: true,
             ..Span::moving([time, time + dt], 0.0, self.trend.speed)
         };
-        Ok(self.grid.attempt(&self.state, &self.last.bodies, span)?.convergence.needed_iterations)
+        Ok(self.grid.attempt(Start::new(&self.state, &self.last.bodies), span)?.convergence.needed_iterations)
     }
 
     /// The bytes a second that a kernel reads and writes when it only copies a field.
@@ -66,10 +67,9 @@ impl Simulation {
     ) -> Result<Vec<Sample>, SimulationError> {
         let (band, units) = (&self.grid.band.tiles, self.grid.units);
         let faces = start::on_faces(band, &units, |face, axis| given(units.metres(face), axis));
-        self.state.velocity = Velocity::new(band, band.upload(faces), None);
+        self.state.velocity = Velocity::new(band, band.upload(faces));
         let end = self.grid.attempt(
-            &self.state,
-            &self.last.bodies,
+            Start::new(&self.state, &self.last.bodies),
             Span { stress_time: dt, ..Span::settling(0.0, 0.0) },
         )?;
         let fields = (&end.state, &end.weights, self.grid.solids());

@@ -3,6 +3,7 @@
 //!
 //! Start at [`step`]. Each folder is a room with one job, and `shaders/` has the same rooms.
 
+mod accuracy;
 mod advection;
 mod bodies;
 mod checkpoint;

@@ -10,7 +10,7 @@ use super::state::{State, auxiliaries};
 use super::stokes::bodies::CouplingTables;
 use super::stokes::{Stokes, Stress};
 use super::storage::{
-    Band, Block, Clock, Context, Fields, Layout, Named, Span, Tiles, Units, memory,
+    Band, Block, Clock, Context, Fields, Guess, Layout, Named, Span, Tiles, Units, memory,
 };
 use super::surface::{Surface, portions, start, tiles_needed, volume};
 use crate::gpu::{Buffer, Engine, Gpu, GpuError, Pool, bind};
@@ -80,8 +80,8 @@ impl Grid {
 
     /// The clock is that of `span`, the solids are where they are at its end, and the inflows pour as they
     /// do from its start.
-    pub fn place_solids(&mut self, bodies: &[Body], span: Span) -> Result<(), GpuError> {
-        let clock = Clock::new(&self.scene, &self.units, span, self.pace.capillary);
+    pub fn place_solids(&mut self, bodies: &[Body], span: Span, guess: Guess) -> Result<(), GpuError> {
+        let clock = Clock::new(&self.scene, &self.units, span, guess, self.pace.capillary);
         self.engine().write(&self.clock, 0, &[clock]);
         self.obstacles.update(
             &self.band,
@@ -93,7 +93,7 @@ impl Grid {
 
     /// The liquid as the scene gives it, and its greatest speed in m/s.
     pub fn start(&mut self) -> Result<(State, f64), GpuError> {
-        self.place_solids(&Body::all(&self.scene), Span::settling(0.0, 0.0))?;
+        self.place_solids(&Body::all(&self.scene), Span::settling(0.0, 0.0), Guess::default())?;
         let (band, scene, units, solids) =
             (&self.band.tiles, &self.scene, &self.units, self.solids());
         // A second pass lets the solids see what the first did beside them.
@@ -108,7 +108,9 @@ impl Grid {
             ),
             regions: (scene.materials.len() > 1).then(|| start::regions(band, scene, units)),
             portions: portions::unknown(band, scene),
-            velocity: Velocity::new(band, faces, None),
+            velocity: Velocity::new(band, faces),
+            earlier_velocity: band.zeros(),
+            surprise: band.zeros(),
             stress: Stress::zero(band),
             material: band.zeros(),
             liquid_face: band.zeros(),

@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::accuracy::{Accuracy, Error, Surprise};
 use super::error::SimulationError;
 use super::readout::Snapshot;
 use super::setup::Grid;
 use super::solids;
 use super::state::State;
-use super::step::Outcome;
+use super::step::{Outcome, Start};
 use super::storage::{Block, Span};
 use crate::geometry::Bounds;
 use crate::gpu::{Gpu, GpuError};
@@ -16,6 +17,10 @@ use crate::pace::{ATTEMPTS, MAX_STEPS, SHORTENING, TooShort, Trend, step_end};
 use crate::rigid::{self, Body};
 use crate::scene::Scene;
 
+/// A step this many times as long as the last takes nothing from it, since what a much shorter step
+/// found is mostly its own error.
+const LONGEST_RATIO: f64 = 8.0;
+
 /// A scene being simulated by the grid method, on a GPU.
 pub struct Simulation {
     pub(super) grid: Grid,
@@ -23,6 +28,7 @@ pub struct Simulation {
     pub(super) last: LastSolve,
     pub(super) measurements: Measurements,
     pub(super) trend: Trend,
+    pub(super) accuracy: Accuracy,
 }
 
 /// What the host knows of the step that led to the state, or of the settling that did.
@@ -35,6 +41,12 @@ pub(super) struct LastSolve {
     pub speed: f64,
     #[serde(default)]
     pub bodies: Vec<Body>,
+    /// How long before the end the state's `earlier_velocity` was, or 0 if that is no guide to what follows.
+    #[serde(default)]
+    pub interval: f64,
+    /// See [`Reading::depth`](super::readout::measure::Reading::depth).
+    #[serde(default)]
+    pub depth: Option<f64>,
 }
 
 /// Parts an outcome into what is kept and what is reported.
@@ -42,7 +54,9 @@ fn kept(outcome: Outcome, span: Span) -> (State, LastSolve, Measurements) {
     let Outcome { state, bodies, reading, convergence, wet, .. } = outcome;
     let (iterations, residual) = (convergence.iterations, convergence.residual);
     let measurements = Measurements { iterations, residual, ..reading.measurements };
-    (state, LastSolve { span, wet, speed: reading.speed, bodies }, measurements)
+    let interval = if span.last_dt > 0.0 { span.dt() } else { 0.5 * span.dt() };
+    let (speed, depth) = (reading.speed, Some(reading.depth));
+    (state, LastSolve { span, wet, speed, bodies, interval, depth }, measurements)
 }
 
 impl Simulation {
@@ -54,9 +68,10 @@ impl Simulation {
         let mut grid = Grid::new(scene, gpu)?;
         let (given, speed) = grid.start()?;
         let span = Span::settling(0.0, speed.max(rigid::speed(scene, &Body::all(scene))));
-        let (state, last, measured) = kept(grid.attempt(&given, &Body::all(scene), span)?, span);
+        let (state, last, measured) =
+            kept(grid.attempt(Start::new(&given, &Body::all(scene)), span)?, span);
         let measurements = Measurements { volume_expected: measured.volume, ..measured };
-        Ok(Self { grid, state, last, measurements, trend: Trend::new(scene) })
+        Ok(Self { grid, state, last, measurements, trend: Trend::new(scene), accuracy: Accuracy::default() })
     }
 
     /// The state after the last step.
@@ -86,26 +101,28 @@ impl Simulation {
         let mut limit = self.step_limit()?;
         self.follow()?;
         for attempt in 1.. {
-            let span = Span::moving(
-                [time, step_end(time, event, limit)],
-                self.last.span.dt(),
-                self.trend.speed,
-            );
+            let span = self.span([time, step_end(time, event, limit)]);
             let may_retry =
                 attempt < ATTEMPTS && span.dt() * MAX_STEPS > SHORTENING * self.grid.scene.time.end;
-            match self.grid.attempt(&self.state, &self.last.bodies, span) {
+            limit = match self.attempt(span) {
                 Ok(outcome) => {
-                    self.accept(outcome, span, wasted);
-                    self.trend.step = limit;
-                    break;
+                    let error = Error::of(&self.grid.scene, span, self.surprise(&outcome));
+                    let shorter = may_retry.then(|| self.accuracy.retry(span, error)).flatten();
+                    let Some(shorter) = shorter else {
+                        self.accept(outcome, span, wasted);
+                        self.pace_next(limit, error);
+                        break;
+                    };
+                    wasted += outcome.convergence.iterations;
+                    shorter
                 }
                 Err(SimulationError::NotConverged { iterations, .. }) if may_retry => {
-                    wasted += iterations
+                    wasted += iterations;
+                    span.dt() / SHORTENING
                 }
-                Err(SimulationError::NotFinite) if may_retry => (),
+                Err(SimulationError::NotFinite) if may_retry => span.dt() / SHORTENING,
                 Err(error) => return Err(error),
-            }
-            limit = span.dt() / SHORTENING;
+            };
         }
         Ok(&self.measurements)
     }
@@ -124,18 +141,50 @@ impl Simulation {
         )?)
     }
 
-    /// Fits the velocity to an inflow that has just started, stopped or jumped. Returns the iterations.
+    /// It starts afresh if the last step says nothing of it.
+    fn span(&self, times @ [start, end]: [f64; 2]) -> Span {
+        let is_fresh = end - start > LONGEST_RATIO * self.last.interval
+            || self.grid.scene.force_jumps_at(start);
+        Span::moving(times, if is_fresh { 0.0 } else { self.last.interval }, self.trend.speed)
+    }
+
+    fn attempt(&mut self, span: Span) -> Result<Outcome, SimulationError> {
+        let known = self.last.span.stress_time;
+        let stress_time = if span.dt() > LONGEST_RATIO * self.last.span.dt() { 0.0 } else { known };
+        let start = Start { stress_time, ..Start::new(&self.state, &self.last.bodies) };
+        if span.last_dt > 0.0 {
+            self.grid.attempt(start, span)
+        } else {
+            self.grid.attempt_afresh(start, span)
+        }
+    }
+
+    fn surprise(&self, Outcome { reading, .. }: &Outcome) -> Surprise {
+        let (before, after) = (&self.measurements, &reading.measurements);
+        let energy = before.kinetic_energy.max(after.kinetic_energy).max(f64::MIN_POSITIVE);
+        let [whole, repeated] = reading.unforeseen.map(|it| (it.max(0.0) / energy).sqrt());
+        Surprise { whole, repeated, speed: before.max_speed.max(after.max_speed) }
+    }
+
+    /// After a step that was `allowed` so long, and had this `error`.
+    fn pace_next(&mut self, allowed: f64, error: Error) {
+        self.trend.step = allowed;
+        self.accuracy.follow(self.last.span, allowed, error);
+        if error.is_jump() {
+            self.last.interval = 0.0;
+        }
+    }
+
+    /// Fits the velocity to an inflow or a solid that has just started, stopped or jumped. Returns the iterations.
     fn settle_if_switched(&mut self) -> Result<u32, SimulationError> {
         let time = self.measurements.time;
-        if self.last.span.dt() == 0.0
-            || !self.grid.scene.inflows.iter().any(|it| it.switches_at(time))
-        {
+        if self.last.span.dt() == 0.0 || !self.grid.scene.velocity_jumps_at(time) {
             return Ok(0);
         }
         self.follow()?;
         let span = Span::settling(time, self.last.speed);
         let (state, last, measured) =
-            kept(self.grid.attempt(&self.state, &self.last.bodies, span)?, span);
+            kept(self.grid.attempt(Start::new(&self.state, &self.last.bodies), span)?, span);
         (self.state, self.last) = (state, last);
         Ok(measured.iterations)
     }
@@ -151,11 +200,16 @@ impl Simulation {
             extent.map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
         let pushing = solids::speed(scene, extent, [time, time + scene.time.fps.recip()]);
         self.trend.follow(scene, &self.measurements, self.last.speed.max(pushing));
-        let spans = [[self.last.span.start, self.last.span.end], [time, scene.next_event(time)]];
-        let thrown = rigid::acceleration(scene, &self.last.bodies, spans);
-        let own =
-            ((scene.time.cfl * scene.domain.cell / thrown).sqrt(), "a free solid's acceleration");
-        let limit = self.grid.pace.limit(scene, self.trend, Some(own));
+        self.trend.height = self.trend.height.min(self.last.depth.unwrap_or(f64::INFINITY));
+        let spans = [self.last.span.times(), [time, scene.next_event(time)]];
+        let [thrown, jolt] = [rigid::acceleration(scene, &self.last.bodies, spans), scene.gravity.jump(time)];
+        let reach = scene.time.cfl * scene.domain.cell;
+        let own = [
+            ((reach / thrown).sqrt(), "a free solid's acceleration"),
+            ((reach / jolt).sqrt(), "a jump in gravity"),
+            (self.accuracy.limit.unwrap_or(f64::INFINITY), "the estimate of its error"),
+        ];
+        let limit = self.grid.pace.limit(scene, self.trend, &own);
         limit.map_err(|TooShort { dt, cause }| SimulationError::StepTooShort { dt, cause })
     }
 

@@ -17,6 +17,9 @@ fields! {
         regions: Option<Field>,
         portions: Named,
         velocity: Velocity,
+        /// On the faces, a step before that.
+        earlier_velocity: Field,
+        surprise: Field,
         stress: Stress,
         /// These two weights outlast their step, since a snapshot reads them.
         material: Field,

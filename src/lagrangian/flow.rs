@@ -169,7 +169,7 @@ impl Flow {
     fn step_limit(&mut self) -> Result<f64, LagrangianError> {
         self.trend.follow(&self.scene, &self.measurements, self.measurements.max_speed);
         let bearable = wear::longest_step(&self.liquid, &self.topology, Walls(&self.scene));
-        Ok(self.pace.limit(&self.scene, self.trend, Some((bearable, "the mesh's strain")))?)
+        Ok(self.pace.limit(&self.scene, self.trend, &[(bearable, "the mesh's strain")])?)
     }
 
     /// Whether the last step's acceleration says nothing of the next one's, which takes `dt`.

@@ -1,12 +1,13 @@
 //! The columns of `history.csv`, for a run through time.
 
-use crate::measurements::{FreeSolid, Measurements, ProbeReading};
+use crate::measurements::{Audit, FreeSolid, Measurements, ProbeReading};
 use crate::scene::{AXES, Scene};
 use crate::text::figures;
 
 /// Each column's name and value.
 pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, String)> {
     let axes = || AXES.iter().enumerate().take(scene.dimension());
+    let spins = || AXES.iter().enumerate().skip(if scene.dimension() == 2 { 2 } else { 0 });
     // The solver's figures have single precision, and more digits would only be noise.
     let measured =
         |value: Option<f64>| value.map_or(String::new(), |value| format!("{:?}", value as f32));
@@ -58,9 +59,7 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
     }
     for ((_, name), load) in scene.named_solids().zip(&m.loads) {
         columns.extend(vector(format!("solid.{name}.force"), load.map(|load| load.force)));
-        for (index, axis) in
-            AXES.iter().enumerate().skip(if scene.dimension() == 2 { 2 } else { 0 })
-        {
+        for (index, axis) in spins() {
             columns.push((
                 format!("solid.{name}.torque_{axis}"),
                 measured(load.map(|load| load.torque[index])),
@@ -92,6 +91,17 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
         );
     }
     columns.extend(materials);
+    if let Some(audit) = m.audit {
+        columns.extend(vector("momentum".into(), Some(audit.momentum)));
+        columns.extend(spins().map(|(index, axis)| {
+            (format!("angular_momentum_{axis}"), nine_figures(audit.angular_momentum[index]))
+        }));
+        columns.extend([
+            ("potential_energy".into(), nine_figures(audit.potential_energy)),
+            ("surface_area".into(), nine_figures(audit.surface_area)),
+            ("pieces".into(), audit.pieces.to_string()),
+        ]);
+    }
     columns
 }
 
@@ -106,6 +116,7 @@ pub(crate) fn history_columns(scene: &Scene) -> Vec<String> {
         loads: vec![None; scene.solids.len()],
         free_solids: vec![solid; scene.solids.len()],
         material_volumes: vec![0.0; materials],
+        audit: scene.lagrangian.is_none().then(Audit::default),
         ..Measurements::default()
     };
     history_row(scene, &blank).into_iter().map(|(name, _)| name).collect()

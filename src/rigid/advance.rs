@@ -1,4 +1,4 @@
-//! Moves the bodies through a step with their old velocities, as the liquid is moved.
+//! Moves the bodies through a step at the velocities that are expected halfway through it, as the liquid is moved.
 
 use glam::DVec3;
 
@@ -16,6 +16,7 @@ const MOST_PUSH: f64 = 0.25;
 const REACH: [f64; 2] = [0.1, 3.0];
 
 /// The bodies where they are at the end of a `span` of time, still with their old velocities.
+#[derive(Clone)]
 pub(crate) struct Advanced {
     pub bodies: Vec<Body>,
     pub(super) span: [f64; 2],
@@ -45,10 +46,7 @@ pub(crate) fn advance(
     }
     let impulse = |(old, new): (&Body, &Body)| {
         let free = old.free(scene);
-        // Each of these goes with its way of moving, so that a swing keeps its energy.
-        let external = new
-            .external(scene, span)
-            .lerp(&old.external(scene, span), 0.5 * f64::from(old.is_adrift));
+        let external = new.external(scene, span).lerp(&old.external(scene, span), 0.5);
         momentum_after(scene, old, dt) - new.inertia(free) * new.twist() + dt * external
     };
     Advanced { impulses: old.iter().zip(&bodies).map(impulse).collect(), bodies, span, contacts }
@@ -60,12 +58,13 @@ fn momentum_after(scene: &Scene, body: &Body, dt: f64) -> Twist {
     twist(linear, angular - (dt * body.velocity).cross(linear))
 }
 
-/// Nothing but the scene's forces and its own spin changes the velocity of a body that is adrift, so it can go to second order.
+/// Nothing but the scene's forces and its own spin changes the velocity of a body that is adrift, so that velocity is known.
 fn moved(scene: &Scene, old: &Body, span @ [start, end]: [f64; 2]) -> Body {
     let (dt, free, mut body) = (end - start, old.free(scene), *old);
-    let mut mean = old.twist();
+    let mut mean = old.twist_after(0.5 * dt);
     if old.is_adrift {
         let mut halfway = *old;
+        mean = old.twist();
         halfway.shift(&(0.5 * dt * mean));
         let (momentum, inertia) = (momentum_after(scene, old, 0.5 * dt), halfway.inertia(free));
         mean += inverse(&inertia, free.locks)

@@ -32,8 +32,13 @@ pub(crate) struct Body {
     pub(super) angle: f64,
     pub(super) velocity: DVec3,
     pub(super) spin: DVec3,
-    /// The liquid's force and torque in the last step that took any time.
+    /// The mean rate at which those two changed in the last step. It is `None` after a jump, such as a blow.
+    #[serde(default)]
+    pub(super) acceleration: Option<[DVec3; 2]>,
+    /// The liquid's force and torque at the end of the last step that took any time, and their means over it.
     pub(super) load: [DVec3; 2],
+    #[serde(default)]
+    pub(super) mean_load: [DVec3; 2],
     /// Whether it touched neither liquid nor solid in the last step.
     pub(super) is_adrift: bool,
 }
@@ -50,7 +55,9 @@ impl Body {
                 angle: 0.0,
                 velocity: motion.velocity,
                 spin: motion.spin,
+                acceleration: None,
                 load: [DVec3::ZERO; 2],
+                mean_load: [DVec3::ZERO; 2],
                 is_adrift: false,
             }
         };
@@ -63,6 +70,31 @@ impl Body {
 
     pub fn twist(&self) -> Twist {
         twist(self.velocity, self.spin)
+    }
+
+    /// What its twist gains in so much more `time`, if it goes on as it has.
+    pub fn gain(&self, time: f64) -> Twist {
+        self.acceleration.map_or(Twist::zeros(), |[linear, angular]| time * twist(linear, angular))
+    }
+
+    pub fn twist_after(&self, time: f64) -> Twist {
+        self.twist() + self.gain(time)
+    }
+
+    /// As it is to begin a step that starts afresh. It will move as it did in a trial of the first `half`, if there has been one.
+    pub fn afresh(&self, half: Option<&Self>) -> Self {
+        let load = half.map_or(self.load, |it| it.load);
+        Self { acceleration: half.and_then(|it| it.acceleration), load, ..*self }
+    }
+
+    /// After such a step: with the means over its second half, in place of those over the whole.
+    pub fn since(&self, half: &Self) -> Self {
+        let later = |(whole, first): ([DVec3; 2], [DVec3; 2])| [0, 1].map(|k| 2.0 * whole[k] - first[k]);
+        Self {
+            acceleration: self.acceleration.zip(half.acceleration).map(later),
+            mean_load: later((self.mean_load, half.mean_load)),
+            ..*self
+        }
     }
 
     pub fn kinematics(&self, scene: &Scene) -> Kinematics {

@@ -24,6 +24,7 @@ const CORNER_RADIUS: f64 = 0.7;
 /// A point does not face the other solid if the product of their normals is above this.
 const FACING_AWAY: f64 = 0.1;
 
+#[derive(Clone)]
 pub(super) struct Contact {
     /// The body that the normal points into, and the other if that is free too, each with its own [`Self::rows`].
     pub sides: [Option<(usize, [Twist; 3])>; 2],

@@ -1,6 +1,6 @@
 //! Free solids as rigid bodies, on the host and in SI units: how they move, what they touch, and how they answer a push.
 //!
-//! A step [advances](advance) them with their old velocities. The [`Response`] then says how their new velocities
+//! A step first [advances](advance) them. The [`Response`] then says how their new velocities
 //! depend on the liquid's impulse, so that a solver can find both together.
 
 mod advance;

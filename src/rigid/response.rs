@@ -96,15 +96,20 @@ pub(crate) struct Response {
     /// The `f` of each, if the liquid's force stayed as it was.
     pub expected: Vec<Twist>,
     is_touching: Vec<bool>,
+    /// Whether a contact that was closing has been stopped, anywhere in its island.
+    is_struck: Vec<bool>,
     dt: f64,
+    stress_time: f64,
 }
 
 impl Response {
+    /// The liquid's new force acts for `stress_time`, and its mean over the last step for the rest of this one.
     /// Bodies that are `held` keep their velocities, as they do at the start.
     pub fn new(
         scene: &Scene,
         advanced: Advanced,
         immersions: Vec<Option<Immersion>>,
+        stress_time: f64,
         held: bool,
     ) -> Self {
         let Advanced { bodies, span: [start, end], mut impulses, contacts } = advanced;
@@ -117,8 +122,8 @@ impl Response {
             let zero = (Matrix::zeros(), Twist::zeros(), Matrix::zeros());
             let (burden, known, resistance) =
                 immersion.map_or(zero, |it| (it.burden, it.impulse, it.resistance));
-            let last = dt * twist(body.load[0], body.load[1]);
-            impulses[index] += known;
+            let last = stress_time * twist(body.load[0], body.load[1]);
+            impulses[index] += known + carried(body, immersion.is_some(), dt - stress_time);
             inertias.push(body.inertia(body.free(scene)) + burden);
             mobilities.push(inverse(&(inertias[index] + resistance), locks[index]));
             expected.push(if immersion.is_some() { last - known } else { Twist::zeros() });
@@ -144,10 +149,15 @@ impl Response {
             island.is_loose =
                 island.members.iter().all(|&it| !locks[it][..scene.dimension()].contains(&true));
         }
+        let mut is_struck = vec![false; bodies.len()];
         for (contact, impulse) in pushing {
+            if contact.gap > slack || -contact.velocity.x * dt > slack {
+                let members = contact.sides().flat_map(|it| &islands[places[it.0][0]].members);
+                members.for_each(|&member| is_struck[member] = true);
+            }
             add_dampers(contact, impulse, unchanged(contact), &mut islands, &places);
         }
-        Self { bodies, immersions, islands, expected, is_touching, dt }
+        Self { bodies, immersions, islands, expected, is_touching, is_struck, dt, stress_time }
     }
 
     pub fn is_wet(&self, island: &Island) -> bool {
@@ -165,13 +175,23 @@ impl Response {
             let immersion = self.immersions[index];
             [body.velocity, body.spin] = parts(&(body.twist() + change));
             body.is_adrift = immersion.is_none() && !self.is_touching[index];
+            body.acceleration =
+                (self.dt > 0.0 && !self.is_struck[index]).then(|| parts(&(change / self.dt)));
             if self.dt > 0.0 {
                 let impulse = immersion.map(|it| pushes[index] + it.impulse - it.burden * change);
-                body.load = parts(&(impulse.unwrap_or_default() / self.dt));
+                let impulse = impulse.unwrap_or_default();
+                let earlier = carried(body, immersion.is_some(), self.dt - self.stress_time);
+                body.load = parts(&(impulse / self.stress_time));
+                body.mean_load = parts(&((earlier + impulse) / self.dt));
             }
         }
         self.bodies
     }
+}
+
+/// The impulse of the liquid's mean force in the last step, if that goes on for so much more `time`.
+fn carried(body: &Body, is_wet: bool, time: f64) -> Twist {
+    f64::from(is_wet) * time * twist(body.mean_load[0], body.mean_load[1])
 }
 
 /// They have no dampers yet. Also returns each body's island, and its first row there.

@@ -26,7 +26,7 @@ fn run(scene: &Scene, dt: f64, steps: u32) -> Vec<Vec<Body>> {
     let step = |bodies: &mut Vec<Body>, k: u32| {
         let moved =
             advance(scene, bodies, [k.saturating_sub(1), k].map(|k| dt * f64::from(k)), 0.0);
-        *bodies = Response::new(scene, moved, vec![None; bodies.len()], k == 0).finish(None);
+        *bodies = Response::new(scene, moved, vec![None; bodies.len()], dt, k == 0).finish(None);
         Some(bodies.clone())
     };
     (0..=steps).scan(Body::all(scene), step).collect()

@@ -39,6 +39,11 @@ impl Gravity {
         self.signals.iter().any(|signal| signal.jumps_at(span[0]) || signal.is_rough(span))
     }
 
+    /// By how much it changes at `time`, if it does so notably and all at once.
+    pub fn jump(&self, time: f64) -> f64 {
+        self.signals.iter().map(|signal| signal.jump(time)).fold(0.0, f64::hypot)
+    }
+
     pub fn at(&self, time: f64) -> DVec3 {
         DVec3::from([0, 1, 2].map(|axis| {
             self.formulas.get(axis).map_or(0.0, |it| flushed(it.at(DVec3::ZERO, time)))

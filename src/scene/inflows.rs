@@ -101,6 +101,12 @@ impl Inflow {
         }
     }
 
+    /// The jet's speed at the end of that span.
+    pub fn last_speed(&self, span @ [start, _]: [f64; 2]) -> f64 {
+        let varying = self.varying.as_ref().filter(|_| self.rate(start).is_some());
+        varying.map_or(self.speed_over(span), |(rate, area)| rate.last(span) / area)
+    }
+
     /// Its rate, if that varies and it is running at `time`.
     fn rate(&self, time: f64) -> Option<&Signal> {
         self.varying

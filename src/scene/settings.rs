@@ -134,12 +134,10 @@ pub(crate) struct Traction {
 }
 
 impl Traction {
-    /// The time at which to take it for a step, if it varies much in that, so that the step gets its mean.
-    pub fn typical_time(&self, span: [f64; 2]) -> Option<f64> {
-        self.signals
-            .iter()
-            .find(|signal| signal.varies(span))
-            .map(|signal| signal.typical_time(span))
+    /// The time within a `span` at which to take it, so that it has the value that is `wanted` of a signal. It is `None` if
+    /// the span's end will do.
+    pub fn time_of(&self, wanted: impl Fn(&Signal) -> f64, span: [f64; 2]) -> Option<f64> {
+        self.signals.iter().find_map(|signal| signal.time_of(wanted(signal), span))
     }
 
     pub(super) fn read(

@@ -8,6 +8,7 @@ use super::{
     Domain, Free, Gravity, Inflow, Lagrangian, Liquid, Material, Output, Probe, Solid, Solver,
     Time, Traction, Wall,
 };
+use crate::expression::Signal;
 use crate::geometry::{Lattice, Motion, Shape};
 
 /// Above this `μ / √(ρ γ h)`, viscosity rules the breaking of a thread one cell wide.
@@ -87,10 +88,24 @@ impl Scene {
         let keyframes = self.motions().flat_map(|motion| &motion.keyframes).map(|it| it.time);
         let end = keyframes.filter(|&it| it > time).fold(self.time.next_frame_time(time), f64::min);
         let end = self.inflows.iter().fold(end, |end, inflow| inflow.steady_until([time, end]));
+        self.forces().fold(end, |end, signal| signal.steady_until([time, end]))
+    }
+
+    /// Of gravity, `[surface]`, and the loads on free solids.
+    fn forces(&self) -> impl Iterator<Item = &Signal> {
         let signals = self.traction.iter().flat_map(|it| &it.signals).chain(&self.gravity.signals);
-        let signals =
-            signals.chain(self.free_solids().flat_map(|(_, it)| it.loads.iter().flatten()));
-        signals.fold(end, |end, signal| signal.steady_until([time, end]))
+        signals.chain(self.free_solids().flat_map(|(_, it)| it.loads.iter().flatten()))
+    }
+
+    /// Whether any of those changes all at once at `time`.
+    pub(crate) fn force_jumps_at(&self, time: f64) -> bool {
+        self.forces().any(|signal| signal.jumps_at(time))
+    }
+
+    /// The same, for the velocity of an inflow or of a solid.
+    pub(crate) fn velocity_jumps_at(&self, time: f64) -> bool {
+        self.inflows.iter().any(|inflow| inflow.switches_at(time))
+            || self.motions().any(|motion| motion.jumps_at(time))
     }
 
     /// A nozzle counts as a solid.
@@ -127,8 +142,11 @@ impl Scene {
 
     /// Whether it has a drain or an open wall.
     pub(crate) fn has_exits(&self) -> bool {
-        let walls = self.domain.walls[..self.domain.dimension].as_flattened();
-        !self.drains.is_empty() || walls.contains(&super::Wall::Open)
+        !self.drains.is_empty() || self.has_wall(Wall::Open)
+    }
+
+    pub(crate) fn has_wall(&self, kind: Wall) -> bool {
+        self.domain.walls[..self.domain.dimension].as_flattened().contains(&kind)
     }
 
     pub(crate) fn has_suction(&self) -> bool {

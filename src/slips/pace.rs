@@ -78,7 +78,7 @@ pub(super) fn too_many_steps(scene: &Scene) -> Option<String> {
     let (time, domain) = (&scene.time, &scene.domain);
     let trend = Trend { gravity: scene.gravity.at(0.0).length(), ..Trend::default() };
     let (Ok((dt, cause)) | Err(TooShort { dt, cause })) =
-        Pace::of(scene).limit_and_cause(scene, trend, None);
+        Pace::of(scene).limit_and_cause(scene, trend, &[]);
     let advice = match cause {
         "time.max_step" => "raise it, or shorten time.end",
         "surface tension" => {

@@ -1,23 +1,52 @@
-//! The velocity that carries everything else.
+//! The velocity that carries everything else, and the paths along it.
 
-use super::storage::{Tiles, fields};
+use super::storage::{Span, Tiles, fields};
 use crate::gpu::{Field, bind};
 
 fields! {
     /// In cells/s, throughout the band.
+    #[derive(Clone)]
     struct Velocity {
         face_velocity: Field,
         cell_velocity: Field,
-        velocity_change: Field,
     }
 }
 
 impl Velocity {
-    /// The velocity that follows `before`, or else rest.
-    pub fn new(band: &Tiles, face_velocity: Field, before: Option<&Self>) -> Self {
-        let old = before.map_or_else(|| band.zeros(), |before| before.cell_velocity.clone());
-        let [cell_velocity, velocity_change] =
-            band.run("centre_velocity", bind![face_velocity, old]);
-        Self { face_velocity, cell_velocity, velocity_change }
+    pub fn new(band: &Tiles, face_velocity: Field) -> Self {
+        Self { cell_velocity: band.map("centre_velocity", bind![face_velocity]), face_velocity }
+    }
+
+    /// What it is expected to be halfway through a `span`, if it was `earlier_velocity` a step ago.
+    pub fn extrapolated(&self, band: &Tiles, earlier_velocity: &Field, span: Span) -> Self {
+        if span.ratio() == 0.0 {
+            return self.clone();
+        }
+        let inputs = bind![face_velocity = self.face_velocity, earlier_velocity];
+        let [face_velocity, cell_velocity] = band.run("extrapolate_velocity", inputs);
+        Self { face_velocity, cell_velocity }
+    }
+}
+
+/// How the liquid moves in a step.
+pub(crate) struct Paths {
+    pub halfway: Velocity,
+    /// Where the liquid in each cell was a step ago, and two steps ago.
+    pub departure: Field,
+    pub earlier_departure: Field,
+}
+
+impl Paths {
+    /// `old` is the velocity at the start of the step.
+    pub fn trace(band: &Tiles, old: &Velocity, halfway: Velocity) -> Self {
+        let inputs = bind![halfway = halfway.cell_velocity, cell_velocity = old.cell_velocity];
+        let [departure, earlier_departure] = band.run("trace_paths", inputs);
+        Self { halfway, departure, earlier_departure }
+    }
+
+    /// How far the `new` velocity is from what was expected when these were traced.
+    pub fn surprise(&self, band: &Tiles, [old, new]: [&Velocity; 2]) -> Field {
+        let [old, halfway, cell_velocity] = [old, &self.halfway, new].map(|it| &it.cell_velocity);
+        band.map("find_surprise", bind![old, halfway, cell_velocity])
     }
 }

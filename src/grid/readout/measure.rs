@@ -2,21 +2,23 @@
 
 use glam::DVec3;
 
-use crate::gpu::{Engine, GpuError, bind};
+use crate::gpu::{Engine, Field, GpuError, bind};
 use crate::grid::solids::{Shapes, Solids};
 use crate::grid::state::State;
 use crate::grid::stokes::Weights;
 use crate::grid::storage::{Fields, Span, Tiles, Total, Units, switch};
 use crate::grid::surface::portions;
 use crate::grid::surface::volume::{OUTFLOW_ROW, SWALLOWED_ROW};
-use crate::measurements::{Load, Measurements, ProbeReading};
+use crate::measurements::{Audit, Load, Measurements, ProbeReading};
+use crate::pace::last_moment;
 use crate::rigid::{self, Body};
 use crate::scene::Scene;
 
-/// The band's reductions have a row for the liquid as a whole, two for what leaves, and one for each probe,
+/// The band's reductions have two rows for the liquid as a whole, two for what leaves, and one for each probe,
 /// each named solid that is not free, and each group of materials.
 const WHOLE_ROW: usize = 0;
-const FIRST_PROBE_ROW: usize = SWALLOWED_ROW + 1;
+const AUDIT_ROW: usize = SWALLOWED_ROW + 1;
+const FIRST_PROBE_ROW: usize = AUDIT_ROW + 1;
 /// A probe with less than this share of a cell is empty.
 const TRACE: f64 = 1e-4;
 
@@ -44,12 +46,18 @@ pub(crate) struct Reading {
     pub speed: f64,
     /// What left through open walls, drains and suction in the last step that moved the surface.
     pub outflow: f64,
+    /// The kinetic energy of the difference between the velocity and what was expected of it, in joules. Then the same
+    /// for the product of that difference and the last step's.
+    pub unforeseen: [f64; 2],
+    /// The greatest distance of any liquid from a wall or a solid that holds it back, in metres.
+    pub depth: f64,
     pub is_finite: bool,
 }
 
 pub(crate) fn read(
     band: &Tiles,
     (state, weights, solids): (&State, &Weights, &Solids),
+    last_surprise: &Field,
     bodies: &[Body],
     (scene, units): (&Scene, &Units),
     span: Span,
@@ -59,7 +67,8 @@ pub(crate) fn read(
         FIRST_PROBE_ROW..first_solid_row(scene),
         first_solid_row(scene)..first_material_row(scene),
     );
-    let [] = band.reduce("measure", WHOLE_ROW, &fields);
+    let [] = band.reduce("measure", WHOLE_ROW, &[&fields[..], bind![last_surprise]].concat());
+    let [] = band.reduce("audit", AUDIT_ROW, &fields);
     for row in probe_rows.clone() {
         let [] = band.reduce("probe", row, &fields);
     }
@@ -80,6 +89,11 @@ pub(crate) fn read(
         pascals: span.pascals(units),
     };
     let mut reading = si.whole(&totals[WHOLE_ROW]);
+    let gravity = scene.gravity.at(last_moment(span.times()));
+    reading.measurements.audit = Some(si.audit([&totals[WHOLE_ROW], &totals[AUDIT_ROW]], gravity));
+    let worst = |name| si.scalar(name, &totals[AUDIT_ROW].max_a).max(0.0);
+    reading.depth = worst("worst.depth") * units.cell;
+    reading.is_finite &= worst("worst.not_finite") == 0.0;
     reading.measurements.probes = totals[probe_rows].iter().map(|total| si.probe(total)).collect();
     let volumes = totals[solid_rows.end..]
         .iter()
@@ -140,23 +154,38 @@ impl Conversion<'_> {
         ];
         let speed = self.scalar("low_reach.any_speed", &total.max_b).max(0.0) * cell;
         let bulk_speed = self.scalar("high_reach.speed", &total.max_a);
+        let joules = |name| self.scalar(name, &total.sum_b) * density * self.cell_volume * cell * cell;
         let measurements = Measurements {
             volume: volume * self.cell_volume,
             // A thread may be too thin to have any cell that is half full.
             max_speed: if bulk_speed >= 0.0 { bulk_speed * cell } else { speed },
-            kinetic_energy: self.scalar("energy.kinetic", &total.sum_b)
-                * density
-                * self.cell_volume
-                * cell
-                * cell,
+            kinetic_energy: joules("energy.kinetic"),
             centroid,
             extent: (corners[0].x <= corners[1].x)
                 .then(|| corners.map(|corner| self.flat(self.units.metres(corner)))),
             ..Measurements::default()
         };
-        let is_finite = self.scalar("energy.not_finite", &total.sum_b) == 0.0
-            && total.sum_a.iter().chain(&total.sum_b).all(|sum| sum.is_finite());
-        Reading { measurements, speed, outflow: 0.0, is_finite }
+        let is_finite = total.sum_a.iter().chain(&total.sum_b).all(|sum| sum.is_finite());
+        let unforeseen = ["energy.unforeseen", "energy.repeated"].map(joules);
+        Reading { measurements, speed, outflow: 0.0, unforeseen, depth: 0.0, is_finite }
+    }
+
+    /// Its pieces are yet to be counted.
+    fn audit(&self, [whole, own]: [&Total; 2], gravity: DVec3) -> Audit {
+        let &Units { cell, density, origin, .. } = self.units;
+        let kilograms = density * self.cell_volume;
+        let momentum = self.vector("linear_sums.momentum", &own.sum_a) * kilograms * cell;
+        let moment = self.vector("angular_sums.momentum", &own.sum_b) * kilograms * cell * cell;
+        let arm = self.moments(whole).1.map_or(DVec3::ZERO, |it| DVec3::from(it) - origin);
+        let from_corner = self.scalar("angular_sums.potential_energy", &own.sum_b) * cell * cell;
+        let at_corner = -self.scalar("energy.mass", &whole.sum_b) * gravity.dot(origin);
+        Audit {
+            momentum: self.flat(momentum),
+            angular_momentum: (moment - (arm * self.axes).cross(momentum)).into(),
+            potential_energy: (from_corner + at_corner) * kilograms,
+            surface_area: self.scalar("linear_sums.area", &own.sum_a) * self.cell_volume / cell,
+            pieces: 0,
+        }
     }
 
     fn probe(&self, total: &Total) -> ProbeReading {

@@ -32,11 +32,15 @@ uniform! {
         flow: [f32; 4],
         first: [f32; 4],
         second: [f32; 4],
-        /// Of the mouth itself.
-        velocity: [f32; 4],
+        /// Of the mouth itself, at the end of the step and over it.
+        velocity: [f32; 3],
+        /// The jet's speed at the end of the step, over `speed`.
+        surge: f32,
         spin: [f32; 4],
+        mean_velocity: [f32; 4],
+        mean_spin: [f32; 4],
         radius: f32,
-        /// 0 unless it is running.
+        /// The mean over the step, which is 0 unless it is running.
         speed: f32,
         /// How far ahead of the mouth the tube goes.
         reach: f32,
@@ -52,9 +56,11 @@ impl Nozzle {
         index: usize,
         units: &Units,
         dimension: usize,
-        [start, end]: [f64; 2],
+        span @ [start, end]: [f64; 2],
     ) -> Self {
-        let (poured, [velocity, spin]) = (inflow.poured(start), inflow.motion.twist(end));
+        let (poured, speed) = (inflow.poured(start), inflow.speed_over(span));
+        let [velocity, spin] = inflow.motion.last_twist(span);
+        let [mean_velocity, mean_spin] = inflow.motion.twist(start.midpoint(end));
         let Mouth { center, direction, across: [first, second] } = inflow.mouth(end);
         let wobble = wobble(poured / (2.0 * inflow.radius), index);
         let sideways =
@@ -69,10 +75,13 @@ impl Nozzle {
             flow: vector(flow),
             first: vector(first),
             second: vector(flow.cross(first)),
-            velocity: vector(velocity / units.cell),
+            velocity: (velocity / units.cell).as_vec3().into(),
+            surge: if speed > 0.0 { (inflow.last_speed(span) / speed) as f32 } else { 0.0 },
             spin: vector(spin),
+            mean_velocity: vector(mean_velocity / units.cell),
+            mean_spin: vector(mean_spin),
             radius: cells(inflow.radius),
-            speed: cells(inflow.speed_over([start, end])),
+            speed: cells(speed),
             reach: cells(inflow.recess) + TUBE_CLEARANCE as f32,
             poured: cells(poured),
         }

@@ -3,7 +3,7 @@
 use super::free::Neighbourhood;
 use super::inflows::{Nozzle, surroundings};
 use super::shapes;
-use crate::geometry::{Bounds, Kinematics};
+use crate::geometry::Bounds;
 use crate::gpu::{Buffer, Engine, Field, GpuError, Resource, bind, uniform};
 use crate::grid::storage::{
     Band, Fields, Named, Tile, Tiles, Units, fields, touched, vector, wetting,
@@ -19,9 +19,12 @@ uniform! {
         /// The quaternion that turns it back to how it started.
         unturn_vector: [f32; 3],
         unturn_scalar: f32,
+        /// At the end of the step, and over it.
         velocity: [f32; 4],
         spin: [f32; 3],
         suction: f32,
+        mean_velocity: [f32; 4],
+        mean_spin: [f32; 4],
         /// The velocity of its surface along itself.
         belt: [f32; 3],
         /// The cosine of the contact angle.
@@ -40,7 +43,21 @@ uniform! {
 }
 
 impl Body {
-    fn new(solid: &Solid, units: &Units, Kinematics { pose, velocity, spin }: Kinematics) -> Self {
+    /// As it is at the end of a `span`. If it is free, it has got there as `body`.
+    fn new(
+        (scene, units): (&Scene, &Units),
+        solid: &Solid,
+        body: Option<&rigid::Body>,
+        span @ [start, end]: [f64; 2],
+    ) -> Self {
+        let (motion, middle) = (&solid.motion, start.midpoint(end));
+        let (pose, [[velocity, spin], [mean_velocity, mean_spin]]) = match body {
+            None => (motion.pose(end), [motion.last_twist(span), motion.twist(middle)]),
+            Some(body) => {
+                let twists = [body.twist(), body.twist_after(middle - start)];
+                (body.kinematics(scene).pose, twists.map(|it| rigid::parts(&it)))
+            }
+        };
         let cells = |metres: f64| (metres / units.cell) as f32;
         let (core, rounding) =
             solid.shape.as_rounded_box().unwrap_or((Bounds::point(pose.pivot), 0.0));
@@ -55,6 +72,8 @@ impl Body {
             velocity: vector(velocity / units.cell),
             spin: spin.as_vec3().into(),
             suction: (solid.suction / units.cell) as f32,
+            mean_velocity: vector(mean_velocity / units.cell),
+            mean_spin: vector(mean_spin),
             belt: (solid.surface_velocity / units.cell).as_vec3().into(),
             wetting: wetting(solid.contact_angle),
             core_min,
@@ -152,14 +171,12 @@ impl Obstacles {
         free: &[rigid::Body],
         [start, end]: [f64; 2],
     ) -> Result<(), GpuError> {
-        let kinematics = rigid::kinematics(scene, free, end);
         let engine = band.tiles.engine();
-        let bodies: Vec<Body> = scene
-            .solids
-            .iter()
-            .zip(kinematics)
-            .map(|(solid, own)| Body::new(solid, units, own))
-            .collect();
+        let body = |(index, solid)| {
+            let own = free.iter().find(|body| body.solid == index);
+            Body::new((scene, units), solid, own, [start, end])
+        };
+        let bodies: Vec<Body> = scene.solids.iter().enumerate().map(body).collect();
         let nozzle = |(index, inflow)| {
             Nozzle::new(inflow, index, units, scene.domain.dimension, [start, end])
         };
@@ -228,7 +245,7 @@ pub(crate) fn speed(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -
     });
     let inflows = scene.inflows.iter().map(|inflow| {
         let jet =
-            inflow.speed_over([time; 2]).max(inflow.speed_over([time, inflow.steady_until(span)]));
+            inflow.speed_over([time; 2]).max(inflow.last_speed([time, inflow.steady_until(span)]));
         jet + inflow.motion.speed(span, inflow.radius + PLUG[0] * scene.domain.cell)
     });
     solids.chain(inflows).fold(0.0, f64::max)

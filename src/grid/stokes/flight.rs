@@ -113,8 +113,8 @@ pub(crate) fn correct(
         blob.iter().for_each(|&number| drifts[number] = Drift { velocity, falls });
     }
     engine.write(table, 0, &drifts);
-    let Problem { predicted, guess, .. } = &*problem;
+    let Problem { predicted, guess, trend, .. } = &*problem;
     [problem.predicted, problem.guess] =
-        tiles.run("fly", &[&fields[..], bind![predicted, guess, drifts = table]].concat());
+        tiles.run("fly", &[&fields[..], trend, bind![predicted, guess, drifts = table]].concat());
     Ok(())
 }

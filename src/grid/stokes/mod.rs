@@ -25,7 +25,7 @@ mod viscous;
 mod weights;
 
 pub(super) use extension::extended;
-pub(super) use problem::{Problem, Solution, Stress};
+pub(super) use problem::{Carried, Problem, Solution, Stress};
 pub(super) use slenderness::Slenderness;
 pub(super) use solver::{Scales, Stokes};
 pub(super) use survey::Survey;

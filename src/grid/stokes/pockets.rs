@@ -29,6 +29,7 @@ struct Piece {
     cells: u64,
     parent: usize,
     vents: bool,
+    is_wet: bool,
 }
 
 fn root(pieces: &mut [Piece], mut index: usize) -> usize {
@@ -62,7 +63,8 @@ fn flood(mut cells: u64, masks: &TileMasks, sides: &[(usize, u64)]) -> u64 {
     }
 }
 
-pub(super) fn find(masks: &Masks) -> Vec<Pocket> {
+/// Also counts the connected bodies of liquid, sealed or not.
+pub(super) fn find(masks: &Masks) -> (Vec<Pocket>, u32) {
     let (layout, sides) = (masks.layout, sides(&masks.layout));
     let tiles = Vec::from_iter(masks.tiles.iter().filter(|masks| masks.kept != 0));
     let numbers = TileNumbers::new(&layout, tiles.iter().map(|masks| masks.tile.place));
@@ -79,6 +81,7 @@ pub(super) fn find(masks: &Masks) -> Vec<Pocket> {
                 cells,
                 parent: pieces.len(),
                 vents: cells & masks.vents != 0,
+                is_wet: cells & masks.wet != 0,
             });
             left &= !cells;
         }
@@ -95,6 +98,7 @@ pub(super) fn find(masks: &Masks) -> Vec<Pocket> {
                 let (own, other) = (root(&mut pieces, own), root(&mut pieces, other));
                 pieces[own].parent = other;
                 pieces[other].vents |= pieces[own].vents;
+                pieces[other].is_wet |= pieces[own].is_wet;
                 if own_pieces.len() == 1 && other_pieces.len() == 1 {
                     break;
                 }
@@ -108,7 +112,8 @@ pub(super) fn find(masks: &Masks) -> Vec<Pocket> {
             pockets.entry(root).or_default().push((pieces[index].tile, pieces[index].cells));
         }
     }
-    pockets.into_values().collect()
+    let bodies = pieces.iter().enumerate().filter(|&(index, it)| it.parent == index && it.is_wet);
+    (pockets.into_values().collect(), bodies.count() as u32)
 }
 
 /// Spreads each pocket's imbalance evenly over its sources, using `sealed` to visit them.

@@ -2,8 +2,8 @@
 
 use super::bodies::Coupling;
 use super::weights::Weights;
-use crate::gpu::{Field, bind};
-use crate::grid::advection::Velocity;
+use crate::gpu::{Field, Resource, bind};
+use crate::grid::advection::{Paths, Velocity};
 use crate::grid::krylov::Convergence;
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Tiles, fields};
@@ -14,8 +14,9 @@ pub(crate) struct Problem<'a> {
     pub weights: &'a Weights,
     /// `v*`.
     pub predicted: Field,
-    /// The last step's flux.
+    /// The flux that is expected, and the velocities that this is from.
     pub guess: Field,
+    pub(super) trend: [(&'static str, Resource); 2],
     /// The divergence wanted of `v`.
     pub sources: Field,
     /// If any free solid touches the liquid.
@@ -35,31 +36,56 @@ pub(crate) struct Solution {
     pub convergence: Convergence,
 }
 
+/// The velocities that the liquid on the solve's faces had a step ago and two steps ago.
+pub(crate) struct Carried([Field; 2]);
+
+impl Carried {
+    /// `sources` are the velocities then. A step that starts afresh has only the first.
+    pub fn along(
+        [band, solved]: [&Tiles; 2],
+        paths: &Paths,
+        sources: (&Field, Option<&Field>),
+        (Weights { mobility, wall, .. }, Solids { solid, fluid_face, .. }): (&Weights, &Solids),
+    ) -> Self {
+        let Velocity { face_velocity: halfway_faces, cell_velocity: halfway } = &paths.halfway;
+        let carry = |source: &Field, departure: &Field, steps: u32| {
+            let steps = band.engine().constant(steps);
+            let inputs = bind![source, departure, steps, mobility, halfway_faces, halfway, wall, solid, fluid_face];
+            let [out] = solved.run_within(band, "carry_velocity", inputs);
+            out
+        };
+        let last = carry(sources.0, &paths.departure, 1);
+        let earlier = sources.1.map(|source| carry(source, &paths.earlier_departure, 2));
+        Self([last.clone(), earlier.unwrap_or(last)])
+    }
+}
+
 impl<'a> Problem<'a> {
-    /// Advects `velocity`, and adds gravity.
+    /// Lets the liquid coast, and adds gravity. Its velocity was `old`, and is expected to be `halfway` in the middle of the step.
     pub fn predicted(
         [band, solved]: [&Tiles; 2],
-        velocity: &Velocity,
-        surface: &Surface,
-        solids: &Solids,
+        Carried([carried, earlier_carried]): &Carried,
+        [old, halfway]: [&Velocity; 2],
+        (surface, solids): (&Surface, &Solids),
         weights: &'a Weights,
     ) -> Self {
-        let Velocity { face_velocity: source, cell_velocity, velocity_change } = velocity;
         let Weights { liquid_edge, wall, mobility, .. } = weights;
-        let (fluid_face, level_set) = (&solids.fluid_face, &surface.level_set);
+        let trend =
+            bind![face_velocity = old.face_velocity, halfway_velocity = halfway.face_velocity];
         let inputs = bind![
-            source,
-            cell_velocity,
-            velocity_change,
+            carried,
+            earlier_carried,
+            cell_velocity = old.cell_velocity,
             mobility,
-            fluid_face,
+            fluid_face = solids.fluid_face,
             wall,
             liquid_edge,
-            level_set,
+            level_set = surface.level_set,
             dilution = surface.dilution
         ];
-        let [predicted, guess, sources] = solved.run_within(band, "predict", inputs);
-        Self { weights, predicted, guess, sources, bodies: None }
+        let [predicted, guess, sources] =
+            solved.run_within(band, "predict", &[&inputs[..], trend].concat());
+        Self { weights, predicted, guess, trend: trend.clone(), sources, bodies: None }
     }
 }
 

@@ -11,16 +11,17 @@ pub(crate) struct Survey {
     /// Blocks round the cells that hold liquid.
     pub wet: Vec<Block>,
     pub pockets: Vec<pockets::Pocket>,
+    /// The number of separate bodies of liquid.
+    pub pieces: u32,
     pub in_flight: Vec<flight::Blob>,
 }
 
 impl Survey {
     /// Does the `other` work meanwhile, since the GPU is waiting for both. Rayon's threads may be busy drawing.
     pub fn beside<T>(masks: &Masks, other: impl FnOnce() -> T) -> (Self, T) {
-        let survey = || Self {
-            wet: masks.wet(),
-            pockets: pockets::find(masks),
-            in_flight: flight::blobs(masks),
+        let survey = || {
+            let (pockets, pieces) = pockets::find(masks);
+            Self { wet: masks.wet(), pockets, pieces, in_flight: flight::blobs(masks) }
         };
         std::thread::scope(|scope| {
             let start = || std::thread::Builder::new().spawn_scoped(scope, survey).ok();

@@ -1,24 +1,29 @@
 //! The time that a step spans, and what the kernels are told of it.
 
+use std::ops::{Mul, Sub};
+
+use glam::DVec3;
+
 use super::units::Units;
+use crate::expression::Signal;
 use crate::gpu::uniform;
 use crate::pace::last_moment;
 use crate::scene::Scene;
 
-/// A step this many times as long as the last takes no guess from it, since what a much shorter step
-/// found is mostly its own error.
-const LONGEST_WARM_RATIO: f64 = 8.0;
 /// The share of its excess that a full cell sheds in a step. It acts a step late, so more would overshoot.
 const FEEDBACK: f64 = 0.25;
 /// The most flow that this may cause, as a share of the liquid's speed, so that liquid at rest stays so.
 const MOST_FEEDBACK: f64 = 0.05;
 
+/// A step of the backward differentiation formula of second order, in which the mean acceleration over the step is `β` of
+/// that over the `last_dt` before it, and `1 − β` of what the forces give at its end. With `r = Δt / last_dt`, `β = r / (1 + 2r)`.
 #[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Span {
     pub start: f64,
     pub end: f64,
-    /// How long stresses act. Over no time they only make the flow free of divergence.
+    /// How long stresses act, which is `(1 − β) Δt`. Over no time they only make the flow free of divergence.
     pub stress_time: f64,
+    /// It is 0 for a step that starts afresh, and then so is `β`.
     pub last_dt: f64,
     /// Of the liquid and the solids at the start, in m/s.
     pub speed: f64,
@@ -28,8 +33,8 @@ pub(crate) struct Span {
 
 impl Span {
     pub fn moving([start, end]: [f64; 2], last_dt: f64, speed: f64) -> Self {
-        let last_dt = if end - start > LONGEST_WARM_RATIO * last_dt { 0.0 } else { last_dt };
-        Self { start, end, stress_time: end - start, last_dt, speed, is_cold: false }
+        let span = Self { start, end, stress_time: 0.0, last_dt, speed, is_cold: false };
+        Self { stress_time: span.dt() - span.carried_time(), ..span }
     }
 
     /// Fits the velocity to the solids and the inflows as they are from `time` on.
@@ -37,14 +42,49 @@ impl Span {
         Self::moving([time; 2], 0.0, speed)
     }
 
+    pub fn times(&self) -> [f64; 2] {
+        [self.start, self.end]
+    }
+
     pub fn dt(&self) -> f64 {
         self.end - self.start
     }
 
+    /// `r`, or 0 for a step that starts afresh.
+    pub fn ratio(&self) -> f64 {
+        self.dt() * per(self.last_dt)
+    }
+
+    /// `β Δt`: how long the last acceleration goes on.
+    pub fn carried_time(&self) -> f64 {
+        self.dt() * self.ratio() / (1.0 + 2.0 * self.ratio())
+    }
+
+    /// What is left of a force's impulse over the step, given its `mean` over any span, once that has brought its part.
+    /// So the momentum that it gives is exact.
+    fn impulse<T>(&self, mean: impl Fn([f64; 2]) -> T) -> T
+    where
+        T: Mul<f64, Output = T> + Sub<Output = T>,
+    {
+        let last = [self.start - self.last_dt, self.start];
+        mean(self.times()) * self.dt() - mean(last) * self.carried_time()
+    }
+
+    /// That for gravity, in m/s.
+    pub fn fall(&self, scene: &Scene) -> DVec3 {
+        self.impulse(|span| scene.gravity.mean(span))
+    }
+
+    /// All the velocity that free liquid gains in the step, in m/s.
+    pub fn free_fall(&self, scene: &Scene) -> DVec3 {
+        self.dt() * scene.gravity.mean(self.times())
+    }
+
     /// When `[surface]` is taken for this step.
     pub fn traction_time(&self, scene: &Scene) -> f64 {
-        let span = [self.start, self.end];
-        scene.traction.as_ref().and_then(|it| it.typical_time(span)).unwrap_or(last_moment(span))
+        let wanted = |signal: &Signal| self.impulse(|span| signal.mean(span)) / self.stress_time;
+        let traction = scene.traction.as_ref().filter(|_| self.dt() > 0.0);
+        traction.and_then(|it| it.time_of(wanted, self.times())).unwrap_or(last_moment(self.times()))
     }
 
     /// The pressure that 1 stands for in the stress of this step, if it took any time.
@@ -53,17 +93,40 @@ impl Span {
     }
 }
 
+/// What the step's solve starts from.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Guess {
+    /// The velocity is guessed to change by this many times as much as it has by the middle of the step.
+    pub lead: f64,
+    /// The `stress_time` of the stress that is known, or 0 if none is.
+    pub stress_time: f64,
+}
+
+fn per(time: f64) -> f64 {
+    if time > 0.0 { time.recip() } else { 0.0 }
+}
+
 uniform! {
     /// What is fixed for a step.
     struct Clock {
-        gravity: [f32; 3],
+        /// See [`Span::fall`].
+        fall: [f32; 3],
         dt: f32,
+        /// See [`Span::free_fall`].
+        free_fall: [f32; 3],
+        last_dt: f32,
+        /// At the end of the step.
+        gravity: [f32; 3],
         /// See [`Span::traction_time`].
         time: f32,
         /// See [`Units::per_pascal`].
         per_pascal: f32,
-        /// This step over the last, or 0. It turns the last step's stresses into this step's units.
+        /// See [`Span::ratio`].
         step_ratio: f32,
+        /// Turns the stress that is known into this step's units.
+        stress_ratio: f32,
+        /// See [`Guess::lead`].
+        lead: f32,
         /// 1, or 0 to start the solve from rest.
         warm_start: f32,
         /// The share of a full cell's excess that it sheds in a second, and the most that it does.
@@ -71,26 +134,28 @@ uniform! {
         most_feedback: f32,
         /// The step, as a share of the longest that surface tension allows.
         capillary: f32,
-        padding: f32,
     }
 }
 
 impl Clock {
     /// `capillary` is the longest step that surface tension allows.
-    pub fn new(scene: &Scene, units: &Units, span: Span, capillary: f64) -> Self {
-        let dt = span.dt();
-        let per = |time: f64| if time > 0.0 { time.recip() } else { 0.0 };
+    pub fn new(scene: &Scene, units: &Units, span: Span, guess: Guess, capillary: f64) -> Self {
+        let (dt, cells) = (span.dt(), |vector: DVec3| (vector / units.cell).as_vec3().into());
         Self {
-            gravity: (scene.gravity.mean([span.start, span.end]) / units.cell).as_vec3().into(),
+            fall: cells(span.fall(scene)),
             dt: dt as f32,
+            free_fall: cells(span.free_fall(scene)),
+            last_dt: span.last_dt as f32,
+            gravity: cells(scene.gravity.at(last_moment(span.times()))),
             time: span.traction_time(scene) as f32,
             per_pascal: units.per_pascal(span.stress_time) as f32,
-            step_ratio: (dt * per(span.last_dt)) as f32,
+            step_ratio: span.ratio() as f32,
+            stress_ratio: (span.stress_time * per(guess.stress_time)) as f32,
+            lead: guess.lead as f32,
             warm_start: f32::from(!span.is_cold),
             feedback: (FEEDBACK * per(dt)) as f32,
             most_feedback: (MOST_FEEDBACK * span.speed / units.cell) as f32,
             capillary: (dt / capillary) as f32,
-            padding: 0.0,
         }
     }
 }

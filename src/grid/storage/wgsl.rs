@@ -5,7 +5,7 @@ use super::clock::Clock;
 use super::layout::Layout;
 use super::tiles::{Level, Reduction};
 use super::units::Domain;
-use crate::scene::{Advection, Scene};
+use crate::scene::{Advection, Scene, Wall};
 
 pub(crate) fn wgsl(scene: &Scene) -> String {
     let layout = Layout::of(&scene.domain);
@@ -17,6 +17,7 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
         ("WETS", scene.has_contact_angles()),
         ("DILUTES", scene.keeps_thin_liquid()),
         ("MOVES", scene.has_moving_solids()),
+        ("SLIDES", scene.has_free_solids() || scene.has_wall(Wall::Slip)),
     ];
     let switches = switches.map(|(name, is_on)| format!("const {name} = {is_on};\n")).concat();
     let structs = [Level::wgsl(), Reduction::wgsl(), Domain::wgsl(), Clock::wgsl()].concat();

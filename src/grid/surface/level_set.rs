@@ -3,7 +3,6 @@
 use glam::IVec3;
 
 use crate::gpu::{Field, bind};
-use crate::grid::advection::Velocity;
 use crate::grid::solids::{Solids, stored_tiles, surroundings};
 use crate::grid::storage::{Block, Layout, Tiles, Units, fields, touched};
 use crate::rigid::Body;
@@ -39,13 +38,12 @@ impl Surface {
     pub fn advected(
         &self,
         band: &Tiles,
-        velocity: &Velocity,
+        departure: &Field,
         solids: &Solids,
         has_tension: bool,
     ) -> Self {
-        let (Solids { solid, inflow, .. }, Velocity { cell_velocity, .. }) = (solids, velocity);
-        let mut level_set =
-            band.map("advect_surface", bind![source = self.level_set, cell_velocity]);
+        let Solids { solid, inflow, .. } = solids;
+        let mut level_set = band.map("advect_surface", bind![source = self.level_set, departure]);
         for _ in 0..REDISTANCING_PASSES {
             level_set = band.map("redistance_surface", bind![level_set, solid, inflow]);
         }

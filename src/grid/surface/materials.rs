@@ -4,7 +4,6 @@ use super::level_set::Surface;
 use super::portions;
 use crate::expression::wgsl_number;
 use crate::gpu::{Bindings, Field, bind};
-use crate::grid::advection::Velocity;
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Tiles, switch};
 use crate::scene::Scene;
@@ -12,8 +11,8 @@ use crate::scene::Scene;
 /// A cell's depth in its material is at least this, so that its sign always says which that is.
 pub(super) const LEAST_DEPTH: f64 = 1e-4;
 
-pub(crate) fn advected(band: &Tiles, regions: &Field, velocity: &Velocity) -> Field {
-    band.map("advect_regions", bind![regions, cell_velocity = velocity.cell_velocity])
+pub(crate) fn advected(band: &Tiles, regions: &Field, departure: &Field) -> Field {
+    band.map("advect_regions", bind![regions, departure])
 }
 
 /// Fits `regions` to the surface, the solids and the inflows, two cells out from the liquid.

@@ -7,6 +7,7 @@ use glam::{DVec3, IVec3};
 
 use super::reference::{Fractions, Reference, Slot, Vector};
 use crate::gpu::{Field, bind};
+use crate::grid::step::Start;
 use crate::grid::stokes::Weights;
 use crate::grid::stokes::coarsen::Coefficients;
 use crate::grid::stokes::galerkin::{Galerkin, coarse_cells};
@@ -53,7 +54,7 @@ impl Rig {
     fn new(gpu: &Gpu, scene: &Scene, alpha: f64) -> Self {
         let mut simulation = Simulation::new(scene, gpu).unwrap();
         let span = Span { stress_time: alpha, ..Span::settling(0.0, 0.0) };
-        let weights = simulation.grid.attempt(&simulation.state, &[], span).unwrap().weights;
+        let weights = simulation.grid.attempt(Start::new(&simulation.state, &[]), span).unwrap().weights;
         let (band, solids) = (&simulation.grid.band.tiles, simulation.grid.solids());
         let (layout, cells) = (band.layout, Vec::from_iter(band.cells()));
         let fields = [

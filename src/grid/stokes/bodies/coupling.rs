@@ -1,6 +1,5 @@
 //! The free solids' unknowns in either form of the solve, as set out in `shaders/stokes/coupling.wgsl`.
 
-use glam::DVec3;
 use nalgebra::{DMatrix, DVector};
 
 use super::immersion::Immersed;
@@ -8,7 +7,7 @@ use super::scale::{Packed, Scale, packed, unpacked};
 use super::tables::{CouplingTables, Link, Role};
 use crate::gpu::{Buffer, Field, GpuError, Resource, bind};
 use crate::grid::storage::{Tiles, Units};
-use crate::rigid::{Matrix, Response, Twist, twist};
+use crate::rigid::{Matrix, Response, Twist};
 use crate::scene::Scene;
 
 type Given<'a> = &'a [(&'static str, Resource)];
@@ -37,13 +36,13 @@ pub(crate) struct Coupling {
 }
 
 impl Coupling {
-    /// Puts the `response` on the GPU, with a first guess. `falls` has the velocity that each body gains with the liquid, if they
-    /// fall together. Only the flux form `relaxes`.
+    /// Puts the `response` on the GPU, with a first guess. `gains` has the change of twist that is expected of each
+    /// body. Only the flux form `relaxes`.
     pub fn new(
         tables: &mut CouplingTables,
         tiles: &Tiles,
         (immersed, response): (Immersed, &Response),
-        (falls, relaxes): (&[DVec3], bool),
+        (gains, relaxes): (&[Twist], bool),
         (scene, units): (&Scene, &Units),
     ) -> Self {
         let (engine, scale) = (tiles.engine(), Scale::new(units, scene.dimension()));
@@ -58,7 +57,7 @@ impl Coupling {
         {
             let (mobility, drift) = island.mobility(|member| resistances[member]);
             let expected =
-                |it: usize| response.expected[it] + resistances[it] * twist(falls[it], DVec3::ZERO);
+                |it: usize| response.expected[it] + resistances[it] * gains[it];
             let guess = &drift + &mobility * island.gather(expected);
             let added =
                 |it: usize| response.immersions[it].map_or(Matrix::zeros(), |it| it.added_mass);

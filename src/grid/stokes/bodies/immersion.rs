@@ -59,7 +59,7 @@ impl Immersed {
         let partials: Vec<Vec<Packed>> = engine.read_all(sums.iter().zip(counts))?;
 
         let scale = Scale::new(units, scene.dimension());
-        let fall = twist(span.dt() * scene.gravity.mean([span.start, span.end]), DVec3::ZERO);
+        let fall = twist(span.fall(scene), DVec3::ZERO);
         let wetting = |(index, body): (usize, &Body)| {
             let sum = |kernel: usize, row: usize, part: usize| -> Twist {
                 let (_, rows, width) = kernels[kernel];
@@ -78,10 +78,12 @@ impl Immersed {
             let [viscous, added_mass, film, borne] = [(0, 0), (1, 0), (1, 1), (1, 2)].map(matrix);
             let [momentum, pull, areas] = [0, 1, 2].map(|part| sum(2, 0, part));
             let inertia = body.inertia(body.free(scene));
+            let moved = bearable(borne, inertia + film);
             let immersion = Immersion {
-                burden: film + bearable(borne, inertia + film),
+                burden: film + moved,
                 impulse: (momentum + pull).component_mul(&scale.impulse) - film * body.twist()
-                    + borne * fall,
+                    + borne * fall
+                    + moved * body.gain(span.carried_time()),
                 added_mass,
                 resistance: viscous + added_mass,
             };

@@ -1,0 +1,98 @@
+//! Judges a step's error, and from that how long the next may be.
+//!
+//! A step moves everything with a velocity that is extrapolated from the last two. The solve at its end shows how far
+//! off that was, and so how far the liquid is from where it should be (Milne's device).
+
+use serde::{Deserialize, Serialize};
+
+use super::storage::Span;
+use crate::scene::Scene;
+
+/// At a `time.cfl` of 1, a step may misplace the liquid by this share of the way that it goes,
+const RELATIVE: f64 = 0.01;
+/// and by this many cells more. Less would chase the noise of a surface that crosses the grid.
+const ABSOLUTE: f64 = 0.002;
+/// The error grows with the cube of the step, and what is allowed with up to the first power.
+const ORDER: f64 = 2.5;
+/// The next step aims for this share of the length that would just do.
+const SAFETY: f64 = 0.9;
+/// A step with this many times the allowed error is taken again.
+const UNACCEPTABLE: f64 = 4.0;
+/// A velocity that is this far from what was expected, as a share of itself, has jumped.
+const JUMP: f64 = 0.25;
+/// The least shares of a step that the next one has, and that a second try has.
+const LEAST_NEXT: f64 = 0.5;
+const LEAST_RETRY: f64 = 0.25;
+
+/// What a step found of the flow, beside what it expected.
+#[derive(Clone, Copy)]
+pub(super) struct Surprise {
+    /// The root mean square of the difference in velocity, over that of the velocity.
+    pub whole: f64,
+    /// The part of it that the last step had too. The rest is noise, as from a surface that crosses the grid, or else a jump.
+    pub repeated: f64,
+    /// The greatest speed, in m/s.
+    pub speed: f64,
+}
+
+/// A step's error, over what is allowed.
+#[derive(Clone, Copy)]
+pub(super) struct Error {
+    smooth: f64,
+    is_jump: bool,
+}
+
+impl Error {
+    pub fn of(scene: &Scene, span: Span, Surprise { whole, repeated, speed }: Surprise) -> Self {
+        let (dt, cfl) = (span.dt(), scene.time.cfl);
+        let travel = speed * dt / scene.domain.cell;
+        let constant = (2.0 * dt + 3.0 * span.last_dt) / (6.0 * (dt + span.last_dt));
+        // No step is short enough to be rid of the solve's own error.
+        let relative = RELATIVE * cfl * cfl + scene.solver.tolerance;
+        let error = |share: f64| constant * share * travel / (relative * travel + ABSOLUTE * cfl);
+        let is_jump = whole > JUMP && error(whole) > UNACCEPTABLE;
+        let is_smooth = span.last_dt > 0.0 && !is_jump;
+        Self { smooth: error(if is_smooth { whole.min(repeated) } else { whole }), is_jump }
+    }
+
+    /// Whether the velocity before the step says nothing of what follows it.
+    pub fn is_jump(self) -> bool {
+        self.is_jump
+    }
+
+    fn is_unacceptable(self) -> bool {
+        self.smooth > UNACCEPTABLE
+    }
+
+    /// The length that would have suited the step, over its own.
+    fn factor(self) -> f64 {
+        SAFETY * self.smooth.powf(-ORDER.recip())
+    }
+}
+
+/// What the errors of the steps so far mean for the next.
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+pub(super) struct Accuracy {
+    /// The longest step that they allow.
+    pub limit: Option<f64>,
+    /// The end of the last step that was taken again. None before then is, since the flow may jump there, as when a drop
+    /// lands, and ever shorter steps would only creep up on that.
+    retried_until: f64,
+}
+
+impl Accuracy {
+    /// The length with which to take a step again, if that is called for.
+    pub fn retry(&mut self, span: Span, error: Error) -> Option<f64> {
+        (error.is_unacceptable() && span.start >= self.retried_until).then(|| {
+            self.retried_until = span.end;
+            span.dt() * error.factor().max(LEAST_RETRY)
+        })
+    }
+
+    /// Takes note of a step that stands. A frame or a switch may have cut it short of what was `allowed`.
+    pub fn follow(&mut self, span: Span, allowed: f64, error: Error) {
+        let own = span.dt() * error.factor().max(LEAST_NEXT);
+        let is_sliver = span.dt() < 0.5 * allowed && error.factor() > 1.0;
+        self.limit = Some(if is_sliver { own.max(allowed) } else { own }).filter(|it| it.is_finite());
+    }
+}
