@@ -52,6 +52,9 @@ pub(crate) struct Trend {
     pub gravity: f64,
     /// The liquid's extent along gravity, or its depth on a wall if that is less.
     pub height: f64,
+    /// The least `(dτ/dγ) / ρ` that it has, where that is known and depends on the flow.
+    #[serde(default)]
+    pub kinematic: Option<f64>,
     /// The step that the limits last allowed, or 0 at the start.
     pub step: f64,
 }
@@ -111,7 +114,7 @@ impl Pace {
         let reach = scene.time.cfl * h;
         // The same two limits as for surface tension, for the waves that gravity drives.
         let waves = (GRAVITY_WAVE_STEP * (h / gravity).sqrt())
-            .max(2.0 * self.kinematic[0] / (gravity * trend.height.max(h)));
+            .max(2.0 * self.kinematic[0].max(trend.kinematic.unwrap_or(0.0)) / (gravity * trend.height.max(h)));
         let limits = [
             (scene.time.max_step, "time.max_step"),
             (reach / trend.speed, "the liquid's speed"),

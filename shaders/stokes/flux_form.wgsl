@@ -52,8 +52,21 @@ fn visit() {
     set_metric(here, Unknowns(weight.face, weight.cell * (PRESSURE_WEIGHT / (mobility(here).density + stiffness(here).cell))));
 }
 
+// −Bᵀ s of `x`: straight from it, or from the stress that `rheology.wgsl` has found for it.
+#part linear_force
+#import viscous_force
+fn internal_force() -> vec3f {
+    let v = x_star();
+    return viscous_force(v.flux) - (v.pressure.c - v.pressure.below);
+}
+
+#part sheared_force
+#import stress_force
+fn internal_force() -> vec3f { return stress_force(); }
+
 #part momentum
-#import each_cell viscous scene_carriage scene_grip
+#import each_cell stencil viscous_start scene_force scene_carriage scene_grip
+#read x:unknowns stiffness
 // Of the liquid, over what the free solids give it. On a closed face the force is then the stresses' alone.
 fn momentum(flux: vec3f) -> vec3f { return select(vec3f(0.0), inertia(here) * (flux - carried_flux()), inertia(here) > vec3f(0.0)); }
 
@@ -66,7 +79,7 @@ fn where_borne(force: vec3f) -> vec3f { return select(where_live(force), force, 
 #read predicted sources:rhs
 fn visit() {
     let v = x_star();
-    let force = -momentum(v.flux.c - predicted(here)) + viscous_force(v.flux) - (v.pressure.c - v.pressure.below);
+    let force = -momentum(v.flux.c - predicted(here)) + internal_force();
     begin_cycle(Rhs(where_borne(force), select(0.0, sources(here).divergence - sum3(extension(v.flux)), stiffness(here).cell > 0.0)));
 }
 
@@ -74,7 +87,7 @@ fn visit() {
 #import momentum
 fn visit() {
     let v = x_star();
-    let force = momentum(v.flux.c) - viscous_force(v.flux) + (v.pressure.c - v.pressure.below);
+    let force = momentum(v.flux.c) - internal_force();
     begin_cycle(Rhs(where_borne(force), select(0.0, sum3(extension(v.flux)), stiffness(here).cell > 0.0)));
 }
 
@@ -106,6 +119,44 @@ fn visit() { set_out(here, Unknowns(projected(), x(here).pressure + potential(he
 fn visit() {
     let own = potential(here);
     set_out(here, Unknowns(projected(), own.value + resistance(here) * own.rhs));
+}
+
+// Sums of squares, over the cells: of the stress of `x`, and of the error that its residual `rhs` leaves in the mean stress on a tile.
+#field stress_sizes { stress: x, error: y, weight: z }
+
+// A tile's leftover forces must be borne by its sides, and its leftover divergence stands for a pressure. Noise cancels from both sums,
+// as it does from the force on a solid.
+#kernel flux_form_stress_error
+#import reduce_cells stencil StressSizes
+#read x:unknowns rhs resistance:scalar stiffness error_weight
+// The share of a flux that rounding leaves uncertain in such a sum.
+const ROUNDING = 1e-7;
+
+fn tile_error() -> f32 {
+    var sums = vec4f(0.0);
+    var rounding = 0.0;
+    var cells = 0.0;
+    for (var index = 0u; index < 64u; index++) {
+        if !move_to(index) { continue; }
+        let weight = error_weight(here);
+        sums += vec4f(weight.face * rhs(here).force * f32(SIDE), weight.cell * resistance(here) * rhs(here).divergence);
+        rounding += weight.cell * ROUNDING * stiffness(here).cell * length(x(here).flux);
+        cells += weight.cell;
+    }
+    move_to(0u);
+    let error = max(length(sums) - rounding, 0.0) / 64.0;
+    return cells * error * error;
+}
+
+fn visit() -> Reduction {
+    let v = x_star();
+    let c = stiffness(here);
+    let normal = c.cell * extension(v.flux) - AXES * v.c.pressure;
+    let across = c.edge * shear(v.flux, cell);
+    let weight = error_weight(here).cell;
+    var sizes = StressSizes(weight * (dot(normal, normal) / f32(DIM) + dot(across, across)), 0.0, weight);
+    if all(inset == vec3i(0)) { sizes.error = tile_error(); }
+    return sums(pack_stress_sizes(sizes), vec4f(0.0));
 }
 
 #kernel flux_form_stresses

@@ -52,9 +52,6 @@ fn viscous_force(v: Star) -> vec3f {
     return c.cell.c * extension(v) - c.cell.below * (v.c - lower(v)) + shear_force(edges_round_faces(edges));
 }
 
-#part viscous
-#import viscous_force viscous_start
-
 // The fine cells that a coarse one draws on, at offsets from -1 to 2 from its first child.
 #part children
 #import window

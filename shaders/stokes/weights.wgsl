@@ -177,16 +177,32 @@ fn visit() {
     set_error_weight(here, ErrorWeight(importance(l.c.fraction, fluid.fraction), on_cell));
 }
 
+// The viscosity on the edges, where none depends on the shear rate. Layers resist shear in series, so it is the harmonic mean.
+#part mean_viscosity
+#import tiles
+#read material
+fn fluidity(m: Material) -> f32 { return 1.0 / max(m.series_viscosity, 1e-20); }
+
+fn viscosity_on_edges() -> vec3f {
+    let m = material_star();
+    let sides = vec3f(fluidity(m.xm), fluidity(m.ym), fluidity(m.zm));
+    let across = vec3f(fluidity(material(near(-Y - Z))), fluidity(material(near(-Z - X))), fluidity(material(near(-X - Y))));
+    return 4.0 / (fluidity(m.c) + sides.yzx + sides.zxy + across);
+}
+
+#part sheared_viscosity
+#import tiles
+#read edge_viscosity
+fn viscosity_on_edges() -> vec3f { return edge_viscosity(here); }
+
 #kernel stress_weights
-#import each_cell stencil clock touches_exit phi least_fluid
+#import each_cell stencil clock touches_exit phi least_fluid scene_viscosity
 #read mobility material liquid_face liquid_edge fluid_face fluid_edge level_set wall
 #write stiffness flags
 // Stands for a kept sample of an inviscid liquid.
 const LEAST_STIFFNESS = 1e-12;
 // The band follows a cell that holds this much, even where the level set shows none.
 const WET_FROM = 0.01;
-
-fn fluidity(m: Material) -> f32 { return 1.0 / max(m.series_viscosity, 1e-20); }
 
 fn stiffness_of(viscosity: vec3f, liquid: vec3f, fluid: vec3f) -> vec3f {
     return max(clock.per_pascal * viscosity * liquid / max(fluid, vec3f(LEAST_FLUID)), vec3f(LEAST_STIFFNESS));
@@ -205,13 +221,8 @@ fn visit() {
     let has_stress = any(edge_kept) || kept;
     var c = Stiffness();
     if has_stress {
-        // Layers resist shear in series, so an edge takes the harmonic mean.
-        let m = material_star();
-        let sides = vec3f(fluidity(m.xm), fluidity(m.ym), fluidity(m.zm));
-        let across = vec3f(fluidity(material(near(-Y - Z))), fluidity(material(near(-Z - X))), fluidity(material(near(-X - Y))));
-        let viscosity = 4.0 / (fluidity(m.c) + sides.yzx + sides.zxy + across);
-        c.edge = select(vec3f(0.0), stiffness_of(viscosity, edge_liquid, edge_fluid), edge_kept);
-        c.cell = select(0.0, stiffness_of(vec3f(2.0 * m.c.viscosity), vec3f(liquid), vec3f(fluid)).x, kept);
+        c.edge = select(vec3f(0.0), stiffness_of(viscosity_on_edges(), edge_liquid, edge_fluid), edge_kept);
+        c.cell = select(0.0, stiffness_of(vec3f(2.0 * material(here).viscosity), vec3f(liquid), vec3f(fluid)).x, kept);
     }
     set_stiffness(here, c);
     let s = level_set(here);

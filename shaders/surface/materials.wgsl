@@ -7,54 +7,66 @@
     viscosity: z,           // their plain mean
     tension: w,
 }
-// √(2 D : D) in 1/s, from the last solve. It is carried only if a viscosity depends on it.
-#field shear_rate { value: x = 0, is_known: y = 0 }
+// The numbers of a cell's two materials, and the second one's share.
+#field blend { first: x, second: y, share: z, concentration: w }
 
-// The viscosity at the shear rate that this liquid had a step ago. A negative `time` means a power law.
+// The viscosity μ at a shear rate γ, and the thinning −d ln μ / d ln γ. A negative `time` means a power law.
 #part sheared
-#import linear
-#read shear_rate departure
-// The neighbours' weight is so small that they count only where the liquid's own rate is not known.
-const NEIGHBOUR_WEIGHT = 1e-3;
-
-fn around(s: ScalarStar) -> f32 { return s.below.x + s.above.x + s.below.y + s.above.y + s.below.z + s.above.z; }
-
-fn sheared(viscosity: f32, index: f32, yield_stress: f32, time: f32, least: f32, slowest: f32) -> f32 {
-    let s = shear_rate_star();
-    let own = shear_rate_at(corners(departure(here)));
-    let weight = own.is_known + NEIGHBOUR_WEIGHT * around(s.is_known);
-    // Where no rate is known at all, it is 1/s.
-    let rate = max(select(1.0, (own.value + NEIGHBOUR_WEIGHT * around(s.value)) / weight, weight > 1e-6), slowest);
-    let factor = pow(select(length(vec2f(1.0, time * rate)), rate, time < 0.0), index - 1.0);
-    return max(mix(least, viscosity, factor), 0.0) + yield_stress / rate;
+fn sheared(shear_rate: f32, viscosity: f32, index: f32, yield_stress: f32, time: f32, least: f32, slowest: f32) -> vec2f {
+    let rate = max(shear_rate, slowest);
+    let base = select(length(vec2f(1.0, time * rate)), rate, time < 0.0);
+    let power = (viscosity - least) * pow(base, index - 1.0);
+    let flowing = max(least + power, 0.0);
+    let fall = select(0.0, (1.0 - index) * power * select(1.0 - 1.0 / (base * base), 1.0, time < 0.0), flowing > 0.0);
+    let whole = flowing + yield_stress / rate;
+    return vec2f(whole, select(0.0, (fall + yield_stress / rate) / whole, shear_rate > slowest && whole > 0.0));
 }
 
-#part pure_material
-#import scene_materials domain concentration Material
-fn pure(number: f32, c: f32) -> Material {
-    let m = scene_material(u32(number), vec4f(metres(within_domain(cell_centre())), 0.0));
-    let viscosity = c * max(m.viscosity, 0.0);
-    return Material(c * max(m.density * domain.per_density, 1e-9), viscosity, viscosity, m.tension);
-}
+#part pure_blend
+#import concentration Blend
+fn own_blend() -> Blend { return Blend(0.0, 0.0, 0.0, concentration()); }
 
-#kernel one_material
-#import each_cell pure_material
-#write out:material
-fn visit() { set_out(here, pure(0.0, concentration())); }
-
-#kernel mixed_materials
-#import each_cell pure_material nearest_rival
-#write out:material
-fn visit() {
+#part mixed_blend
+#import concentration nearest_rival Blend
+fn own_blend() -> Blend {
     let region = regions(here);
-    let c = concentration();
-    var own = pure(region.number, c);
-    if region.depth < 0.5 {
-        let other = pure(nearest_rival().number, c);
-        let share = 0.5 - region.depth;
-        let fluidity = mix(1.0 / max(own.series_viscosity, 1e-20), 1.0 / max(other.series_viscosity, 1e-20), share);
-        own = unpack_material(mix(pack_material(own), pack_material(other), share));
-        own.series_viscosity = min(own.series_viscosity, 1.0 / fluidity);
-    }
-    set_out(here, own);
+    var own = Blend(region.number, region.number, 0.0, concentration());
+    if region.depth < 0.5 { own = Blend(own.first, nearest_rival().number, 0.5 - region.depth, own.concentration); }
+    return own;
 }
+
+#part mixture
+#import scene_materials domain Material Blend
+// With the thinning of each of its two viscosities.
+struct Mixture { material: Material, series_thinning: f32, thinning: f32 }
+
+fn pure(number: f32, c: f32, centre: vec3f, rate: f32) -> Mixture {
+    let m = scene_material(u32(number), vec4f(metres(within_domain(centre)), 0.0), rate);
+    let viscosity = c * max(m.law.x, 0.0);
+    return Mixture(Material(c * max(m.density * domain.per_density, 1e-9), viscosity, viscosity, m.tension), m.law.y, m.law.y);
+}
+
+// Of the cell at `centre`, if it were sheared at this `rate`.
+fn mixture(blend: Blend, centre: vec3f, rate: f32) -> Mixture {
+    let own = pure(blend.first, blend.concentration, centre, rate);
+    if !MIXES || blend.share == 0.0 { return own; }
+    let other = pure(blend.second, blend.concentration, centre, rate);
+    let shares = vec2f(1.0 - blend.share, blend.share);
+    let viscosities = max(vec2f(own.material.viscosity, other.material.viscosity), vec2f(1e-20));
+    let thinnings = vec2f(own.thinning, other.thinning);
+    let fluidity = dot(shares, 1.0 / viscosities);
+    var mean = unpack_material(mix(pack_material(own.material), pack_material(other.material), blend.share));
+    mean.series_viscosity = min(mean.series_viscosity, 1.0 / fluidity);
+    return Mixture(mean, dot(shares / viscosities, thinnings) / fluidity, dot(shares * viscosities, thinnings) / dot(shares, viscosities));
+}
+
+// Where no viscosity depends on the shear rate.
+#kernel find_materials
+#import each_cell mixture scene_blend
+#write out:material
+fn visit() { set_out(here, mixture(own_blend(), cell_centre(), 0.0).material); }
+
+#kernel find_blends
+#import each_cell scene_blend
+#write blend
+fn visit() { set_blend(here, own_blend()); }

@@ -19,7 +19,9 @@ const SAFETY: f64 = 0.9;
 /// A step with this many times the allowed error is taken again.
 const UNACCEPTABLE: f64 = 4.0;
 /// A velocity that is this far from what was expected, as a share of itself, has jumped.
-const JUMP: f64 = 0.25;
+const JUMP: f64 = 0.5;
+/// The error of a step that follows a switch counts this many times. It is of a lower order than any other's, and stays in all of them.
+const AFTER_SWITCH: f64 = 4.0;
 /// The least shares of a step that the next one has, and that a second try has.
 const LEAST_NEXT: f64 = 0.5;
 const LEAST_RETRY: f64 = 0.25;
@@ -33,17 +35,20 @@ pub(super) struct Surprise {
     pub repeated: f64,
     /// The greatest speed, in m/s.
     pub speed: f64,
+    /// Whether the step began at the start of the run, or with a jump in a force or a velocity that the scene gives.
+    pub follows_switch: bool,
 }
 
 /// A step's error, over what is allowed.
 #[derive(Clone, Copy)]
 pub(super) struct Error {
-    smooth: f64,
+    size: f64,
     is_jump: bool,
 }
 
 impl Error {
-    pub fn of(scene: &Scene, span: Span, Surprise { whole, repeated, speed }: Surprise) -> Self {
+    pub fn of(scene: &Scene, span: Span, surprise: Surprise) -> Self {
+        let Surprise { whole, repeated, speed, follows_switch } = surprise;
         let (dt, cfl) = (span.dt(), scene.time.cfl);
         let travel = speed * dt / scene.domain.cell;
         let constant = (2.0 * dt + 3.0 * span.last_dt) / (6.0 * (dt + span.last_dt));
@@ -51,8 +56,12 @@ impl Error {
         let relative = RELATIVE * cfl * cfl + scene.solver.tolerance;
         let error = |share: f64| constant * share * travel / (relative * travel + ABSOLUTE * cfl);
         let is_jump = whole > JUMP && error(whole) > UNACCEPTABLE;
-        let is_smooth = span.last_dt > 0.0 && !is_jump;
-        Self { smooth: error(if is_smooth { whole.min(repeated) } else { whole }), is_jump }
+        let share = match (follows_switch, is_jump) {
+            (true, _) => AFTER_SWITCH * whole,
+            (false, true) => whole,
+            (false, false) => whole.min(repeated),
+        };
+        Self { size: error(share), is_jump }
     }
 
     /// Whether the velocity before the step says nothing of what follows it.
@@ -61,12 +70,12 @@ impl Error {
     }
 
     fn is_unacceptable(self) -> bool {
-        self.smooth > UNACCEPTABLE
+        self.size > UNACCEPTABLE
     }
 
     /// The length that would have suited the step, over its own.
     fn factor(self) -> f64 {
-        SAFETY * self.smooth.powf(-ORDER.recip())
+        SAFETY * self.size.powf(-ORDER.recip())
     }
 }
 

@@ -16,7 +16,7 @@ use crate::measurements::Measurements;
 use crate::pace::Trend;
 
 /// Quantities that a checkpoint may hold, and that no step needs.
-const UNUSED: [&str; 1] = ["velocity_change"];
+const UNUSED: [&str; 2] = ["velocity_change", "shear_rate.is_known"];
 
 #[derive(Deserialize, Serialize)]
 pub(crate) struct SavedState {

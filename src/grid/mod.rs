@@ -5,6 +5,7 @@
 
 mod accuracy;
 mod advection;
+mod balance;
 mod bodies;
 mod checkpoint;
 mod error;

@@ -8,7 +8,7 @@ use super::readout::measure;
 use super::solids::{Obstacles, SolidTables, Solids};
 use super::state::{State, auxiliaries};
 use super::stokes::bodies::CouplingTables;
-use super::stokes::{Stokes, Stress};
+use super::stokes::{Stokes, Strain, Stress};
 use super::storage::{
     Band, Block, Clock, Context, Fields, Guess, Layout, Named, Span, Tiles, Units, memory,
 };
@@ -78,6 +78,12 @@ impl Grid {
         &self.obstacles.fields
     }
 
+    /// Names the work that follows, for timing, and returns what most of it needs.
+    pub fn begin(&self, phase: &'static str) -> (&Tiles, &Solids) {
+        self.engine().phase(phase);
+        (&self.band.tiles, self.solids())
+    }
+
     /// The clock is that of `span`, the solids are where they are at its end, and the inflows pour as they
     /// do from its start.
     pub fn place_solids(&mut self, bodies: &[Body], span: Span, guess: Guess) -> Result<(), GpuError> {
@@ -112,6 +118,8 @@ impl Grid {
             earlier_velocity: band.zeros(),
             surprise: band.zeros(),
             stress: Stress::zero(band),
+            strain: (!scene.is_newtonian()).then(|| Strain::at_rest(band)),
+            shear_rate: (!scene.is_newtonian()).then(|| band.zeros()),
             material: band.zeros(),
             liquid_face: band.zeros(),
             auxiliaries: auxiliaries(scene).map(|it| (it.field, band.zeros())).collect(),

@@ -47,16 +47,19 @@ pub(super) struct LastSolve {
     /// See [`Reading::depth`](super::readout::measure::Reading::depth).
     #[serde(default)]
     pub depth: Option<f64>,
+    /// See [`Outcome::least_kinematic`].
+    #[serde(default)]
+    pub least_kinematic: Option<f64>,
 }
 
 /// Parts an outcome into what is kept and what is reported.
 fn kept(outcome: Outcome, span: Span) -> (State, LastSolve, Measurements) {
-    let Outcome { state, bodies, reading, convergence, wet, .. } = outcome;
+    let Outcome { state, bodies, reading, convergence, least_kinematic, wet, .. } = outcome;
     let (iterations, residual) = (convergence.iterations, convergence.residual);
     let measurements = Measurements { iterations, residual, ..reading.measurements };
     let interval = if span.last_dt > 0.0 { span.dt() } else { 0.5 * span.dt() };
     let (speed, depth) = (reading.speed, Some(reading.depth));
-    (state, LastSolve { span, wet, speed, bodies, interval, depth }, measurements)
+    (state, LastSolve { span, wet, speed, bodies, interval, depth, least_kinematic }, measurements)
 }
 
 impl Simulation {
@@ -135,16 +138,20 @@ impl Simulation {
         Ok(Snapshot::read(
             &grid.band.tiles,
             fields,
-            (grid.units, *span),
+            (&grid.scene, grid.units, *span),
             (wet, kinematics),
             volume,
         )?)
     }
 
+    /// Whether the velocity has just been settled, or a force jumps now.
+    fn is_at_switch(&self) -> bool {
+        self.last.span.dt() == 0.0 || self.grid.scene.force_jumps_at(self.measurements.time)
+    }
+
     /// It starts afresh if the last step says nothing of it.
     fn span(&self, times @ [start, end]: [f64; 2]) -> Span {
-        let is_fresh = end - start > LONGEST_RATIO * self.last.interval
-            || self.grid.scene.force_jumps_at(start);
+        let is_fresh = self.is_at_switch() || end - start > LONGEST_RATIO * self.last.interval;
         Span::moving(times, if is_fresh { 0.0 } else { self.last.interval }, self.trend.speed)
     }
 
@@ -163,7 +170,8 @@ impl Simulation {
         let (before, after) = (&self.measurements, &reading.measurements);
         let energy = before.kinetic_energy.max(after.kinetic_energy).max(f64::MIN_POSITIVE);
         let [whole, repeated] = reading.unforeseen.map(|it| (it.max(0.0) / energy).sqrt());
-        Surprise { whole, repeated, speed: before.max_speed.max(after.max_speed) }
+        let speed = before.max_speed.max(after.max_speed);
+        Surprise { whole, repeated, speed, follows_switch: self.is_at_switch() }
     }
 
     /// After a step that was `allowed` so long, and had this `error`.
@@ -201,6 +209,7 @@ impl Simulation {
         let pushing = solids::speed(scene, extent, [time, time + scene.time.fps.recip()]);
         self.trend.follow(scene, &self.measurements, self.last.speed.max(pushing));
         self.trend.height = self.trend.height.min(self.last.depth.unwrap_or(f64::INFINITY));
+        self.trend.kinematic = self.last.least_kinematic;
         let spans = [self.last.span.times(), [time, scene.next_event(time)]];
         let [thrown, jolt] = [rigid::acceleration(scene, &self.last.bodies, spans), scene.gravity.jump(time)];
         let reach = scene.time.cfl * scene.domain.cell;

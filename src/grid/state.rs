@@ -4,7 +4,7 @@
 
 use super::advection::Velocity;
 use super::solids::Solids;
-use super::stokes::{Stress, Weights};
+use super::stokes::{Strain, Stress, Weights};
 use super::storage::{Fields, Named, Tiles, fields};
 use super::surface::Surface;
 use crate::gpu::Field;
@@ -21,6 +21,9 @@ fields! {
         earlier_velocity: Field,
         surprise: Field,
         stress: Stress,
+        /// These two only if a viscosity depends on the shear rate.
+        strain: Option<Strain>,
+        shear_rate: Option<Field>,
         /// These two weights outlast their step, since a snapshot reads them.
         material: Field,
         liquid_face: Field,
@@ -41,20 +44,18 @@ pub(super) struct Auxiliary {
     pub export: Option<&'static str>,
 }
 
-pub(super) const AUXILIARIES: &[Auxiliary] = &[
-    Auxiliary {
-        field: "shear_rate",
-        kernel: "find_shear_rate",
-        is_needed: |scene| !scene.is_newtonian(),
-        export: Some("shear_rate.value"),
-    },
-    Auxiliary {
-        field: "solved_fluid",
-        kernel: "keep_solved_fluid",
-        is_needed: Scene::has_moving_solids,
-        export: None,
-    },
-];
+const AUXILIARIES: &[Auxiliary] = &[Auxiliary {
+    field: "solved_fluid",
+    kernel: "keep_solved_fluid",
+    is_needed: Scene::has_moving_solids,
+    export: None,
+}];
+
+/// Each field of the state that goes into the files of fields, with the scalar in it that they take.
+pub(super) fn exports(scene: &Scene) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let shear_rate = (!scene.is_newtonian()).then_some(("shear_rate", "shear_rate.value"));
+    shear_rate.into_iter().chain(auxiliaries(scene).filter_map(|it| Some((it.field, it.export?))))
+}
 
 pub(super) fn auxiliaries(scene: &Scene) -> impl Iterator<Item = &'static Auxiliary> {
     AUXILIARIES.iter().filter(|auxiliary| (auxiliary.is_needed)(scene))

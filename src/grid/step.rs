@@ -1,28 +1,17 @@
 //! One attempt at a step, as its phases. It changes nothing that a second attempt would need.
 
-use glam::IVec3;
-
 use super::advection::{Paths, Velocity};
+use super::balance::{Balance, Stage};
 use super::error::SimulationError;
 use super::krylov::Convergence;
 use super::readout::measure::{self, Reading};
 use super::setup::Grid;
-use super::solids::{self, Solids};
 use super::state::State;
-use super::stokes::bodies::{self, Coupling};
-use super::stokes::flight::Rider;
-use super::stokes::{
-    self, Carried, Problem, Scales, Solution, Stress, Survey, Weights, flight, forces, pockets,
-};
-use super::storage::{Block, Fields, Guess, Named, Span, Tiles};
+use super::stokes::{self, Law, Matter, Origin, Solution, Stress, Weights};
+use super::storage::{Block, Fields, Guess, Named, Span};
 use super::surface::{Surface, materials, portions, volume};
-use crate::geometry::Bounds;
-use crate::gpu::{Field, GpuError, bind};
+use crate::gpu::Field;
 use crate::rigid::{self, Body};
-
-/// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
-/// Less is the grid's own error.
-const SQUEEZED: f64 = 0.5;
 
 /// What a step starts from.
 #[derive(Clone, Copy)]
@@ -56,6 +45,8 @@ pub(super) struct Outcome {
     pub weights: Weights,
     pub reading: Reading,
     pub convergence: Convergence,
+    /// See [`Balance::least_kinematic`].
+    pub least_kinematic: Option<f64>,
     /// The cells that hold liquid.
     pub wet: Vec<Block>,
 }
@@ -90,26 +81,17 @@ impl Grid {
         let paths = self.trace_paths(start, span);
         let (surface, passage) = self.advect_surface(old, &paths, span);
         let (regions, portions) = self.advect_materials(old, (&surface, &paths), passage);
-        let (mut weights, survey, patches) =
-            self.measure_weights((old, &paths), (&surface, regions.as_ref()), &moved.bodies, span)?;
-        let mut problem = self.predict_velocity((old, &paths), &surface, &weights, span);
-        let unforced = self.add_surface_forces(&mut problem, &surface);
-        let (response, riders) = self.couple_bodies(
-            &mut problem,
-            (moved, &patches),
-            (&surface, &survey),
-            (span, start.guess()),
-        )?;
-        self.remove_null_spaces(&mut problem, (&survey, &riders), unforced, span)?;
-        let (solution, coupling) = self.solve(problem, start, span)?;
-        let bodies = self.move_bodies(response, coupling, &solution, &mut weights)?;
+        let stage =
+            Stage { old, paths: &paths, surface: &surface, bodies: &moved, span, guess: start.guess() };
+        let Balance { weights, survey, solution, bodies, law, least_kinematic } =
+            self.find_balance(start, &stage, regions.as_ref())?;
         let convergence = solution.convergence;
         let (velocity, stress) = self.extend_into_air(solution, &weights);
         let state =
-            self.carry_over((old, &paths), (surface, regions, portions), (velocity, stress), &weights);
+            self.carry_over((old, &paths), (surface, regions, portions), (velocity, stress, law), &weights);
         let mut reading = self.measure([old, &state], (&weights, &bodies), span)?;
         reading.measurements.audit.iter_mut().for_each(|audit| audit.pieces = survey.pieces);
-        Ok(Outcome { state, bodies, weights, reading, convergence, wet: survey.wet })
+        Ok(Outcome { state, bodies, weights, reading, convergence, least_kinematic, wet: survey.wet })
     }
 
     /// Each cell knows where its liquid comes from.
@@ -165,98 +147,25 @@ impl Grid {
         (Some(regions), portions)
     }
 
-    /// Every face and stress has its coefficient, and the solver has the tiles that hold unknowns. Also returns the
-    /// tiles in which liquid touches each of the `bodies`.
-    fn measure_weights(
+    /// The velocity, the stress and the free solids are in balance, with each viscosity as that flow makes it.
+    fn find_balance(
         &mut self,
-        (old, paths): (&State, &Paths),
-        (surface, regions): (&Surface, Option<&Field>),
-        bodies: &[Body],
-        span: Span,
-    ) -> Result<(Weights, Survey, Vec<Vec<IVec3>>), GpuError> {
-        let (band, solids) = (&self.band.tiles, &self.obstacles.fields);
-        band.engine().phase("weights");
-        let material = materials::properties(band, regions, surface, &[&old.named().bindings()[..], bind![departure = paths.departure]].concat());
-        let (weights, mut masks) = Weights::measure(
-            (band, self.obstacles.near_free_solids()),
-            surface,
-            solids,
-            material,
-            &mut self.scratch,
-        )?;
-        let patches = bodies::claim(&mut masks, &self.scene, &self.units, bodies);
-        let scales = self.scales(span);
-        let (survey, covered) = Survey::beside(&masks, || self.stokes.cover(&masks, scales));
-        covered.map(|()| (weights, survey, patches))
-    }
-
-    /// The problem has the flux that advection and gravity alone would give.
-    fn predict_velocity<'a>(
-        &self,
-        (old, paths): (&State, &Paths),
-        surface: &Surface,
-        weights: &'a Weights,
-        span: Span,
-    ) -> Problem<'a> {
-        let (band, solids) = self.begin("velocity");
-        let (tiles, earlier) =
-            ([band, self.stokes.tiles()], (span.ratio() > 0.0).then_some(&old.earlier_velocity));
-        let carried = Carried::along(tiles, paths, (&old.velocity.face_velocity, earlier), (weights, solids));
-        Problem::predicted(tiles, &carried, [&old.velocity, &paths.halfway], (surface, solids), weights)
-    }
-
-    /// That flux has the push of surface tension and of `[surface]`. Returns it as it was, if only tension has changed it.
-    fn add_surface_forces(&self, problem: &mut Problem, surface: &Surface) -> Option<Field> {
-        let (has_tension, has_traction) = (self.scene.has_tension(), self.scene.traction.is_some());
-        let (solved, unforced) = (self.stokes.tiles(), problem.predicted.clone());
-        if has_tension || has_traction {
-            forces::add_surface_stress(
-                problem,
-                [&self.band.tiles, solved],
-                surface,
-                self.solids(),
-                has_tension,
-            );
-        }
-        (has_tension && !has_traction).then_some(unforced)
-    }
-
-    /// Tension has no net force on liquid in free flight. What flows into each sealed pocket sums to zero, so the problem
-    /// has a solution.
-    fn remove_null_spaces(
-        &mut self,
-        problem: &mut Problem,
-        (survey, riders): (&Survey, &[Rider]),
-        unforced: Option<Field>,
-        span: Span,
-    ) -> Result<(), SimulationError> {
-        let (pockets, solved) = (&survey.pockets, self.stokes.tiles());
-        let given = (unforced.as_ref(), &self.obstacles.fields);
-        flight::correct(problem, solved, (&survey.in_flight, riders), given, &mut self.scratch)?;
-        if pockets.is_empty() {
-            return Ok(());
-        }
-        let sealed = self.sealed.get_or_insert_with(|| solved.subset());
-        let inflow = pockets::balance(pockets, sealed, solved, problem, &mut self.scratch)?;
-        let pushing =
-            solids::speed(&self.scene, Bounds::EMPTY, [span.start, span.end]) / self.units.cell;
-        if pushing > 0.0 && inflow > SQUEEZED * pushing {
-            Err(SimulationError::Sealed)
-        } else {
-            Ok(())
-        }
-    }
-
-    /// The flux is free of divergence and in balance with the stress, to within the tolerance.
-    fn solve(
-        &mut self,
-        problem: Problem,
         start: Start,
-        span: Span,
-    ) -> Result<(Solution, Option<Coupling>), SimulationError> {
-        self.engine().phase("solve");
-        let last = (start.stress_time > 0.0).then_some(&start.latest().stress);
-        Ok((self.stokes.solve(&problem, last, self.scales(span))?, problem.bodies))
+        stage: &Stage,
+        regions: Option<&Field>,
+    ) -> Result<Balance, SimulationError> {
+        let ((band, _), latest) = (self.begin("weights"), start.latest());
+        let carried = stage.old.named().bindings();
+        let own = materials::properties((band, &self.scene), regions, stage.surface, &carried);
+        let origin =
+            if start.stress_time > 0.0 { Origin::Stress(&latest.stress) } else { Origin::Nothing };
+        match latest.strain.as_ref().map(|strain| strain.carried(band, &stage.paths.departure)) {
+            Some(strain) => self.balance_sheared(stage, (&own, strain), origin),
+            None => {
+                let matter = Matter { material: own, edge_viscosity: None };
+                self.balance(stage, (&matter, None), origin, &mut None)
+            }
+        }
     }
 
     /// The velocity is known wherever the next step's advection can look.
@@ -275,10 +184,11 @@ impl Grid {
         &self,
         (old, paths): (&State, &Paths),
         (surface, regions, portions): (Surface, Option<Field>, Named),
-        (velocity, stress): (Velocity, Stress),
+        (velocity, stress, law): (Velocity, Stress, Option<Law>),
         weights: &Weights,
     ) -> State {
-        let (material, liquid_face) = (weights.material.clone(), weights.liquid_face.clone());
+        let material = law.as_ref().map_or(&weights.material, |it| &it.matter.material).clone();
+        let (strain, shear_rate) = law.map(|it| (it.strain, it.shear_rate)).unzip();
         let new = State {
             surface,
             regions,
@@ -287,8 +197,10 @@ impl Grid {
             velocity,
             earlier_velocity: old.velocity.face_velocity.clone(),
             stress,
+            strain,
+            shear_rate,
             material,
-            liquid_face,
+            liquid_face: weights.liquid_face.clone(),
             auxiliaries: Named::default(),
         };
         let auxiliaries =
@@ -313,22 +225,5 @@ impl Grid {
             span,
         )?;
         if reading.is_finite { Ok(reading) } else { Err(SimulationError::NotFinite) }
-    }
-
-    /// Names the work that follows, for timing, and returns what most of it needs.
-    fn begin(&self, phase: &'static str) -> (&Tiles, &Solids) {
-        self.engine().phase(phase);
-        (&self.band.tiles, self.solids())
-    }
-
-    fn scales(&self, span: Span) -> Scales {
-        let (cell, dt) = (self.units.cell, span.stress_time);
-        Scales {
-            alpha: self.pace.kinematic.map(|nu| nu * dt / (cell * cell)),
-            free_speed: span.fall(&self.scene).length() / cell
-                + self.units.per_pascal(dt)
-                    * forces::typical_stress(&self.scene, span.traction_time(&self.scene)),
-            speed: span.speed / cell,
-        }
     }
 }

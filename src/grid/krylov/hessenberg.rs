@@ -70,6 +70,11 @@ impl Hessenberg {
         self.past[self.len()].0 * self.peakedness
     }
 
+    /// The same, before any iteration.
+    pub fn first_residual(&self) -> f64 {
+        self.past[0].0 * self.peakedness
+    }
+
     /// By how much a residual has been seen to understate the error: slow modes make it do so.
     pub fn understatement(&self) -> f64 {
         let ratio = |(residual, then): &(f64, Vec<f64>)| {

@@ -1,6 +1,6 @@
 //! What a solver needs of a system `A x = b`, and when it should stop.
 
-use crate::gpu::{Buffer, Field};
+use crate::gpu::{Buffer, Field, GpuError};
 use crate::grid::storage::Tiles;
 
 /// A system with its preconditioner `M`. A new term in `A`, or a new stage in `M`, changes only this.
@@ -21,6 +21,9 @@ pub(crate) trait General: Operator<Vector = Field> {
 
     /// The weight of each lane in a vector's length.
     fn metric(&self) -> Field;
+
+    /// The root mean squares of the stress that `x` stands for, and of the error in that, in one round trip.
+    fn stress_sizes(&self, x: &Field) -> Result<[f64; 2], GpuError>;
 
     /// Whether each image takes a round trip, so that a look at the error after it holds nothing up.
     fn waits_for_host(&self) -> bool {
@@ -45,14 +48,19 @@ pub(crate) trait Symmetric: Operator {
     fn speeds<'a>(&'a self, x: &'a Self::Vector) -> [&'a Field; 2];
 }
 
-/// A solve is done when its error is within `tolerance` of its greatest speed.
+/// A solve is done when its error is within `tolerance` of its greatest speed, and its stress is good enough too.
 #[derive(Clone, Copy)]
 pub(crate) struct Stopping {
     pub tolerance: f64,
+    /// So many times that will do, once the residual has fallen well. It is 1 unless the solve is a step of Newton's method.
+    pub slack: f64,
     pub max_iterations: u32,
     /// A guess at that speed, and the least that it counts as.
     pub expected_speed: f64,
     pub least_speed: f64,
+    /// The share of the stress by which it may be off, and the least that it counts as.
+    pub stress_tolerance: f64,
+    pub least_stress: f64,
 }
 
 impl Stopping {

@@ -8,8 +8,9 @@ use super::core::{Carrier, Core, Film};
 use crate::geometry::Kinematics;
 use crate::gpu::GpuError;
 use crate::grid::solids::Solids;
-use crate::grid::state::{AUXILIARIES, State};
+use crate::grid::state::{State, exports};
 use crate::grid::storage::{BAND, Block, Fields, Layout, Named, Span, Tile, Tiles, Units};
+use crate::scene::Scene;
 
 /// The liquid's fields at one instant. Points are in metres, with `z` ignored in 2D.
 pub struct Snapshot {
@@ -67,7 +68,7 @@ impl Snapshot {
     pub(in crate::grid) fn read(
         band: &Tiles,
         (state, solids): (&State, &Solids),
-        (units, span): (Units, Span),
+        (scene, units, span): (&Scene, Units, Span),
         (wet, kinematics): (&[Block], Vec<Kinematics>),
         volume: f64,
     ) -> Result<Self, GpuError> {
@@ -75,8 +76,7 @@ impl Snapshot {
         let carried = state.named();
         let [shape, flow, matter, film] =
             band.run("snapshot", &[carried.bindings(), solids.named().bindings()].concat());
-        let exports = AUXILIARIES.iter().filter_map(|it| Some((it.field, it.export?)));
-        let exports = Vec::from_iter(exports.filter(|(field, _)| carried.get(field).is_some()));
+        let exports = Vec::from_iter(exports(scene));
         let names = ["regions"].into_iter().chain(exports.iter().map(|&(field, _)| field));
         let own = names.filter_map(|name| Some((name, carried.get(name)?.clone())));
         let values = Named::from_iter(own.chain([

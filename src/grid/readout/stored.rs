@@ -10,7 +10,7 @@ use serde_bytes::ByteBuf;
 use super::core::Film;
 use super::snapshot::{Snapshot, outline};
 use crate::geometry::Kinematics;
-use crate::grid::state::AUXILIARIES;
+use crate::grid::state::exports;
 use crate::grid::storage::{Block, Layout, TILE_CELLS, Tile, Units};
 use crate::scene::Scene;
 
@@ -114,7 +114,6 @@ impl StoredCells {
             Vec::from_iter(self.tiles.iter().zip(1..).map(|(&place, slot)| Tile { place, slot }));
         let mut slots = vec![0; layout.page_count()];
         tiles.iter().for_each(|tile| slots[layout.page(tile.place)] = tile.slot);
-        let exports = AUXILIARIES.iter().filter(|it| it.export.is_some() && (it.is_needed)(scene));
         Some(Snapshot {
             layout,
             units: Units::of(scene),
@@ -134,7 +133,7 @@ impl StoredCells {
             cores: OnceLock::new(),
             tiles,
             regions: if self.fields.contains_key(REGION[1]) { pairs(REGION) } else { Vec::new() },
-            exports: exports.map(|it| (it.field, field(it.field))).collect(),
+            exports: exports(scene).map(|(name, _)| (name, field(name))).collect(),
             kinematics: self.solids,
         })
     }

@@ -4,7 +4,7 @@
 use super::bodies::Sense;
 use super::hierarchy::Hierarchy;
 use super::poisson::PoissonCycle;
-use super::problem::{Problem, Solution, Stress};
+use super::problem::{Origin, Problem, Solution, Stress};
 use super::viscous::ViscousCycle;
 use super::weights::Weights;
 use crate::gpu::{Field, GpuError, bind};
@@ -50,27 +50,33 @@ impl<'a> FluxForm<'a> {
         })
     }
 
-    /// The last flux, with the `last` pressure if there is one.
-    pub fn first_guess(&self, last: Option<&Stress>) -> Field {
+    pub fn first_guess(&self, origin: Origin) -> Field {
         let (guess, stiffness) = (&self.problem.guess, &self.problem.weights.stiffness);
-        let x = match last {
-            Some(Stress { normal_stress, .. }) => {
-                self.cells.map("flux_form_warm_start", bind![guess, normal_stress, stiffness])
-            }
-            None => {
+        let x = match origin {
+            Origin::Nothing => {
                 let inviscid = self.inviscid();
                 self.cells.map("flux_form_cold_start", bind![guess, inviscid, stiffness])
+            }
+            Origin::Stress(Stress { normal_stress, .. }) => {
+                self.cells.map("flux_form_warm_start", bind![guess, normal_stress, stiffness])
+            }
+            Origin::Solution(Solution { flux: x, .. }) => {
+                self.problem.bodies.iter().for_each(|it| it.resume(self.cells, x, &self.metric));
+                return x.clone();
             }
         };
         self.problem.bodies.iter().fold(x, |x, bodies| bodies.begin(self.cells, &x, &self.metric))
     }
 
     pub fn solution(&self, x: Field, convergence: Convergence) -> Solution {
-        let stiffness = &self.problem.weights.stiffness;
-        self.problem.bodies.iter().for_each(|bodies| bodies.end(self.cells, &x));
-        let [normal_stress, shear_stress] =
-            self.cells.run("flux_form_stresses", bind![x, stiffness]);
-        Solution { flux: x, stress: Stress { normal_stress, shear_stress }, convergence }
+        let Problem { weights: Weights { stiffness, .. }, bodies, tangent, .. } = self.problem;
+        bodies.iter().for_each(|bodies| bodies.end(self.cells, &x));
+        let stress = tangent.as_ref().map(|it| it.stress(self.cells, &x, true)).unwrap_or_else(|| {
+            let [normal_stress, shear_stress] =
+                self.cells.run("flux_form_stresses", bind![x, stiffness]);
+            Stress { normal_stress, shear_stress }
+        });
+        Solution { flux: x, stress, convergence }
     }
 
     /// Roughly the solution without viscosity. Its pressure bears the liquid's weight, which in
@@ -92,12 +98,20 @@ impl<'a> FluxForm<'a> {
         self.poisson.run(0, self.cells.map("flux_form_divergence", bind![x, rhs, conductance]))
     }
 
-    /// `M⁻¹` of what `kernel` makes of `trial`.
-    fn preconditioned(&self, kernel: &'static str, trial: &Field, sense: Sense) -> Field {
-        let Problem { predicted, sources, weights, bodies, .. } = self.problem;
-        let inputs =
-            [self.viscous.at(0, bind![x = trial, predicted, sources]), weights.named().bindings()];
-        let [rhs, first] = self.cells.run(kernel, &inputs.concat());
+    /// The residual or the image of `trial`, and the viscous cycle's first step for it.
+    fn applied(&self, trial: &Field, sense: Sense) -> [Field; 2] {
+        let Problem { predicted, sources, weights, tangent, .. } = self.problem;
+        let is_whole = matches!(sense, Sense::Residual);
+        let stress = tangent.as_ref().map(|it| it.stress(self.cells, trial, is_whole));
+        let own = self.viscous.at(0, bind![x = trial, predicted, sources]);
+        let inputs = [own, weights.named().bindings(), stress.named().bindings()].concat();
+        self.cells.run(if is_whole { "flux_form_residual" } else { "flux_form_apply" }, &inputs)
+    }
+
+    /// `M⁻¹` of that.
+    fn preconditioned(&self, trial: &Field, sense: Sense) -> Field {
+        let Problem { predicted, weights, bodies, .. } = self.problem;
+        let [rhs, first] = self.applied(trial, sense);
         let mut ledger = None;
         let x = self.viscous.run(0, &rhs, first, &mut |x| {
             let Some(bodies) = bodies else { return [x, rhs.clone()] };
@@ -125,17 +139,28 @@ impl Operator for FluxForm<'_> {
     }
 
     fn residual(&self, x: &Field) -> Field {
-        self.preconditioned("flux_form_residual", x, Sense::Residual)
+        self.preconditioned(x, Sense::Residual)
     }
 }
 
 impl General for FluxForm<'_> {
     fn image(&self, x: &Field) -> Field {
-        self.preconditioned("flux_form_apply", x, Sense::Image)
+        self.preconditioned(x, Sense::Image)
     }
 
     fn metric(&self) -> Field {
         self.metric.clone()
+    }
+
+    fn stress_sizes(&self, x: &Field) -> Result<[f64; 2], GpuError> {
+        let Weights { stiffness, error_weight, .. } = self.problem.weights;
+        let [rhs, _] = self.applied(x, Sense::Residual);
+        let inputs = bind![x, rhs, resistance = self.resistance, stiffness, error_weight];
+        let [] = self.cells.reduce("flux_form_stress_error", 0, inputs);
+        let sums = self.cells.totals()?[0].sum_a;
+        let sum = |name: &str| self.cells.engine().channel(name).scalar(&sums);
+        let weight = sum("stress_sizes.weight").max(1.0);
+        Ok(["stress_sizes.stress", "stress_sizes.error"].map(|name| (sum(name) / weight).sqrt()))
     }
 
     fn waits_for_host(&self) -> bool {

@@ -17,6 +17,7 @@ mod masks;
 pub(super) mod pockets;
 mod poisson;
 mod problem;
+mod rheology;
 mod slenderness;
 mod solver;
 mod stress_form;
@@ -25,14 +26,15 @@ mod viscous;
 mod weights;
 
 pub(super) use extension::extended;
-pub(super) use problem::{Carried, Problem, Solution, Stress};
+pub(super) use problem::{Carried, Origin, Problem, Solution, Stress};
+pub(super) use rheology::{Law, Misfit, Strain};
 pub(super) use slenderness::Slenderness;
 pub(super) use solver::{Scales, Stokes};
 pub(super) use survey::Survey;
-pub(super) use weights::Weights;
+pub(super) use weights::{Matter, Weights};
 
 /// What this room's shaders need from the host.
 pub(super) fn wgsl(scene: &crate::scene::Scene) -> String {
     let tables = [flight::Drift::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl()];
-    tables.concat() + &bodies::wgsl(scene) + &forces::wgsl(scene)
+    tables.concat() + &rheology::wgsl(scene) + &bodies::wgsl(scene) + &forces::wgsl(scene)
 }

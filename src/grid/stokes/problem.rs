@@ -1,6 +1,7 @@
 //! What the solve is given, and what it finds.
 
 use super::bodies::Coupling;
+use super::rheology::Tangent;
 use super::weights::Weights;
 use crate::gpu::{Field, Resource, bind};
 use crate::grid::advection::{Paths, Velocity};
@@ -21,6 +22,18 @@ pub(crate) struct Problem<'a> {
     pub sources: Field,
     /// If any free solid touches the liquid.
     pub bodies: Option<Coupling>,
+    /// If a viscosity depends on the shear rate.
+    pub tangent: Option<Tangent>,
+}
+
+/// What a solve starts from, beside the problem's guess.
+#[derive(Clone, Copy)]
+pub(crate) enum Origin<'a> {
+    Nothing,
+    /// Of the step before.
+    Stress(&'a Stress),
+    /// Of the same step, with other viscosities.
+    Solution(&'a Solution),
 }
 
 fields! {
@@ -85,7 +98,7 @@ impl<'a> Problem<'a> {
         ];
         let [predicted, guess, sources] =
             solved.run_within(band, "predict", &[&inputs[..], trend].concat());
-        Self { weights, predicted, guess, trend: trend.clone(), sources, bodies: None }
+        Self { weights, predicted, guess, trend: trend.clone(), sources, bodies: None, tangent: None }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::flux_form::{self, FluxForm};
 use super::hierarchy::Hierarchy;
 use super::masks::Masks;
-use super::problem::{Problem, Solution, Stress};
+use super::problem::{Origin, Problem, Solution};
 use super::slenderness::{Slenderness, may_pay};
 use super::stress_form::{self, StressForm};
 use crate::gpu::GpuError;
@@ -15,6 +15,11 @@ use crate::scene::{Scene, Solver, SolverKind};
 /// Liquid that is at rest, or coming to rest, is judged by this share of the speed that it had or that
 /// its forces would give it.
 const REST: f64 = 0.01;
+
+/// A step of Newton's method may leave this many times the tolerance, since its equations are no better than that.
+const NEWTON_SLACK: f64 = 20.0;
+/// The stress may be off by this many times the tolerance. It is a derivative of the velocity, and so less accurate.
+const STRESS_TOLERANCE: f64 = 5.0;
 
 /// The sizes of things in a step. Speeds are in cells/s.
 #[derive(Clone, Copy)]
@@ -34,6 +39,8 @@ enum Method {
 
 pub(crate) struct Stokes {
     settings: Solver,
+    /// Whether the history has any force or pressure. Then the stress gets no slack.
+    reports_stress: bool,
     method: Method,
     levels: Hierarchy,
     pub slenderness: Slenderness,
@@ -48,6 +55,7 @@ impl Stokes {
         };
         Self {
             settings: settings.clone(),
+            reports_stress: !scene.probes.is_empty() || scene.named_solids().next().is_some(),
             method,
             levels: Hierarchy::new(band.subset(), ledger_tiles(scene)),
             slenderness: Slenderness::default(),
@@ -73,11 +81,10 @@ impl Stokes {
         self.levels.cover(masks, self.has_flux_form().then_some(scales.alpha[1]))
     }
 
-    /// Starts from `last`, the stress of the step before, if there was one.
     pub fn solve(
         &mut self,
         problem: &Problem,
-        last: Option<&Stress>,
+        origin: Origin,
         scales: Scales,
     ) -> Result<Solution, SimulationError> {
         let (limit, default_iterations) = match self.method {
@@ -88,10 +95,14 @@ impl Stokes {
         if alpha > limit {
             return Err(SimulationError::TooViscous { alpha, limit });
         }
+        let slack = if problem.tangent.is_some() && alpha > 0.0 { NEWTON_SLACK } else { 1.0 };
         let mut stopping = Stopping {
             tolerance: self.settings.tolerance,
+            slack,
+            stress_tolerance: STRESS_TOLERANCE * self.settings.tolerance * if self.reports_stress { 1.0 } else { slack * 1.0 },
             max_iterations: self.settings.max_iterations.unwrap_or(default_iterations),
             expected_speed: speed,
+            least_stress: free_speed,
             least_speed: (REST * (free_speed + speed) / (1.0 + alpha)).max(1e-30),
         };
         match &mut self.method {
@@ -99,16 +110,16 @@ impl Stokes {
                 let rounding = stress_form::ROUNDING * free_speed / (1.0 + least_alpha);
                 stopping.least_speed = stopping.least_speed.max(rounding / stopping.tolerance);
                 let form = StressForm { tiles: self.levels.finest(), problem };
-                let (x, convergence) = solver.solve(&form, form.first_guess(last), stopping)?;
+                let (x, convergence) = solver.solve(&form, form.first_guess(origin), stopping)?;
                 Ok(form.solution(x, convergence))
             }
             Method::Multigrid(solver) => {
                 let form =
                     FluxForm::new(&self.levels, problem, alpha, self.slenderness.is_slender())?;
-                let solved = solver.solve(&form, form.first_guess(last), stopping);
+                let solved = solver.solve(&form, form.first_guess(origin), stopping);
                 // Any liquid takes about twice as many from rest.
                 let needed = match &solved {
-                    Ok((_, it)) if last.is_none() => it.needed_iterations / 2,
+                    Ok((_, it)) if matches!(origin, Origin::Nothing) => it.needed_iterations / 2,
                     Ok((_, it)) => it.needed_iterations,
                     Err(_) => u32::MAX,
                 };

@@ -2,7 +2,7 @@
 //! See `shaders/stokes/stress_form.wgsl`.
 
 use super::bodies::Sense;
-use super::problem::{Problem, Solution, Stress};
+use super::problem::{Origin, Problem, Solution, Stress};
 use super::weights::Weights;
 use crate::gpu::{Buffer, Field, bind};
 use crate::grid::krylov::{Convergence, Operator, Symmetric};
@@ -36,14 +36,14 @@ impl Vector {
 }
 
 impl StressForm<'_> {
-    /// The `last` stress if there is one, or else none.
-    pub fn first_guess(&self, last: Option<&Stress>) -> Vector {
+    pub fn first_guess(&self, origin: Origin) -> Vector {
         let (tiles, Weights { mobility, stiffness, .. }) = (self.tiles, self.problem.weights);
-        let [normal_stress, shear_stress] = match last {
-            Some(Stress { normal_stress: old_normal, shear_stress: old_shear }) => {
+        let [normal_stress, shear_stress] = match origin {
+            Origin::Nothing => [tiles.zeros(), tiles.zeros()],
+            Origin::Stress(Stress { normal_stress: old_normal, shear_stress: old_shear }) => {
                 tiles.run("stress_form_warm_start", bind![old_normal, old_shear, stiffness])
             }
-            None => [tiles.zeros(), tiles.zeros()],
+            Origin::Solution(solution) => solution.stress.parts().map(Field::clone),
         };
         let predicted = &self.problem.predicted;
         let flux =

@@ -3,8 +3,16 @@
 use super::masks::Masks;
 use crate::gpu::{Buffer, Field, GpuError, bind};
 use crate::grid::solids::Solids;
-use crate::grid::storage::{Tiles, fields};
+use crate::grid::storage::{Fields, Tiles, fields};
 use crate::grid::surface::Surface;
+
+fields! {
+    struct Matter {
+        material: Field,
+        /// Only if it depends on the shear rate.
+        edge_viscosity: Option<Field>,
+    }
+}
 
 fields! {
     struct Weights {
@@ -27,29 +35,21 @@ impl Weights {
         (band, near): (&Tiles, Option<&Tiles>),
         surface: &Surface,
         solids: &Solids,
-        material: Field,
+        matter: &Matter,
         scratch: &mut Buffer,
     ) -> Result<(Self, Masks), GpuError> {
         let Solids { solid, inflow, fluid_face, fluid_edge, near_bodies } = solids;
         let Surface { level_set, plane, dilution } = surface;
+        let material = matter.material.clone();
         let [liquid_face, liquid_edge] =
             band.run("liquid_fractions", bind![plane, fluid_face, solid, level_set, dilution]);
         let wall = band.map("wall_contact", bind![solid, inflow, level_set, material, dilution]);
         let [mobility, error_weight] =
             band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face, wall]);
-        let [stiffness, flags] = band.run(
-            "stress_weights",
-            bind![
-                mobility,
-                material,
-                liquid_face,
-                liquid_edge,
-                fluid_face,
-                fluid_edge,
-                level_set,
-                wall
-            ],
-        );
+        let inputs =
+            bind![mobility, liquid_face, liquid_edge, fluid_face, fluid_edge, level_set, wall];
+        let [stiffness, flags] =
+            band.run("stress_weights", &[&inputs[..], &matter.named().bindings()].concat());
         let grips = near.zip(near_bodies.as_ref()).map(|(near, near_bodies)| {
             let [grip, burden] = [(); 2].map(|()| band.zeros());
             let inputs = bind![

@@ -86,7 +86,7 @@ impl Fields for Field {
     }
 }
 
-impl Fields for Option<Field> {
+impl<T: Fields> Fields for Option<T> {
     fn add_to(&self, all: &mut Named, name: &'static str) {
         self.iter().for_each(|field| field.add_to(all, name));
     }

@@ -22,32 +22,33 @@ pub(crate) fn mended(band: &Tiles, regions: &Field, surface: &Surface, solids: &
     mend(&mend(regions))
 }
 
-/// A scene of one material has no `regions`. Properties may depend on whatever is `carried`.
+/// Each cell's `material`, if no viscosity depends on the shear rate, and otherwise its `blend`. A scene of one material has no
+/// `regions`. Properties may depend on whatever is `carried`.
 pub(crate) fn properties(
-    band: &Tiles,
+    (band, scene): (&Tiles, &Scene),
     regions: Option<&Field>,
     surface: &Surface,
     carried: Bindings,
 ) -> Field {
-    let carried = &[bind![dilution = surface.dilution], carried].concat()[..];
-    match regions {
-        Some(regions) => band.map("mixed_materials", &[bind![regions], carried].concat()),
-        None => band.map("one_material", carried),
-    }
+    let regions = Vec::from_iter(regions.map(|it| ("regions", it.resource())));
+    let kernel = if scene.is_newtonian() { "find_materials" } else { "find_blends" };
+    band.map(kernel, &[&regions, &bind![dilution = surface.dilution][..], carried].concat())
 }
 
 /// The scene's materials, as parts for the shaders.
 pub(crate) fn wgsl(scene: &Scene) -> String {
+    let mixes = scene.materials.len() > 1;
     let mut code = format!(
-        "#part least_depth\nconst LEAST_DEPTH = {LEAST_DEPTH:?};\n#part scene_materials\n#import formula\n\
-         struct Properties {{ density: f32, viscosity: f32, tension: f32 }}\n"
+        "#part least_depth\nconst LEAST_DEPTH = {LEAST_DEPTH:?};\n#part scene_blend\n#import {}\n\
+         #part scene_materials\n#import formula sheared\nconst MIXES = {mixes};\n\
+         struct Properties {{ density: f32, law: vec2f, tension: f32 }}\n",
+        if mixes { "mixed_blend" } else { "pure_blend" }
     );
-    code += if scene.is_newtonian() { "" } else { "#import sheared\n" };
     let cases = scene.materials.iter().enumerate().map(|(index, material)| {
         code += &material.density.to_wgsl(&format!("density_{index}"), scene.domain.bounds.min);
         code += &material.viscosity.to_wgsl(&format!("viscosity_{index}"), scene.domain.bounds.min);
         let tension = wgsl_number(material.surface_tension);
-        let viscosity = material.rheology.map_or(format!("viscosity_{index}(p)"), |law| {
+        let law = material.rheology.map_or(format!("vec2f(viscosity_{index}(p), 0.0)"), |law| {
             let time = law.relaxation_time.unwrap_or(-1.0);
             let numbers = [
                 law.flow_index,
@@ -56,13 +57,13 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
                 law.infinite_viscosity,
                 law.min_shear_rate,
             ];
-            format!("sheared(viscosity_{index}(p), {})", numbers.map(wgsl_number).join(", "))
+            format!("sheared(rate, viscosity_{index}(p), {})", numbers.map(wgsl_number).join(", "))
         });
-        format!("Properties(density_{index}(p), {viscosity}, {tension})")
+        format!("Properties(density_{index}(p), {law}, {tension})")
     });
-    let body = switch(cases, "Properties(1.0, 1.0, 1.0)");
+    let body = switch(cases, "Properties(1.0, vec2f(1.0, 0.0), 1.0)");
     format!(
-        "{}{code}fn scene_material(number: u32, p: vec4f) -> Properties {body}",
+        "{}{code}fn scene_material(number: u32, p: vec4f, rate: f32) -> Properties {body}",
         portions::wgsl(scene)
     )
 }

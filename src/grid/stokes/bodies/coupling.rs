@@ -140,6 +140,12 @@ impl Coupling {
         x
     }
 
+    /// The same, for an `x` that has its own `U`.
+    pub fn resume(&self, tiles: &Tiles, x: &Field, metric: &Field) {
+        self.end(tiles, x);
+        self.for_each_solid(tiles, "open_ledger", bind![x, metric]);
+    }
+
     /// Takes the solution's `U` from the flux form's `x`.
     pub fn end(&self, tiles: &Tiles, x: &Field) {
         self.for_each_solid(tiles, "close_ledger", bind![x]);

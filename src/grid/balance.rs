@@ -1,0 +1,217 @@
+//! The phases of a step that find the new velocity and stress, once the liquid and the solids have moved.
+
+use glam::IVec3;
+
+use super::advection::Paths;
+use super::error::SimulationError;
+use super::setup::Grid;
+use super::solids;
+use super::state::State;
+use super::stokes::bodies::{self, Coupling};
+use super::stokes::flight::Rider;
+use super::stokes::{
+    Carried, Law, Matter, Misfit, Origin, Problem, Scales, Solution, Strain, Survey, Weights,
+    flight, forces, pockets,
+};
+use super::storage::{Guess, Span};
+use super::surface::Surface;
+use crate::geometry::Bounds;
+use crate::gpu::{Field, GpuError};
+use crate::rigid::{Advanced, Body};
+
+/// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
+/// Less is the grid's own error.
+const SQUEEZED: f64 = 0.5;
+/// The rates of strain may be off by this many times the tolerance, as a share of their mean. That is a bound on their error,
+/// which is reached only where nothing but its own law restrains each sample.
+const RATE_TOLERANCE: f64 = 100.0;
+/// That mean counts as at least the greatest speed over this many cells, below which the solve cannot know it.
+const WIDEST_SHEAR: f64 = 100.0;
+/// The most solves in a step: by Newton's method, and by Picard's, which is all that Jacobi's solver can take.
+const MOST_PASSES: [u32; 2] = [40, 400];
+
+/// What a step has, once everything has moved.
+pub(super) struct Stage<'a> {
+    pub old: &'a State,
+    pub paths: &'a Paths,
+    pub surface: &'a Surface,
+    pub bodies: &'a Advanced,
+    pub span: Span,
+    pub guess: Guess,
+}
+
+pub(super) struct Balance {
+    pub weights: Weights,
+    pub survey: Survey,
+    pub solution: Solution,
+    pub bodies: Vec<Body>,
+    /// Where a viscosity depends on the shear rate: the laws at the rates that were found, and the least `(dτ/dγ) / ρ` there.
+    pub law: Option<Law>,
+    pub least_kinematic: Option<f64>,
+}
+
+impl Grid {
+    /// The liquid of each cell's `blend` obeys its law, which is first taken at this `strain`.
+    pub fn balance_sheared(
+        &mut self,
+        stage: &Stage,
+        (blend, strain): (&Field, Strain),
+        origin: Origin,
+    ) -> Result<Balance, SimulationError> {
+        let mut law = Law::about(&self.band.tiles, strain, blend);
+        let (mut carried, mut last, mut iterations) = (None, None::<Solution>, 0);
+        for pass in 1.. {
+            let origin = last.as_ref().map_or(origin, Origin::Solution);
+            let mut found = self.balance(stage, (&law.matter, Some(&law)), origin, &mut carried)?;
+            // A step that only settles the liquid finds no stress, and leaves the strain as it was.
+            if stage.span.stress_time == 0.0 {
+                return Ok(Balance { law: Some(law), ..found });
+            }
+            let (band, solids) = self.begin("weights");
+            let strain = Strain::found(band, &found.solution, &found.weights, solids);
+            law = Law::about(band, strain, blend);
+            let misfit = Law::misfit(band)?;
+            let convergence = &mut found.solution.convergence;
+            let residual = self.residual(&misfit, stage.span);
+            iterations += convergence.iterations;
+            if !residual.is_finite() {
+                return Err(SimulationError::NotFinite);
+            } else if residual <= self.scene.solver.tolerance {
+                (convergence.iterations, convergence.residual) = (iterations, residual.max(convergence.residual));
+                let least_kinematic = Some((misfit.runniest * self.units.density).recip().min(f64::MAX));
+                return Ok(Balance { law: Some(law), least_kinematic, ..found });
+            } else if pass == MOST_PASSES[usize::from(!self.stokes.has_flux_form())] {
+                return Err(SimulationError::NotConverged { iterations, residual });
+            }
+            last = Some(found.solution);
+        }
+        unreachable!("the passes end by returning")
+    }
+
+    /// On the scale of the tolerance.
+    fn residual(&self, Misfit { error, rate, .. }: &Misfit, span: Span) -> f64 {
+        let laws = self.scene.materials.iter().filter_map(|material| material.rheology);
+        let slowest = laws.map(|law| law.min_shear_rate).fold(f64::MAX, f64::min);
+        let least = slowest.max(span.speed / (super::accuracy::WIDEST_SHEAR * self.units.cell));
+        error / (super::accuracy::RATE_TOLERANCE * rate.max(least))
+    }
+
+    /// The stress is in balance with the flow, if the viscosity is that of `matter`, and changes with the flow as `law` says.
+    /// What is `carried` serves for each later call in the step.
+    pub fn balance(
+        &mut self,
+        stage: &Stage,
+        (matter, law): (&Matter, Option<&Law>),
+        origin: Origin,
+        carried: &mut Option<Carried>,
+    ) -> Result<Balance, SimulationError> {
+        let &Stage { surface, span, guess, .. } = stage;
+        let (mut weights, survey, patches) = self.measure_weights(stage, matter)?;
+        let mut problem = self.predict_velocity(stage, &weights, carried);
+        problem.tangent = law.map(|law| law.tangent(&weights, self.solids()));
+        let unforced = self.add_surface_forces(&mut problem, surface);
+        let moved = (stage.bodies.clone(), &patches[..]);
+        let (response, riders) =
+            self.couple_bodies(&mut problem, moved, (surface, &survey), (span, guess))?;
+        self.remove_null_spaces(&mut problem, (&survey, &riders), unforced, span)?;
+        let (solution, coupling) = self.solve(problem, origin, span)?;
+        let bodies = self.move_bodies(response, coupling, &solution, &mut weights)?;
+        Ok(Balance { weights, survey, solution, bodies, law: None, least_kinematic: None })
+    }
+
+    /// Every face and stress has its coefficient, and the solver has the tiles that hold unknowns. Also returns the
+    /// tiles in which liquid touches each of the free solids.
+    fn measure_weights(
+        &mut self,
+        stage: &Stage,
+        matter: &Matter,
+    ) -> Result<(Weights, Survey, Vec<Vec<IVec3>>), GpuError> {
+        let (band, solids) = (&self.band.tiles, &self.obstacles.fields);
+        band.engine().phase("weights");
+        let tiles = (band, self.obstacles.near_free_solids());
+        let (weights, mut masks) =
+            Weights::measure(tiles, stage.surface, solids, matter, &mut self.scratch)?;
+        let patches = bodies::claim(&mut masks, &self.scene, &self.units, &stage.bodies.bodies);
+        let scales = self.scales(stage.span);
+        let (survey, covered) = Survey::beside(&masks, || self.stokes.cover(&masks, scales));
+        covered.map(|()| (weights, survey, patches))
+    }
+
+    /// The problem has the flux that advection and gravity alone would give.
+    fn predict_velocity<'a>(
+        &self,
+        &Stage { old, paths, surface, span, .. }: &Stage,
+        weights: &'a Weights,
+        carried: &mut Option<Carried>,
+    ) -> Problem<'a> {
+        let (band, solids) = self.begin("velocity");
+        let tiles = [band, self.stokes.tiles()];
+        let sources = (&old.velocity.face_velocity, (span.ratio() > 0.0).then_some(&old.earlier_velocity));
+        let carried = carried.get_or_insert_with(|| Carried::along(tiles, paths, sources, (weights, solids)));
+        Problem::predicted(tiles, carried, [&old.velocity, &paths.halfway], (surface, solids), weights)
+    }
+
+    /// That flux has the push of surface tension and of `[surface]`. Returns it as it was, if only tension has changed it.
+    fn add_surface_forces(&self, problem: &mut Problem, surface: &Surface) -> Option<Field> {
+        let (has_tension, has_traction) = (self.scene.has_tension(), self.scene.traction.is_some());
+        let (solved, unforced) = (self.stokes.tiles(), problem.predicted.clone());
+        if has_tension || has_traction {
+            forces::add_surface_stress(
+                problem,
+                [&self.band.tiles, solved],
+                surface,
+                self.solids(),
+                has_tension,
+            );
+        }
+        (has_tension && !has_traction).then_some(unforced)
+    }
+
+    /// Tension has no net force on liquid in free flight. What flows into each sealed pocket sums to zero, so the problem
+    /// has a solution.
+    fn remove_null_spaces(
+        &mut self,
+        problem: &mut Problem,
+        (survey, riders): (&Survey, &[Rider]),
+        unforced: Option<Field>,
+        span: Span,
+    ) -> Result<(), SimulationError> {
+        let (pockets, solved) = (&survey.pockets, self.stokes.tiles());
+        let given = (unforced.as_ref(), &self.obstacles.fields);
+        flight::correct(problem, solved, (&survey.in_flight, riders), given, &mut self.scratch)?;
+        if pockets.is_empty() {
+            return Ok(());
+        }
+        let sealed = self.sealed.get_or_insert_with(|| solved.subset());
+        let inflow = pockets::balance(pockets, sealed, solved, problem, &mut self.scratch)?;
+        let pushing =
+            solids::speed(&self.scene, Bounds::EMPTY, [span.start, span.end]) / self.units.cell;
+        if pushing > 0.0 && inflow > SQUEEZED * pushing {
+            Err(SimulationError::Sealed)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The flux is free of divergence and in balance with the stress, to within the tolerance.
+    fn solve(
+        &mut self,
+        problem: Problem,
+        origin: Origin,
+        span: Span,
+    ) -> Result<(Solution, Option<Coupling>), SimulationError> {
+        self.engine().phase("solve");
+        Ok((self.stokes.solve(&problem, origin, self.scales(span))?, problem.bodies))
+    }
+
+    fn scales(&self, span: Span) -> Scales {
+        let (cell, dt) = (self.units.cell, span.stress_time);
+        Scales {
+            alpha: self.pace.kinematic.map(|nu| nu * dt / (cell * cell)),
+            free_speed: span.fall(&self.scene).length() / cell
+                + self.units.per_pascal(dt)
+                    * forces::typical_stress(&self.scene, span.traction_time(&self.scene)),
+            speed: span.speed / cell,
+        }
+    }
+}
