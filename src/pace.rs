@@ -113,8 +113,10 @@ impl Pace {
         let (h, gravity) = (scene.domain.cell, trend.gravity);
         let reach = scene.time.cfl * h;
         // The same two limits as for surface tension, for the waves that gravity drives.
-        let waves = (GRAVITY_WAVE_STEP * (h / gravity).sqrt())
-            .max(2.0 * self.kinematic[0].max(trend.kinematic.unwrap_or(0.0)) / (gravity * trend.height.max(h)));
+        let waves = (GRAVITY_WAVE_STEP * (h / gravity).sqrt()).max(
+            2.0 * self.kinematic[0].max(trend.kinematic.unwrap_or(0.0))
+                / (gravity * trend.height.max(h)),
+        );
         let limits = [
             (scene.time.max_step, "time.max_step"),
             (reach / trend.speed, "the liquid's speed"),
@@ -126,10 +128,12 @@ impl Pace {
                 "the step before it",
             ),
         ];
-        let (dt, cause) =
-            limits.into_iter().chain(own.iter().copied()).fold((scene.time.end, "time.end"), |least, limit| {
+        let (dt, cause) = limits.into_iter().chain(own.iter().copied()).fold(
+            (scene.time.end, "time.end"),
+            |least, limit| {
                 if limit.0 < least.0 { limit } else { least }
-            });
+            },
+        );
         if dt * MAX_STEPS < scene.time.end { Err(TooShort { dt, cause }) } else { Ok((dt, cause)) }
     }
 }

@@ -23,7 +23,7 @@ fn visit() {
 #write faces:face_velocity cells:cell_velocity
 // A face that either extension did not reach holds exactly 0 for it, and has no trend.
 fn halfway(now: vec3f, before: vec3f) -> vec3f {
-    return select(now, now + 0.5 * clock.step_ratio * (now - before), min(abs(now), abs(before)) > vec3f(0.0));
+    return select(now, now + 0.5 * clock.dt / clock.last_dt * (now - before), min(abs(now), abs(before)) > vec3f(0.0));
 }
 
 fn visit() {
@@ -56,11 +56,24 @@ fn visit() {
 
 // The velocity `source` that the liquid on each face had at its departure, `steps` steps ago.
 #kernel carry_velocity
-#import each_cell cubic clock solid_normal FaceVelocity
-#read departure mobility halfway_faces:face_velocity halfway:cell_velocity fluid_face wall
+#import each_cell cubic clock solid_normal inflows FaceVelocity
+#read departure mobility halfway_faces:face_velocity halfway:cell_velocity fluid_face wall inflow
 #uniform steps: u32
 #write out:face_velocity
-fn carried_from(offset: vec3f) -> vec3f { return unpack_face_velocity(sample_source(offset)); }
+// The faces of a nozzle have its jet's velocity down to this depth.
+const JET_DEPTH = 0.5;
+
+// Liquid that was still in a nozzle had the velocity that it has at the mouth.
+fn carried_from(path: vec3f) -> vec3f {
+    var offset = path;
+    let number = u32(inflow(here).number);
+    if NOZZLE_COUNT > 0u && number > 0u {
+        let nozzle = nozzles[number - 1u];
+        let q = tube_coordinates(nozzle, cell_centre() + path);
+        if q.y < nozzle.radius + PLUG_LIP { offset += max(-q.x - JET_DEPTH, 0.0) * nozzle.direction.xyz; }
+    }
+    return unpack_face_velocity(sample_source(offset));
+}
 
 // A face takes the mean of its two cells' paths, but goes at its own speed along its own axis.
 fn face_paths(time: f32) -> mat3x3f {

@@ -75,11 +75,13 @@ fn extended(is_linear: bool) -> Extending {
     return with_known(select(own.velocity, their_sum / max(neighbours, vec3f(1.0)), learns), known(own) | learns);
 }
 
-// Keeps the slope, so that a spinning or stretching surface is carried to second order.
+// Keeps the slope, so that a spinning or stretching surface is carried to second order. Beside a solid or a nozzle the surface is
+// held, and liquid may flow in from it. A slope that was carried upstream there would feed itself.
 #kernel extend_linearly
 #import extend
+#read solid
 #write out:extending
-fn visit() { set_out(here, extended(true)); }
+fn visit() { set_out(here, extended(solid(here).distance > 1.0)); }
 
 // A thread too thin to have known faces keeps the velocity that the solve gave it. On a dry face that
 // means little.

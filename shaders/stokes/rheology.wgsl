@@ -148,7 +148,7 @@ fn on_edge(a: vec3i, b: vec3i, rate: f32) -> vec2f {
     var sums = vec2f(0.0);
     for (var i = 0; i < 4; i++) {
         let offset = -(i & 1) * a - (i >> 1u) * b;
-        let own = mixture(blend(at(cell + offset)), cell_centre() + vec3f(offset), rate);
+        let own = mixture(blend(near(offset)), cell_centre() + vec3f(offset), rate);
         sums += vec2f(1.0, own.series_thinning) / max(own.material.series_viscosity, 1e-20);
     }
     return vec2f(4.0, sums.y) / sums.x;

@@ -161,7 +161,8 @@ impl Signal {
             let own = [piece.start.max(start), next.map_or(end, |it| it.start.min(end))];
             // A formula may jump at either end of a piece, so the time keeps clear of them.
             let (middle, reach) = (own[0].midpoint(own[1]), GAUSS * (own[1] - own[0]).max(0.0));
-            let shift = if piece.slope == 0.0 { 0.0 } else { (value - piece.at(middle)) / piece.slope };
+            let shift =
+                if piece.slope == 0.0 { 0.0 } else { (value - piece.at(middle)) / piece.slope };
             let time = middle + shift.clamp(-reach, reach);
             ((piece.at(time) - value).abs(), time)
         };

@@ -77,8 +77,10 @@ impl Grid {
             if !residual.is_finite() {
                 return Err(SimulationError::NotFinite);
             } else if residual <= self.scene.solver.tolerance {
-                (convergence.iterations, convergence.residual) = (iterations, residual.max(convergence.residual));
-                let least_kinematic = Some((misfit.runniest * self.units.density).recip().min(f64::MAX));
+                (convergence.iterations, convergence.residual) =
+                    (iterations, residual.max(convergence.residual));
+                let least_kinematic =
+                    Some((misfit.runniest * self.units.density).recip().min(f64::MAX));
                 return Ok(Balance { law: Some(law), least_kinematic, ..found });
             } else if pass == MOST_PASSES[usize::from(!self.stokes.has_flux_form())] {
                 return Err(SimulationError::NotConverged { iterations, residual });
@@ -92,8 +94,8 @@ impl Grid {
     fn residual(&self, Misfit { error, rate, .. }: &Misfit, span: Span) -> f64 {
         let laws = self.scene.materials.iter().filter_map(|material| material.rheology);
         let slowest = laws.map(|law| law.min_shear_rate).fold(f64::MAX, f64::min);
-        let least = slowest.max(span.speed / (super::accuracy::WIDEST_SHEAR * self.units.cell));
-        error / (super::accuracy::RATE_TOLERANCE * rate.max(least))
+        let least = slowest.max(span.speed / (WIDEST_SHEAR * self.units.cell));
+        error / (RATE_TOLERANCE * rate.max(least))
     }
 
     /// The stress is in balance with the flow, if the viscosity is that of `matter`, and changes with the flow as `law` says.
@@ -146,9 +148,17 @@ impl Grid {
     ) -> Problem<'a> {
         let (band, solids) = self.begin("velocity");
         let tiles = [band, self.stokes.tiles()];
-        let sources = (&old.velocity.face_velocity, (span.ratio() > 0.0).then_some(&old.earlier_velocity));
-        let carried = carried.get_or_insert_with(|| Carried::along(tiles, paths, sources, (weights, solids)));
-        Problem::predicted(tiles, carried, [&old.velocity, &paths.halfway], (surface, solids), weights)
+        let sources =
+            (&old.velocity.face_velocity, (span.ratio() > 0.0).then_some(&old.earlier_velocity));
+        let carried =
+            carried.get_or_insert_with(|| Carried::along(tiles, paths, sources, (weights, solids)));
+        Problem::predicted(
+            tiles,
+            carried,
+            [&old.velocity, &paths.halfway],
+            (surface, solids),
+            weights,
+        )
     }
 
     /// That flux has the push of surface tension and of `[surface]`. Returns it as it was, if only tension has changed it.

@@ -40,7 +40,11 @@ impl Simulation {
             is_cold: true,
             ..Span::moving([time, time + dt], 0.0, self.trend.speed)
         };
-        Ok(self.grid.attempt(Start::new(&self.state, &self.last.bodies), span)?.convergence.needed_iterations)
+        Ok(self
+            .grid
+            .attempt(Start::new(&self.state, &self.last.bodies), span)?
+            .convergence
+            .needed_iterations)
     }
 
     /// The bytes a second that a kernel reads and writes when it only copies a field.

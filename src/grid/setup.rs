@@ -86,7 +86,12 @@ impl Grid {
 
     /// The clock is that of `span`, the solids are where they are at its end, and the inflows pour as they
     /// do from its start.
-    pub fn place_solids(&mut self, bodies: &[Body], span: Span, guess: Guess) -> Result<(), GpuError> {
+    pub fn place_solids(
+        &mut self,
+        bodies: &[Body],
+        span: Span,
+        guess: Guess,
+    ) -> Result<(), GpuError> {
         let clock = Clock::new(&self.scene, &self.units, span, guess, self.pace.capillary);
         self.engine().write(&self.clock, 0, &[clock]);
         self.obstacles.update(

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::accuracy::{Accuracy, Error, Surprise};
+use super::accuracy::{Accuracy, StepError, Surprise};
 use super::error::SimulationError;
 use super::readout::Snapshot;
 use super::setup::Grid;
@@ -74,7 +74,14 @@ impl Simulation {
         let (state, last, measured) =
             kept(grid.attempt(Start::new(&given, &Body::all(scene)), span)?, span);
         let measurements = Measurements { volume_expected: measured.volume, ..measured };
-        Ok(Self { grid, state, last, measurements, trend: Trend::new(scene), accuracy: Accuracy::default() })
+        Ok(Self {
+            grid,
+            state,
+            last,
+            measurements,
+            trend: Trend::new(scene),
+            accuracy: Accuracy::default(),
+        })
     }
 
     /// The state after the last step.
@@ -109,11 +116,12 @@ impl Simulation {
                 attempt < ATTEMPTS && span.dt() * MAX_STEPS > SHORTENING * self.grid.scene.time.end;
             limit = match self.attempt(span) {
                 Ok(outcome) => {
-                    let error = Error::of(&self.grid.scene, span, self.surprise(&outcome));
+                    let error = StepError::of(&self.grid.scene, span, self.surprise(&outcome));
                     let shorter = may_retry.then(|| self.accuracy.retry(span, error)).flatten();
                     let Some(shorter) = shorter else {
                         self.accept(outcome, span, wasted);
-                        self.pace_next(limit, error);
+                        self.trend.step = limit;
+                        self.accuracy.follow(span, limit, error);
                         break;
                     };
                     wasted += outcome.convergence.iterations;
@@ -152,7 +160,9 @@ impl Simulation {
     /// It starts afresh if the last step says nothing of it.
     fn span(&self, times @ [start, end]: [f64; 2]) -> Span {
         let is_fresh = self.is_at_switch() || end - start > LONGEST_RATIO * self.last.interval;
-        Span::moving(times, if is_fresh { 0.0 } else { self.last.interval }, self.trend.speed)
+        let span =
+            Span::moving(times, if is_fresh { 0.0 } else { self.last.interval }, self.trend.speed);
+        if self.accuracy.has_jumped && !is_fresh { span.damped() } else { span }
     }
 
     fn attempt(&mut self, span: Span) -> Result<Outcome, SimulationError> {
@@ -172,15 +182,6 @@ impl Simulation {
         let [whole, repeated] = reading.unforeseen.map(|it| (it.max(0.0) / energy).sqrt());
         let speed = before.max_speed.max(after.max_speed);
         Surprise { whole, repeated, speed, follows_switch: self.is_at_switch() }
-    }
-
-    /// After a step that was `allowed` so long, and had this `error`.
-    fn pace_next(&mut self, allowed: f64, error: Error) {
-        self.trend.step = allowed;
-        self.accuracy.follow(self.last.span, allowed, error);
-        if error.is_jump() {
-            self.last.interval = 0.0;
-        }
     }
 
     /// Fits the velocity to an inflow or a solid that has just started, stopped or jumped. Returns the iterations.
@@ -211,7 +212,8 @@ impl Simulation {
         self.trend.height = self.trend.height.min(self.last.depth.unwrap_or(f64::INFINITY));
         self.trend.kinematic = self.last.least_kinematic;
         let spans = [self.last.span.times(), [time, scene.next_event(time)]];
-        let [thrown, jolt] = [rigid::acceleration(scene, &self.last.bodies, spans), scene.gravity.jump(time)];
+        let [thrown, jolt] =
+            [rigid::acceleration(scene, &self.last.bodies, spans), scene.gravity.jump(time)];
         let reach = scene.time.cfl * scene.domain.cell;
         let own = [
             ((reach / thrown).sqrt(), "a free solid's acceleration"),

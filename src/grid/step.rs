@@ -65,7 +65,8 @@ impl Grid {
         let bodies = Vec::from_iter(start.bodies.iter().map(|body| body.afresh(None)));
         let Outcome { state: half, bodies: halfway, convergence, .. } =
             self.attempt(Start { bodies: &bodies, ..start }, first)?;
-        let bodies = Vec::from_iter(bodies.iter().zip(&halfway).map(|(it, half)| it.afresh(Some(half))));
+        let bodies =
+            Vec::from_iter(bodies.iter().zip(&halfway).map(|(it, half)| it.afresh(Some(half))));
         let start = Start { bodies: &bodies, stress_time: first.dt(), half: Some(&half), ..start };
         let mut whole = self.attempt(start, span)?;
         whole.bodies.iter_mut().zip(&halfway).for_each(|(it, half)| *it = it.since(half));
@@ -76,22 +77,46 @@ impl Grid {
 
     pub fn attempt(&mut self, start: Start, span: Span) -> Result<Outcome, SimulationError> {
         let old = start.state;
-        let moved = rigid::advance(&self.scene, start.bodies, span.times(), span.speed);
+        let steady = |body: &Body| if span.is_damped { body.afresh(None) } else { *body };
+        let moved = rigid::advance(
+            &self.scene,
+            &Vec::from_iter(start.bodies.iter().map(steady)),
+            span.times(),
+            span.speed,
+        );
         self.place_solids(&moved.bodies, span, start.guess())?;
         let paths = self.trace_paths(start, span);
         let (surface, passage) = self.advect_surface(old, &paths, span);
         let (regions, portions) = self.advect_materials(old, (&surface, &paths), passage);
-        let stage =
-            Stage { old, paths: &paths, surface: &surface, bodies: &moved, span, guess: start.guess() };
+        let stage = Stage {
+            old,
+            paths: &paths,
+            surface: &surface,
+            bodies: &moved,
+            span,
+            guess: start.guess(),
+        };
         let Balance { weights, survey, solution, bodies, law, least_kinematic } =
             self.find_balance(start, &stage, regions.as_ref())?;
         let convergence = solution.convergence;
         let (velocity, stress) = self.extend_into_air(solution, &weights);
-        let state =
-            self.carry_over((old, &paths), (surface, regions, portions), (velocity, stress, law), &weights);
+        let state = self.carry_over(
+            (old, &paths),
+            (surface, regions, portions),
+            (velocity, stress, law),
+            &weights,
+        );
         let mut reading = self.measure([old, &state], (&weights, &bodies), span)?;
         reading.measurements.audit.iter_mut().for_each(|audit| audit.pieces = survey.pieces);
-        Ok(Outcome { state, bodies, weights, reading, convergence, least_kinematic, wet: survey.wet })
+        Ok(Outcome {
+            state,
+            bodies,
+            weights,
+            reading,
+            convergence,
+            least_kinematic,
+            wet: survey.wet,
+        })
     }
 
     /// Each cell knows where its liquid comes from.
@@ -101,7 +126,7 @@ impl Grid {
             Some(half) => half.velocity.clone(),
             None => old.velocity.extrapolated(band, &old.earlier_velocity, span),
         };
-        Paths::trace(band, &old.velocity, halfway)
+        Paths::trace(band, &old.velocity, halfway, span)
     }
 
     /// The surface has moved along the paths, fits the solids, and encloses what the fluxes have
@@ -169,11 +194,7 @@ impl Grid {
     }
 
     /// The velocity is known wherever the next step's advection can look.
-    fn extend_into_air(
-        &self,
-        solution: Solution,
-        weights: &Weights,
-    ) -> (Velocity, Stress) {
+    fn extend_into_air(&self, solution: Solution, weights: &Weights) -> (Velocity, Stress) {
         let (band, solids) = self.begin("velocity");
         let (faces, stress) = stokes::extended(band, solution, solids, weights);
         (Velocity::new(band, faces), stress)

@@ -16,6 +16,7 @@ mod skin;
 mod solids;
 mod surface;
 mod table;
+mod units;
 mod usd;
 pub(crate) mod video;
 mod vti;

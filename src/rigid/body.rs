@@ -89,7 +89,8 @@ impl Body {
 
     /// After such a step: with the means over its second half, in place of those over the whole.
     pub fn since(&self, half: &Self) -> Self {
-        let later = |(whole, first): ([DVec3; 2], [DVec3; 2])| [0, 1].map(|k| 2.0 * whole[k] - first[k]);
+        let later =
+            |(whole, first): ([DVec3; 2], [DVec3; 2])| [0, 1].map(|k| 2.0 * whole[k] - first[k]);
         Self {
             acceleration: self.acceleration.zip(half.acceleration).map(later),
             mean_load: later((self.mean_load, half.mean_load)),

@@ -16,6 +16,9 @@ pub(crate) struct Check {
     /// The order of convergence, where the grid was refined.
     pub order: Option<f64>,
     pub passed: bool,
+    /// 1 if only too much is wrong, −1 if only too little is, and otherwise 0.
+    #[serde(skip)]
+    pub(super) side: f64,
 }
 
 impl Check {
@@ -34,6 +37,7 @@ impl Check {
             source: "",
             order: None,
             passed,
+            side: 0.0,
         }
     }
 
@@ -66,17 +70,22 @@ impl Check {
         expected: f64,
         factor: f64,
     ) -> Self {
-        Self::new(
-            quantity,
-            measured,
-            expected,
-            format!("≤ {factor} ×"),
-            measured <= factor * expected,
-        )
+        let passed = measured <= factor * expected;
+        Self {
+            side: 1.0,
+            ..Self::new(quantity, measured, expected, format!("≤ {factor} ×"), passed)
+        }
     }
 
     pub(super) fn at_least(quantity: impl Into<String>, measured: f64, expected: f64) -> Self {
-        Self::new(quantity, measured, expected, "or more".into(), measured >= expected)
+        let passed = measured >= expected;
+        Self { side: -1.0, ..Self::new(quantity, measured, expected, "or more".into(), passed) }
+    }
+
+    /// How far it is from what it should be, in the direction that can fail it. NaN is the worst.
+    pub(super) fn badness(&self) -> f64 {
+        let miss = self.measured - self.expected.unwrap_or(0.0);
+        if self.side == 0.0 || miss.is_nan() { miss.abs() } else { self.side * miss }
     }
 
     /// Need only be a number.
@@ -125,6 +134,8 @@ mod tests {
             assert!(!Check::at_most("", measured, 1.0, 1.25).passed);
             assert!(!Check::at_least("", measured, 1.5).passed);
         }
+        let [low, high] = [1.7, 2.5].map(|order| Check::at_least("", order, 1.8).badness());
+        assert!(low > high);
         assert!((order(&[[8.0, 0.5], [16.0, 0.125], [64.0, 0.5 / 64.0]]) - 2.0).abs() < 1e-12);
     }
 }

@@ -1,5 +1,6 @@
 //! Cases with known answers. They run the same scenes and kernels as `viscid run`.
 
+mod audit;
 mod bodies;
 mod case;
 mod check;
@@ -11,6 +12,9 @@ mod inflows;
 mod invariants;
 mod lagrangian;
 mod one_step;
+mod order;
+mod pacing;
+mod paste;
 mod placement;
 mod ranges;
 mod rheology;
@@ -70,7 +74,11 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         inflows::CASES,
         events::CASES,
         ranges::CASES,
+        order::CASES,
+        pacing::CASES,
+        audit::CASES,
         rheology::CASES,
+        paste::CASES,
         solids::CASES,
         wetting::CASES,
         bodies::CASES,

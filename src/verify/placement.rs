@@ -124,9 +124,8 @@ pub(super) fn worst<P>(
     judge: impl FnMut(P) -> Result<Check, CaseError>,
 ) -> Result<Check, CaseError> {
     let checks: Vec<Check> = placements.into_iter().map(judge).collect::<Result<_, _>>()?;
-    let miss = |check: &Check| (check.measured - check.expected.unwrap_or(0.0)).abs();
     let count = checks.len();
-    let worst = checks.into_iter().max_by(|a, b| miss(a).total_cmp(&miss(b)));
+    let worst = checks.into_iter().max_by(|a, b| a.badness().total_cmp(&b.badness()));
     let worst = worst.unwrap_or_else(|| Check::failure("no placements".into()));
     Ok(Check { quantity: format!("{}, worst of {count}", worst.quantity), ..worst })
 }

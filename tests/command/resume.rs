@@ -143,9 +143,9 @@ fn resume_stored(name: &str, settings: &[&str]) -> Desk {
     desk
 }
 
-/// The grid's has two materials, a yield stress and a moving solid.
+/// The grid's have two materials, a yield stress and a moving solid. The second has an inflow too, and its solid is free.
 #[test]
-fn the_checkpoints_of_format_1_go_on_as_a_fresh_run_does() {
+fn the_stored_checkpoints_go_on_as_a_fresh_run_does() {
     for (name, settings, columns) in [
         (
             "1-grid",
@@ -154,10 +154,16 @@ fn the_checkpoints_of_format_1_go_on_as_a_fresh_run_does() {
         ),
         ("1-lagrangian", &["time.end=0.2"], &["volume", "kinetic_energy"]),
         ("1-steady", &[], &["volume", "min_y"]),
+        ("2-grid", &["time.end=0.2"], &["volume", "centroid_y", "solid.ball.position_y"]),
+        ("2-lagrangian", &["time.end=0.2"], &["volume", "kinetic_energy"]),
     ] {
         let (resumed, fresh) = (resume_stored(name, settings), Desk::new());
-        let volumes = &resumed.history()["volume"];
-        assert!(volumes.iter().all(|volume| (volume / volumes[0] - 1.0).abs() < 0.01), "{name}");
+        let history = resumed.history();
+        let (volumes, expected) = (&history["volume"], history.get("volume_expected"));
+        let is_kept = |(row, volume): (usize, &f64)| {
+            (volume / expected.map_or(volumes[0], |it| it[row]) - 1.0).abs() < 0.01
+        };
+        assert!(volumes.iter().enumerate().all(is_kept), "{name}");
         fresh.write("scene.toml", resumed.read("out/scene.toml"));
         fresh.run("scene.toml", &[]).succeeds();
         for &column in columns {

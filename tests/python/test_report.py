@@ -33,7 +33,11 @@ def test_the_scrubber_and_the_plots_follow_each_other(desk, page):
     shown = float(caption(page, "volume").text_content().split()[-1])
     assert shown == pytest.approx(float(then["volume"]), rel=1e-4)
 
+    for name, unit in [("volume", "m²"), ("momentum_y", "kg/s"), ("potential_energy", "J/m")]:
+        expect(caption(page, name)).to_contain_text(f"{name} ({unit})")
+
     plot = page.locator(".plot svg").first
+    expect(plot).to_contain_text("time (s)")
     plot.click(position={"x": plot.bounding_box()["width"] - 2, "y": 40})
     expect(page.locator("#moment")).to_have_text("frame 4, 0.4 s")
     page.get_by_role("button", name="Play").click()

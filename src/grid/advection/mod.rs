@@ -19,7 +19,7 @@ impl Velocity {
 
     /// What it is expected to be halfway through a `span`, if it was `earlier_velocity` a step ago.
     pub fn extrapolated(&self, band: &Tiles, earlier_velocity: &Field, span: Span) -> Self {
-        if span.ratio() == 0.0 {
+        if span.last_dt == 0.0 {
             return self.clone();
         }
         let inputs = bind![face_velocity = self.face_velocity, earlier_velocity];
@@ -30,23 +30,26 @@ impl Velocity {
 
 /// How the liquid moves in a step.
 pub(crate) struct Paths {
+    /// What moves it, and the velocity that is expected in the middle of the step. They differ only if that is damped.
     pub halfway: Velocity,
+    expected: Field,
     /// Where the liquid in each cell was a step ago, and two steps ago.
     pub departure: Field,
     pub earlier_departure: Field,
 }
 
 impl Paths {
-    /// `old` is the velocity at the start of the step.
-    pub fn trace(band: &Tiles, old: &Velocity, halfway: Velocity) -> Self {
+    /// `old` is the velocity at the start of the `span`.
+    pub fn trace(band: &Tiles, old: &Velocity, expected: Velocity, span: Span) -> Self {
+        let halfway = if span.is_damped { old.clone() } else { expected.clone() };
         let inputs = bind![halfway = halfway.cell_velocity, cell_velocity = old.cell_velocity];
         let [departure, earlier_departure] = band.run("trace_paths", inputs);
-        Self { halfway, departure, earlier_departure }
+        Self { halfway, expected: expected.cell_velocity, departure, earlier_departure }
     }
 
     /// How far the `new` velocity is from what was expected when these were traced.
     pub fn surprise(&self, band: &Tiles, [old, new]: [&Velocity; 2]) -> Field {
-        let [old, halfway, cell_velocity] = [old, &self.halfway, new].map(|it| &it.cell_velocity);
-        band.map("find_surprise", bind![old, halfway, cell_velocity])
+        let [old, cell_velocity] = [old, new].map(|it| &it.cell_velocity);
+        band.map("find_surprise", bind![old, halfway = self.expected, cell_velocity])
     }
 }

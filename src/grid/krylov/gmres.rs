@@ -17,6 +17,8 @@ const FIELD_BYTES_PER_TILE: usize = 2048;
 const LEAST_REDUCTION: f64 = 1e-5;
 /// Each look at the error is a round trip. This many iterations go before the first look of a run.
 const FIRST_BATCH: u32 = 4;
+/// No solve takes fewer. After one, a good guess is within the tolerance, but keeps a bias that short steps would add up.
+const LEAST_BATCH: usize = 2;
 /// A solution's greatest speed is not measured again once its error is under this share of it.
 const SPEED_IS_KNOWN: f64 = 0.03;
 /// A forecast assumes that the error falls by at least this much, as a logarithm, in as many iterations again. An early stall
@@ -55,7 +57,8 @@ struct Progress {
 impl Progress {
     /// The estimated error at which the speeds are good enough, in a solution of this greatest `speed`.
     fn enough(&self, stopping: Stopping, speed: f64) -> f64 {
-        let (least, fallen) = (stopping.allowed(speed), FALLEN * self.understatement * self.first_residual);
+        let (least, fallen) =
+            (stopping.allowed(speed), FALLEN * self.understatement * self.first_residual);
         fallen.clamp(least, stopping.slack * least)
     }
 
@@ -65,8 +68,14 @@ impl Progress {
     }
 
     /// Whether a `stress` that is so `wrong` at this `residual` is as good as it need be, or as it can be.
-    fn judge_stress(&mut self, [stress, wrong]: [f64; 2], residual: f64, stopping: Stopping) -> bool {
-        let excess = wrong / (stopping.stress_tolerance * stress.max(stopping.least_stress).max(1e-30));
+    fn judge_stress(
+        &mut self,
+        [stress, wrong]: [f64; 2],
+        residual: f64,
+        stopping: Stopping,
+    ) -> bool {
+        let excess =
+            wrong / (stopping.stress_tolerance * stress.max(stopping.least_stress).max(1e-30));
         self.stress_error = excess * stopping.tolerance;
         let best = self.best_stress.filter(|&[error, _]| self.stress_error > 0.5 * error);
         if excess <= 1.0
@@ -108,8 +117,10 @@ impl Gmres {
         }
         let allowed = progress.allowed(stopping, progress.speed);
         let Progress { errors, speed, stress_error, .. } = progress;
-        let (iterations, residual) =
-            (errors.len() as u32, stress_error.max(errors[errors.len() - 1] / (stopping.slack * stopping.scale(speed))));
+        let (iterations, residual) = (
+            errors.len() as u32,
+            stress_error.max(errors[errors.len() - 1] / (stopping.slack * stopping.scale(speed))),
+        );
         if !is_converged {
             return Err(SimulationError::NotConverged { iterations, residual });
         }
@@ -117,7 +128,7 @@ impl Gmres {
         let needed = last_miss.map_or(1, |last| last + 2);
         // A look costs less than an iteration, so this errs low, and one hard solve raises it only a little.
         let most = (3 * self.expected_iterations as usize).div_ceil(2);
-        self.expected_iterations = (needed - needed / 4.0 as usize).min(most) as u32;
+        self.expected_iterations = (needed - needed / 4).min(most).max(LEAST_BATCH) as u32;
         Ok((x, Convergence { iterations, needed_iterations: needed as u32, residual }))
     }
 
@@ -134,7 +145,8 @@ impl Gmres {
         let mut left = room.clamp(LEAST_BASIS, MAX_BASIS).min(unspent);
         self.workspace.make_room(operator.tiles(), left);
         let mut basis = Basis::new(operator, &self.workspace, start);
-        let mut batch = if progress.errors.is_empty() { self.expected_iterations as usize } else { 1 };
+        let mut batch =
+            if progress.errors.is_empty() { self.expected_iterations as usize } else { 1 };
         let mut small = None;
         loop {
             for _ in 0..batch.min(left) {
@@ -157,22 +169,27 @@ impl Gmres {
             if error <= hoped || must_restart {
                 let x = basis.combine(small.solution());
                 let rounding = small.residual() * LEAST_REDUCTION / small.reduction().max(1e-30);
-                let is_within = |progress: &Progress, speed: f64| error.max(rounding) <= progress.enough(stopping, speed);
+                let is_within = |progress: &Progress, speed: f64| {
+                    error.max(rounding) <= progress.enough(stopping, speed)
+                };
                 if !progress.is_speed_known {
                     let least = basis.least_speed(small.solution());
-                    progress.speed = if is_within(progress, least) { least } else { basis.speed()? };
+                    progress.speed =
+                        if is_within(progress, least) { least } else { basis.speed()? };
                     progress.is_speed_known = error < SPEED_IS_KNOWN * progress.speed;
                 }
                 let mut is_converged = is_within(progress, progress.speed);
                 if is_converged {
                     let sizes = operator.stress_sizes(&x)?;
-                    is_converged = progress.judge_stress(sizes, small.residual().max(rounding), stopping);
+                    is_converged =
+                        progress.judge_stress(sizes, small.residual().max(rounding), stopping);
                 }
                 if is_converged || must_restart {
                     return Ok((x, is_converged));
                 }
             }
-            let target = if error > hoped { hoped } else { progress.allowed(stopping, progress.speed) };
+            let target =
+                if error > hoped { hoped } else { progress.allowed(stopping, progress.speed) };
             batch = if operator.waits_for_host() {
                 1
             } else {

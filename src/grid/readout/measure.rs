@@ -154,7 +154,8 @@ impl Conversion<'_> {
         ];
         let speed = self.scalar("low_reach.any_speed", &total.max_b).max(0.0) * cell;
         let bulk_speed = self.scalar("high_reach.speed", &total.max_a);
-        let joules = |name| self.scalar(name, &total.sum_b) * density * self.cell_volume * cell * cell;
+        let joules =
+            |name| self.scalar(name, &total.sum_b) * density * self.cell_volume * cell * cell;
         let measurements = Measurements {
             volume: volume * self.cell_volume,
             // A thread may be too thin to have any cell that is half full.

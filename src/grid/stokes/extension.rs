@@ -35,7 +35,7 @@ pub(crate) fn extended(
         ],
     );
     for kernel in PASSES {
-        extending = band.map(kernel, bind![extending, mobility, liquid_face]);
+        extending = band.map(kernel, bind![extending, mobility, liquid_face, solid]);
     }
     let face_velocity = band.map("extend_up_to_solids", bind![extending, fluid_face, wall, solid]);
     (face_velocity, Stress { normal_stress, shear_stress })

@@ -71,11 +71,12 @@ impl<'a> FluxForm<'a> {
     pub fn solution(&self, x: Field, convergence: Convergence) -> Solution {
         let Problem { weights: Weights { stiffness, .. }, bodies, tangent, .. } = self.problem;
         bodies.iter().for_each(|bodies| bodies.end(self.cells, &x));
-        let stress = tangent.as_ref().map(|it| it.stress(self.cells, &x, true)).unwrap_or_else(|| {
-            let [normal_stress, shear_stress] =
-                self.cells.run("flux_form_stresses", bind![x, stiffness]);
-            Stress { normal_stress, shear_stress }
-        });
+        let stress =
+            tangent.as_ref().map(|it| it.stress(self.cells, &x, true)).unwrap_or_else(|| {
+                let [normal_stress, shear_stress] =
+                    self.cells.run("flux_form_stresses", bind![x, stiffness]);
+                Stress { normal_stress, shear_stress }
+            });
         Solution { flux: x, stress, convergence }
     }
 

@@ -58,12 +58,26 @@ impl Carried {
         [band, solved]: [&Tiles; 2],
         paths: &Paths,
         sources: (&Field, Option<&Field>),
-        (Weights { mobility, wall, .. }, Solids { solid, fluid_face, .. }): (&Weights, &Solids),
+        (Weights { mobility, wall, .. }, Solids { solid, fluid_face, inflow, .. }): (
+            &Weights,
+            &Solids,
+        ),
     ) -> Self {
         let Velocity { face_velocity: halfway_faces, cell_velocity: halfway } = &paths.halfway;
         let carry = |source: &Field, departure: &Field, steps: u32| {
             let steps = band.engine().constant(steps);
-            let inputs = bind![source, departure, steps, mobility, halfway_faces, halfway, wall, solid, fluid_face];
+            let inputs = bind![
+                source,
+                departure,
+                steps,
+                mobility,
+                halfway_faces,
+                halfway,
+                wall,
+                solid,
+                fluid_face,
+                inflow
+            ];
             let [out] = solved.run_within(band, "carry_velocity", inputs);
             out
         };
@@ -98,7 +112,15 @@ impl<'a> Problem<'a> {
         ];
         let [predicted, guess, sources] =
             solved.run_within(band, "predict", &[&inputs[..], trend].concat());
-        Self { weights, predicted, guess, trend: trend.clone(), sources, bodies: None, tangent: None }
+        Self {
+            weights,
+            predicted,
+            guess,
+            trend: trend.clone(),
+            sources,
+            bodies: None,
+            tangent: None,
+        }
     }
 }
 

@@ -32,7 +32,8 @@ impl Strain {
 
     pub fn found(band: &Tiles, solution: &Solution, weights: &Weights, solids: &Solids) -> Self {
         let named = [solution.stress.named(), weights.named(), solids.named()];
-        let inputs = [&named.map(|it| it.bindings()).concat()[..], bind![x = solution.flux]].concat();
+        let inputs =
+            [&named.map(|it| it.bindings()).concat()[..], bind![x = solution.flux]].concat();
         Self::of(band.run("find_strain", &inputs))
     }
 
@@ -69,8 +70,14 @@ pub(crate) struct Misfit {
 impl Law {
     pub fn about(band: &Tiles, strain: Strain, blend: &Field) -> Self {
         let inputs = [&strain.named().bindings()[..], bind![blend]].concat();
-        let [material, edge_viscosity, softening, shear_rate] = band.reduce("apply_law", ROW, &inputs);
-        Self { strain, matter: Matter { material, edge_viscosity: Some(edge_viscosity) }, shear_rate, softening }
+        let [material, edge_viscosity, softening, shear_rate] =
+            band.reduce("apply_law", ROW, &inputs);
+        Self {
+            strain,
+            matter: Matter { material, edge_viscosity: Some(edge_viscosity) },
+            shear_rate,
+            softening,
+        }
     }
 
     /// Of the last that was made, in one round trip.

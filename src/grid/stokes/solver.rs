@@ -99,7 +99,9 @@ impl Stokes {
         let mut stopping = Stopping {
             tolerance: self.settings.tolerance,
             slack,
-            stress_tolerance: STRESS_TOLERANCE * self.settings.tolerance * if self.reports_stress { 1.0 } else { slack * 1.0 },
+            stress_tolerance: STRESS_TOLERANCE
+                * self.settings.tolerance
+                * if self.reports_stress { 1.0 } else { slack * 1.0 },
             max_iterations: self.settings.max_iterations.unwrap_or(default_iterations),
             expected_speed: speed,
             least_stress: free_speed,

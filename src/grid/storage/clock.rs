@@ -27,14 +27,23 @@ pub(crate) struct Span {
     pub last_dt: f64,
     /// Of the liquid and the solids at the start, in m/s.
     pub speed: f64,
+    /// Whether the step is of first order, though there was one before it. Then `β` is 0 too.
+    #[serde(default)]
+    pub is_damped: bool,
     /// Whether the solve is denied a first guess.
     pub is_cold: bool,
 }
 
 impl Span {
     pub fn moving([start, end]: [f64; 2], last_dt: f64, speed: f64) -> Self {
-        let span = Self { start, end, stress_time: 0.0, last_dt, speed, is_cold: false };
+        let span =
+            Self { start, end, stress_time: 0.0, last_dt, speed, is_damped: false, is_cold: false };
         Self { stress_time: span.dt() - span.carried_time(), ..span }
+    }
+
+    /// The same step by Euler's rules, which do not overshoot after a jump.
+    pub fn damped(self) -> Self {
+        Self { stress_time: self.dt(), is_damped: true, ..self }
     }
 
     /// Fits the velocity to the solids and the inflows as they are from `time` on.
@@ -50,9 +59,9 @@ impl Span {
         self.end - self.start
     }
 
-    /// `r`, or 0 for a step that starts afresh.
+    /// `r`, or 0 for a step that starts afresh or is damped.
     pub fn ratio(&self) -> f64 {
-        self.dt() * per(self.last_dt)
+        if self.is_damped { 0.0 } else { self.dt() * per(self.last_dt) }
     }
 
     /// `β Δt`: how long the last acceleration goes on.
@@ -84,7 +93,9 @@ impl Span {
     pub fn traction_time(&self, scene: &Scene) -> f64 {
         let wanted = |signal: &Signal| self.impulse(|span| signal.mean(span)) / self.stress_time;
         let traction = scene.traction.as_ref().filter(|_| self.dt() > 0.0);
-        traction.and_then(|it| it.time_of(wanted, self.times())).unwrap_or(last_moment(self.times()))
+        traction
+            .and_then(|it| it.time_of(wanted, self.times()))
+            .unwrap_or(last_moment(self.times()))
     }
 
     /// The pressure that 1 stands for in the stress of this step, if it took any time.

@@ -138,8 +138,15 @@ fn both_solvers_solve_a_helmholtz_equation() {
         tiles.upload(tiles.tabulate(|cell| [waves(cell, |eigenvalue| eigenvalue), 0.0, 0.0, 0.0]));
     let operator = Helmholtz { b, ones: tiles.upload(tiles.tabulate(|_| [1.0; 4])), tiles };
 
-    let stopping =
-        Stopping { tolerance: 1e-4, slack: 1.0, max_iterations: 200, expected_speed: 0.0, least_speed: 1.0, stress_tolerance: 1.0, least_stress: 1.0 };
+    let stopping = Stopping {
+        tolerance: 1e-4,
+        slack: 1.0,
+        max_iterations: 200,
+        expected_speed: 0.0,
+        least_speed: 1.0,
+        stress_tolerance: 1.0,
+        least_stress: 1.0,
+    };
     let (tiles, start) = (&operator.tiles, || operator.zero());
     let (by_gmres, _) = Gmres::new(tiles).solve(&operator, start(), stopping).unwrap();
     let (by_cg, _) =

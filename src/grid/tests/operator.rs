@@ -54,7 +54,8 @@ impl Rig {
     fn new(gpu: &Gpu, scene: &Scene, alpha: f64) -> Self {
         let mut simulation = Simulation::new(scene, gpu).unwrap();
         let span = Span { stress_time: alpha, ..Span::settling(0.0, 0.0) };
-        let weights = simulation.grid.attempt(Start::new(&simulation.state, &[]), span).unwrap().weights;
+        let weights =
+            simulation.grid.attempt(Start::new(&simulation.state, &[]), span).unwrap().weights;
         let (band, solids) = (&simulation.grid.band.tiles, simulation.grid.solids());
         let (layout, cells) = (band.layout, Vec::from_iter(band.cells()));
         let fields = [

@@ -59,13 +59,13 @@ impl Digest {
     }
 
     /// Each column has two values for each stretch, unless those are single rows.
-    pub(super) fn to_json(&self) -> Value {
+    pub(super) fn to_json(&self, unit_of: impl Fn(&str) -> &'static str) -> Value {
         let kept = if self.halvings == 0 { 1 } else { 2 };
         let short = |value: f64| format!("{value:.7e}").parse().unwrap_or(value);
         let column = |(index, name): (usize, &String)| {
             let values = self.stretches.iter().flat_map(|it| &it[index][..kept]);
             let values = Vec::from_iter(values.map(|&value| short(value)));
-            json!({ "name": name, "values": values, "last": self.last[index] })
+            json!({ "name": name, "unit": unit_of(name), "values": values, "last": self.last[index] })
         };
         json!({ "rows": self.rows, "columns": Vec::from_iter(self.names.iter().enumerate().map(column)) })
     }
@@ -94,7 +94,7 @@ mod tests {
             let force = (step > 0).then(|| spike.map_or(1.0, |it| it.1));
             digest.add([("step", Some(step.into())), ("force", force)].into_iter());
         }
-        let json = digest.to_json();
+        let json = digest.to_json(|_| "");
         let values = |index: usize| -> Vec<f64> {
             serde_json::from_value(json["columns"][index]["values"].clone()).unwrap()
         };

@@ -5,6 +5,7 @@ mod digest;
 use serde_json::{Value, json};
 
 pub(crate) use self::digest::Digest;
+use super::units::unit_of;
 use super::{Folder, OutputError};
 use crate::scene::{AnyScene, ByMethod, Format};
 
@@ -42,7 +43,7 @@ impl RunPage<'_> {
             "movie": output.wants(Format::Gif) && folder.join("movie.gif").exists(),
             "clock": clock,
             "scene": self.scene.to_toml(),
-            "history": self.history.to_json(),
+            "history": self.history.to_json(|column| unit_of(self.scene, column)),
         });
         write(folder, include_str!("run.html"), include_str!("run.js"), &data)
     }

@@ -17,6 +17,7 @@ function figures(value, digits = 5) {
   return size === 0 || (size >= 1e-3 && size < 1e7) ? String(rounded) : rounded.toExponential();
 }
 
+const withUnit = (name, unit) => unit ? `${name} (${unit})` : name;
 const row = (cells, tag = "td") => make("tr", {}, ...cells.map(cell => make(tag, {}, cell)));
 const notes = (kind, texts) => texts.map(text => make("p", { class: kind }, text));
 
@@ -32,7 +33,7 @@ function axis(values) {
   return { low, high, ticks, share: value => (value - low) / (high - low) };
 }
 
-// Each curve has a `name`, `x` and `y`, in which a null is a gap. `pick` is told of each x that is clicked or dragged
+// Each curve has a `name`, perhaps a `unit`, and `x` and `y`, in which a null is a gap. `pick` is told of each x that is clicked or dragged
 // over. Returns the figure, and a function that marks an x in it and gives the curves' values there.
 function plot(curves, xName, { pick, labels } = {}) {
   const [x, y] = ["x", "y"].map(key => axis(curves.flatMap(curve => curve[key])));
@@ -62,7 +63,7 @@ function plot(curves, xName, { pick, labels } = {}) {
   });
   const cursor = make("line", { class: "cursor", y1: top, y2: height - bottom, visibility: "hidden" });
   svg.append(cursor);
-  const keys = curves.map((curve, k) => make("span", { style: tint(k) + (k < 6 ? "" : "; text-decoration: underline dashed") }, curve.name));
+  const keys = curves.map((curve, k) => make("span", { style: tint(k) + (k < 6 ? "" : "; text-decoration: underline dashed") }, withUnit(curve.name, curve.unit)));
 
   const follow = event => {
     const box = svg.getBoundingClientRect(), share = ((event.clientX - box.left) * width / box.width - left) / (width - left - right);
@@ -72,7 +73,7 @@ function plot(curves, xName, { pick, labels } = {}) {
   const mark = index => {
     const at = curves[0].x[index] ?? x.low;
     for (const [name, value] of [["x1", across(at)], ["x2", across(at)], ["visibility", "visible"]]) cursor.setAttribute(name, value);
-    curves.forEach((curve, k) => keys[k].textContent = `${curve.name} ${figures(curve.y[index])}`);
+    curves.forEach((curve, k) => keys[k].textContent = `${withUnit(curve.name, curve.unit)} ${figures(curve.y[index])}`);
   };
   return { figure: make("figure", { class: "plot" }, make("figcaption", {}, ...keys), svg), mark };
 }

@@ -41,11 +41,11 @@ function togglePlay() {
 // The columns of one vector share a plot, and the plots of one probe, solid or boundary a section.
 function sections(against) {
   const found = new Map();
-  for (const { name, values } of run.history.columns) {
+  for (const { name, unit, values } of run.history.columns) {
     if (["step", "time", against.name].includes(name) || values.every(value => value === null)) continue;
     const dot = name.lastIndexOf("."), [owner, own] = [name.slice(0, Math.max(dot, 0)), name.slice(dot + 1)];
     const plots = found.get(owner) ?? found.set(owner, new Map()).get(owner), key = own.replace(/_([wxyz]|expected)$/, "");
-    plots.set(key, [...plots.get(key) ?? [], { name: own, x: against.values, y: values }]);
+    plots.set(key, [...plots.get(key) ?? [], { name: own, unit, x: against.values, y: values }]);
   }
   return found;
 }
@@ -58,7 +58,7 @@ function showPlots() {
     const grid = make("div", { class: "grid" }), section = make("details", {}, make("summary", {}, owner || "The liquid"), grid);
     const draw = () => {
       for (const curves of section.open && !grid.firstChild ? plots.values() : []) {
-        const { figure, mark } = plot(curves, against.name, { pick });
+        const { figure, mark } = plot(curves, withUnit(against.name, against.unit), { pick });
         grid.append(figure);
         marks.push(mark);
       }

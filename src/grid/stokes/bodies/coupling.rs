@@ -56,8 +56,7 @@ impl Coupling {
             response.islands.iter().enumerate().filter(|(_, it)| response.is_wet(it))
         {
             let (mobility, drift) = island.mobility(|member| resistances[member]);
-            let expected =
-                |it: usize| response.expected[it] + resistances[it] * gains[it];
+            let expected = |it: usize| response.expected[it] + resistances[it] * gains[it];
             let guess = &drift + &mobility * island.gather(expected);
             let added =
                 |it: usize| response.immersions[it].map_or(Matrix::zeros(), |it| it.added_mass);
