@@ -24,7 +24,7 @@ pub struct Measurements {
     pub centroid: Option<[f64; 3]>,
     /// The lowest and the highest corner of the box round the liquid.
     pub extent: Option<[[f64; 3]; 2]>,
-    /// The last step's iterations, with those of any attempt that did not converge.
+    /// The last step's iterations, over all its solves and attempts.
     pub iterations: u32,
     /// The last solve's estimate of its own error, on the scale of `solver.tolerance`.
     pub residual: f64,

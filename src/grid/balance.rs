@@ -29,6 +29,8 @@ const RATE_TOLERANCE: f64 = 100.0;
 const WIDEST_SHEAR: f64 = 100.0;
 /// The most solves in a step: by Newton's method, and by Picard's, which is all that Jacobi's solver can take.
 const MOST_PASSES: [u32; 2] = [40, 400];
+/// Rounding and the kink at `min_shear_rate` may keep a tight tolerance out of reach. So after a quarter of those solves, this one will do.
+const LOOSE_TOLERANCE: f64 = 1e-3;
 
 /// What a step has, once everything has moved.
 pub(super) struct Stage<'a> {
@@ -60,7 +62,8 @@ impl Grid {
     ) -> Result<Balance, SimulationError> {
         let mut law = Law::about(&self.band.tiles, strain, blend);
         let (mut carried, mut last, mut iterations) = (None, None::<Solution>, 0);
-        for pass in 1.. {
+        let (most, mut residual) = (MOST_PASSES[usize::from(!self.stokes.has_flux_form())], 0.0);
+        for pass in 1..=most {
             let origin = last.as_ref().map_or(origin, Origin::Solution);
             let mut found = self.balance(stage, (&law.matter, Some(&law)), origin, &mut carried)?;
             // A step that only settles the liquid finds no stress, and leaves the strain as it was.
@@ -70,24 +73,24 @@ impl Grid {
             let (band, solids) = self.begin("weights");
             let strain = Strain::found(band, &found.solution, &found.weights, solids);
             law = Law::about(band, strain, blend);
-            let misfit = Law::misfit(band)?;
-            let convergence = &mut found.solution.convergence;
-            let residual = self.residual(&misfit, stage.span);
+            let (misfit, convergence) = (Law::misfit(band)?, &mut found.solution.convergence);
+            residual = self.residual(&misfit, stage.span);
             iterations += convergence.iterations;
             if !residual.is_finite() {
                 return Err(SimulationError::NotFinite);
-            } else if residual <= self.scene.solver.tolerance {
+            }
+            if residual <= self.scene.solver.tolerance
+                || 4 * pass >= most && residual <= LOOSE_TOLERANCE
+            {
                 (convergence.iterations, convergence.residual) =
                     (iterations, residual.max(convergence.residual));
                 let least_kinematic =
                     Some((misfit.runniest * self.units.density).recip().min(f64::MAX));
                 return Ok(Balance { law: Some(law), least_kinematic, ..found });
-            } else if pass == MOST_PASSES[usize::from(!self.stokes.has_flux_form())] {
-                return Err(SimulationError::NotConverged { iterations, residual });
             }
             last = Some(found.solution);
         }
-        unreachable!("the passes end by returning")
+        Err(SimulationError::NotConverged { iterations, residual })
     }
 
     /// On the scale of the tolerance.

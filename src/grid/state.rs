@@ -7,7 +7,7 @@ use super::solids::Solids;
 use super::stokes::{Strain, Stress, Weights};
 use super::storage::{Fields, Named, Tiles, fields};
 use super::surface::Surface;
-use crate::gpu::Field;
+use crate::gpu::{Field, bind};
 use crate::scene::Scene;
 
 fields! {
@@ -37,7 +37,7 @@ pub(super) struct Auxiliary {
     /// The name of its `#field`.
     pub field: &'static str,
     /// It may read the [`State`] as it was before the step, the same names after `new_` for what the step
-    /// has found, the step's [`Weights`], and the [`Solids`].
+    /// has found, the step's [`Weights`] and `departure`, and the [`Solids`].
     pub kernel: &'static str,
     pub is_needed: fn(&Scene) -> bool,
     /// A scalar in it to write to the files of fields, under the field's name.
@@ -66,7 +66,7 @@ impl State {
     pub fn next_auxiliaries(
         &self,
         new: &Self,
-        (weights, solids): (&Weights, &Solids),
+        (weights, solids, departure): (&Weights, &Solids, &Field),
         band: &Tiles,
         scene: &Scene,
     ) -> Named {
@@ -74,6 +74,7 @@ impl State {
         let names = Vec::from_iter(found.iter().map(|(name, _)| format!("new_{name}")));
         let mut inputs =
             [weights.named(), solids.named(), self.named()].map(|it| it.bindings()).concat();
+        inputs.extend_from_slice(bind![departure]);
         inputs.extend(names.iter().zip(found).map(|(name, (_, field))| (name.as_str(), field)));
         auxiliaries(scene).map(|it| (it.field, band.map(it.kernel, &inputs))).collect()
     }

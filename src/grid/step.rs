@@ -224,8 +224,12 @@ impl Grid {
             liquid_face: weights.liquid_face.clone(),
             auxiliaries: Named::default(),
         };
-        let auxiliaries =
-            old.next_auxiliaries(&new, (weights, self.solids()), &self.band.tiles, &self.scene);
+        let auxiliaries = old.next_auxiliaries(
+            &new,
+            (weights, self.solids(), &paths.departure),
+            &self.band.tiles,
+            &self.scene,
+        );
         State { auxiliaries, ..new }
     }
 

@@ -42,20 +42,20 @@ const HELD: Film =
     Film { name: "held", gravity: ["2.8", "-8"], end: 1.0, flowing: [0.0; 2], ..TIPPED };
 
 impl Film {
-    /// Its floor is `offset` cells above the domain's.
+    /// Its floor is `offset` cells above a grid line.
     fn run(&self, trial: &Trial, fps: u32, offset: f64) -> Result<Run, CaseError> {
         let Self { density, depth, cell, gravity, end, .. } = self;
-        let floor = offset * cell;
+        let floor = (2.0 + offset) * cell;
         let scene = format!(
             "gravity = {gravity:?}
-             domain = {{ min = [0, 0], max = [{}, {}], resolution = 24, walls.x = 'periodic' }}
+             domain = {{ min = [0, 0], max = [{}, {}], resolution = 28, walls.x = 'periodic' }}
              time = {{ end = {end}, fps = {fps} }}
              materials.it = {{ density = {density}, viscosity = 20, yield_stress = 50 }}
              solid = [{{ shape.half_space = {{ point = [0, {floor}], normal = [0, 1] }} }}]
              liquid = [{{ material = 'it', shape.half_space = {{ point = [0, {}], normal = [0, 1] }} }}]
              probe = [{{ name = 'all', shape.implicit = 'y - 1' }}]",
             8.0 * cell,
-            24.0 * cell,
+            28.0 * cell,
             floor + depth
         );
         trial.run(&scene, &[])
