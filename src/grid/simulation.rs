@@ -215,7 +215,11 @@ impl Simulation {
         let [thrown, jolt] =
             [rigid::acceleration(scene, &self.last.bodies, spans), scene.gravity.jump(time)];
         let reach = scene.time.cfl * scene.domain.cell;
+        // A first step that the solver cannot take is refused, with advice. A later one is kept from growing to that.
+        let solvable = 0.99 * self.grid.stokes.max_alpha() * scene.domain.cell.powi(2)
+            / self.grid.pace.kinematic[1];
         let own = [
+            (if time > 0.0 { solvable } else { f64::INFINITY }, "the liquid's viscosity"),
             ((reach / thrown).sqrt(), "a free solid's acceleration"),
             ((reach / jolt).sqrt(), "a jump in gravity"),
             (self.accuracy.limit.unwrap_or(f64::INFINITY), "the estimate of its error"),

@@ -26,7 +26,7 @@ pub(crate) struct Prediction {
 pub(crate) fn predict(scene: &Scene) -> Result<Prediction, GpuError> {
     let (layout, tiles) = (Layout::of(&scene.domain), tiles(scene)?);
     Ok(Prediction {
-        memory: tiles.map(|tiles| memory::for_tiles(&layout, tiles, scene.has_free_solids())),
+        memory: tiles.map(|tiles| memory::for_tiles(&layout, tiles, scene)),
         stored_cells: (tiles.iter().sum::<usize>() * TILE_CELLS / 2) as u64,
     })
 }

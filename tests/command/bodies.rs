@@ -87,7 +87,8 @@ fn both_solvers_rest_a_ball_on_the_floor_under_its_buoyancy() {
     assert!(heights[0] < 0.028 && (heights[0] - heights[1]).abs() < 1e-4, "{heights:?}");
     let header = desk.read("out/history.csv").lines().next().unwrap().replace("solid.ball.", "");
     assert!(header.ends_with(
-        "force_x,force_y,torque_z,position_x,position_y,velocity_x,velocity_y,spin_z,angle"
+        "force_x,force_y,torque_z,position_x,position_y,velocity_x,velocity_y,spin_z,angle,\
+         momentum_x,momentum_y,angular_momentum_z,potential_energy,surface_area,pieces"
     ));
 }
 
@@ -103,7 +104,11 @@ fn a_light_block_floats_off_the_floor_whatever_the_airs_pressure() {
             &format!("surface.pressure={pressure}"),
         ];
         desk.run("pool.toml", &settings).succeeds();
-        last(&desk, "solid.block.position_y")
+        // It is still bobbing, so this is its mean over the last half second.
+        let history = desk.history();
+        let late = (0..history["time"].len()).filter(|&row| history["time"][row] > 1.0);
+        late.map(|row| history["dt"][row] * history["solid.block.position_y"][row]).sum::<f64>()
+            / 0.5
     });
     // Archimedes puts its middle at 0.0490. The film that it lifts is still (μ w² / ρ g t)^⅓ = 0.0013 thick, and sinks it by 0.7 of that.
     assert!(

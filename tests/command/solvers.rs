@@ -92,6 +92,24 @@ fn the_benchmark_reports_a_step_in_at_most_six_round_trips() {
 }
 
 #[test]
+fn jacobi_stops_a_paste_and_keeps_the_long_steps_that_follow_within_its_reach() {
+    let desk = Desk::new();
+    let scene = "gravity = ['3 - 2*sign(t - 0.4)', -8]
+        domain = { min = [0, 0], max = [0.008, 0.024], resolution = 24, walls.x = 'periodic' }
+        time = { end = 1.2, fps = 5 }
+        solver.kind = 'jacobi'
+        materials.paste = { density = 1000, viscosity = 10, yield_stress = 40 }
+        liquid = [{ material = 'paste', shape.implicit = 'y - 0.016' }]";
+    desk.write("film.toml", scene);
+    desk.run("film.toml", &[]).succeeds();
+    let history = desk.history();
+    let stop = history["time"].iter().position(|&time| time == 0.4).unwrap();
+    // Bingham's plug goes at (80 − 40)² / (2 μ ρ g), and then at no more than `min_shear_rate` times the depth.
+    assert!((history["max_speed"][stop] / 0.016 - 1.0).abs() < 0.05);
+    assert!(*history["max_speed"].last().unwrap() < 1.6e-5);
+}
+
+#[test]
 fn formulas_need_not_hold_beyond_the_walls() {
     let desk = Desk::new();
     let floor = "solid.0.shape={ implicit = 'y - 0.2*sqrt(x)' }";

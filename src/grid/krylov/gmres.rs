@@ -28,8 +28,8 @@ const LEAST_FALL: f64 = 4.0;
 const FALLEN: f64 = 0.1;
 /// If the residual shrinks by this much and the stress is no better, single precision allows no more.
 const FRUITLESS: f64 = 1e-4;
-/// Nor does the stress ask for more than the most iterations over this.
-const STRESS_SHARE: usize = 4;
+/// Nor does a solve go on for its stress alone after this many iterations.
+const MOST_FOR_STRESS: usize = 125;
 
 pub(crate) struct Gmres {
     workspace: Workspace,
@@ -79,7 +79,7 @@ impl Progress {
         self.stress_error = excess * stopping.tolerance;
         let best = self.best_stress.filter(|&[error, _]| self.stress_error > 0.5 * error);
         if excess <= 1.0
-            || self.errors.len() >= stopping.max_iterations as usize / STRESS_SHARE
+            || self.errors.len() >= MOST_FOR_STRESS
             || best.is_some_and(|[_, then]| residual <= FRUITLESS * then)
         {
             return true;

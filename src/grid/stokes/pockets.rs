@@ -29,7 +29,7 @@ struct Piece {
     cells: u64,
     parent: usize,
     vents: bool,
-    is_wet: bool,
+    wet_cells: u32,
 }
 
 fn root(pieces: &mut [Piece], mut index: usize) -> usize {
@@ -81,7 +81,7 @@ pub(super) fn find(masks: &Masks) -> (Vec<Pocket>, u32) {
                 cells,
                 parent: pieces.len(),
                 vents: cells & masks.vents != 0,
-                is_wet: cells & masks.wet != 0,
+                wet_cells: (cells & masks.wet).count_ones(),
             });
             left &= !cells;
         }
@@ -96,9 +96,11 @@ pub(super) fn find(masks: &Masks) -> (Vec<Pocket>, u32) {
                     .map(|(range, bit)| range.clone().find(|&it| pieces[it].cells >> bit & 1 == 1));
                 let [Some(own), Some(other)] = ends else { continue };
                 let (own, other) = (root(&mut pieces, own), root(&mut pieces, other));
-                pieces[own].parent = other;
-                pieces[other].vents |= pieces[own].vents;
-                pieces[other].is_wet |= pieces[own].is_wet;
+                if own != other {
+                    pieces[own].parent = other;
+                    pieces[other].vents |= pieces[own].vents;
+                    pieces[other].wet_cells += pieces[own].wet_cells;
+                }
                 if own_pieces.len() == 1 && other_pieces.len() == 1 {
                     break;
                 }
@@ -112,7 +114,10 @@ pub(super) fn find(masks: &Masks) -> (Vec<Pocket>, u32) {
             pockets.entry(root).or_default().push((pieces[index].tile, pieces[index].cells));
         }
     }
-    let bodies = pieces.iter().enumerate().filter(|&(index, it)| it.parent == index && it.is_wet);
+    // The least drop wets more cells than this. Fewer are a speck that the surface has left in a crevice.
+    let speck = layout.dimension as u32;
+    let bodies =
+        pieces.iter().enumerate().filter(|&(index, it)| it.parent == index && it.wet_cells > speck);
     (pockets.into_values().collect(), bodies.count() as u32)
 }
 

@@ -71,6 +71,11 @@ impl Stokes {
         matches!(self.method, Method::Multigrid(_))
     }
 
+    /// The greatest `μ Δt / (ρ h²)` that it takes.
+    pub fn max_alpha(&self) -> f64 {
+        if self.has_flux_form() { flux_form::MAX_ALPHA } else { stress_form::MAX_ALPHA }
+    }
+
     #[cfg(test)]
     pub fn levels(&self) -> &[Tiles] {
         self.levels.viscous()
@@ -87,13 +92,13 @@ impl Stokes {
         origin: Origin,
         scales: Scales,
     ) -> Result<Solution, SimulationError> {
-        let (limit, default_iterations) = match self.method {
-            Method::Jacobi(_) => (stress_form::MAX_ALPHA, stress_form::DEFAULT_MAX_ITERATIONS),
-            Method::Multigrid(_) => (flux_form::MAX_ALPHA, flux_form::DEFAULT_MAX_ITERATIONS),
+        let default_iterations = match self.method {
+            Method::Jacobi(_) => stress_form::DEFAULT_MAX_ITERATIONS,
+            Method::Multigrid(_) => flux_form::DEFAULT_MAX_ITERATIONS,
         };
         let Scales { alpha: [least_alpha, alpha], free_speed, speed } = scales;
-        if alpha > limit {
-            return Err(SimulationError::TooViscous { alpha, limit });
+        if alpha > self.max_alpha() {
+            return Err(SimulationError::TooViscous { alpha, limit: self.max_alpha() });
         }
         let slack = if problem.tangent.is_some() && alpha > 0.0 { NEWTON_SLACK } else { 1.0 };
         let mut stopping = Stopping {

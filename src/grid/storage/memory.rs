@@ -2,13 +2,15 @@
 
 use super::layout::{Layout, TILE_CELLS};
 use crate::gpu::{Gpu, GpuError, Pool};
+use crate::scene::Scene;
 use crate::text;
 
 /// Fields over the band at the peak of a typical step, with the coarse levels' counted in
 /// proportion. Each iteration of a solve takes one, so a hard solve takes more.
-const FIELDS: u64 = 54;
-/// What free solids add.
+const FIELDS: u64 = 63;
+/// What free solids add, and viscosities that depend on the shear rate.
 const FREE_SOLIDS_FIELDS: u64 = 10;
+const SHEARED_FIELDS: u64 = 22;
 /// A page table must fit one binding, of 128 MiB.
 const MAX_PAGES: usize = 32 << 20;
 
@@ -44,8 +46,10 @@ fn available_bytes() -> Option<u64> {
 }
 
 /// The bytes of GPU memory for a band of `tiles` tiles.
-pub(crate) fn for_tiles(layout: &Layout, tiles: usize, has_free_solids: bool) -> u64 {
-    let fields = FIELDS + if has_free_solids { FREE_SOLIDS_FIELDS } else { 0 };
+pub(crate) fn for_tiles(layout: &Layout, tiles: usize, scene: &Scene) -> u64 {
+    let fields = FIELDS
+        + FREE_SOLIDS_FIELDS * u64::from(scene.has_free_solids())
+        + SHEARED_FIELDS * u64::from(!scene.is_newtonian());
     // The band and three subsets of it each have a page table.
     fields * Pool::field_bytes((tiles + 1) * TILE_CELLS) + 4 * 4 * layout.page_count() as u64
 }
