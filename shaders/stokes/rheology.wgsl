@@ -20,10 +20,13 @@
 #field strain_weights { edge: xyz = 0, cell: w = 0 }
 // γ = √(2 D : D) in 1/s, for the files of fields.
 #field shear_rate { value: x = 0 }
-#field edge_viscosity: xyz
+
+#part samples
+#import Samples
+fn of_cell(all: vec4f) -> f32 { return unpack_samples(all).cell; }
 
 #part strain
-#import stencil deviator least_fluid
+#import stencil deviator least_fluid samples
 #read x:unknowns stiffness fluid_face fluid_edge
 const ROOT_2 = 1.41421356;
 
@@ -54,14 +57,14 @@ fn visit() {
         weights = select(vec4f(0.0), liquid * sample_fluid(), is_stressed());
     }
     set_strain_rates(here, unpack_strain_rates(rates));
-    set_normal_rates(here, select(vec3f(0.0), direction * rates.w / ROOT_2, weights.w > 0.0));
+    set_normal_rates(here, select(vec3f(0.0), direction * of_cell(rates) / ROOT_2, of_cell(weights) > 0.0));
     set_strain_stresses(here, unpack_strain_stresses(stresses));
     set_strain_weights(here, unpack_strain_weights(weights));
 }
 
 // Takes those along the paths, from the samples that have any weight.
 #kernel carry_strain
-#import each_cell linear
+#import each_cell linear samples
 #read departure old_rates old_normal old_stresses old_weights
 #write strain_rates normal_rates strain_stresses strain_weights
 fn weighed(values: Cube, weights: Cube) -> vec4f {
@@ -73,7 +76,7 @@ fn weighed(values: Cube, weights: Cube) -> vec4f {
     return linear(own);
 }
 
-fn on_cells(weights: mat4x4f) -> mat4x4f { return mat4x4f(weights[0].wwww, weights[1].wwww, weights[2].wwww, weights[3].wwww); }
+fn on_cells(weights: mat4x4f) -> mat4x4f { return mat4x4f(vec4f(of_cell(weights[0])), vec4f(of_cell(weights[1])), vec4f(of_cell(weights[2])), vec4f(of_cell(weights[3]))); }
 
 fn visit() {
     let around = corners(departure(here));
@@ -84,7 +87,7 @@ fn visit() {
     var stresses = vec4f(0.0);
     if any(weights > vec4f(0.0)) {
         let per_weight = 1.0 / max(weights, vec4f(1e-20));
-        normal = per_weight.w * weighed(old_normal_cube(around), Cube(on_cells(known.low), on_cells(known.high), known.f)).xyz;
+        normal = of_cell(per_weight) * weighed(old_normal_cube(around), Cube(on_cells(known.low), on_cells(known.high), known.f)).xyz;
         rates = vec4f((per_weight * weighed(old_rates_cube(around), known)).xyz, sqrt(2.0 * dot(normal, normal)));
         stresses = per_weight * weighed(old_stresses_cube(around), known);
     }
@@ -96,7 +99,7 @@ fn visit() {
 
 // For each sample: its own `term(at)`, which the kernel provides, and the mean of each other component's over the four nearest.
 #part with_others
-#import tiles
+#import tiles samples
 #read strain_weights
 // The sums of the weighted terms, and of the weights.
 fn weighed(offset: vec3i) -> mat2x4f {
@@ -121,9 +124,9 @@ fn own_term() -> vec4f {
 }
 
 fn with_others() -> vec4f {
-    var others = vec4f(0.0, 0.0, square(-X, -Y).w, square(X, Y).z);
+    var others = vec4f(0.0, 0.0, of_cell(square(-X, -Y)), square(X, Y).z);
     if DIM == 3 {
-        others += vec4f(square(-Y, -Z).w, square(-Z, -X).w, 0.0, square(Y, Z).x + square(Z, X).y);
+        others += vec4f(of_cell(square(-Y, -Z)), of_cell(square(-Z, -X)), 0.0, square(Y, Z).x + square(Z, X).y);
         others += vec4f(square(X, -Y).y + square(X, -Z).z, square(Y, -Z).z + square(Y, -X).x, square(Z, -X).x + square(Z, -Y).y, 0.0);
     }
     return own_term() + others;
@@ -156,7 +159,7 @@ fn on_edge(a: vec3i, b: vec3i, rate: f32) -> vec2f {
 
 fn visit() -> Reduction {
     let rates = sqrt(with_others());
-    let own = mixture(blend(here), cell_centre(), rates.w);
+    let own = mixture(blend(here), cell_centre(), of_cell(rates));
     var viscosity = vec4f(0.0, 0.0, 0.0, own.material.viscosity);
     var thinning = vec4f(0.0, 0.0, 0.0, own.thinning);
     for (var i = 6 - 2 * DIM; i < 3; i++) {
@@ -169,7 +172,7 @@ fn visit() -> Reduction {
     let stress = strain_stresses_texel(here);
     let agreement = clamp(sign(d) * stress / max(viscosity * abs(d), vec4f(1e-30)), vec4f(-1.0), vec4f(1.0));
     set_material(here, own.material);
-    set_shear_rate(here, ShearRate(select(0.0, rates.w, strain_weights(here).cell > 0.0)));
+    set_shear_rate(here, ShearRate(select(0.0, of_cell(rates), strain_weights(here).cell > 0.0)));
     set_edge_viscosity(here, viscosity.xyz);
     set_softening(here, unpack_samples(soundness() * min(thinning, vec4f(MOST_THINNING)) * agreement / max(rates * rates, vec4f(1e-20))));
 
@@ -177,7 +180,7 @@ fn visit() -> Reduction {
     let stiffness = max(viscosity * max(1.0 - thinning, vec4f(1e-6)), vec4f(1e-20));
     let weight = select(vec4f(0.0), strain_weights_texel(here), soundness() == vec4f(1.0));
     let error = abs(max((sign(d) * stress - viscosity * abs(d)) / stiffness, -abs(d)));
-    let sums = pack_misfit(Misfit(dot(weight, error), dot(weight, abs(d)), weight.w));
+    let sums = pack_misfit(Misfit(dot(weight, error), dot(weight, abs(d)), of_cell(weight)));
     let runniest = select(vec4f(0.0), own.material.density / stiffness, weight > vec4f(0.0));
     return Reduction(sums, vec4f(0.0), runniest, vec4f(LOWEST));
 }
@@ -207,6 +210,6 @@ fn visit() {
     if any(easing != vec4f(0.0)) { easing *= with_others() * sample_fluid(); }
     let stretching = extension(v.flux);
     let pressure = v.c.pressure - c.cell * sum3(stretching) / f32(DIM);
-    set_normal_stress(here, NormalStress(c.cell * (deviator(stretching) - easing.w * normal_rates(here)), pressure));
+    set_normal_stress(here, NormalStress(c.cell * (deviator(stretching) - of_cell(easing) * normal_rates(here)), pressure));
     set_shear_stress(here, c.edge * (shear(v.flux, cell) - easing.xyz * strain_rates(here).edge));
 }

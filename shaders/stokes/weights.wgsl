@@ -18,6 +18,8 @@
     edge: xyz,        // c = α L / F
     cell: w,          // c = 2 α L / F
 }
+// In Pa s, where it depends on the shear rate.
+#field edge_viscosity: xyz
 // What the host is told of a cell.
 #field flags {
     unknowns: x,      // as bits: the live faces, and then the pressure

@@ -34,7 +34,8 @@ const CRATE: Order = Order {
 const GRID: &[&[&str]] = &[
     &["checkpoint", "gauges", "size"],
     &["simulation"],
-    &["step"],
+    &["step", "accuracy"],
+    &["balance"],
     &["bodies"],
     &["setup"],
     &["library"],

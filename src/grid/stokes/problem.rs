@@ -1,7 +1,6 @@
 //! What the solve is given, and what it finds.
 
 use super::bodies::Coupling;
-use super::rheology::Tangent;
 use super::weights::Weights;
 use crate::gpu::{Field, Resource, bind};
 use crate::grid::advection::{Paths, Velocity};
@@ -47,6 +46,21 @@ pub(crate) struct Solution {
     pub flux: Field,
     pub stress: Stress,
     pub convergence: Convergence,
+}
+
+/// What the flux form needs of a law of viscosity, which must outlive it.
+pub(crate) struct Tangent(pub(super) Vec<(&'static str, Resource)>);
+
+impl Tangent {
+    /// Of the flux form's `x`, which `is_whole` if it is a solution and not a change in one.
+    pub(super) fn stress(&self, tiles: &Tiles, x: &Field, is_whole: bool) -> Stress {
+        let is_whole = tiles.engine().constant(f32::from(is_whole));
+        let inputs = [&self.0[..], bind![x, is_whole]].concat();
+        let products = tiles.map("strain_products", &inputs);
+        let [normal_stress, shear_stress] =
+            tiles.run("sheared_stresses", &[&inputs[..], bind![products]].concat());
+        Stress { normal_stress, shear_stress }
+    }
 }
 
 /// The velocities that the liquid on the solve's faces had a step ago and two steps ago.

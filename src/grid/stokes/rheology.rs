@@ -1,8 +1,8 @@
 //! Viscosities that depend on the shear rate, as set out in `shaders/stokes/rheology.wgsl`.
 
-use super::problem::{Solution, Stress};
+use super::problem::{Solution, Tangent};
 use super::weights::{Matter, Weights};
-use crate::gpu::{Field, GpuError, Resource, bind};
+use crate::gpu::{Field, GpuError, bind};
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Fields, Tiles, fields};
 use crate::scene::Scene;
@@ -93,21 +93,6 @@ impl Law {
         let own = bind![softening = self.softening, stiffness = weights.stiffness];
         let named = [self.strain.named(), solids.named()].map(|it| it.bindings());
         Tangent([&named.concat()[..], own].concat())
-    }
-}
-
-/// What the flux form needs of a [`Law`], which must outlive it.
-pub(crate) struct Tangent(Vec<(&'static str, Resource)>);
-
-impl Tangent {
-    /// Of the flux form's `x`, which `is_whole` if it is a solution and not a change in one.
-    pub(super) fn stress(&self, tiles: &Tiles, x: &Field, is_whole: bool) -> Stress {
-        let is_whole = tiles.engine().constant(f32::from(is_whole));
-        let inputs = [&self.0[..], bind![x, is_whole]].concat();
-        let products = tiles.map("strain_products", &inputs);
-        let [normal_stress, shear_stress] =
-            tiles.run("sheared_stresses", &[&inputs[..], bind![products]].concat());
-        Stress { normal_stress, shear_stress }
     }
 }
 

@@ -1,0 +1,53 @@
+// Carries momentum along the paths, to the faces that are solved for.
+
+// The velocity `source` that the liquid on each face had at its departure, `steps` steps ago.
+#kernel carry_velocity
+#import each_cell cubic clock solid_normal inflows FaceVelocity
+#read departure mobility halfway_faces:face_velocity halfway:cell_velocity fluid_face wall inflow
+#uniform steps: u32
+#write out:face_velocity
+// The faces of a nozzle have its jet's velocity down to this depth.
+const JET_DEPTH = 0.5;
+
+// Liquid that was still in a nozzle had the velocity that it has at the mouth.
+fn carried_from(path: vec3f) -> vec3f {
+    var offset = path;
+    let number = u32(inflow(here).number);
+    if NOZZLE_COUNT > 0u && number > 0u {
+        let nozzle = nozzles[number - 1u];
+        let q = tube_coordinates(nozzle, cell_centre() + path);
+        if q.y < nozzle.radius + PLUG_LIP { offset += max(-q.x - JET_DEPTH, 0.0) * nozzle.direction.xyz; }
+    }
+    return unpack_face_velocity(sample_source(offset));
+}
+
+// A face takes the mean of its two cells' paths, but goes at its own speed along its own axis.
+fn face_paths(time: f32) -> mat3x3f {
+    let d = departure_star();
+    let w = halfway_star();
+    let own = time * (0.5 * (w.c + lower(w)) - halfway_faces(here));
+    return mat3x3f(0.5 * (d.c + d.xm) + own * axis_of(0), 0.5 * (d.c + d.ym) + own * axis_of(1), 0.5 * (d.c + d.zm) + own * axis_of(2));
+}
+
+// What flows towards a wall renews the liquid on a face that the wall cuts 1 / F times as fast as on a whole one. If the face kept
+// its speed for longer, it would give that to all this liquid for nothing, and a jet along the wall would feed itself.
+fn renewed(paths: mat3x3f, time: f32) -> mat3x3f {
+    let open = fluid_face(here).fraction;
+    if !any((open > vec3f(0.0)) & (open < vec3f(1.0))) { return paths; }
+    let n = solid_normal();
+    let approach = max(n * paths + time * dot(n, wall(here).velocity), vec3f(0.0));
+    let further = min(approach * (1.0 / max(open, vec3f(1e-6)) - 1.0), vec3f(1.0));
+    return paths + mat3x3f(further.x * n, further.y * n, further.z * n);
+}
+
+fn visit() {
+    var u = vec3f(0.0);
+    if max3(mobility(here).face) > 0.0 {
+        let time = clock.dt + select(0.0, clock.last_dt, steps == 2u);
+        let paths = renewed(face_paths(time), time);
+        u.x = carried_from(paths[0]).x;
+        u.y = carried_from(paths[1]).y;
+        if DIM == 3 { u.z = carried_from(paths[2]).z; }
+    }
+    set_out(here, u);
+}
