@@ -106,7 +106,7 @@ impl Stokes {
             slack,
             stress_tolerance: STRESS_TOLERANCE
                 * self.settings.tolerance
-                * if self.reports_stress { 1.0 } else { slack * 1.0 },
+                * if self.reports_stress { 1.0 } else { slack },
             max_iterations: self.settings.max_iterations.unwrap_or(default_iterations),
             expected_speed: speed,
             least_stress: free_speed,
