@@ -77,17 +77,7 @@ impl Trend {
 
 impl Pace {
     pub fn of(scene: &Scene) -> Self {
-        let h = scene.domain.cell;
-        // A ripple two cells long must neither swing (Brackbill, Kothe and Zemach 1992) nor, where
-        // viscosity stops it swinging, flatten within a step.
-        let limits = scene.materials.iter().filter(|m| m.surface_tension > 0.0).map(|material| {
-            let tension = material.surface_tension;
-            let swing =
-                |density: f64| (density * h.powi(3) / (std::f64::consts::TAU * tension)).sqrt();
-            material.range(&scene.domain, |density, viscosity| {
-                swing(density).max(0.5 * viscosity * h / tension)
-            })[0]
-        });
+        let limits = scene.materials.iter().map(|it| it.capillary_time(&scene.domain));
         Self {
             kinematic: scene.range(|density, viscosity| viscosity / density),
             capillary: limits.fold(f64::INFINITY, f64::min),

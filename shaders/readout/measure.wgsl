@@ -23,12 +23,10 @@ fn cell_centroid() -> vec3f {
 }
 
 #kernel measure
-#import reduce_cells cell_liquid surprise_scale Moments Energy HighReach LowReach
+#import reduce_cells cell_liquid film surprise_scale Moments Energy HighReach LowReach
 #read cell_velocity surprise last_surprise:surprise
 // A cell with less liquid has only an extended velocity, which should not shorten the step.
 const LEAST_MOVING_VOLUME = 0.05;
-// A surface that lies this flat on a solid (8°) is a film, which may cover no centre of a fluid cell.
-const FILM_COSINE = 0.99;
 
 // How far the liquid reaches from the cell's centre towards each of three neighbours.
 fn reach(phi: f32, next_phi: vec3f, depth: f32, next_depth: vec3f) -> vec3f {
@@ -44,7 +42,7 @@ fn visit() -> Reduction {
     var energy = Energy();
     var high = HighReach(vec3f(LOWEST), LOWEST);
     var low = LowReach(vec3f(LOWEST), LOWEST);
-    if volume != 0.0 {
+    if volume != 0.0 || (phi_of(level_set(here)) < 0.0 && fluid_face(here).cell_fraction > 0.0) {
         let s = level_set_star().offset_phi;
         let walls = solid_star().distance;
         let phi = s.c + BAND;
@@ -59,7 +57,8 @@ fn visit() -> Reduction {
         if phi < 0.0 && walls.c > 0.0 {
             high.corner = reach(phi, s.above + BAND, walls.c, walls.above) + cell_centre();
             low.negated_corner = reach(phi, s.below + BAND, walls.c, walls.below) - cell_centre();
-        } else if phi < 0.0 && phi > -1.0 && dot(unit(rise(s)), unit(rise(walls))) > FILM_COSINE {
+        } else if phi < 0.0 && phi > -1.0 && is_film(dot(unit(rise(s)), unit(rise(walls))), 0.0) == 1.0 {
+            // A film may cover no centre of a fluid cell.
             high.corner = cell_centre() - phi * unit(rise(s));
             low.negated_corner = -high.corner;
         }
@@ -73,18 +72,13 @@ fn visit() -> Reduction {
 #field angular_sums { momentum: xyz, potential_energy: w }
 
 #kernel audit
-#import reduce_cells cell_liquid cut overlap scene_drains scene_driven clock domain finite LinearSums AngularSums Worst
+#import reduce_cells cell_liquid carrier overlap scene_drains scene_driven clock domain finite LinearSums AngularSums Worst
 #read plane cell_velocity
-// The area is the rate at which the volume grows as the surface moves this far to each side.
-const AREA_STEP = 0.5;
-
 // Where the liquid is cut off at an exit, it has no surface.
 fn area(p: Plane, fluid: f32) -> f32 {
     if abs(height(p)) >= UNCUT || exit_distance(cell_centre()) < 0.0 { return 0.0; }
-    let aligned = alignment(p, fluid);
-    let step = AREA_STEP * length(p.slope);
-    let swollen = overlap(cut_cube(height(p) - step, p.slope), fluid, aligned);
-    return 0.5 / AREA_STEP * (swollen - overlap(cut_cube(height(p) + step, p.slope), fluid, aligned));
+    let steepness = length(p.slope);
+    return steepness * area_share(dilution(here)) * cut_area(p, fluid, alignment(p, fluid), max(0.5 * steepness, 1e-3));
 }
 
 fn depth() -> f32 {
@@ -102,7 +96,7 @@ fn visit() -> Reduction {
         let place = cell_centroid();
         linear.momentum = mass * cell_velocity(here);
         angular = AngularSums(cross(place, linear.momentum), -mass * dot(clock.gravity, place));
-        worst.depth = depth();
+        if liquid_face(here).cell_fraction > 0.0 { worst.depth = depth(); }
     }
     return Reduction(pack_linear_sums(linear), pack_angular_sums(angular), pack_worst(worst), vec4f(LOWEST));
 }

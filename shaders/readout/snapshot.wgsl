@@ -14,13 +14,11 @@
 fn cell_pressure() -> f32 { return normal_stress(here).pressure / (concentration() * max(liquid_face(here).cell_fraction, LEAST_LIQUID)); }
 
 #kernel snapshot
-#import each_cell cell_pressure phi linear band_width
+#import each_cell cell_pressure phi linear film
 #read level_set solid cell_velocity material
 #write shown_shape shown_flow shown_matter shown_film
 // A film's outline is sunk into its solid until it is this thick, or a cell's diagonal could pass right through it.
 const LEAST_OUTLINE = 1.8;
-// A surface is a film from the second of these cosines with the solid (26°), and not at all at the first (46°).
-const FILM_COSINES = vec2f(0.7, 0.9);
 
 fn visit() {
     let s = level_set_star();
@@ -30,12 +28,11 @@ fn visit() {
     let is_near = abs(phi_of(s.c)) < NEAR_SURFACE && depth > 0.0 && depth < LEAST_OUTLINE;
     // In a corner, the film's plane carries on into the other solid.
     let is_clear = saturate(0.5 + 2.0 * solid_at(corners((0.5 - walls.c) * normal)).distance);
-    let is_film = f32(is_near) * is_clear * smoothstep(FILM_COSINES.x, FILM_COSINES.y, dot(unit(rise(s.offset_phi)), normal));
-    let sunk = is_film * (LEAST_OUTLINE - depth);
+    let sunk = f32(is_near) * is_clear * is_film(dot(unit(rise(s.offset_phi)), normal), 0.0) * (LEAST_OUTLINE - depth);
     let c = concentration();
     let share = c * select(1.0, depth / (depth + sunk), sunk > 0.0);
     set_shown_shape(here, ShownShape(min(walls.c, BAND), select(vec2f(0.0), s.c.dye, DIM == 2), s.c.offset_phi));
     set_shown_flow(here, ShownFlow(cell_velocity(here), cell_pressure()));
-    set_shown_matter(here, ShownMatter(material(here).density / c, material(here).viscosity / c, c, share));
+    set_shown_matter(here, ShownMatter(material(here).density / c, (material(here).viscosity - dilution(here).added_viscosity) / c, c, share));
     set_shown_film(here, ShownFilm(select(vec3f(0.0), normal, sunk > 0.0), sunk));
 }

@@ -76,33 +76,10 @@ fn visit() -> Partial {
 
 // A film's momentum; the impulse of contact lines and of `[surface]`; and the wet area, with that times α.
 #kernel body_loads
-#import three_twists wetted_area phi linear solid_normal scene_traction clock domain concentration
-#read fluid_edge plane material predicted
+#import three_twists wetted_area scene_traction clock domain
+#read solid material predicted pull:vector
 const ROWS = 1u;
-// Half the width in φ over which a contact line is spread.
-const LINE_WIDTH = 1.5;
-// A surface meets the solid if φ rises along it by the second of these shares of sin θ, and lies on it under the first.
-const LINE_SLOPES = vec2f(0.2, 0.5);
-const PI = 3.14159265;
-
 fn begin() {}
-
-// Tension pulls along the surface. That is taken as it lies, since the liquid's own force sums to that direction, which may be
-// some degrees from the contact angle.
-fn pull(a: vec3f) -> Twist {
-    if domain.has_tension == 0u || all(a == vec3f(0.0)) { return Twist(); }
-    let normal = unit(a);
-    let to_wall = -clamp(solid(here).distance, -1.0, 1.0) * solid_normal();
-    let p = plane(here);
-    let phi = height(p) + dot(p.slope, to_wall);
-    let along = p.slope - normal * dot(normal, p.slope);
-    let sine = sqrt(saturate(1.0 - fluid_edge(here).wetting * fluid_edge(here).wetting));
-    let delta = (1.0 + cos(PI * clamp(phi / LINE_WIDTH, -1.0, 1.0))) / (2.0 * LINE_WIDTH);
-    let line = length(a) * delta * length(along) * smoothstep(LINE_SLOPES.x, LINE_SLOPES.y, length(along) / max(sine, 0.1));
-    let tension = clock.per_pascal / domain.cell * material(here).tension * concentration() * concentration();
-    let n = unit(plane_at(corners(to_wall)).slope);
-    return about(tension * line * unit(normal - n * dot(n, normal)), lever + to_wall);
-}
 
 // The liquid passes on what presses on its surface, so the dry part must bear the same.
 fn pressing(a: vec3f) -> vec3f {
@@ -116,5 +93,6 @@ fn visit() -> Partial {
     let momentum = film() * (predicted(here) - share_of(grip(here), body) * solid(here).velocity);
     let wet = length(a) * stressed_liquid();
     let areas = vec3f(wet, wet * clock.per_pascal * material(here).viscosity, 0.0);
-    return Partial(about(momentum, lever), pull(a) + about(pressing(a), lever), Twist(areas, vec3f(0.0)));
+    let pulled = select(vec3f(0.0), covered(here) * pull(here), domain.has_tension != 0u);
+    return Partial(about(momentum, lever), about(pulled + pressing(a), lever), Twist(areas, vec3f(0.0)));
 }

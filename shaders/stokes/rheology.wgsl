@@ -151,7 +151,7 @@ fn on_edge(a: vec3i, b: vec3i, rate: f32) -> vec2f {
     var sums = vec2f(0.0);
     for (var i = 0; i < 4; i++) {
         let offset = -(i & 1) * a - (i >> 1u) * b;
-        let own = mixture(blend(near(offset)), cell_centre() + vec3f(offset), rate);
+        let own = mixture(blend(near(offset)), offset, rate);
         sums += vec2f(1.0, own.series_thinning) / max(own.material.series_viscosity, 1e-20);
     }
     return vec2f(4.0, sums.y) / sums.x;
@@ -159,7 +159,7 @@ fn on_edge(a: vec3i, b: vec3i, rate: f32) -> vec2f {
 
 fn visit() -> Reduction {
     let rates = sqrt(with_others());
-    let own = mixture(blend(here), cell_centre(), of_cell(rates));
+    let own = mixture(blend(here), vec3i(0), of_cell(rates));
     var viscosity = vec4f(0.0, 0.0, 0.0, own.material.viscosity);
     var thinning = vec4f(0.0, 0.0, 0.0, own.thinning);
     for (var i = 6 - 2 * DIM; i < 3; i++) {

@@ -1,6 +1,6 @@
 // The coefficients of the Stokes step (Batty and Bridson 2010), with its null spaces removed.
 
-// L, and V of the cell.
+// L, and the liquid m in the cell.
 #field liquid_face { fraction: xyz, cell_fraction: w }
 #field liquid_edge { fraction: xyz, cell_volume: w }
 #field wall {
@@ -40,18 +40,16 @@ const LEAST_LIQUID = 1e-3;
 fn face_liquid(own: LiquidFace) -> vec3f { return max(own.fraction, LEAST_LIQUID * vec3f(mobility(here).face > vec3f(0.0))); }
 
 #kernel liquid_fractions
-#import each_cell cut overlap least_liquid concentration
-#read plane fluid_face level_set
+#import each_cell cut least_liquid
+#read plane level_set
 #write liquid_face liquid_edge
 fn floored(v: vec3f) -> vec3f { return select(v, vec3f(0.0), v < vec3f(LEAST_LIQUID)); }
 
 fn visit() {
     let own = plane(here);
-    let fluid = fluid_face(here).cell_fraction;
     var liquid = f32(height(own) < 0.0);
     var face = vec3f(liquid);
     var edge = vec3f(liquid);
-    var volume = liquid * fluid;
     if abs(height(own)) < UNCUT {
         let p = plane_star();
         liquid = cut_plane(own);
@@ -61,11 +59,9 @@ fn visit() {
             edge.x = cut_plane(edge_plane(own, p.ym, p.zm, plane(near(-Y - Z)), axis_of(1), axis_of(2)));
             edge.y = cut_plane(edge_plane(own, p.zm, p.xm, plane(near(-Z - X)), axis_of(2), axis_of(0)));
         }
-        volume = overlap(liquid, fluid, alignment(own, fluid));
     }
-    if abs(height(own)) < UNCUT && concentration() < 1.0 { volume = level_set(here).held; }
     set_liquid_face(here, LiquidFace(floored(face), floored(vec3f(liquid)).x));
-    set_liquid_edge(here, LiquidEdge(floored(edge), volume));
+    set_liquid_edge(here, LiquidEdge(floored(edge), level_set(here).held));
 }
 
 // β on the faces.
@@ -99,7 +95,7 @@ const EXIT_REACH = 2.0;
 fn touches_exit() -> bool { return exit_distance(cell_centre()) < EXIT_REACH; }
 
 #kernel wall_contact
-#import each_cell phi inflows solid_normal domain concentration
+#import each_cell phi inflows solid_normal concentration film domain
 #read inflow level_set material
 #write wall
 // A wall runs along the jet when the cosine between its normal and the jet is under the first of these (78°),
@@ -109,10 +105,6 @@ const LIP_COSINES = vec2f(0.2, 0.5);
 const FILM_DEPTHS = vec2f(1.5, 2.0);
 // A thinner film is all but still anyway.
 const LEAST_DEPTH = 0.1;
-// A flatter φ is a ridge, and says nothing of the distance to the surface.
-const LEAST_SLOPE = 0.5;
-// A surface is flat on its wall from the second of these cosines (11°), and a wedge below the first (20°).
-const FLAT_COSINES = vec2f(0.94, 0.98);
 
 // A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
 // so that exactly the tube's flux comes in. So does a wall that runs along the jet, which is no lip.
@@ -139,9 +131,11 @@ fn drag() -> f32 {
     let depth = max(max(max3(max(below, above)), walls.c - phi.c - BAND), LEAST_DEPTH);
     let fade = 1.0 - smoothstep(FILM_DEPTHS.x, FILM_DEPTHS.y, depth);
     let own = walls.c - (phi.c + BAND) / max(0.5 * length(rise(phi)), LEAST_SLOPE);
-    let is_flat = smoothstep(FLAT_COSINES.x, FLAT_COSINES.y, dot(unit(rise(phi)), unit(rise(walls))));
-    let real = max(concentration() * mix(depth, min(own, depth), dilution(here).is_shallow * is_flat), LEAST_DEPTH);
-    return fade * clock.per_pascal * material(here).viscosity * (3.0 / (real * real) - 6.0 / (1.0 + 2.0 * depth * depth));
+    let is_flat = is_film(dot(unit(rise(phi)), unit(rise(walls))), 0.0);
+    let real = max(concentration() * mix(depth, min(own, depth), is_flat), LEAST_DEPTH);
+    let viscosity = material(here).viscosity;
+    let own_viscosity = max(viscosity - dilution(here).added_viscosity, 0.0);
+    return fade * clock.per_pascal * max(3.0 * own_viscosity / (real * real) - 6.0 * viscosity / (1.0 + 2.0 * depth * depth), 0.0);
 }
 
 fn visit() { set_wall(here, Wall(wall_velocity(), drag())); }

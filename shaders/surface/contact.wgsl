@@ -11,13 +11,8 @@
 #part contact
 #import phi linear
 #read level_set
-// The first point is this far from the wall. The second is further by between these, the less for a shallow angle.
-const CLEARANCE = 1.0;
+// The first point is a cell from the wall. The second is further by between these, the less for a shallow angle.
 const CLIMBS = vec2f(1.5, 0.6);
-// Newton's method finds each point, with at least this slope and at most this stride.
-const SEARCH_STEPS = 3;
-const LEAST_SEARCH_SLOPE = 0.25;
-const MOST_STRIDE = 2.5;
 // A point is found if the last stride was under the first of these, and is lost from the second.
 const LAST_STRIDES = vec2f(0.7, 1.5);
 // A surface that is bent more than this is far from its angle, and no circle.
@@ -43,8 +38,8 @@ fn crossing(start: vec3f, outward: vec3f, guess: f32) -> vec2f {
     var stride = 0.0;
     for (var i = 0; i < SEARCH_STEPS; i++) {
         let cube = level_set_cube(corners(start + x * outward));
-        stride = phi_of(unpack_level_set(linear(cube))) / max(dot(slope_in(cube), outward), LEAST_SEARCH_SLOPE);
-        x -= clamp(stride, -MOST_STRIDE, MOST_STRIDE);
+        stride = phi_of(unpack_level_set(linear(cube))) / max(dot(slope_in(cube), outward), 0.5 * LEAST_SLOPE);
+        x -= clamp(stride, -NEAR_SURFACE, NEAR_SURFACE);
     }
     return vec2f(x, 1.0 - smoothstep(LAST_STRIDES.x, LAST_STRIDES.y, abs(stride)));
 }
@@ -52,7 +47,7 @@ fn crossing(start: vec3f, outward: vec3f, guess: f32) -> vec2f {
 // φ for a cell at y = `depth`, and how sure it is. `outward` and `normal` are the directions of x and y.
 fn phi_at_angle(cosine: f32, outward: vec3f, normal: vec3f, depth: f32, guess: f32) -> vec2f {
     let sine = sqrt(saturate(1.0 - cosine * cosine));
-    let y = CLEARANCE + vec2f(0.0, mix(CLIMBS.x, CLIMBS.y, saturate(cosine)));
+    let y = 1.0 + vec2f(0.0, mix(CLIMBS.x, CLIMBS.y, saturate(cosine)));
     let first = crossing((y.x - depth) * normal, outward, guess);
     let second = crossing((y.y - depth) * normal, outward, first.x - cosine * (y.y - y.x));
     // Without κ, the two points' equations make a quadratic in the first one's x.

@@ -1,39 +1,34 @@
-// Liquid that is too thin for the level set is carried diluted: in a sheet, thread or film of the least thickness
-// that the grid can hold, of which a share c is liquid. Its density and viscosity are c times their own, so its
-// weight and its resistance to stretching are right.
+// Liquid that is too thin for the level set is carried diluted: in a sheet, thread, drop or film that the grid can hold, of
+// which a share c is liquid. The carrier's density and viscosity are c times the liquid's, so its weight and its resistance to
+// stretching are right.
 
 #field dilution {
-    weighted: x = 0,      // c, times the next
-    weight: y = 0,        // 1, or 0 in a cell that is clear of the liquid
-    is_shallow: z = 0,    // from 0 to 1
+    rarity: x = 0,             // −ln c
+    roundness: y = 0,          // 1 for a thin thread or drop, and 0 for a sheet, a film or anything thick
+    added_viscosity: z = 0,    // in Pa s
 }
 
 #part concentration
-#import tiles config
+#import tiles
 #read dilution
-fn known_concentration(weighted: f32, weight: f32, otherwise: f32) -> f32 {
-    return select(otherwise, weighted / weight, weight > 0.0);
-}
+fn concentration_of(own: Dilution) -> f32 { return exp(-own.rarity); }
+fn concentration() -> f32 { return concentration_of(dilution(here)); }
 
-// c here, or else that of the neighbours.
-fn concentration() -> f32 {
-    if !DILUTES { return 1.0; }
-    let d = dilution_star();
-    let around = known_concentration(sum3(d.weighted.below + d.weighted.above), sum3(d.weight.below + d.weight.above), 1.0);
-    return known_concentration(d.c.weighted, d.c.weight, around);
-}
+#part carrier
+#import clock domain concentration scene_materials ohnesorge
+// From 0 where inertia rules a ripple of one cell, to 1 where viscosity does. A thin thread or drop is made viscous.
+fn viscous_share(own: Dilution, m: Properties) -> f32 { return smoothstep(RUNNY_OHNESORGE, VISCOUS_OHNESORGE, m.ohnesorge + VISCOUS_OHNESORGE * own.roundness); }
 
-// c of what comes through the faces in a step, from a distance of `travel`.
-#part passing_concentration
-#import concentration linear
-fn passing_concentration(travel: vec3f) -> vec3f {
-    if !DILUTES { return vec3f(1.0); }
-    let d = dilution_star();
-    if all(d.weighted.below == d.weight.below) && all(d.weighted.above == d.weight.above) { return vec3f(1.0); }
-    var c = vec3f(0.0);
-    for (var i = 0; i < DIM; i++) {
-        let upstream = dilution_at(corners(-0.5 * (axis_of(i) + travel)));
-        c += axis_of(i) * known_concentration(upstream.weighted, upstream.weight, concentration());
-    }
-    return c;
+// The liquid's area over its carrier's: √c for a thread, and 1 for a sheet.
+fn area_share(own: Dilution) -> f32 { return exp(-0.5 * own.roundness * own.rarity); }
+
+// With that share of the tension, a carrier pulls as the liquid would. Only viscosity can hold so much, so a runny sheet has c.
+fn tension_share(own: Dilution, m: Properties) -> f32 { return mix(concentration_of(own), area_share(own), viscous_share(own, m)); }
+
+// The second term is what an implicit step would add for the tension beyond c, and vanishes with the step.
+fn added_viscosity(own: Dilution, m: Properties) -> f32 {
+    let c = concentration_of(own);
+    let tension = m.tension * tension_share(own, m);
+    let wanted = max(VISCOUS_OHNESORGE * own.roundness - m.ohnesorge, 0.0) * sqrt(c * m.density * tension * domain.cell);
+    return wanted + max(tension - c * m.tension, 0.0) * clock.dt / domain.cell;
 }

@@ -25,11 +25,8 @@ fn edge_plane(own: Plane, below_a: Plane, below_b: Plane, across: Plane, a: vec3
     return Plane(mean.slope, mean.offset_phi - 0.0625 * bend);
 }
 
-// No sample of a cell is cut when φ at its centre is further than this from zero.
-const UNCUT = 2.0;
-
 #part overlap
-#import solid_normal Plane
+#import solid_normal cut
 // How well the outward normals of the liquid and the solid agree.
 fn alignment(plane: Plane, fluid: f32) -> f32 {
     if fluid == 0.0 || fluid == 1.0 { return 0.0; }
@@ -40,4 +37,11 @@ fn alignment(plane: Plane, fluid: f32) -> f32 {
 fn overlap(liquid: f32, fluid: f32, alignment: f32) -> f32 {
     let parallel = select(min(liquid, fluid), max(liquid + fluid - 1.0, 0.0), alignment > 0.0);
     return mix(liquid * fluid, parallel, alignment * alignment);
+}
+
+// The area in a cell, as the rate at which V grows while the surface moves `step` to each side. A difference, unlike the
+// cut's own area, is continuous when a flat surface crosses from one cell to the next.
+fn cut_area(p: Plane, fluid: f32, alignment: f32, step: f32) -> f32 {
+    let swollen = overlap(cut_cube(height(p) - step, p.slope), fluid, alignment);
+    return 0.5 / step * (swollen - overlap(cut_cube(height(p) + step, p.slope), fluid, alignment));
 }

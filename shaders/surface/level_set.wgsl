@@ -16,14 +16,37 @@ fn phi_of(own: LevelSet) -> f32 { return own.offset_phi + BAND; }
 fn height(plane: Plane) -> f32 { return plane.offset_phi + BAND; }
 fn with_phi(own: LevelSet, phi: f32) -> LevelSet { return LevelSet(own.held, own.dye, clamp(phi, -BAND, BAND) - BAND); }
 
+// No sample of a cell is cut when φ at its centre is further than this from zero.
+const UNCUT = 2.0;
 // Stencils of two cells to each side are sound where |φ| is under this, since φ is cut off at BAND.
-const NEAR_SURFACE = 2.5;
+const NEAR_SURFACE = BAND - 1.5;
+// From this φ on, a cell has too little liquid to have properties of its own.
+const COPIES_FROM = 0.75;
+// From this one on, the surface cuts neither it nor its faces. Sharing stops there, so it never reaches another body of liquid.
+const AIR = 1.5;
+// With less area or volume than this within reach, a shortfall would land on a few slivers.
+const LEAST_TO_SHARE = 2e-3;
+// A flatter φ is a ridge, as in the middle of a thread, and says nothing of the way to the surface.
+const LEAST_SLOPE = 0.5;
+// A slope within this of 1 is left alone, since every change to φ moves the surface a little.
+const SLOPE_TOLERANCE = 0.15;
+// An area is the rate at which a volume grows as its surface moves this far to each side, and holds for no greater shift.
+const MOST_SHIFT = 0.25;
+// Newton's method finds a point of the surface in this many steps.
+const SEARCH_STEPS = 3;
+
+// A correction is a rate. It is made in full in a step that moves the liquid this many cells, or that is as long as tension allows.
+#part renewal
+#import clock
+const RENEWING_TRAVEL = 0.1;
+fn renewal(travel: f32) -> f32 { return saturate(travel / RENEWING_TRAVEL + clock.capillary); }
 
 #kernel advect_surface
 #import each_cell cubic
-#read departure
-#write out:level_set
+#read departure dilution
+#write out:level_set moved_dilution:dilution
 fn visit() {
+    set_moved_dilution(here, dilution_at(corners(departure(here))));
     var moved = unpack_level_set(sample_source(departure(here)));
     moved.held = unpack_level_set(source(here)).held;
     set_out(here, moved);
@@ -31,39 +54,29 @@ fn visit() {
 
 // One step towards |∇φ| = 1.
 #part redistance
-#import tiles
-// A slope in this range is left alone, since every change to φ moves the surface a little.
-const TOLERABLE_SLOPES = vec2f(0.85, 1.15);
-// The step in pseudo-time, in cells. The upwind scheme is stable up to 1/√3.
-const PSEUDO_STEP = 0.5;
-// Where φ is nearly flat its slope is mostly noise, so it is scaled by no more than this.
-const MOST_STEEPENING = 2.0;
-
-fn tolerable(slope: f32) -> f32 { return clamp(slope, TOLERABLE_SLOPES.x, TOLERABLE_SLOPES.y); }
+#import phi renewal
+fn tolerable(slope: f32) -> f32 { return clamp(slope, 1.0 - SLOPE_TOLERANCE, 1.0 + SLOPE_TOLERANCE); }
 
 // `below` and `above` are the neighbours' values.
 fn redistanced(phi: f32, below: vec3f, above: vec3f) -> f32 {
+    // The upwind scheme is stable up to 1/√3 of a cell.
+    let step = 0.5 * renewal(clock.travel);
     let side = select(1.0, -1.0, phi < 0.0);
     let nearest = min(side * below, side * above);
     if min3(nearest) < 0.0 {
         // The surface passes next to this cell. Scaling φ keeps it in place.
         let across = select(0.5 * abs(above - below), abs(phi) - nearest, nearest < vec3f(0.0));
-        let slope = max(length(across), 1e-3);
-        return phi * mix(1.0, min(tolerable(slope) / slope, MOST_STEEPENING), PSEUDO_STEP);
+        let slope = max(length(across), LEAST_SLOPE);
+        return phi * mix(1.0, tolerable(slope) / slope, step);
     }
     let slope = length(max(abs(phi) - nearest, vec3f(0.0)));
-    return phi + side * PSEUDO_STEP * (tolerable(slope) - slope);
+    return phi + side * step * (tolerable(slope) - slope);
 }
 
 #kernel redistance_surface
-#import each_cell phi redistance
-#read level_set solid inflow
+#import each_cell redistance
+#read level_set solid
 #write out:level_set
-// cos 14°. A surface that lies flatter than this on a wall is a film, and a steeper one a contact line.
-const PARALLEL_TO_WALL = 0.97;
-// A cell holds liquid if m is over this. Less is what the sharing of shortfalls leaves behind.
-const HOLDS_LIQUID = 0.02;
-
 // Of two cells, the one that is deeper in the liquid.
 fn wetter(a: LevelSet, b: LevelSet) -> LevelSet {
     if b.offset_phi < a.offset_phi { return b; }
@@ -72,52 +85,12 @@ fn wetter(a: LevelSet, b: LevelSet) -> LevelSet {
 
 fn visit() {
     let s = level_set_star();
-    let walls = solid_star().distance;
     var own = s.c;
-    if walls.c > 0.0 {
+    if solid(here).distance > 0.0 {
         let phi = phi_of(s.c);
-        var below = s.offset_phi.below + BAND;
-        var above = s.offset_phi.above + BAND;
-        // In a solid, φ only continues that of the fluid. Along a wall it would keep up a film that has
-        // drained, so there it is left out, unless the solid cell holds liquid or is pouring it.
-        let is_parallel = abs(dot(unit(above - below), unit(rise(walls)))) > PARALLEL_TO_WALL;
-        if is_parallel && min3(min(walls.below, walls.above)) <= 0.0 && inflow(here).number == 0.0 {
-            below = select(vec3f(phi), below, (walls.below > vec3f(0.0)) | (s.held.below > vec3f(HOLDS_LIQUID)));
-            above = select(vec3f(phi), above, (walls.above > vec3f(0.0)) | (s.held.above > vec3f(HOLDS_LIQUID)));
-        }
-        var moved = redistanced(phi, below, above);
-        // A film thinner than a cell has no sign change to hold it, only its liquid. Nor has a thread, unless it is diluted.
-        if (!DILUTES || walls.c < 1.0) && phi >= 0.0 && s.c.held > HOLDS_LIQUID { moved = min(moved, phi); }
-        own = with_phi(s.c, moved);
+        own = with_phi(s.c, redistanced(phi, s.offset_phi.below + BAND, s.offset_phi.above + BAND));
         if phi > 1.0 { own.dye = wetter(wetter(wetter(s.xm, s.xp), wetter(s.ym, s.yp)), wetter(s.zm, s.zp)).dye; }
     }
-    set_out(here, own);
-}
-
-// What to take off φ to damp a ripple two cells long, from the fourth difference along the surface.
-#part ripple
-#import phi
-#read level_set
-// That ripple's fourth difference is 16 times its height, so this takes a quarter off it.
-const RIPPLE_DAMPING = 0.015;
-
-fn far_sum(axis: vec3i) -> f32 { return level_set(near(2 * axis)).offset_phi + level_set(near(-2 * axis)).offset_phi; }
-
-fn ripple() -> f32 {
-    let s = level_set_star().offset_phi;
-    let n = unit(rise(s));
-    let fourth = vec3f(far_sum(X), far_sum(Y), far_sum(Z)) - 4.0 * (s.above + s.below) + 6.0 * s.c;
-    return RIPPLE_DAMPING * dot(AXES - n * n, fourth);
-}
-
-// Surface tension should flatten such a ripple fastest of all, but the grid cannot feel one, and may
-// feed it. This damps it at about the true rate.
-#kernel damp_ripples
-#import each_cell ripple clock
-#write out:level_set
-fn visit() {
-    var own = level_set(here);
-    if abs(phi_of(own)) < NEAR_SURFACE { own.offset_phi -= clock.capillary * ripple(); }
     set_out(here, own);
 }
 

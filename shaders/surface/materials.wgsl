@@ -36,21 +36,23 @@ fn own_blend() -> Blend {
 }
 
 #part mixture
-#import scene_materials domain Material Blend
+#import scene_materials domain concentration Material Blend
 // With the thinning of each of its two viscosities.
 struct Mixture { material: Material, series_thinning: f32, thinning: f32 }
 
-fn pure(number: f32, c: f32, centre: vec3f, rate: f32) -> Mixture {
-    let m = scene_material(u32(number), vec4f(metres(within_domain(centre)), 0.0), rate);
-    let viscosity = c * max(m.law.x, 0.0);
-    return Mixture(Material(c * max(m.density * domain.per_density, 1e-9), viscosity, viscosity, m.tension), m.law.y, m.law.y);
+fn pure(number: f32, c: f32, offset: vec3i, rate: f32) -> Mixture {
+    let m = scene_material(u32(number), vec4f(metres(within_domain(cell_centre() + vec3f(offset))), 0.0), rate);
+    let own = c * max(m.law.x, 0.0);
+    let viscosity = own + dilution(near(offset)).added_viscosity;
+    let thinning = m.law.y * own / max(viscosity, 1e-20);
+    return Mixture(Material(c * max(m.density * domain.per_density, 1e-9), viscosity, viscosity, m.tension), thinning, thinning);
 }
 
-// Of the cell at `centre`, if it were sheared at this `rate`.
-fn mixture(blend: Blend, centre: vec3f, rate: f32) -> Mixture {
-    let own = pure(blend.first, blend.concentration, centre, rate);
+// Of the cell at `offset`, if it were sheared at this `rate`.
+fn mixture(blend: Blend, offset: vec3i, rate: f32) -> Mixture {
+    let own = pure(blend.first, blend.concentration, offset, rate);
     if !MIXES || blend.share == 0.0 { return own; }
-    let other = pure(blend.second, blend.concentration, centre, rate);
+    let other = pure(blend.second, blend.concentration, offset, rate);
     let shares = vec2f(1.0 - blend.share, blend.share);
     let viscosities = max(vec2f(own.material.viscosity, other.material.viscosity), vec2f(1e-20));
     let thinnings = vec2f(own.thinning, other.thinning);
@@ -64,7 +66,7 @@ fn mixture(blend: Blend, centre: vec3f, rate: f32) -> Mixture {
 #kernel find_materials
 #import each_cell mixture scene_blend
 #write out:material
-fn visit() { set_out(here, mixture(own_blend(), cell_centre(), 0.0).material); }
+fn visit() { set_out(here, mixture(own_blend(), vec3i(0), 0.0).material); }
 
 #kernel find_blends
 #import each_cell scene_blend

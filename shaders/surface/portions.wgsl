@@ -8,7 +8,7 @@
 #field portions { share: xyz = 0, is_known: w = 0 }
 
 #part three_shares
-#import rivals
+#import rivals phi
 // A cell's share of the materials from number `first` on, if each were to grow by `growth`.
 fn three_shares(own: Regions, other: Regions, first: u32, growth: f32) -> vec3f {
     let numbers = f32(first) + vec3f(0.0, 1.0, 2.0);
@@ -21,14 +21,11 @@ fn three_shares(own: Regions, other: Regions, first: u32, growth: f32) -> vec3f 
 #import each_cell three_shares nearest_rival
 #uniform first: u32
 #write shares:vector areas:vector
-// The area is the rate at which a share grows as its interface moves this far to each side.
-const AREA_STEP = 0.25;
-
 fn visit() {
     let own = regions(here);
     let other = nearest_rival();
     set_shares(here, three_shares(own, other, first, 0.0));
-    set_areas(here, 0.5 / AREA_STEP * (three_shares(own, other, first, AREA_STEP) - three_shares(own, other, first, -AREA_STEP)));
+    set_areas(here, 0.5 / MOST_SHIFT * (three_shares(own, other, first, MOST_SHIFT) - three_shares(own, other, first, -MOST_SHIFT)));
 }
 
 #kernel portion_shortfall
@@ -60,27 +57,21 @@ fn visit() {
 }
 
 #kernel share_portions
-#import each_cell
+#import each_cell phi
 #read shortfalls:vector nearby:spread
 #write out:spread
-// With less area than this within reach, a shortfall would land on a few slivers.
-const LEAST_AREA = 2e-3;
-
 fn visit() {
     let around = nearby(here);
-    let per_area = shortfalls(here) / max(around.values, vec3f(LEAST_AREA));
-    set_out(here, Spread(select(vec3f(0.0), per_area, around.values > vec3f(LEAST_AREA)), around.passes));
+    let per_area = shortfalls(here) / max(around.values, vec3f(LEAST_TO_SHARE));
+    set_out(here, Spread(select(vec3f(0.0), per_area, around.values > vec3f(LEAST_TO_SHARE)), around.passes));
 }
 
 // `so_far` has the shifts of the materials before these.
 #kernel shift_regions
-#import each_cell nearest_rival least_depth band_width
+#import each_cell nearest_rival least_depth phi
 #uniform first: u32
 #read so_far:regions shares:vector areas:vector nearby:spread
 #write out:regions kept:portions
-// The area holds only for a shift as small as it was measured over. The rest waits for the next step.
-const MOST_SHIFT = 0.25;
-
 fn visit() {
     let shifts = nearby(here).passes * nearby(here).values;
     // More than a cell's worth cannot wait in a cell. It is of a layer too thin for the regions to show.

@@ -54,16 +54,10 @@ fn visit() {
 #import each_cell phi redistance rivals inflows solid_normal least_depth
 #read regions plane inflow
 #write out:regions
-// From this φ on, a cell has too little liquid to have a material of its own.
-const COPIES_FROM = 0.75;
-// About tan 30°: a direction nearer than that to an axis steps along it alone, and others diagonally.
-const DIAGONAL_FROM = 0.6;
 // The level set of a tube is known to about this, in cells.
 const TUBE_TOLERANCE = 0.1;
 
-fn one_step(direction: vec3f) -> vec3i {
-    return vec3i(sign(direction) * vec3f(abs(direction) >= vec3f(DIAGONAL_FROM * max3(abs(direction)))));
-}
+fn one_step(direction: vec3f) -> vec3i { return vec3i(round(direction / max(max3(abs(direction)), 1e-9))); }
 
 fn visit() {
     let s = regions_star();

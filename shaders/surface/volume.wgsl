@@ -1,8 +1,13 @@
-// Keeps the volume, locally. The liquid m that each cell should hold moves by face fluxes, so its sum is exact.
-// What the surface encloses falls short of that by e = m − V(φ), which `sharing.wgsl` makes up.
+// The liquid m that each cell holds is the truth. It moves by face fluxes, so its sum is exact. What the surface
+// encloses falls short of that by e = m − c V(φ), which `sharing.wgsl` makes up.
 
 // It can be blurred, since it is packed as a `spread` is.
-#field balance { area: x, volume: y, shortfall: z, passes_and_liquid: w }
+#field balance {
+    liquid_area: x,       // c a
+    volume: y,            // V
+    stretched_area: z,    // what the step adds to a
+    one_and_area: w,      // 1 + a, or 0 where the sharing does not pass
+}
 
 // The F that the velocity was solved with. It is carried only if solids move.
 #field solved_fluid { fraction: xyz, cell_fraction: w }
@@ -25,10 +30,6 @@ fn visit() {
     own.held = overlap(cut_plane(p), fluid, alignment(p, fluid));
     set_out(here, own);
 }
-
-#part liquid_scale
-// The liquid c V rides on a flag of 1, and is scaled up so that the sum keeps its digits.
-const LIQUID_SCALE = 1048576.0;
 
 #part opening
 #import tiles
@@ -60,15 +61,27 @@ fn visit() -> Reduction {
 }
 
 #part face_flux
-#import each_cell cut clock opening passing_concentration
+#import each_cell cut clock opening concentration linear film solid_normal
 #read plane old_plane:plane fluid_face face_velocity inflow
 #write flux:vector
 // Under a film all of the solid is liquid by φ, so less of the fluid is than L says.
 fn film_faces(liquid: vec3f) -> vec3f {
-    if !DILUTES { return liquid; }
     let fluid = fluid_face(here).fraction;
+    if all(fluid == AXES) { return liquid; }
     let within_fluid = saturate((liquid + fluid - 1.0) / max(fluid, vec3f(1e-3)));
-    return mix(liquid, within_fluid, dilution(here).is_shallow);
+    return mix(liquid, within_fluid, is_film(dot(unit(plane(here).slope), solid_normal()), 0.0));
+}
+
+// c of what comes through the faces.
+fn passing_concentration() -> vec3f {
+    let d = dilution_star().rarity;
+    var c = vec3f(1.0);
+    if d.c + sum3(d.below + d.above) == 0.0 { return c; }
+    for (var i = 0; i < DIM; i++) {
+        let upstream = dilution_at(corners(-0.5 * (axis_of(i) + clock.dt * face_velocity(here))));
+        c = mix(c, vec3f(concentration_of(upstream)), axis_of(i));
+    }
+    return c;
 }
 
 // c L on the faces, halfway through the step.
@@ -78,7 +91,7 @@ fn passing_liquid() -> vec3f {
     let own = midway(now.c, old.c);
     if abs(height(own)) >= UNCUT { return vec3f(f32(height(own) < 0.0)); }
     let faces = cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm));
-    return film_faces(faces) * passing_concentration(clock.dt * face_velocity(here));
+    return film_faces(faces) * passing_concentration();
 }
 
 fn still_flux(liquid: vec3f) -> vec3f {
@@ -96,8 +109,6 @@ fn visit() { set_flux(here, clock.dt * still_flux(passing_liquid())); }
 #kernel swept_flux
 #import face_flux obstacles linear
 #read solved_fluid
-// A solid moves at most two cells in a step, so one that is further off has not touched the face. A slower one must be nearer.
-const SWEPT_REACH = 3.5;
 // A face nearer than this to a closed wall lies on it.
 const ON_WALL = 0.01;
 
@@ -106,7 +117,8 @@ fn swept(axis: vec3f, was_open: f32, liquid: f32) -> f32 {
     let u = dot(axis, face_velocity(here));
     let nearest = obstacle(face);
     let u_s = nearest.mean_velocity;
-    let reach = min(UNCUT + clock.dt * length(u_s), SWEPT_REACH);
+    // A solid that is further off than this has not touched the face.
+    let reach = min(UNCUT + clock.dt * length(u_s), BAND - 0.5);
     if abs(nearest.distance) > reach || all(u_s == vec3f(0.0)) { return was_open * liquid * u; }
     // The face halfway through the step, as the solid now sees it.
     let p = face + 0.5 * clock.dt * u_s;
@@ -137,12 +149,6 @@ fn visit() {
 #part held
 #import scene_drains phi
 #read flux:vector level_set fluid_face inflow
-// Sharing stops at air, so it never reaches another body of liquid. A cell is air from this φ on, where
-// the surface no longer cuts it or its faces.
-const AIR = 1.5;
-// How far a dry cell's sharing reaches: the blur's four cells, and the band of cut cells beyond.
-const SHARING_REACH = 6.0;
-
 // m after the step's fluxes.
 fn held() -> f32 {
     let f = flux_star();
@@ -158,46 +164,47 @@ fn held() -> f32 {
 // unless an inflow is set in the wall. So do the dry cells within reach of their sharing, or what
 // the last of the liquid left there would wait for good.
 fn drains() -> bool {
-    let reach = select(1.0, SHARING_REACH, phi_of(level_set(here)) > AIR);
+    let reach = select(1.0, BAND + UNCUT, phi_of(level_set(here)) > AIR);
     return exit_distance(cell_centre()) < reach && all(inflow(here).flux == vec3f(0.0));
 }
 
-#kernel shortfall
-#import each_cell cut overlap held concentration liquid_scale
-#read plane
-#write balance
-// The area is the rate at which V grows as the surface moves this far to each side. A difference, unlike
-// the cut's own area, is continuous when a flat surface crosses from one cell to the next.
-const AREA_STEP = 0.25;
+#kernel find_shortfall
+#import each_cell cut overlap held concentration clock
+#read plane cell_velocity
+#write balance shortfall:scalar
 // A smaller shortfall is rounding.
 const LEAST_SHORTFALL = 1e-6;
 
+// The share by which the step stretches a surface with this normal.
+fn stretch(n: vec3f) -> f32 {
+    let u = cell_velocity_star();
+    let rises = mat3x3f(u.xp - u.xm, u.yp - u.ym, u.zp - u.zm);
+    return 0.5 * clock.dt * (rises[0].x + rises[1].y + rises[2].z - dot(n, rises * n));
+}
+
 fn visit() {
     let p = plane(here);
-    let phi = height(p);
     let fluid = fluid_face(here).cell_fraction;
-    var volume = select(0.0, fluid, phi < 0.0);
-    var area = 0.0;
-    if abs(phi) < UNCUT {
+    var own = Balance(0.0, select(0.0, fluid, height(p) < 0.0), 0.0, 1.0);
+    if abs(height(p)) < UNCUT {
         let aligned = alignment(p, fluid);
-        volume = overlap(cut_plane(p), fluid, aligned);
-        let swollen = overlap(cut_cube(phi - AREA_STEP, p.slope), fluid, aligned);
-        area = 0.5 / AREA_STEP * (swollen - overlap(cut_cube(phi + AREA_STEP, p.slope), fluid, aligned));
-        // A sheet within one cell has two sides, though they make no difference to V until it is thicker.
-        let sides = 2.0 * (1.0 - length(p.slope)) * saturate((phi + 0.5 + AREA_STEP) / (2.0 * AREA_STEP));
-        if DILUTES && phi < 0.0 && fluid == 1.0 { area = max(area, sides); }
+        let area = cut_area(p, fluid, aligned, MOST_SHIFT);
+        own = Balance(concentration() * area, overlap(cut_plane(p), fluid, aligned), area * stretch(unit(p.slope)), 1.0 + area);
     }
-    let short = held() - volume;
-    let passes = (fluid > 0.0 && phi < AIR) || abs(short) > LEAST_SHORTFALL;
-    var own = Balance(area, volume, short, f32(passes) * (1.0 + LIQUID_SCALE * concentration() * volume));
-    if drains() { own = Balance(0.0, volume, 0.0, 0.0); }
+    var short = held() - concentration() * own.volume;
+    if (fluid == 0.0 || height(p) >= AIR) && abs(short) <= LEAST_SHORTFALL { own.one_and_area = 0.0; }
+    if drains() {
+        own = Balance(0.0, own.volume, 0.0, 0.0);
+        short = 0.0;
+    }
     set_balance(here, own);
+    set_shortfall(here, short);
 }
 
 #kernel outflow
-#import reduce_cells held
+#import reduce_cells held concentration
 #read balance
 fn visit() -> Reduction {
-    if drains() { return sum_of(held() - balance(here).volume); }
+    if drains() { return sum_of(held() - concentration() * balance(here).volume); }
     return nothing();
 }

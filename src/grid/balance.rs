@@ -10,13 +10,13 @@ use super::state::State;
 use super::stokes::bodies::{self, Coupling};
 use super::stokes::flight::Rider;
 use super::stokes::{
-    Carried, Law, Matter, Misfit, Origin, Problem, Scales, Solution, Strain, Survey, Weights,
-    flight, forces, pockets,
+    Carried, Fractions, Law, Masks, Matter, Misfit, Origin, Problem, Pull, Scales, Solution,
+    Strain, Survey, Tension, Weights, flight, forces, pockets,
 };
-use super::storage::{Guess, Span};
-use super::surface::Surface;
+use super::storage::{Fields, Guess, Span};
+use super::surface::Liquid;
 use crate::geometry::Bounds;
-use crate::gpu::{Field, GpuError};
+use crate::gpu::{Field, GpuError, bind};
 use crate::rigid::{Advanced, Body};
 
 /// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
@@ -36,7 +36,9 @@ const LOOSE_TOLERANCE: f64 = 1e-3;
 pub(super) struct Stage<'a> {
     pub old: &'a State,
     pub paths: &'a Paths,
-    pub surface: &'a Surface,
+    pub liquid: &'a Liquid,
+    pub fractions: Fractions,
+    pub tension: Option<Tension>,
     pub bodies: &'a Advanced,
     pub span: Span,
     pub guess: Guess,
@@ -60,6 +62,7 @@ impl Grid {
         (blend, strain): (&Field, Strain),
         origin: Origin,
     ) -> Result<Balance, SimulationError> {
+        let blend = bind![blend, dilution = stage.liquid.surface.dilution];
         let mut law = Law::about(&self.band.tiles, strain, blend);
         let (mut carried, mut last, mut iterations) = (None, None::<Solution>, 0);
         let (most, mut residual) = (MOST_PASSES[usize::from(!self.stokes.has_flux_form())], 0.0);
@@ -110,88 +113,107 @@ impl Grid {
         origin: Origin,
         carried: &mut Option<Carried>,
     ) -> Result<Balance, SimulationError> {
-        let &Stage { surface, span, guess, .. } = stage;
-        let (mut weights, survey, patches) = self.measure_weights(stage, matter)?;
+        let &Stage { liquid: Liquid { surface, .. }, span, guess, .. } = stage;
+        let (mut weights, masks, patches) = self.measure_weights(stage, matter)?;
+        let survey = self.cover(&masks, span)?;
+        let carried = carried.get_or_insert_with(|| self.carry_momentum(stage, &weights));
         let mut problem = self.predict_velocity(stage, &weights, carried);
         problem.tangent = law.map(|law| law.tangent(&weights, self.solids()));
-        let unforced = self.add_surface_forces(&mut problem, surface);
+        let pull = self.add_surface_forces(&mut problem, stage);
+        self.keep_momentum(&mut problem, stage, (&masks, carried, &pull))?;
         let moved = (stage.bodies.clone(), &patches[..]);
         let (response, riders) =
-            self.couple_bodies(&mut problem, moved, (surface, &survey), (span, guess))?;
-        self.remove_null_spaces(&mut problem, (&survey, &riders), unforced, span)?;
+            self.couple_bodies(&mut problem, moved, (surface, &survey, &pull), (span, guess))?;
+        drop(pull);
+        self.remove_null_spaces(&mut problem, (&survey, &riders), span)?;
         let (solution, coupling) = self.solve(problem, origin, span)?;
         let bodies = self.move_bodies(response, coupling, &solution, &mut weights)?;
         Ok(Balance { weights, survey, solution, bodies, law: None, least_kinematic: None })
     }
 
-    /// Every face and stress has its coefficient, and the solver has the tiles that hold unknowns. Also returns the
-    /// tiles in which liquid touches each of the free solids.
+    /// Every face and stress has its coefficient. Also returns the tiles in which liquid touches each of the free solids.
     fn measure_weights(
         &mut self,
         stage: &Stage,
         matter: &Matter,
-    ) -> Result<(Weights, Survey, Vec<Vec<IVec3>>), GpuError> {
+    ) -> Result<(Weights, Masks, Vec<Vec<IVec3>>), GpuError> {
         let (band, solids) = (&self.band.tiles, &self.obstacles.fields);
         band.engine().phase("weights");
         let tiles = (band, self.obstacles.near_free_solids());
+        let shape = (&stage.liquid.surface, &stage.fractions);
         let (weights, mut masks) =
-            Weights::measure(tiles, stage.surface, solids, matter, &mut self.scratch)?;
+            Weights::measure(tiles, shape, solids, matter, &mut self.scratch)?;
         let patches = bodies::claim(&mut masks, &self.scene, &self.units, &stage.bodies.bodies);
-        let scales = self.scales(stage.span);
-        let (survey, covered) = Survey::beside(&masks, || self.stokes.cover(&masks, scales));
-        covered.map(|()| (weights, survey, patches))
+        Ok((weights, masks, patches))
+    }
+
+    /// The solver has the tiles that hold unknowns.
+    fn cover(&mut self, masks: &Masks, span: Span) -> Result<Survey, GpuError> {
+        let scales = self.scales(span);
+        let (survey, covered) = Survey::beside(masks, || self.stokes.cover(masks, scales));
+        covered.map(|()| survey)
+    }
+
+    /// Each of the solver's faces knows the velocities that its liquid had.
+    fn carry_momentum(
+        &self,
+        &Stage { old, paths, span, .. }: &Stage,
+        weights: &Weights,
+    ) -> Carried {
+        let (band, solids) = self.begin("velocity");
+        let sources =
+            (&old.velocity.face_velocity, (span.ratio() > 0.0).then_some(&old.earlier_velocity));
+        Carried::along([band, self.stokes.tiles()], paths, sources, (weights, solids))
     }
 
     /// The problem has the flux that advection and gravity alone would give.
     fn predict_velocity<'a>(
         &self,
-        &Stage { old, paths, surface, span, .. }: &Stage,
+        &Stage { old, paths, liquid: Liquid { surface, .. }, .. }: &Stage,
         weights: &'a Weights,
-        carried: &mut Option<Carried>,
+        carried: &Carried,
     ) -> Problem<'a> {
-        let (band, solids) = self.begin("velocity");
-        let tiles = [band, self.stokes.tiles()];
-        let sources =
-            (&old.velocity.face_velocity, (span.ratio() > 0.0).then_some(&old.earlier_velocity));
-        let carried =
-            carried.get_or_insert_with(|| Carried::along(tiles, paths, sources, (weights, solids)));
-        Problem::predicted(
-            tiles,
-            carried,
-            [&old.velocity, &paths.halfway],
-            (surface, solids),
-            weights,
-        )
+        let ((band, solids), solved) = (self.begin("velocity"), self.stokes.tiles());
+        let velocities = [&old.velocity, &paths.halfway];
+        Problem::predicted([band, solved], carried, velocities, (surface, solids), weights)
     }
 
-    /// That flux has the push of surface tension and of `[surface]`. Returns it as it was, if only tension has changed it.
-    fn add_surface_forces(&self, problem: &mut Problem, surface: &Surface) -> Option<Field> {
-        let (has_tension, has_traction) = (self.scene.has_tension(), self.scene.traction.is_some());
-        let (solved, unforced) = (self.stokes.tiles(), problem.predicted.clone());
-        if has_tension || has_traction {
-            forces::add_surface_stress(
-                problem,
-                [&self.band.tiles, solved],
-                surface,
-                self.solids(),
-                has_tension,
-            );
+    /// That flux has the push of surface tension and of `[surface]`.
+    fn add_surface_forces(&self, problem: &mut Problem, stage: &Stage) -> Pull {
+        let (tiles, solids) = ([&self.band.tiles, self.stokes.tiles()], self.solids());
+        if self.scene.traction.is_some() {
+            forces::add_traction(problem, tiles, &stage.liquid.surface, solids);
         }
-        (has_tension && !has_traction).then_some(unforced)
+        match &stage.tension {
+            Some(tension) => tension.add(problem, tiles, solids),
+            None => Pull::unread(&problem.sources),
+        }
     }
 
-    /// Tension has no net force on liquid in free flight. What flows into each sealed pocket sums to zero, so the problem
-    /// has a solution.
+    /// Neither advection nor tension has changed the momentum of a body of runny liquid.
+    fn keep_momentum(
+        &mut self,
+        problem: &mut Problem,
+        &Stage { old, span, .. }: &Stage,
+        (masks, carried, pull): (&Masks, &Carried, &Pull),
+    ) -> Result<(), GpuError> {
+        let Some(keeper) = self.keeper.as_mut().filter(|_| span.dt() > 0.0) else { return Ok(()) };
+        let (weights, solids) = (problem.weights.named(), self.obstacles.fields.named());
+        let named = [weights, solids, old.momenta.named(), carried.named(), pull.named()];
+        let fields = named.map(|it| it.bindings()).concat();
+        keeper.correct(problem, [&self.band.tiles, self.stokes.tiles()], (masks, &fields), span)
+    }
+
+    /// Liquid in free flight is guessed to fall. What flows into each sealed pocket sums to zero, so the problem has a solution.
     fn remove_null_spaces(
         &mut self,
         problem: &mut Problem,
         (survey, riders): (&Survey, &[Rider]),
-        unforced: Option<Field>,
         span: Span,
     ) -> Result<(), SimulationError> {
         let (pockets, solved) = (&survey.pockets, self.stokes.tiles());
-        let given = (unforced.as_ref(), &self.obstacles.fields);
-        flight::correct(problem, solved, (&survey.in_flight, riders), given, &mut self.scratch)?;
+        let given = (solved, &self.obstacles.fields);
+        flight::guess_fall(problem, given, (&survey.in_flight, riders), &mut self.scratch);
         if pockets.is_empty() {
             return Ok(());
         }

@@ -5,7 +5,7 @@ use glam::{DVec3, IVec3};
 use super::setup::Grid;
 use super::stokes::bodies::{Coupling, Immersed};
 use super::stokes::flight::{self, Rider};
-use super::stokes::{Problem, Solution, Survey, Weights};
+use super::stokes::{Problem, Pull, Solution, Survey, Weights};
 use super::storage::{Fields, Guess, Span};
 use super::surface::Surface;
 use crate::gpu::{GpuError, bind};
@@ -17,11 +17,11 @@ impl Grid {
         &mut self,
         problem: &mut Problem,
         (moved, patches): (Advanced, &[Vec<IVec3>]),
-        (surface, survey): (&Surface, &Survey),
+        (surface, survey, pull): (&Surface, &Survey, &Pull),
         (span, guess): (Span, Guess),
     ) -> Result<(Response, Vec<Rider>), GpuError> {
         let (scene, units, solved) = (&self.scene, &self.units, self.stokes.tiles());
-        let named = [problem.weights.named(), surface.named(), self.solids().named()];
+        let named = [problem.weights.named(), surface.named(), pull.named(), self.solids().named()];
         let mut fields = named.map(|it| it.bindings()).concat();
         fields.extend_from_slice(bind![predicted = problem.predicted]);
         let (bodies, setting) = ((&moved.bodies[..], patches), (scene, units, span));
@@ -40,11 +40,7 @@ impl Grid {
         let mut riders = Vec::new();
         for island in &response.islands {
             let wet = island.members.iter().filter_map(|&member| wettings[member]);
-            riders.extend(wet.map(|it| Rider {
-                tile: it.tile,
-                pull: it.pull,
-                is_loose: island.is_loose,
-            }));
+            riders.extend(wet.map(|it| Rider { tile: it.tile, is_loose: island.is_loose }));
         }
         let gains = Vec::from_iter(wettings.iter().zip(&response.bodies).map(|(wetting, body)| {
             match wetting.is_some_and(|it| flight::falls(&survey.in_flight, &riders, it.tile)) {

@@ -16,7 +16,8 @@ use crate::measurements::Measurements;
 use crate::pace::Trend;
 
 /// Quantities that a checkpoint may hold, and that no step needs.
-const UNUSED: [&str; 2] = ["velocity_change", "shear_rate.is_known"];
+const UNUSED: [&str; 4] =
+    ["velocity_change", "shear_rate.is_known", "dilution.weight", "dilution.is_shallow"];
 
 #[derive(Deserialize, Serialize)]
 pub(crate) struct SavedState {
@@ -53,6 +54,17 @@ fn stored_bytes(channel: &Channel, band: &Tiles) -> usize {
     size_of::<f32>() * channel.lanes.len() * TILE_CELLS * band.list().len()
 }
 
+impl SavedState {
+    /// A checkpoint may hold the concentration itself, with 0 where there is no liquid.
+    fn migrate(&mut self) {
+        let Some(bytes) = self.quantities.remove("dilution.weighted") else { return };
+        let values = bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it));
+        let rarities = values.map(|c| if c > 0.0 { c.recip().ln().max(0.0) } else { 0.0 });
+        let bytes = Vec::from_iter(rarities.flat_map(f32::to_le_bytes));
+        self.quantities.insert("dilution.rarity".into(), bytes.into());
+    }
+}
+
 impl Simulation {
     fn lasting_fields(&self) -> [Named; 2] {
         [self.state.named(), self.grid.obstacles.lasting()]
@@ -87,6 +99,7 @@ impl Simulation {
 
     /// `saved` must be from the same scene. After an error the simulation cannot be stepped.
     pub(crate) fn restore(&mut self, mut saved: SavedState) -> Result<(), RestoreError> {
+        saved.migrate();
         self.grid.band.follow(&saved.tiles, &Named::default())?;
         if !saved.last.bodies.iter().map(|body| body.solid).eq(self
             .grid

@@ -8,11 +8,11 @@ use super::readout::measure;
 use super::solids::{Obstacles, SolidTables, Solids};
 use super::state::{State, auxiliaries};
 use super::stokes::bodies::CouplingTables;
-use super::stokes::{Stokes, Strain, Stress};
+use super::stokes::{Keeper, Momenta, Stokes, Strain, Stress};
 use super::storage::{
     Band, Block, Clock, Context, Fields, Guess, Layout, Named, Span, Tiles, Units, memory,
 };
-use super::surface::{Surface, portions, start, tiles_needed, volume};
+use super::surface::{Liquid, Surface, portions, start, tiles_needed, volume};
 use crate::gpu::{Buffer, Engine, Gpu, GpuError, Pool, bind};
 use crate::pace::Pace;
 use crate::rigid::Body;
@@ -27,6 +27,7 @@ pub(super) struct Grid {
     pub obstacles: Obstacles,
     pub stokes: Stokes,
     pub coupling: CouplingTables,
+    pub keeper: Option<Keeper>,
     /// The tiles of sealed pockets, once there have been any.
     pub sealed: Option<Tiles>,
     pub clock: Buffer,
@@ -63,6 +64,7 @@ impl Grid {
             obstacles: Obstacles::new(&band.tiles, scene, &units, tables)?,
             stokes: Stokes::new(&band.tiles, scene),
             coupling: CouplingTables::new(&band.tiles, scene),
+            keeper: Keeper::new(&band.tiles, scene),
             sealed: None,
             band,
             clock,
@@ -112,15 +114,18 @@ impl Grid {
             Surface::bounded(band, &start::level_set(band, scene, units), &band.zeros(), solids);
         let (faces, speed) = start::velocity(band, scene, units);
         let state = State {
-            surface: volume::filled(
-                band,
-                Surface::bounded(band, &rough.level_set, &rough.dilution, solids),
-                solids,
-            ),
-            regions: (scene.materials.len() > 1).then(|| start::regions(band, scene, units)),
-            portions: portions::unknown(band, scene),
+            liquid: Liquid {
+                surface: volume::filled(
+                    band,
+                    Surface::bounded(band, &rough.level_set, &rough.dilution, solids),
+                    solids,
+                ),
+                regions: (scene.materials.len() > 1).then(|| start::regions(band, scene, units)),
+                portions: portions::unknown(band, scene),
+            },
             velocity: Velocity::new(band, faces),
             earlier_velocity: band.zeros(),
+            momenta: self.keeper.as_ref().map(|_| Momenta::unknown(band)),
             surprise: band.zeros(),
             stress: Stress::zero(band),
             strain: (!scene.is_newtonian()).then(|| Strain::at_rest(band)),

@@ -4,21 +4,20 @@
 
 use super::advection::Velocity;
 use super::solids::Solids;
-use super::stokes::{Strain, Stress, Weights};
+use super::stokes::{Momenta, Strain, Stress, Weights};
 use super::storage::{Fields, Named, Tiles, fields};
-use super::surface::Surface;
+use super::surface::Liquid;
 use crate::gpu::{Field, bind};
 use crate::scene::Scene;
 
 fields! {
     struct State {
-        surface: Surface,
-        /// Only with several materials.
-        regions: Option<Field>,
-        portions: Named,
+        liquid: Liquid,
         velocity: Velocity,
         /// On the faces, a step before that.
         earlier_velocity: Field,
+        /// Only if some liquid is runny.
+        momenta: Option<Momenta>,
         surprise: Field,
         stress: Stress,
         /// These two only if a viscosity depends on the shear rate.

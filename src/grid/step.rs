@@ -7,9 +7,11 @@ use super::krylov::Convergence;
 use super::readout::measure::{self, Reading};
 use super::setup::Grid;
 use super::state::State;
-use super::stokes::{self, Law, Matter, Origin, Solution, Stress, Weights};
+use super::stokes::{
+    self, Fractions, Law, Matter, Momenta, Origin, Solution, Stress, Tension, Weights,
+};
 use super::storage::{Block, Fields, Guess, Named, Span};
-use super::surface::{Surface, materials, portions, volume};
+use super::surface::{Liquid, Surface, materials, portions, volume};
 use crate::gpu::Field;
 use crate::rigid::{self, Body};
 
@@ -57,6 +59,14 @@ struct Passage {
     flux: Field,
 }
 
+/// What a step has found of the flow.
+struct Flow {
+    velocity: Velocity,
+    momenta: Option<Momenta>,
+    stress: Stress,
+    law: Option<Law>,
+}
+
 impl Grid {
     /// A step that has no last one to go by. A trial of its first half finds the velocity that moves everything, so this is
     /// the midpoint rule. That velocity then stands for the one a step ago.
@@ -71,6 +81,8 @@ impl Grid {
         let mut whole = self.attempt(start, span)?;
         whole.bodies.iter_mut().zip(&halfway).for_each(|(it, half)| *it = it.since(half));
         whole.state.earlier_velocity = half.velocity.face_velocity;
+        whole.state.momenta =
+            whole.state.momenta.zip(half.momenta).map(|(own, half)| own.after(&half));
         whole.convergence.iterations += convergence.iterations;
         Ok(whole)
     }
@@ -87,23 +99,28 @@ impl Grid {
         self.place_solids(&moved.bodies, span, start.guess())?;
         let paths = self.trace_paths(start, span);
         let (surface, passage) = self.advect_surface(old, &paths, span);
-        let (regions, portions) = self.advect_materials(old, (&surface, &paths), passage);
+        let liquid = self.advect_materials(&old.liquid, surface, &paths, passage);
+        let (band, solids) = self.begin("weights");
         let stage = Stage {
             old,
             paths: &paths,
-            surface: &surface,
+            liquid: &liquid,
+            fractions: Fractions::measure(band, &liquid, solids),
+            tension: Tension::find(band, &self.scene, &liquid, solids),
             bodies: &moved,
             span,
             guess: start.guess(),
         };
         let Balance { weights, survey, solution, bodies, law, least_kinematic } =
-            self.find_balance(start, &stage, regions.as_ref())?;
+            self.find_balance(start, stage)?;
         let convergence = solution.convergence;
+        let next = |it: &Momenta| it.next(&self.band.tiles, &solution, &weights, self.solids());
+        let momenta = old.momenta.as_ref().map(next);
         let (velocity, stress) = self.extend_into_air(solution, &weights);
         let state = self.carry_over(
             (old, &paths),
-            (surface, regions, portions),
-            (velocity, stress, law),
+            liquid,
+            Flow { velocity, momenta, stress, law },
             &weights,
         );
         let mut reading = self.measure([old, &state], (&weights, &bodies), span)?;
@@ -135,20 +152,31 @@ impl Grid {
         let (band, solids) = self.begin("surface");
         if span.dt() == 0.0 {
             return (
-                Surface::bounded(band, &old.surface.level_set, &old.surface.dilution, solids),
+                Surface::bounded(
+                    band,
+                    &old.liquid.surface.level_set,
+                    &old.liquid.surface.dilution,
+                    solids,
+                ),
                 None,
             );
         }
-        let mut moved =
-            old.surface.advected(band, &paths.departure, solids, self.pace.capillary.is_finite());
+        let mut moved = old.liquid.surface.advected(band, &paths.departure, solids);
         if self.scene.has_suction() {
             moved = volume::swallowed(band, moved, solids);
         }
         let changing = self.obstacles.changing(&self.band, &self.scene);
         let swept = old.auxiliaries.get("solved_fluid").map(|fluid| (changing, fluid));
-        let flux = volume::flux(band, [&old.surface, &moved], &paths.halfway, solids, swept);
+        let flux = volume::flux(band, [&old.liquid.surface, &moved], &paths.halfway, solids, swept);
         (
-            volume::restored(band, &moved, &flux, &paths.halfway, solids, self.scene.has_exits()),
+            volume::restored(
+                band,
+                (&moved, old.liquid.regions.as_ref()),
+                &flux,
+                &paths.halfway,
+                solids,
+                self.scene.has_exits(),
+            ),
             Some(Passage { level_set: moved.level_set, flux }),
         )
     }
@@ -157,31 +185,29 @@ impl Grid {
     /// the fluxes have left it.
     fn advect_materials(
         &self,
-        old: &State,
-        (surface, paths): (&Surface, &Paths),
+        old: &Liquid,
+        surface: Surface,
+        paths: &Paths,
         passage: Option<Passage>,
-    ) -> (Option<Field>, Named) {
+    ) -> Liquid {
         let (band, solids) = (&self.band.tiles, self.solids());
-        let mended = |regions: &Field| materials::mended(band, regions, surface, solids);
+        let mended = |regions: &Field| materials::mended(band, regions, &surface, solids);
         let (Some(before), Some(Passage { level_set, flux })) = (&old.regions, &passage) else {
-            return (old.regions.as_ref().map(mended), old.portions.clone());
+            let regions = old.regions.as_ref().map(mended);
+            return Liquid { surface, regions, portions: old.portions.clone() };
         };
         let moved = mended(&materials::advected(band, before, &paths.departure));
         let (regions, portions) =
             portions::restored(band, [before, &moved], &old.portions, [level_set, flux], solids);
-        (Some(regions), portions)
+        Liquid { surface, regions: Some(regions), portions }
     }
 
     /// The velocity, the stress and the free solids are in balance, with each viscosity as that flow makes it.
-    fn find_balance(
-        &mut self,
-        start: Start,
-        stage: &Stage,
-        regions: Option<&Field>,
-    ) -> Result<Balance, SimulationError> {
+    fn find_balance(&mut self, start: Start, stage: Stage) -> Result<Balance, SimulationError> {
+        let stage = &stage;
         let ((band, _), latest) = (self.begin("weights"), start.latest());
         let carried = stage.old.named().bindings();
-        let own = materials::properties((band, &self.scene), regions, stage.surface, &carried);
+        let own = materials::properties(band, &self.scene, stage.liquid, &carried);
         let origin =
             if start.stress_time > 0.0 { Origin::Stress(&latest.stress) } else { Origin::Nothing };
         match latest.strain.as_ref().map(|strain| strain.carried(band, &stage.paths.departure)) {
@@ -204,19 +230,18 @@ impl Grid {
     fn carry_over(
         &self,
         (old, paths): (&State, &Paths),
-        (surface, regions, portions): (Surface, Option<Field>, Named),
-        (velocity, stress, law): (Velocity, Stress, Option<Law>),
+        liquid: Liquid,
+        Flow { velocity, momenta, stress, law }: Flow,
         weights: &Weights,
     ) -> State {
         let material = law.as_ref().map_or(&weights.material, |it| &it.matter.material).clone();
         let (strain, shear_rate) = law.map(|it| (it.strain, it.shear_rate)).unzip();
         let new = State {
-            surface,
-            regions,
-            portions,
+            liquid,
             surprise: paths.surprise(&self.band.tiles, [&old.velocity, &velocity]),
             velocity,
             earlier_velocity: old.velocity.face_velocity.clone(),
+            momenta,
             stress,
             strain,
             shear_rate,

@@ -52,6 +52,7 @@ pub(crate) use objects::{Liquid, Material, Probe, Rheology, Solid};
 pub(crate) use output::Output;
 pub(crate) use settings::{Lagrangian, Solver, Time, Traction};
 pub(crate) use steady::SteadyScene;
+pub(crate) use transient::OHNESORGES;
 pub use transient::Scene;
 pub(crate) use validate::MAX_OBJECTS;
 pub(crate) use varied::Varied;

@@ -51,6 +51,17 @@ impl Rheology {
 const BRISK: f64 = 100.0;
 
 impl Material {
+    /// The longest step that its surface tension allows. A ripple two cells long must neither swing (Brackbill, Kothe and
+    /// Zemach 1992) nor, where viscosity stops it swinging, flatten within a step.
+    pub(crate) fn capillary_time(&self, domain: &Domain) -> f64 {
+        let (h, tension) = (domain.cell, self.surface_tension);
+        let time = |density: f64, viscosity: f64| {
+            let swing = (density * h.powi(3) / (std::f64::consts::TAU * tension)).sqrt();
+            swing.max(0.5 * viscosity * h / tension)
+        };
+        if tension > 0.0 { self.range(domain, time)[0] } else { f64::INFINITY }
+    }
+
     /// The least and the greatest of `property(density, viscosity)` over the domain, and over shear rates.
     pub fn range(&self, domain: &Domain, property: impl Fn(f64, f64) -> f64) -> [f64; 2] {
         let uniform = self.density.as_constant().and(self.viscosity.as_constant()).is_some();

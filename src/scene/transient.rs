@@ -11,8 +11,8 @@ use super::{
 use crate::expression::Signal;
 use crate::geometry::{Lattice, Motion, Shape};
 
-/// Above this `μ / √(ρ γ h)`, viscosity rules the breaking of a thread one cell wide.
-const LEAST_OHNESORGE: f64 = 0.3;
+/// Below the first of these values of `μ / √(ρ γ h)`, inertia rules a ripple of one cell. Above the second, viscosity does.
+pub(crate) const OHNESORGES: [f64; 2] = [0.03, 0.3];
 /// Liquid with no surface tension is judged as if it had this share of `ρ g h²`.
 const WEIGHT_AS_TENSION: f64 = 0.1;
 
@@ -157,18 +157,19 @@ impl Scene {
         self.materials.iter().any(|material| material.surface_tension > 0.0)
     }
 
-    /// Whether every material is so thick that a thread of it outlasts its fall, though thinner than a cell. A thread of
-    /// a runny one breaks into drops.
-    pub(crate) fn keeps_thin_liquid(&self) -> bool {
+    /// The least `μ / √(ρ γ h)` that `material` has, which says how far viscosity rules a ripple of one cell.
+    pub(crate) fn ohnesorge(&self, material: &Material) -> f64 {
         let (h, gravity) = (self.domain.cell, self.gravity.at(0.0).length());
-        self.materials.iter().all(|material| {
-            let margin = |density: f64, viscosity: f64| {
-                let pull =
-                    material.surface_tension.max(WEIGHT_AS_TENSION * density * gravity * h * h);
-                viscosity - LEAST_OHNESORGE * (density * pull * h).sqrt()
-            };
-            material.range(&self.domain, margin)[0] > 0.0
-        })
+        let own = |density: f64, viscosity: f64| {
+            let pull = material.surface_tension.max(WEIGHT_AS_TENSION * density * gravity * h * h);
+            viscosity / (density * pull * h).sqrt().max(f64::MIN_POSITIVE)
+        };
+        material.range(&self.domain, own)[0]
+    }
+
+    /// Whether viscosity leaves that to inertia in any material.
+    pub(crate) fn has_runny_liquid(&self) -> bool {
+        self.materials.iter().any(|material| self.ohnesorge(material) < OHNESORGES[1])
     }
 
     pub(crate) fn has_contact_angles(&self) -> bool {

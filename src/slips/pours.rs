@@ -28,7 +28,7 @@ pub(super) fn overflow(scene: &Scene) -> Option<String> {
 }
 
 pub(super) fn thin_streams(scene: &Scene) -> impl Iterator<Item = String> {
-    let least = NARROWEST[usize::from(scene.keeps_thin_liquid())];
+    let least = NARROWEST[usize::from(!scene.has_runny_liquid())];
     scene.inflows.iter().enumerate().filter_map(move |(index, inflow)| {
         let width = narrowest(scene, inflow)? / scene.domain.cell;
         let resolution = (scene.domain.cells().max_element() * least / width).ceil();

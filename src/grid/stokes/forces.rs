@@ -1,11 +1,10 @@
-//! The force of surface tension, and of the stress that a scene puts on the free surface.
+//! The force of the stress that a scene puts on the free surface.
 
 use super::problem::Problem;
-use super::weights::Weights;
 use crate::expression::Expression;
-use crate::gpu::{Field, bind};
+use crate::gpu::bind;
 use crate::grid::solids::Solids;
-use crate::grid::storage::{Tiles, blurred, blurred_back};
+use crate::grid::storage::{Fields, Tiles};
 use crate::grid::surface::Surface;
 use crate::scene::Scene;
 
@@ -24,67 +23,17 @@ pub(crate) fn typical_stress(scene: &Scene, time: f64) -> f64 {
         .fold(TYPICAL_CURVATURE * tension / scene.domain.cell, f64::max)
 }
 
-/// Adds the change of flux that the surface's stress makes in a step.
-pub(crate) fn add_surface_stress(
+/// Adds the change of flux that `[surface]` makes in a step.
+pub(crate) fn add_traction(
     problem: &mut Problem,
     [band, solved]: [&Tiles; 2],
-    surface: &Surface,
-    solids: &Solids,
-    has_tension: bool,
+    Surface { plane, .. }: &Surface,
+    Solids { fluid_edge, .. }: &Solids,
 ) {
-    let weights @ Weights { material, liquid_face, liquid_edge, mobility, stiffness, .. } =
-        problem.weights;
-    let (Surface { level_set, plane, dilution }, fluid_edge) = (surface, &solids.fluid_edge);
-    let curvature = band.map("find_curvature", bind![level_set]);
-    let [surface_load, on_edges] = band.run("surface_stress", bind![plane, curvature, fluid_edge]);
-    let inputs = bind![
-        material,
-        dilution,
-        surface_load,
-        on_edges,
-        predicted = problem.predicted,
-        mobility,
-        liquid_face,
-        liquid_edge,
-        stiffness
-    ];
-    [problem.predicted] = solved.run_within(band, "add_surface_stress", inputs);
-    if has_tension {
-        let shared_out = tension_correction(band, plane, &surface_load, solids, weights);
-        let inputs = bind![
-            dilution,
-            shared_out,
-            predicted = problem.predicted,
-            mobility,
-            liquid_face,
-            stiffness
-        ];
-        [problem.predicted] = solved.run_within(band, "add_tension_correction", inputs);
-    }
-}
-
-/// The force on each unit of liquid that cancels the net force of the curvature's errors, as set out in
-/// `shaders/stokes/tension.wgsl`.
-fn tension_correction(
-    band: &Tiles,
-    plane: &Field,
-    surface_load: &Field,
-    solids: &Solids,
-    weights: &Weights,
-) -> Field {
-    let (
-        Weights { material, liquid_face, mobility, stiffness, .. },
-        Solids { solid, fluid_face, .. },
-    ) = (weights, solids);
-    let [on_cell, on_edges, surroundings] =
-        band.run("tension_stress", bind![plane, liquid_face, fluid_face, stiffness]);
-    let inputs = bind![on_cell, on_edges, surface_load, liquid_face, mobility, stiffness];
-    let imbalance = band.map("tension_imbalance", inputs);
-    let nearby = blurred(band, &surroundings);
-    blurred_back(
-        band,
-        &band.map("share_imbalance", bind![imbalance, nearby, solid, material, plane]),
-    )
+    let [on_cells, on_edges] = band.run("surface_stress", bind![plane, fluid_edge]);
+    let own = bind![on_cells, on_edges, predicted = problem.predicted];
+    let inputs = [&problem.weights.named().bindings()[..], own].concat();
+    [problem.predicted] = solved.run_within(band, "add_surface_stress", &inputs);
 }
 
 /// The scene's `[surface]`, as a part for the shaders.

@@ -7,6 +7,7 @@
 pub(super) mod bodies;
 pub(super) mod coarsen;
 mod coarsest;
+mod drift;
 mod extension;
 pub(super) mod flight;
 mod flux_form;
@@ -14,6 +15,7 @@ pub(super) mod forces;
 pub(super) mod galerkin;
 mod hierarchy;
 mod masks;
+mod momentum;
 pub(super) mod pockets;
 mod poisson;
 mod problem;
@@ -22,19 +24,23 @@ mod slenderness;
 mod solver;
 mod stress_form;
 mod survey;
+mod tension;
 mod viscous;
 mod weights;
 
 pub(super) use extension::extended;
+pub(super) use masks::Masks;
+pub(super) use momentum::{Keeper, Momenta};
 pub(super) use problem::{Carried, Origin, Problem, Solution, Stress};
 pub(super) use rheology::{Law, Misfit, Strain};
 pub(super) use slenderness::Slenderness;
 pub(super) use solver::{Scales, Stokes};
 pub(super) use survey::Survey;
-pub(super) use weights::{Matter, Weights};
+pub(super) use tension::{Pull, Tension};
+pub(super) use weights::{Fractions, Matter, Weights};
 
 /// What this room's shaders need from the host.
 pub(super) fn wgsl(scene: &crate::scene::Scene) -> String {
-    let tables = [flight::Drift::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl()];
+    let tables = [momentum::Drift::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl()];
     tables.concat() + &rheology::wgsl(scene) + &bodies::wgsl(scene) + &forces::wgsl(scene)
 }

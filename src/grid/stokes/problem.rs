@@ -63,8 +63,13 @@ impl Tangent {
     }
 }
 
-/// The velocities that the liquid on the solve's faces had a step ago and two steps ago.
-pub(crate) struct Carried([Field; 2]);
+fields! {
+    /// The velocities that the liquid on the solve's faces had a step ago and two steps ago.
+    struct Carried {
+        carried: Field,
+        earlier_carried: Field,
+    }
+}
 
 impl Carried {
     /// `sources` are the velocities then. A step that starts afresh has only the first.
@@ -97,7 +102,7 @@ impl Carried {
         };
         let last = carry(sources.0, &paths.departure, 1);
         let earlier = sources.1.map(|source| carry(source, &paths.earlier_departure, 2));
-        Self([last.clone(), earlier.unwrap_or(last)])
+        Self { carried: last.clone(), earlier_carried: earlier.unwrap_or(last) }
     }
 }
 
@@ -105,27 +110,21 @@ impl<'a> Problem<'a> {
     /// Lets the liquid coast, and adds gravity. Its velocity was `old`, and is expected to be `halfway` in the middle of the step.
     pub fn predicted(
         [band, solved]: [&Tiles; 2],
-        Carried([carried, earlier_carried]): &Carried,
+        Carried { carried, earlier_carried }: &Carried,
         [old, halfway]: [&Velocity; 2],
         (surface, solids): (&Surface, &Solids),
         weights: &'a Weights,
     ) -> Self {
-        let Weights { liquid_edge, wall, mobility, .. } = weights;
+        let (Weights { wall, mobility, stiffness, .. }, fluid_face) = (weights, &solids.fluid_face);
         let trend =
             bind![face_velocity = old.face_velocity, halfway_velocity = halfway.face_velocity];
-        let inputs = bind![
-            carried,
-            earlier_carried,
-            cell_velocity = old.cell_velocity,
-            mobility,
-            fluid_face = solids.fluid_face,
-            wall,
-            liquid_edge,
-            level_set = surface.level_set,
-            dilution = surface.dilution
-        ];
-        let [predicted, guess, sources] =
+        let level_set = &surface.level_set;
+        let inputs = bind![carried, earlier_carried, mobility, fluid_face, wall, level_set];
+        let [predicted, guess, sources, support] =
             solved.run_within(band, "predict", &[&inputs[..], trend].concat());
+        let inputs = bind![plane = surface.plane, support, mobility, fluid_face, stiffness];
+        let missed = solved.map("find_cut_pressure", inputs);
+        let predicted = solved.map("add_cut_pressure", bind![missed, predicted, mobility]);
         Self {
             weights,
             predicted,

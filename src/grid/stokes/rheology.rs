@@ -2,7 +2,7 @@
 
 use super::problem::{Solution, Tangent};
 use super::weights::{Matter, Weights};
-use crate::gpu::{Field, GpuError, bind};
+use crate::gpu::{Bindings, Field, GpuError, bind};
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Fields, Tiles, fields};
 use crate::scene::Scene;
@@ -68,8 +68,8 @@ pub(crate) struct Misfit {
 }
 
 impl Law {
-    pub fn about(band: &Tiles, strain: Strain, blend: &Field) -> Self {
-        let inputs = [&strain.named().bindings()[..], bind![blend]].concat();
+    pub fn about(band: &Tiles, strain: Strain, blend: Bindings) -> Self {
+        let inputs = [&strain.named().bindings()[..], blend].concat();
         let [material, edge_viscosity, softening, shear_rate] =
             band.reduce("apply_law", ROW, &inputs);
         Self {

@@ -4,13 +4,27 @@ use super::masks::Masks;
 use crate::gpu::{Buffer, Field, GpuError, bind};
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Fields, Tiles, fields};
-use crate::grid::surface::Surface;
+use crate::grid::surface::{Liquid, Surface};
 
 fields! {
     struct Matter {
         material: Field,
         /// Only if it depends on the shear rate.
         edge_viscosity: Option<Field>,
+    }
+}
+
+/// `L`, which holds for all the solves of a step.
+pub(crate) struct Fractions {
+    liquid_face: Field,
+    liquid_edge: Field,
+}
+
+impl Fractions {
+    pub fn measure(band: &Tiles, liquid: &Liquid, solids: &Solids) -> Self {
+        let inputs = [liquid.named(), solids.named()].map(|it| it.bindings()).concat();
+        let [liquid_face, liquid_edge] = band.run("liquid_fractions", &inputs);
+        Self { liquid_face, liquid_edge }
     }
 }
 
@@ -33,7 +47,7 @@ impl Weights {
     /// Also tells the host where the liquid and the unknowns are, by way of `scratch`. `near` has the tiles round the free solids.
     pub fn measure(
         (band, near): (&Tiles, Option<&Tiles>),
-        surface: &Surface,
+        (surface, fractions): (&Surface, &Fractions),
         solids: &Solids,
         matter: &Matter,
         scratch: &mut Buffer,
@@ -42,8 +56,9 @@ impl Weights {
         let Surface { level_set, plane, dilution } = surface;
         let material = matter.material.clone();
         let [liquid_face, liquid_edge] =
-            band.run("liquid_fractions", bind![plane, fluid_face, solid, level_set, dilution]);
-        let wall = band.map("wall_contact", bind![solid, inflow, level_set, material, dilution]);
+            [&fractions.liquid_face, &fractions.liquid_edge].map(Field::clone);
+        let wall =
+            band.map("wall_contact", bind![solid, inflow, level_set, plane, material, dilution]);
         let [mobility, error_weight] =
             band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face, wall]);
         let inputs =

@@ -10,11 +10,6 @@ use crate::gpu::uniform;
 use crate::pace::last_moment;
 use crate::scene::Scene;
 
-/// The share of its excess that a full cell sheds in a step. It acts a step late, so more would overshoot.
-const FEEDBACK: f64 = 0.25;
-/// The most flow that this may cause, as a share of the liquid's speed, so that liquid at rest stays so.
-const MOST_FEEDBACK: f64 = 0.05;
-
 /// A step of the backward differentiation formula of second order, in which the mean acceleration over the step is `β` of
 /// that over the `last_dt` before it, and `1 − β` of what the forces give at its end. With `r = Δt / last_dt`, `β = r / (1 + 2r)`.
 #[derive(Clone, Copy, serde::Deserialize, serde::Serialize)]
@@ -140,11 +135,12 @@ uniform! {
         lead: f32,
         /// 1, or 0 to start the solve from rest.
         warm_start: f32,
-        /// The share of a full cell's excess that it sheds in a second, and the most that it does.
-        feedback: f32,
-        most_feedback: f32,
+        /// Of the fastest liquid, in cells/s.
+        speed: f32,
         /// The step, as a share of the longest that surface tension allows.
         capillary: f32,
+        /// How many cells the fastest liquid goes in it.
+        travel: f32,
     }
 }
 
@@ -164,8 +160,8 @@ impl Clock {
             stress_ratio: (span.stress_time * per(guess.stress_time)) as f32,
             lead: guess.lead as f32,
             warm_start: f32::from(!span.is_cold),
-            feedback: (FEEDBACK * per(dt)) as f32,
-            most_feedback: (MOST_FEEDBACK * span.speed / units.cell) as f32,
+            speed: (span.speed / units.cell) as f32,
+            travel: (dt * span.speed / units.cell) as f32,
             capillary: (dt / capillary) as f32,
         }
     }

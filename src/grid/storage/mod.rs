@@ -15,7 +15,7 @@ mod wgsl;
 pub(super) use band::{BAND, Band, ledger_tiles};
 pub(super) use blur::{blurred, blurred_back};
 pub(super) use clock::{Clock, Guess, Span};
-pub(super) use cover::{TileNumbers, covering, joined, touched};
+pub(super) use cover::{TileNumbers, connected, covering, joined, touched};
 pub(crate) use layout::{Block, Layout};
 pub(super) use layout::{TILE_CELLS, set_bits};
 pub(super) use named::{Fields, Named, fields};

@@ -15,7 +15,7 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
         ("PERIODIC", layout.period.max_element() > 0),
         ("CUBIC", scene.solver.advection == Advection::Cubic),
         ("WETS", scene.has_contact_angles()),
-        ("DILUTES", scene.keeps_thin_liquid()),
+        ("RUNS", scene.has_runny_liquid()),
         ("MOVES", scene.has_moving_solids()),
         ("SLIDES", scene.has_free_solids() || scene.has_wall(Wall::Slip)),
     ];

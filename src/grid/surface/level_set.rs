@@ -25,8 +25,7 @@ impl Surface {
     /// Fits `level_set` to the solids, inflows and open walls.
     pub fn bounded(band: &Tiles, level_set: &Field, dilution: &Field, solids: &Solids) -> Self {
         let Solids { solid, inflow, fluid_edge, .. } = solids;
-        let level_set =
-            band.map("bound_surface", bind![level_set, dilution, solid, inflow, fluid_edge]);
+        let level_set = band.map("bound_surface", bind![level_set, solid, inflow, fluid_edge]);
         Self {
             plane: band.map("surface_planes", bind![level_set]),
             level_set,
@@ -35,22 +34,13 @@ impl Surface {
     }
 
     /// Carries the surface through a step, without yet keeping its volume.
-    pub fn advected(
-        &self,
-        band: &Tiles,
-        departure: &Field,
-        solids: &Solids,
-        has_tension: bool,
-    ) -> Self {
-        let Solids { solid, inflow, .. } = solids;
-        let mut level_set = band.map("advect_surface", bind![source = self.level_set, departure]);
+    pub fn advected(&self, band: &Tiles, departure: &Field, solids: &Solids) -> Self {
+        let inputs = bind![source = self.level_set, dilution = self.dilution, departure];
+        let [mut level_set, dilution] = band.run("advect_surface", inputs);
         for _ in 0..REDISTANCING_PASSES {
-            level_set = band.map("redistance_surface", bind![level_set, solid, inflow]);
+            level_set = band.map("redistance_surface", bind![level_set, solid = solids.solid]);
         }
-        if has_tension {
-            level_set = band.map("damp_ripples", bind![level_set]);
-        }
-        Self::bounded(band, &level_set, &self.dilution, solids)
+        Self::bounded(band, &level_set, &dilution, solids)
     }
 }
 

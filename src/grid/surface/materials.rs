@@ -5,11 +5,21 @@ use super::portions;
 use crate::expression::wgsl_number;
 use crate::gpu::{Bindings, Field, bind};
 use crate::grid::solids::Solids;
-use crate::grid::storage::{Tiles, switch};
-use crate::scene::Scene;
+use crate::grid::storage::{Fields, Named, Tiles, fields, switch};
+use crate::scene::{OHNESORGES, Scene};
 
 /// A cell's depth in its material is at least this, so that its sign always says which that is.
 pub(super) const LEAST_DEPTH: f64 = 1e-4;
+
+fields! {
+    /// Where the liquid is, and what it is made of.
+    struct Liquid {
+        surface: Surface,
+        /// Only with several materials.
+        regions: Option<Field>,
+        portions: Named,
+    }
+}
 
 pub(crate) fn advected(band: &Tiles, regions: &Field, departure: &Field) -> Field {
     band.map("advect_regions", bind![regions, departure])
@@ -22,26 +32,21 @@ pub(crate) fn mended(band: &Tiles, regions: &Field, surface: &Surface, solids: &
     mend(&mend(regions))
 }
 
-/// Each cell's `material`, if no viscosity depends on the shear rate, and otherwise its `blend`. A scene of one material has no
-/// `regions`. Properties may depend on whatever is `carried`.
-pub(crate) fn properties(
-    (band, scene): (&Tiles, &Scene),
-    regions: Option<&Field>,
-    surface: &Surface,
-    carried: Bindings,
-) -> Field {
-    let regions = Vec::from_iter(regions.map(|it| ("regions", it.resource())));
+/// Each cell's `material`, if no viscosity depends on the shear rate, and otherwise its `blend`. Properties may depend on
+/// whatever is `carried`.
+pub(crate) fn properties(band: &Tiles, scene: &Scene, liquid: &Liquid, carried: Bindings) -> Field {
     let kernel = if scene.is_newtonian() { "find_materials" } else { "find_blends" };
-    band.map(kernel, &[&regions, &bind![dilution = surface.dilution][..], carried].concat())
+    band.map(kernel, &[&liquid.named().bindings(), carried].concat())
 }
 
 /// The scene's materials, as parts for the shaders.
 pub(crate) fn wgsl(scene: &Scene) -> String {
-    let mixes = scene.materials.len() > 1;
+    let (mixes, [runny, viscous]) = (scene.materials.len() > 1, OHNESORGES);
     let mut code = format!(
-        "#part least_depth\nconst LEAST_DEPTH = {LEAST_DEPTH:?};\n#part scene_blend\n#import {}\n\
+        "#part least_depth\nconst LEAST_DEPTH = {LEAST_DEPTH:?};\n#part ohnesorge\nconst RUNNY_OHNESORGE = {runny:?};\nconst VISCOUS_OHNESORGE = {viscous:?};\n\
+         #part scene_blend\n#import {}\n\
          #part scene_materials\n#import formula sheared\nconst MIXES = {mixes};\n\
-         struct Properties {{ density: f32, law: vec2f, tension: f32 }}\n",
+         struct Properties {{ density: f32, law: vec2f, tension: f32, ohnesorge: f32, capillary_rate: f32 }}\n",
         if mixes { "mixed_blend" } else { "pure_blend" }
     );
     let cases = scene.materials.iter().enumerate().map(|(index, material)| {
@@ -59,9 +64,11 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
             ];
             format!("sheared(rate, viscosity_{index}(p), {})", numbers.map(wgsl_number).join(", "))
         });
-        format!("Properties(density_{index}(p), {law}, {tension})")
+        let ohnesorge = wgsl_number(scene.ohnesorge(material).min(1e6));
+        let rate = wgsl_number(material.capillary_time(&scene.domain).recip());
+        format!("Properties(density_{index}(p), {law}, {tension}, {ohnesorge}, {rate})")
     });
-    let body = switch(cases, "Properties(1.0, vec2f(1.0, 0.0), 1.0)");
+    let body = switch(cases, "Properties(1.0, vec2f(1.0, 0.0), 1.0, 1.0, 0.0)");
     format!(
         "{}{code}fn scene_material(number: u32, p: vec4f, rate: f32) -> Properties {body}",
         portions::wgsl(scene)

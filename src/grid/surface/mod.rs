@@ -7,3 +7,4 @@ pub(super) mod start;
 pub(super) mod volume;
 
 pub(super) use level_set::{Surface, tiles_needed};
+pub(super) use materials::Liquid;

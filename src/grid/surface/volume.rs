@@ -27,11 +27,13 @@ pub(crate) fn flux(
     solids: &Solids,
     swept: Option<(&Tiles, &Field)>,
 ) -> Field {
-    let (Solids { inflow, fluid_face, .. }, Velocity { face_velocity, .. }) = (solids, velocity);
+    let (Solids { solid, inflow, fluid_face, .. }, Velocity { face_velocity, .. }) =
+        (solids, velocity);
     let still = bind![
         plane = new.plane,
         old_plane = old.plane,
         dilution = old.dilution,
+        solid,
         fluid_face,
         inflow,
         face_velocity
@@ -57,24 +59,22 @@ pub(crate) fn swallowed(band: &Tiles, surface: Surface, solids: &Solids) -> Surf
 /// It also sums the outflow.
 pub(crate) fn restored(
     band: &Tiles,
-    surface: &Surface,
+    (surface, regions): (&Surface, Option<&Field>),
     flux: &Field,
     Velocity { cell_velocity, .. }: &Velocity,
     solids: &Solids,
     has_exits: bool,
 ) -> Surface {
-    let (Surface { level_set, plane, dilution }, Solids { solid, inflow, fluid_face, .. }) =
-        (surface, solids);
-    let balance =
-        band.map("shortfall", bind![flux, level_set, plane, dilution, fluid_face, solid, inflow]);
+    let named = [surface.named(), solids.named()].map(|it| it.bindings()).concat();
+    let regions = Vec::from_iter(regions.map(|it| ("regions", it.resource())));
+    let given = [&named[..], &regions, bind![flux, cell_velocity]].concat();
+    let [balance, shortfall] = band.run("find_shortfall", &given);
     if has_exits {
-        let inputs = bind![flux, level_set, fluid_face, inflow, balance];
-        let [] = band.reduce("outflow", OUTFLOW_ROW, inputs);
+        let [] = band.reduce("outflow", OUTFLOW_ROW, &[&given[..], bind![balance]].concat());
     }
     let around = blurred(band, &balance);
-    let shares = band.map("share_shortfall", bind![balance, around, cell_velocity]);
-    let nearby = blurred_back(band, &shares);
-    let [level_set, dilution] =
-        band.run("correct_surface", bind![level_set, balance, around, nearby, cell_velocity]);
+    let known = [&given[..], bind![balance, shortfall, around]].concat();
+    let nearby = blurred_back(band, &band.map("share_shortfall", &known));
+    let [level_set, dilution] = band.run("correct_surface", &[&known[..], bind![nearby]].concat());
     Surface::bounded(band, &level_set, &dilution, solids)
 }

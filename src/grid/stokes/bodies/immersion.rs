@@ -7,7 +7,7 @@ use super::tables::CouplingTables;
 use crate::gpu::{Bindings, Field, GpuError, bind};
 use crate::grid::stokes::weights::Weights;
 use crate::grid::storage::{Span, Tiles, Units};
-use crate::rigid::{Body, Immersion, Matrix, Twist, parts, twist};
+use crate::rigid::{Body, Immersion, Matrix, Twist, twist};
 use crate::scene::Scene;
 
 /// What is known before the solve, if any free solid touches the liquid.
@@ -22,8 +22,6 @@ pub(crate) struct Wetting {
     pub immersion: Immersion,
     /// One of its tiles, as a place in the solve's list.
     pub tile: usize,
-    /// The impulse of its contact lines, in the solver's units.
-    pub pull: DVec3,
     /// The mean `μ Δt / (ρ h²)` of the liquid on it.
     pub(super) alpha: f64,
 }
@@ -88,12 +86,7 @@ impl Immersed {
                 resistance: viscous + added_mass,
             };
             let alpha = if areas[0] > 0.0 { areas[1] / areas[0] } else { 0.0 };
-            Some(Wetting {
-                immersion,
-                tile: patches.first_tiles[index]?,
-                pull: parts(&pull)[0],
-                alpha,
-            })
+            Some(Wetting { immersion, tile: patches.first_tiles[index]?, alpha })
         };
         Ok(Some(Self { grip, bodies: bodies.iter().enumerate().map(wetting).collect() }))
     }

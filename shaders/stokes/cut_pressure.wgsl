@@ -1,0 +1,41 @@
+// The pressure that the solve misses in a cut cell.
+//
+// Under the surface, pressure grows with depth. The solve knows it along the line through a cell's centre, but a face is pushed by
+// its mean over the cell's section. So a layer would feel all of a wave's slope if it covered the centres, and none if it did not,
+// and the wave would gain or lose energy by its level. The difference is added as a normal stress, which keeps momentum.
+
+// `support` is the flux that stress is expected to take off the faces, which is that pressure's gradient.
+#kernel find_cut_pressure
+#import each_cell phi
+#read plane support:vector mobility fluid_face stiffness
+#write out:vector
+// Over the section across each axis, the mean of the depth in the liquid, less that at the middle.
+fn missed_depth(p: Plane) -> vec3f {
+    let a = max(abs(p.slope.yzx), abs(p.slope.zxy)) + 2e-3;
+    let b = min(abs(p.slope.yzx), abs(p.slope.zxy)) + 1e-3;
+    let outer = max(0.5 * (a + b) - abs(height(p)), vec3f(0.0));
+    let inner = max(0.5 * (a - b) - abs(height(p)), vec3f(0.0));
+    return (outer * outer * outer - inner * inner * inner) / (6.0 * a * b);
+}
+
+fn visit() {
+    var missed = vec3f(0.0);
+    let p = plane(here);
+    if abs(height(p)) < 1.0 && stiffness(here).cell > 0.0 {
+        let v = support_star();
+        let open = fluid_face_star().fraction;
+        let gradient = mobility(here).density * (v.c + upper(v)) / max(open.c + upper(open), vec3f(1e-6));
+        missed = -dot(gradient, p.slope) / max(dot(p.slope, p.slope), LEAST_SLOPE) * missed_depth(p);
+    }
+    set_out(here, missed);
+}
+
+#kernel add_cut_pressure
+#import each_cell
+#read missed:vector predicted mobility
+#write out:predicted
+fn visit() {
+    let q = missed_star();
+    let k = mobility(here).face;
+    set_out(here, predicted(here) - select(vec3f(0.0), k * (q.c - lower(q)), k > vec3f(0.0)));
+}

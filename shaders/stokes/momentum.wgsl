@@ -1,0 +1,85 @@
+// Keeps the momentum of runny liquid.
+//
+// Two parts of a step are right at each point but not in their sum: advection, which interpolates, and the force from
+// curvature. In thick liquid their errors are lost to viscosity, but a drop of water would coast off on them. So the host
+// sums both errors over each body of liquid, and the rigid motion that they stand for is taken out before the solve.
+
+// On the faces as the solve left them, and a step before that.
+#field momentum: xyz = 0
+#field face_masses: xyz = 0
+#field earlier_momentum: xyz = 0
+#field earlier_masses: xyz = 0
+
+#part whole_mass
+#import face_mass
+#read liquid_face
+// ρ L, which is the mass of a face that no solid cuts.
+fn whole_mass() -> vec3f {
+    let density = mobility_star().density;
+    return select(vec3f(0.0), 0.5 * (density.c + density.below) * face_liquid(liquid_face(here)), mobility(here).face > vec3f(0.0));
+}
+
+// Off the solver's tiles a field holds nothing of use.
+fn weighed(mass: vec3f, value: vec3f) -> vec3f { return select(vec3f(0.0), mass * value, mass > vec3f(0.0)); }
+
+#kernel find_momentum
+#import each_cell whole_mass
+#read flux:vector fluid_face wall
+#write momentum face_masses
+fn visit() {
+    let open = fluid_face(here).fraction;
+    set_momentum(here, weighed(whole_mass(), flux(here) - (1.0 - open) * wall(here).velocity));
+    set_face_masses(here, whole_mass() * open);
+}
+
+// `chosen` has the number of the tiles to sum, and then their places in the list.
+#kernel tile_sums
+#import whole_mass coasting touches_exit
+#read momentum face_masses earlier_momentum earlier_masses excess:vector fluid_face inflow
+#table chosen: array<u32>
+#storage sums: array<TileSums>
+struct Motion { masses: vec3f, moment: vec3f, momentum: vec3f, angular_momentum: vec3f }
+struct TileSums { earlier: Motion, last: Motion, coasting: Motion, force: vec3f, torque: vec3f, squares: vec3f, products: vec3f, is_open: f32 }
+
+fn place() -> vec3f { return vec3f(inset) + 0.5 * AXES; }
+// Of the cell's faces.
+fn middle() -> vec3f { return place() - 0.5 * AXES / f32(DIM); }
+fn mean(masses: vec3f) -> f32 { return sum3(masses) / f32(DIM); }
+
+fn added(sum: Motion, masses: vec3f, own: vec3f) -> Motion {
+    return Motion(sum.masses + masses, sum.moment + mean(masses) * middle(), sum.momentum + own, sum.angular_momentum + cross(place(), own));
+}
+
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
+    let number = group_number(group) * 64u + thread;
+    if number >= chosen[0] { return; }
+    var own = TileSums();
+    enter_tile(chosen[number + 1u]);
+    for (var index = 0u; index < 64u; index++) {
+        if !move_to(index) { continue; }
+        let open = fluid_face(here).fraction;
+        let masses = whole_mass() * open;
+        let force = weighed(sign(masses) * open * f32(domain.has_tension), excess(here));
+        own.earlier = added(own.earlier, earlier_masses(here), earlier_momentum(here));
+        own.last = added(own.last, face_masses(here), momentum(here));
+        own.coasting = added(own.coasting, masses, weighed(masses, coasting()));
+        own.force += force;
+        own.torque += cross(place(), force);
+        own.squares += mean(masses) * middle() * middle();
+        own.products += mean(masses) * middle().yzx * middle().zxy;
+        if max3(masses + face_masses(here)) > 0.0 && (inflow(here).number > 0.0 || touches_exit()) { own.is_open = 1.0; }
+    }
+    sums[number] = own;
+}
+
+#kernel remove_drift
+#import each_cell Drift
+#read predicted mobility fluid_face
+#table drifts: array<Drift>
+#write out:predicted
+fn visit() {
+    let drift = drifts[slot];
+    let velocity = drift.velocity.xyz + cross(drift.spin.xyz, vec3f(inset) + 0.5 * AXES);
+    set_out(here, predicted(here) - select(vec3f(0.0), fluid_face(here).fraction * velocity, mobility(here).face > vec3f(0.0)));
+}

@@ -1,0 +1,47 @@
+// c moves with the liquid. It falls as a thin carrier is stretched, and rises as that is squeezed or buried, so the carrier keeps
+// its thickness T while the liquid in it thins. T is volume over area: half a sheet's, a quarter of a thread's, and all of a film's.
+
+#part thinning
+#import phi linear carrier scene_blend
+#read level_set plane solid
+// At this T, c makes up for just the stretching of a sheet. It makes up for more by GAIN for each cell less, up to MOST_GAIN.
+const CARRIED = 0.65;
+const GAIN = 10.0;
+const MOST_GAIN = 4.0;
+// Under this T, as in a drop that has broken off, the carrier swells as it goes, stretched or not.
+const LEAST_CARRIED = 0.45;
+// A thread's radius is then a thirtieth of its carrier's.
+const MOST_RARITY = 7.0;
+// Curvature times T is 0 for a sheet and ½ for a thread. Between these, the one becomes the other.
+const ROUND = vec2f(0.05, 0.25);
+// Tension thins a thread by about this share in the longest step that it allows, times the carrier's radius over its own.
+const PINCH = 0.07;
+
+// Of the surface nearby, as means: T, the curvature, and the share by which the step stretches it.
+struct Neighbourhood { thickness: f32, curvature: f32, stretch: f32 }
+
+// How much deeper the liquid is here than any carrier.
+fn burial() -> f32 {
+    let under = corners(-AIR * plane(here).slope);
+    return saturate(min(-phi_of(level_set_at(under)), solid_at(under).distance + 1.0) - 2.0 * CARRIED);
+}
+
+// After a step that moved the liquid `travel` cells.
+fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
+    let is_thin = saturate(2.0 * (2.0 * CARRIED - around.thickness) + own.rarity);
+    if is_thin + own.rarity == 0.0 { return Dilution(); }
+    var next = Dilution(own.rarity, is_thin * smoothstep(ROUND.x, ROUND.y, around.curvature * around.thickness), 0.0);
+    let m = scene_material(u32(own_blend().first), vec4f(metres(within_domain(cell_centre())), 0.0), 0.0);
+    let capillary = clock.dt * m.capillary_rate;
+    // What tension does to a diluted thread is not made up for, so its carrier breaks when it would.
+    let pinch = PINCH * capillary * next.roundness * (area_share(next) / concentration_of(next) - 1.0);
+    let coasting = max(travel - GAIN * next.roundness * abs(around.stretch), 0.0);
+    let thinning = max(max(around.stretch, 0.0) + coasting * max(LEAST_CARRIED - around.thickness, 0.0) - pinch, 0.0);
+    let lack = GAIN * (CARRIED - around.thickness);
+    // Beside a heap T is great, though the thread that lands on it is thin. So squeezing is made up for, and no more.
+    var change = thinning * clamp(1.0 + lack, 0.0, MOST_GAIN) + min(around.stretch, 0.0) * clamp(1.0 - lack, 0.0, f32(DIM - 1));
+    if own.rarity > 0.0 { change -= burial() * (travel + capillary); }
+    next.rarity = clamp(own.rarity + clamp(change, -2.0 * MOST_SHIFT, 2.0 * MOST_SHIFT), 0.0, MOST_RARITY);
+    next.added_viscosity = added_viscosity(next, m);
+    return next;
+}
