@@ -32,54 +32,68 @@ fn visit() {
     set_face_masses(here, whole_mass() * open);
 }
 
-// `chosen` has the number of the tiles to sum, and then their places in the list.
-#kernel tile_sums
-#import whole_mass coasting touches_exit
-#read momentum face_masses earlier_momentum earlier_masses excess:vector fluid_face inflow
-#table chosen: array<u32>
-#storage sums: array<TileSums>
-struct Motion { masses: vec3f, moment: vec3f, momentum: vec3f, angular_momentum: vec3f }
-struct TileSums { earlier: Motion, last: Motion, coasting: Motion, force: vec3f, torque: vec3f, squares: vec3f, products: vec3f, is_open: f32 }
+// A thread visits each cell of a plot, and then calls `finish(number)`.
+#part each_plot
+#import tiles Plot
+#table plots: array<Plot>
+var<private> plot: Plot;
 
+// From the tile's corner.
 fn place() -> vec3f { return vec3f(inset) + 0.5 * AXES; }
-// Of the cell's faces.
-fn middle() -> vec3f { return place() - 0.5 * AXES / f32(DIM); }
-fn mean(masses: vec3f) -> f32 { return sum3(masses) / f32(DIM); }
-
-fn added(sum: Motion, masses: vec3f, own: vec3f) -> Motion {
-    return Motion(sum.masses + masses, sum.moment + mean(masses) * middle(), sum.momentum + own, sum.angular_momentum + cross(place(), own));
-}
 
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
     let number = group_number(group) * 64u + thread;
-    if number >= chosen[0] { return; }
-    var own = TileSums();
-    enter_tile(chosen[number + 1u]);
+    if number >= plots[0].count { return; }
+    plot = plots[number];
+    enter_tile(plot.tile);
     for (var index = 0u; index < 64u; index++) {
-        if !move_to(index) { continue; }
-        let open = fluid_face(here).fraction;
-        let masses = whole_mass() * open;
-        let force = weighed(sign(masses) * open * f32(domain.has_tension), excess(here));
-        own.earlier = added(own.earlier, earlier_masses(here), earlier_momentum(here));
-        own.last = added(own.last, face_masses(here), momentum(here));
-        own.coasting = added(own.coasting, masses, weighed(masses, coasting()));
-        own.force += force;
-        own.torque += cross(place(), force);
-        own.squares += mean(masses) * middle() * middle();
-        own.products += mean(masses) * middle().yzx * middle().zxy;
-        if max3(masses + face_masses(here)) > 0.0 && (inflow(here).number > 0.0 || touches_exit()) { own.is_open = 1.0; }
+        if move_to(index) && ((select(plot.cells.x, plot.cells.y, index >= 32u) >> (index & 31u)) & 1) == 1 { visit(); }
     }
-    sums[number] = own;
+    finish(number);
 }
 
+#kernel plot_sums
+#import each_plot whole_mass coasting touches_exit
+#read momentum face_masses earlier_momentum earlier_masses excess:vector fluid_face inflow
+#storage sums: array<TileSums>
+struct Motion { masses: vec3f, moment: vec3f, momentum: vec3f, angular_momentum: vec3f }
+struct TileSums { earlier: Motion, last: Motion, coasting: Motion, force: vec3f, torque: vec3f, squares: vec3f, products: vec3f, is_open: f32 }
+
+var<private> own: TileSums;
+
+// Of the cell's faces.
+fn middle() -> vec3f { return place() - 0.5 * AXES / f32(DIM); }
+fn mean(masses: vec3f) -> f32 { return sum3(masses) / f32(DIM); }
+
+fn added(sum: Motion, masses: vec3f, faces: vec3f) -> Motion {
+    return Motion(sum.masses + masses, sum.moment + mean(masses) * middle(), sum.momentum + faces, sum.angular_momentum + cross(place(), faces));
+}
+
+fn visit() {
+    let open = fluid_face(here).fraction;
+    let masses = whole_mass() * open;
+    let force = weighed(sign(masses) * open * f32(domain.has_tension), excess(here));
+    own.earlier = added(own.earlier, earlier_masses(here), earlier_momentum(here));
+    own.last = added(own.last, face_masses(here), momentum(here));
+    own.coasting = added(own.coasting, masses, weighed(masses, coasting()));
+    own.force += force;
+    own.torque += cross(place(), force);
+    own.squares += mean(masses) * middle() * middle();
+    own.products += mean(masses) * middle().yzx * middle().zxy;
+    if max3(masses + face_masses(here)) > 0.0 && (inflow(here).number > 0.0 || touches_exit()) { own.is_open = 1.0; }
+}
+
+fn finish(number: u32) { sums[number] = own; }
+
+// `out` starts as a copy of `predicted`.
 #kernel remove_drift
-#import each_cell Drift
+#import each_plot
 #read predicted mobility fluid_face
-#table drifts: array<Drift>
 #write out:predicted
 fn visit() {
-    let drift = drifts[slot];
-    let velocity = drift.velocity.xyz + cross(drift.spin.xyz, vec3f(inset) + 0.5 * AXES);
-    set_out(here, predicted(here) - select(vec3f(0.0), fluid_face(here).fraction * velocity, mobility(here).face > vec3f(0.0)));
+    let drift = fluid_face(here).fraction * (plot.velocity + cross(plot.spin, place()));
+    set_out(here, predicted(here) - select(vec3f(0.0), drift, mobility(here).face > vec3f(0.0)));
 }
+
+fn finish(number: u32) {}

@@ -137,7 +137,7 @@ fn with_others() -> vec4f {
 
 // `softening` is k a / γ².
 #kernel apply_law
-#import reduce_cells with_others mixture Misfit
+#import reduce_cells with_others mixture clock Misfit
 #read blend strain_rates strain_stresses
 #write material edge_viscosity softening:samples shear_rate
 // The cycle knows only μ, and would be of little use where the true stiffness was a smaller share of that than this leaves.
@@ -176,10 +176,11 @@ fn visit() -> Reduction {
     set_edge_viscosity(here, viscosity.xyz);
     set_softening(here, unpack_samples(soundness() * min(thinning, vec4f(MOST_THINNING)) * agreement / max(rates * rates, vec4f(1e-20))));
 
-    // Too little stress can at most stop the flow.
+    // Too little stress can at most stop the flow. Inertia holds a sample back too, least of all against a ripple of two cells.
+    let inertia = own.material.density / max(8.0 * clock.per_pascal, 1e-30);
     let stiffness = max(viscosity * max(1.0 - thinning, vec4f(1e-6)), vec4f(1e-20));
     let weight = select(vec4f(0.0), strain_weights_texel(here), soundness() == vec4f(1.0));
-    let error = abs(max((sign(d) * stress - viscosity * abs(d)) / stiffness, -abs(d)));
+    let error = abs(max((sign(d) * stress - viscosity * abs(d)) / (stiffness + inertia), -abs(d)));
     let sums = pack_misfit(Misfit(dot(weight, error), dot(weight, abs(d)), of_cell(weight)));
     let runniest = select(vec4f(0.0), own.material.density / stiffness, weight > vec4f(0.0));
     return Reduction(sums, vec4f(0.0), runniest, vec4f(LOWEST));

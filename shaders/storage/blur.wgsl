@@ -7,8 +7,7 @@
 #import each_cell
 #read source:spread
 #write out:spread
-// exp(−i² / 2σ²) for i from 1 to 4 and σ = 1.5 cells, and one over their sum from −4 to 4. At σ = 2 surface
-// tension's correction is smeared round a thread of five cells, which then strays twice as far.
+// exp(−i² / 2σ²) for i from 1 to 4 and σ = 1.5 cells, and one over their sum from −4 to 4.
 const GAUSSIAN = array(0.8007, 0.4111, 0.1353, 0.0286);
 const GAUSSIAN_SCALE = 0.2666;
 

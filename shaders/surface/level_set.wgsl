@@ -29,7 +29,7 @@ const LEAST_TO_SHARE = 2e-3;
 // A flatter φ is a ridge, as in the middle of a thread, and says nothing of the way to the surface.
 const LEAST_SLOPE = 0.5;
 // A slope within this of 1 is left alone, since every change to φ moves the surface a little.
-const SLOPE_TOLERANCE = 0.15;
+const SLOPE_TOLERANCE = 0.1;
 // An area is the rate at which a volume grows as its surface moves this far to each side, and holds for no greater shift.
 const MOST_SHIFT = 0.25;
 // Newton's method finds a point of the surface in this many steps.
@@ -64,9 +64,10 @@ fn redistanced(phi: f32, below: vec3f, above: vec3f) -> f32 {
     let side = select(1.0, -1.0, phi < 0.0);
     let nearest = min(side * below, side * above);
     if min3(nearest) < 0.0 {
-        // The surface passes next to this cell. Scaling φ keeps it in place.
-        let across = select(0.5 * abs(above - below), abs(phi) - nearest, nearest < vec3f(0.0));
-        let slope = max(length(across), LEAST_SLOPE);
+        // The surface passes next to this cell. Scaling φ keeps it in place. On a ridge, as at a cusp, only one side shows the slope.
+        let across = length(select(0.5 * abs(above - below), abs(phi) - nearest, nearest < vec3f(0.0)));
+        let steepest = length(max(abs(above - phi), abs(below - phi)));
+        let slope = max(clamp(1.0, across, steepest), LEAST_SLOPE);
         return phi * mix(1.0, tolerable(slope) / slope, step);
     }
     let slope = length(max(abs(phi) - nearest, vec3f(0.0)));

@@ -120,7 +120,7 @@ impl Grid {
         let mut problem = self.predict_velocity(stage, &weights, carried);
         problem.tangent = law.map(|law| law.tangent(&weights, self.solids()));
         let pull = self.add_surface_forces(&mut problem, stage);
-        self.keep_momentum(&mut problem, stage, (&masks, carried, &pull))?;
+        self.keep_momentum(&mut problem, stage, (&masks, &survey), (carried, &pull))?;
         let moved = (stage.bodies.clone(), &patches[..]);
         let (response, riders) =
             self.couple_bodies(&mut problem, moved, (surface, &survey, &pull), (span, guess))?;
@@ -195,13 +195,19 @@ impl Grid {
         &mut self,
         problem: &mut Problem,
         &Stage { old, span, .. }: &Stage,
-        (masks, carried, pull): (&Masks, &Carried, &Pull),
+        (masks, survey): (&Masks, &Survey),
+        (carried, pull): (&Carried, &Pull),
     ) -> Result<(), GpuError> {
         let Some(keeper) = self.keeper.as_mut().filter(|_| span.dt() > 0.0) else { return Ok(()) };
         let (weights, solids) = (problem.weights.named(), self.obstacles.fields.named());
         let named = [weights, solids, old.momenta.named(), carried.named(), pull.named()];
         let fields = named.map(|it| it.bindings()).concat();
-        keeper.correct(problem, [&self.band.tiles, self.stokes.tiles()], (masks, &fields), span)
+        keeper.correct(
+            problem,
+            [&self.band.tiles, self.stokes.tiles()],
+            (masks, survey, &fields),
+            span,
+        )
     }
 
     /// Liquid in free flight is guessed to fall. What flows into each sealed pocket sums to zero, so the problem has a solution.

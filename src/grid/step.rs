@@ -112,7 +112,8 @@ impl Grid {
             guess: start.guess(),
         };
         let Balance { weights, survey, solution, bodies, law, least_kinematic } =
-            self.find_balance(start, stage)?;
+            self.find_balance(start, &stage)?;
+        drop(stage);
         let convergence = solution.convergence;
         let next = |it: &Momenta| it.next(&self.band.tiles, &solution, &weights, self.solids());
         let momenta = old.momenta.as_ref().map(next);
@@ -124,7 +125,8 @@ impl Grid {
             &weights,
         );
         let mut reading = self.measure([old, &state], (&weights, &bodies), span)?;
-        reading.measurements.audit.iter_mut().for_each(|audit| audit.pieces = survey.pieces);
+        let pieces = survey.pieces.len() as u32;
+        reading.measurements.audit.iter_mut().for_each(|audit| audit.pieces = pieces);
         Ok(Outcome {
             state,
             bodies,
@@ -150,35 +152,20 @@ impl Grid {
     /// left in each cell.
     fn advect_surface(&self, old: &State, paths: &Paths, span: Span) -> (Surface, Option<Passage>) {
         let (band, solids) = self.begin("surface");
+        let Liquid { surface, regions, .. } = &old.liquid;
         if span.dt() == 0.0 {
-            return (
-                Surface::bounded(
-                    band,
-                    &old.liquid.surface.level_set,
-                    &old.liquid.surface.dilution,
-                    solids,
-                ),
-                None,
-            );
+            return (Surface::bounded(band, &surface.level_set, &surface.dilution, solids), None);
         }
-        let mut moved = old.liquid.surface.advected(band, &paths.departure, solids);
+        let mut moved = surface.advected(band, &paths.departure, solids);
         if self.scene.has_suction() {
             moved = volume::swallowed(band, moved, solids);
         }
         let changing = self.obstacles.changing(&self.band, &self.scene);
         let swept = old.auxiliaries.get("solved_fluid").map(|fluid| (changing, fluid));
-        let flux = volume::flux(band, [&old.liquid.surface, &moved], &paths.halfway, solids, swept);
-        (
-            volume::restored(
-                band,
-                (&moved, old.liquid.regions.as_ref()),
-                &flux,
-                &paths.halfway,
-                solids,
-                self.scene.has_exits(),
-            ),
-            Some(Passage { level_set: moved.level_set, flux }),
-        )
+        let flux = volume::flux(band, [surface, &moved], &paths.halfway, solids, swept);
+        let (liquid, exits) = ((&moved, regions.as_ref()), self.scene.has_exits());
+        let restored = volume::restored(band, liquid, &flux, &paths.halfway, solids, exits);
+        (restored, Some(Passage { level_set: moved.level_set, flux }))
     }
 
     /// Each cell in or beside the liquid knows its material, if there are several, and each material has what
@@ -203,8 +190,7 @@ impl Grid {
     }
 
     /// The velocity, the stress and the free solids are in balance, with each viscosity as that flow makes it.
-    fn find_balance(&mut self, start: Start, stage: Stage) -> Result<Balance, SimulationError> {
-        let stage = &stage;
+    fn find_balance(&mut self, start: Start, stage: &Stage) -> Result<Balance, SimulationError> {
         let ((band, _), latest) = (self.begin("weights"), start.latest());
         let carried = stage.old.named().bindings();
         let own = materials::properties(band, &self.scene, stage.liquid, &carried);

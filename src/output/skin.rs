@@ -40,6 +40,12 @@ struct Distances {
 }
 
 impl Skin {
+    /// What it encloses, in m³.
+    pub fn volume(&self) -> f64 {
+        let points = self.vertices.iter().map(|vertex| vertex.position).collect();
+        Triangles { points, faces: self.faces.clone() }.volume()
+    }
+
     pub fn of(snapshot: &Snapshot) -> Self {
         let Some(wet) = snapshot.wet else { return Self::default() };
         snapshot.find_cores();

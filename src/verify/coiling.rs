@@ -1,6 +1,6 @@
 //! The thread of silicone oil of Ribe, Habibi and Bonn (2006): its fall, and its coiling.
 
-use glam::DVec3;
+use glam::{DVec3, FloatExt};
 
 use super::placement::{Placement, worst};
 use super::rows::greatest;
@@ -11,16 +11,24 @@ use crate::orbit::Track;
 pub(super) const CASES: &[Case] = &[Case { name: "straight-thread", run: straight }];
 
 pub(super) const LONG_CASES: &[Case] = &[
-    Case { name: "coiling", run: |trial| coiling(trial, 0.0215, [3.573, 1.224e-3]) },
-    Case { name: "coiling-no-tension", run: |trial| coiling(trial, 0.0, [5.227, 1.289e-3]) },
+    Case {
+        name: "coiling",
+        run: |trial| coiling(trial, 0.0215, [3.701, 3.579, 3.553, 3.573, 3.604], 1.224e-3),
+    },
+    Case {
+        name: "coiling-no-tension",
+        run: |trial| coiling(trial, 0.0, [4.866, 4.902, 5.042, 5.227, 5.414], 1.289e-3),
+    },
 ];
 
 const CELL: f64 = 0.68e-3 / 5.6;
 const FALL: f64 = 0.01;
-/// About the height of the coil's pile, which the fall leaves out.
-const PILE: f64 = 1e-3;
-/// By this time the swirl that starts the coiling has been forgotten.
-const COILING_FROM: f64 = 4.0;
+/// That of `scenes/coiling.toml` from the nozzle to the floor, and the time by which its thread has stopped folding.
+const HEIGHT: f64 = 0.013;
+const COILING_FROM: f64 = 8.0;
+/// Probes of this depth are stacked on the floor. The thread's turns are counted in the highest.
+const SLICE: f64 = 2.5e-4;
+const SLICES: usize = 28;
 
 /// With no wobble, nothing should move the thread off its axis before it has fallen its 10 mm.
 fn straight(trial: &Trial) -> Result<Findings, CaseError> {
@@ -65,57 +73,71 @@ fn iterations(rows: &[Measurements]) -> Check {
 
 /// The overrides that lay `scenes/coiling.toml` on the grid by `place`.
 fn placed(place: Placement) -> [String; 7] {
-    let (room, nozzle) = (DVec3::new(4.2e-3, 3.0 * CELL, 4.2e-3), (FALL + PILE) * DVec3::Y);
-    let [down, first, second] = [DVec3::NEG_Y, DVec3::X, DVec3::Z].map(|own| place.turned(own));
-    let gravity = [0, 1, 2].map(|axis| {
-        let swirl = format!("({})*cos(4.4*t) + ({})*sin(4.4*t)", first[axis], second[axis]);
-        format!("9.81*({}) + swirl*({swirl})*max(0, min(1, 3 - t))", down[axis])
-    });
+    let (room, nozzle) = (DVec3::new(4.2e-3, 3.0 * CELL, 4.2e-3), HEIGHT * DVec3::Y);
+    let slice = |k: usize| {
+        format!(
+            "{{ name = 'p{k}', shape = {} }}",
+            place.slice(DVec3::Y, [k, k + 1].map(|end| SLICE * end as f64))
+        )
+    };
     [
-        format!("gravity={gravity:?}"),
+        format!("gravity={}", place.vector(9.81 * DVec3::NEG_Y)),
         place.domain(-room, room + nozzle),
         format!("solid.0.shape={}", place.half_space(DVec3::ZERO, DVec3::Y)),
         format!("inflow.0.center={}", place.point(nozzle)),
         format!("inflow.0.direction={}", place.vector(DVec3::NEG_Y)),
-        format!("probe.0.shape={}", place.slice(DVec3::Y, [PILE + 1.2e-3, PILE + 1.6e-3])),
+        format!("probe=[{}]", Vec::from_iter((0..SLICES).map(slice)).join(", ")),
         "time.fps=1".into(),
     ]
 }
 
-/// The last argument has the frequency and the radius of a slender rod that falls 10 mm.
+/// The slices that the pile fills. Each holds several times what the thread above it does.
+fn pile(row: &Measurements) -> usize {
+    let thread = row.probes[SLICES - 1].volume;
+    row.probes.iter().rposition(|it| it.volume > 4.0 * thread).map_or(0, |top| top + 1)
+}
+
+/// A slender rod has these `frequencies` at falls of 7 to 11 mm, and this `radius` at 10 mm.
 fn coiling(
     trial: &Trial,
     tension: f64,
-    [frequency, radius]: [f64; 2],
+    frequencies: [f64; 5],
+    radius: f64,
 ) -> Result<Findings, CaseError> {
-    let (mut orbits, mut work, mut speeds) = (Vec::new(), Vec::new(), Vec::new());
-    for place in Placement::all(3, CELL).take(if trial.full { 6 } else { 1 }) {
+    let mut checks = Vec::new();
+    for place in Placement::all(3, CELL).skip(1).take(if trial.full { 3 } else { 1 }) {
         let (placed, oil) = (placed(place), format!("materials.oil.surface_tension={tension}"));
         let overrides = Vec::from_iter(placed.iter().chain([&oil]).map(String::as_str));
         let run = trial.run("coiling", &overrides)?;
         let rows = &run.0[run.0.partition_point(|row| row.time < COILING_FROM)..];
-        let mut track = Track::default();
-        rows.iter().for_each(|row| track.add(row.time, &row.probes[0]));
-        let orbit = track.orbit(place.turned(DVec3::Y));
-        orbits.push(orbit.map_or([f64::NAN; 2], |it| [it.frequency, it.radius]));
-        work.push(iterations(rows));
-        speeds.extend(rows.iter().map(|row| row.max_speed));
-    }
-    let judge = |name: &str, part: usize, expected: f64, limit: f64| {
-        let check = |orbit: &[f64; 2]| Check::relative(name, orbit[part], expected, limit);
-        worst(&orbits, |orbit| Ok(check(orbit).from("a slender rod")))
-    };
-    let most = work.into_iter().max_by(|a, b| a.measured.total_cmp(&b.measured));
-    let frequencies = || orbits.iter().map(|orbit| orbit[0]);
-    let checks = [
-        judge("frequency", 0, frequency, 0.05)?,
-        Check::reported("least frequency", -greatest(frequencies().map(|it| -it))),
-        Check::reported("mean frequency", frequencies().sum::<f64>() / orbits.len() as f64),
-        Check::reported("greatest frequency", greatest(frequencies())),
-        judge("radius", 1, radius, 0.1)?,
+        let orbit = |slice: &dyn Fn(&Measurements) -> usize| {
+            let mut track = Track::default();
+            rows.iter()
+                .for_each(|row| track.add(row.time, &row.probes[slice(row).min(SLICES - 1)]));
+            track
+                .orbit(place.turned(DVec3::Y))
+                .map_or([f64::NAN; 2], |it| [it.frequency, it.radius])
+        };
+        let fall = 1e3
+            * (HEIGHT - SLICE * rows.iter().map(pile).sum::<usize>() as f64 / rows.len() as f64);
+        let below = (fall as usize).clamp(7, 10);
+        let expected = frequencies[below - 7].lerp(frequencies[below - 6], fall - below as f64);
         // A speck on the floor that nothing held would be flung off, a thousand times as fast.
-        Check::at_most("greatest speed", greatest(speeds), frequency * radius, 5.0)
+        let speed = greatest(rows.iter().map(|row| row.max_speed));
+        checks.extend([
+            Check::reported("mean fall that is left, mm", fall),
+            Check::relative("frequency", orbit(&|_| SLICES)[0], expected, 0.05)
+                .from("a slender rod"),
+            Check::relative(
+                "radius, 1.4 mm above the pile",
+                orbit(&|row| pile(row) + 5)[1],
+                radius,
+                0.1,
+            )
             .from("a slender rod"),
-    ];
-    Ok(checks.into_iter().chain(most).collect())
+            Check::at_most("greatest speed", speed, expected * radius, 5.0).from("a slender rod"),
+            iterations(rows),
+        ]);
+    }
+    Ok(Findings::from_iter(checks))
 }

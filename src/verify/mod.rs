@@ -5,6 +5,7 @@ mod bodies;
 mod case;
 mod check;
 mod coiling;
+mod drops;
 mod events;
 mod exact;
 mod flows;
@@ -16,16 +17,19 @@ mod order;
 mod pacing;
 mod paste;
 mod placement;
+mod random;
 mod ranges;
 mod rheology;
 mod rows;
 mod slender;
 mod solids;
 mod steady;
+mod strings;
 mod thin;
 mod trial;
 mod volume;
 mod walls;
+mod waves;
 mod wetting;
 
 use std::collections::BTreeMap;
@@ -41,10 +45,16 @@ use crate::scene::SolverKind;
 
 /// Whether a case runs only in the full set, or when it is named.
 pub(crate) fn is_long(case: &Case) -> bool {
-    [coiling::LONG_CASES, bodies::LONG_CASES, steady::LONG_CASES]
-        .into_iter()
-        .flatten()
-        .any(|long| long.name == case.name)
+    [
+        coiling::LONG_CASES,
+        strings::LONG_CASES,
+        drops::LONG_CASES,
+        bodies::LONG_CASES,
+        steady::LONG_CASES,
+    ]
+    .into_iter()
+    .flatten()
+    .any(|long| long.name == case.name)
 }
 
 /// Whether a case is too thick and slender for Jacobi's solver, which refuses it or takes hours.
@@ -71,6 +81,12 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         invariants::CASES,
         volume::CASES,
         thin::CASES,
+        strings::CASES,
+        strings::LONG_CASES,
+        drops::CASES,
+        drops::LONG_CASES,
+        waves::CASES,
+        random::CASES,
         inflows::CASES,
         events::CASES,
         ranges::CASES,

@@ -44,6 +44,11 @@ impl Placement {
         })
     }
 
+    /// With only its offset along x, for a case that lies on the domain's floor.
+    pub fn along_x(self) -> Self {
+        Self { offset: self.offset * DVec3::X, turn: DQuat::IDENTITY, ..self }
+    }
+
     pub fn point(&self, own: DVec3) -> String {
         vector(self.placed(own).into(), self.dimension)
     }

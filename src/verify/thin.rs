@@ -79,9 +79,11 @@ fn stream(
 ) -> Result<Findings, CaseError> {
     let [expected, foot] = trouton(if dimension == 2 { 4.0 } else { 3.0 }, speed);
     let (mut speeds, mut gaps) = (Vec::new(), Vec::new());
+    // A thread goes on swinging for a while after its first drop has fallen.
+    let end = [0.7, 1.2][dimension - 2];
     let tried = if trial.full { 6 } else { [3, 1][dimension - 2] };
     for place in Placement::all(dimension, CELL).skip(1).take(tried) {
-        let scene = trial.scene(&pour(place, "syrup", diameter, speed, 0.7), &[])?;
+        let scene = trial.scene(&pour(place, "syrup", diameter, speed, end), &[])?;
         let mut simulation = trial.simulation(&scene)?;
         while !simulation.is_finished() {
             simulation.step()?;

@@ -5,11 +5,13 @@ use std::f64::consts::PI;
 use super::placement::worst;
 use super::rows::greatest;
 use super::{Case, CaseError, Check, Findings, Trial};
+use crate::output::Skin;
 
 pub(super) const CASES: &[Case] = &[
     Case { name: "jets", run: jets },
     Case { name: "sieve", run: sieve },
     Case { name: "splash", run: splash },
+    Case { name: "water-splash", run: water_splash },
     Case { name: "drain", run: drain },
     Case { name: "dye", run: dye },
 ];
@@ -23,11 +25,12 @@ fn jets(trial: &Trial) -> Result<Findings, CaseError> {
     let pour = |&(name, overrides): &(&str, &[&str])| {
         let scene = trial.scene(name, overrides)?;
         let rate = scene.inflows[0].section(scene.dimension()) * scene.inflows[0].speed;
-        // While a fold wets the floor, the volume flickers by up to a cell from step to step.
-        let mut rows = trial.run(name, overrides)?.0;
-        rows.retain(|row| row.time > 0.9 * scene.time.end);
-        let share =
-            rows.iter().map(|row| row.volume / (rate * row.time)).sum::<f64>() / rows.len() as f64;
+        let rows = trial.run(name, overrides)?.0;
+        let shares = rows
+            .iter()
+            .filter(|row| row.step > 0)
+            .map(|row| (row.volume - rows[0].volume) / (rate * row.time));
+        let share = 1.0 + greatest(shares.map(|it| (it - 1.0).abs()));
         Ok(Check::relative(format!("volume of {name} / poured"), share, 1.0, 0.001)
             .from("area × speed × time"))
     };
@@ -52,6 +55,34 @@ fn splash(trial: &Trial) -> Result<Findings, CaseError> {
         5e-4,
     )
     .from("rest")]))
+}
+
+/// A ball of water lands on a floor, and spreads into a film of a quarter of a cell.
+fn water_splash(trial: &Trial) -> Result<Findings, CaseError> {
+    let (mut rows, mut skins) = (Vec::new(), Vec::new());
+    for offset in &[0.31, 0.0, 0.12, 0.5, 0.77, 0.93][..if trial.full { 6 } else { 1 }] {
+        let scene = format!(
+            "domain = {{ min = [0, 0, 0], max = [0.1, 0.1, 0.1], resolution = 32 }}
+             time.end = 0.3
+             [[liquid]]
+             material = 'water'
+             shape.sphere = {{ center = ['0.05 + {offset}/320', '0.08 - {offset}/320', '0.05 + {offset}/500'], radius = 0.012 }}"
+        );
+        let mut simulation = trial.simulation(&trial.scene(&scene, &[])?)?;
+        while !simulation.is_finished() {
+            rows.push(simulation.step()?.volume_error().abs());
+            if simulation.frame().is_some() {
+                let enclosed = Skin::of(&simulation.snapshot()?).volume();
+                skins.push((enclosed / simulation.measurements().volume_expected - 1.0).abs());
+            }
+        }
+    }
+    Ok(Findings::from_iter([
+        Check::absolute("greatest error in the volume", greatest(rows), 0.0, 0.001)
+            .from("the start"),
+        Check::absolute("the same for its exported surface", greatest(skins), 0.0, 0.01)
+            .from("the start"),
+    ]))
 }
 
 /// A block drifts out through an open wall until a quarter of it is left.

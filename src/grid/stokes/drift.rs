@@ -2,6 +2,9 @@
 
 use glam::{DMat3, DVec3, Vec3, Vec4};
 
+/// If a body's mass has changed by more than this share, the cells round it did not hold the same liquid before.
+const SAME_MASS: f64 = 0.1;
+
 /// `Motion` of `shaders/stokes/momentum.wgsl`, about a tile's corner.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -62,8 +65,8 @@ impl Motion {
     }
 }
 
-/// One body of liquid, or several that are within a tile of each other.
-pub(super) struct Group<'a> {
+/// One body of liquid.
+pub(super) struct Piece<'a> {
     pub dimension: usize,
     /// Each with its corner.
     pub tiles: Vec<(DVec3, &'a TileSums)>,
@@ -73,7 +76,7 @@ pub(super) struct Group<'a> {
     pub can_turn: bool,
 }
 
-impl Group<'_> {
+impl Piece<'_> {
     /// The velocity at the origin, and the spin. With no force, a velocity would go on by `onward` times its last change.
     pub fn drift(&self, onward: f64) -> [DVec3; 2] {
         let (now, last) = (self.motion(|it| it.coasting), self.motion(|it| it.last));
@@ -88,7 +91,8 @@ impl Group<'_> {
         };
         let [mut velocity, mut turning] = self.motion(pushed).means();
         let is_open = self.is_draining || self.tiles.iter().any(|(_, it)| it.is_open > 0.0);
-        if !is_open && last.mass.min(earlier.mass) > 0.0 {
+        let is_same = |it: &Motion| (it.mass / now.mass - 1.0).abs() < SAME_MASS;
+        if !is_open && is_same(&last) && is_same(&earlier) {
             for (own, weight) in [(&now, 1.0), (&last, -1.0 - onward), (&earlier, onward)] {
                 let [own_velocity, own_turning] = own.means();
                 velocity += weight * own_velocity;

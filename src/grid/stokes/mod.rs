@@ -25,6 +25,7 @@ mod solver;
 mod stress_form;
 mod survey;
 mod tension;
+mod territories;
 mod viscous;
 mod weights;
 
@@ -41,6 +42,6 @@ pub(super) use weights::{Fractions, Matter, Weights};
 
 /// What this room's shaders need from the host.
 pub(super) fn wgsl(scene: &crate::scene::Scene) -> String {
-    let tables = [momentum::Drift::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl()];
+    let tables = [momentum::Plot::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl()];
     tables.concat() + &rheology::wgsl(scene) + &bodies::wgsl(scene) + &forces::wgsl(scene)
 }

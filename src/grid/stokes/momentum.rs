@@ -1,22 +1,27 @@
 //! Keeps the momentum of runny liquid, as set out in `shaders/stokes/momentum.wgsl`.
 
-use super::drift::{Group, TileSums};
-use super::masks::{Masks, TileMasks};
+use super::drift::{Piece, TileSums};
+use super::masks::Masks;
 use super::problem::{Problem, Solution};
+use super::survey::Survey;
+use super::territories::territories;
 use super::weights::Weights;
 use crate::gpu::{Bindings, Buffer, Field, GpuError, bind, uniform};
 use crate::grid::solids::Solids;
-use crate::grid::storage::{Fields, Span, TILE_CELLS, Tiles, connected, fields};
+use crate::grid::storage::{Fields, Span, Tiles, fields};
 use crate::scene::Scene;
 
-/// The errors fall fast as a body of liquid spans more cells. With more tiles than this round it, they are not worth finding.
-const MOST_TILES: usize = 1024;
-
 uniform! {
-    /// The rigid motion to take out of a tile's liquid, about the tile's corner.
-    struct Drift {
-        velocity: [f32; 4],
-        spin: [f32; 4],
+    /// Some cells of a tile, and the rigid motion to take out of their liquid, about the tile's corner.
+    struct Plot {
+        velocity: [f32; 3],
+        /// Its place in the band's list.
+        tile: u32,
+        spin: [f32; 3],
+        /// How many plots there are.
+        count: u32,
+        /// The first two words have a bit for each cell.
+        cells: [i32; 4],
     }
 }
 
@@ -64,80 +69,73 @@ impl Momenta {
 /// Finds each body's drift, and takes it out.
 pub(crate) struct Keeper {
     has_suction: bool,
-    chosen: Buffer,
+    plots: Buffer,
     sums: Buffer,
-    drifts: Buffer,
 }
 
 impl Keeper {
     /// Only if some liquid is runny.
     pub fn new(band: &Tiles, scene: &Scene) -> Option<Self> {
         scene.has_runny_liquid().then(|| {
-            let [chosen, sums, drifts] = [(); 3].map(|()| band.engine().buffer::<TileSums>(1));
-            Self { has_suction: scene.has_suction(), chosen, sums, drifts }
+            let [plots, sums] = [(); 2].map(|()| band.engine().buffer::<TileSums>(1));
+            Self { has_suction: scene.has_suction(), plots, sums }
         })
     }
 
-    /// `fields` has what `tile_sums` reads.
+    /// `fields` has what `plot_sums` reads.
     pub fn correct(
         &mut self,
         problem: &mut Problem,
         [band, solved]: [&Tiles; 2],
-        (masks, fields): (&Masks, Bindings),
+        (masks, survey, fields): (&Masks, &Survey, Bindings),
         span: Span,
     ) -> Result<(), GpuError> {
-        let (engine, layout) = (band.engine(), band.layout);
-        let wet = self.sum_tiles(band, masks, fields)?;
-        if wet.is_empty() {
+        let (engine, territories) = (band.engine(), territories(band, &survey.pieces));
+        let count = territories.iter().map(Vec::len).sum();
+        if count == 0 {
             return Ok(());
         }
-        let corner = |masks: &TileMasks| (masks.tile.place * layout.side()).as_dvec3();
-        let mut drifts = vec![Drift::default(); band.field_length() / TILE_CELLS];
-        for members in connected(&layout, &Vec::from_iter(wet.iter().map(|it| it.0.tile.place))) {
-            let members = || members.iter().map(|&index| &wet[index]);
-            let touches = members().any(|(masks, _)| masks.touches);
-            let group = Group {
-                dimension: layout.dimension,
-                tiles: members().map(|(masks, sums)| (corner(masks), sums)).collect(),
-                is_draining: touches && self.has_suction,
-                can_turn: !touches && layout.period.max_element() == 0,
-            };
-            let [velocity, spin] = group.drift(span.ratio() * span.carried_time() / span.dt());
-            for (masks, _) in members() {
-                let [velocity, spin] = [velocity + spin.cross(corner(masks)), spin]
-                    .map(|it| it.as_vec3().extend(0.0).into());
-                drifts[masks.tile.slot as usize] = Drift { velocity, spin };
-            }
+        let mut plots = Vec::from_iter(territories.iter().flatten().map(|&(tile, mask)| {
+            let cells = [mask as i32, (mask >> 32) as i32, 0, 0];
+            Plot { tile: tile as u32, count: count as u32, cells, ..Plot::default() }
+        }));
+        engine.make_room::<Plot>(&mut self.plots, count);
+        engine.make_room::<TileSums>(&mut self.sums, count);
+        engine.write(&self.plots, 0, &plots);
+        let inputs = [fields, bind![plots = self.plots, sums = self.sums]].concat();
+        let [] = band.run_groups("plot_sums", count.div_ceil(64), &inputs);
+        let sums: Vec<TileSums> = engine.read(&self.sums, count)?;
+
+        let mut first = 0;
+        for territory in &territories {
+            let own = first..first + territory.len();
+            self.find_drift(&mut plots[own.clone()], &sums[own.clone()], masks, span);
+            first = own.end;
         }
-        engine.make_room::<Drift>(&mut self.drifts, drifts.len());
-        engine.write(&self.drifts, 0, &drifts);
-        let own = bind![predicted = problem.predicted, drifts = self.drifts];
-        problem.predicted = solved.map("remove_drift", &[own, fields].concat());
+        engine.write(&self.plots, 0, &plots);
+        let out = solved.map("copy", bind![source = problem.predicted]);
+        let own = bind![predicted = problem.predicted, out];
+        let [] = band.run_groups("remove_drift", count.div_ceil(64), &[&inputs[..], own].concat());
+        problem.predicted = out;
         Ok(())
     }
 
-    /// The tiles of the smaller bodies of liquid.
-    fn sum_tiles<'a>(
-        &mut self,
-        band: &Tiles,
-        masks: &'a Masks,
-        fields: Bindings,
-    ) -> Result<Vec<(&'a TileMasks, TileSums)>, GpuError> {
-        let places = Vec::from_iter(masks.tiles.iter().map(|masks| masks.tile.place));
-        let small =
-            connected(&band.layout, &places).into_iter().filter(|it| it.len() <= MOST_TILES);
-        let (engine, chosen) = (band.engine(), Vec::from_iter(small.flatten()));
-        if chosen.is_empty() {
-            return Ok(Vec::new());
+    /// Of one body, whose `plots` have these `sums`.
+    fn find_drift(&self, plots: &mut [Plot], sums: &[TileSums], masks: &Masks, span: Span) {
+        let (layout, tile) = (masks.layout, |plot: &Plot| &masks.tiles[plot.tile as usize]);
+        let corner = |plot: &Plot| (tile(plot).tile.place * layout.side()).as_dvec3();
+        let touches =
+            plots.iter().zip(sums).any(|(plot, sums)| sums.has_mass() && tile(plot).touches);
+        let body = Piece {
+            dimension: layout.dimension,
+            tiles: plots.iter().map(corner).zip(sums).collect(),
+            is_draining: touches && self.has_suction,
+            can_turn: !touches && layout.period.max_element() == 0,
+        };
+        let [velocity, spin] = body.drift(span.ratio() * span.carried_time() / span.dt());
+        for plot in plots {
+            [plot.velocity, plot.spin] =
+                [velocity + spin.cross(corner(plot)), spin].map(|it| it.as_vec3().into());
         }
-        let table = Vec::from_iter([&chosen.len()].into_iter().chain(&chosen).map(|&it| it as u32));
-        engine.make_room::<u32>(&mut self.chosen, table.len());
-        engine.make_room::<TileSums>(&mut self.sums, chosen.len());
-        engine.write(&self.chosen, 0, &table);
-        let inputs = [fields, bind![chosen = self.chosen, sums = self.sums]].concat();
-        let [] = band.run_groups("tile_sums", chosen.len().div_ceil(64), &inputs);
-        let sums: Vec<TileSums> = engine.read(&self.sums, chosen.len())?;
-        let tiles = chosen.iter().map(|&number| &masks.tiles[number]).zip(sums);
-        Ok(tiles.filter(|(_, sums)| sums.has_mass()).collect())
     }
 }

@@ -63,8 +63,8 @@ fn flood(mut cells: u64, masks: &TileMasks, sides: &[(usize, u64)]) -> u64 {
     }
 }
 
-/// Also counts the connected bodies of liquid, sealed or not.
-pub(super) fn find(masks: &Masks) -> (Vec<Pocket>, u32) {
+/// Also returns every connected body of liquid, sealed or not.
+pub(super) fn find(masks: &Masks) -> [Vec<Pocket>; 2] {
     let (layout, sides) = (masks.layout, sides(&masks.layout));
     let tiles = Vec::from_iter(masks.tiles.iter().filter(|masks| masks.kept != 0));
     let numbers = TileNumbers::new(&layout, tiles.iter().map(|masks| masks.tile.place));
@@ -107,18 +107,17 @@ pub(super) fn find(masks: &Masks) -> (Vec<Pocket>, u32) {
             }
         }
     }
-    let mut pockets: BTreeMap<usize, Pocket> = BTreeMap::new();
+    let mut sets = vec![Pocket::new(); pieces.len()];
     for index in 0..pieces.len() {
         let root = root(&mut pieces, index);
-        if !pieces[root].vents {
-            pockets.entry(root).or_default().push((pieces[index].tile, pieces[index].cells));
-        }
+        sets[root].push((pieces[index].tile, pieces[index].cells));
     }
+    let sets = Vec::from_iter(pieces.iter().zip(sets).filter(|(_, cells)| !cells.is_empty()));
+    let pockets =
+        sets.iter().filter(|(root, _)| !root.vents).map(|(_, cells)| cells.clone()).collect();
     // The least drop wets more cells than this. Fewer are a speck that the surface has left in a crevice.
     let speck = layout.dimension as u32;
-    let bodies =
-        pieces.iter().enumerate().filter(|&(index, it)| it.parent == index && it.wet_cells > speck);
-    (pockets.into_values().collect(), bodies.count() as u32)
+    [pockets, sets.into_iter().filter(|(root, _)| root.wet_cells > speck).map(|it| it.1).collect()]
 }
 
 /// Spreads each pocket's imbalance evenly over its sources, using `sealed` to visit them.

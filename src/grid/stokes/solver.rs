@@ -16,6 +16,10 @@ use crate::scene::{Scene, Solver, SolverKind};
 /// its forces would give it.
 const REST: f64 = 0.01;
 
+/// A low `time.cfl` tightens the tolerance to no less than this share of itself, nor past what single precision allows.
+const LEAST_SHARE: f64 = 0.1;
+const TIGHTEST: f64 = 1e-6;
+
 /// A step of Newton's method may leave this many times the tolerance, since its equations are no better than that.
 const NEWTON_SLACK: f64 = 20.0;
 /// The stress may be off by this many times the tolerance. It is a derivative of the velocity, and so less accurate.
@@ -49,12 +53,18 @@ pub(crate) struct Stokes {
 impl Stokes {
     pub fn new(band: &Tiles, scene: &Scene) -> Self {
         let settings = &scene.solver;
+        // The solves' errors add up over the steps, and would outgrow the steps' own as those get shorter.
+        let share = scene
+            .time
+            .cfl
+            .powi(3)
+            .clamp(LEAST_SHARE.max(TIGHTEST / settings.tolerance).min(1.0), 1.0);
         let method = match settings.kind {
             SolverKind::Jacobi => Method::Jacobi(ConjugateGradients::new(band.engine())),
             SolverKind::Auto | SolverKind::Multigrid => Method::Multigrid(Gmres::new(band)),
         };
         Self {
-            settings: settings.clone(),
+            settings: Solver { tolerance: settings.tolerance * share, ..settings.clone() },
             reports_stress: !scene.probes.is_empty() || scene.named_solids().next().is_some(),
             method,
             levels: Hierarchy::new(band.subset(), ledger_tiles(scene)),

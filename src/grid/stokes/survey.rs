@@ -11,8 +11,8 @@ pub(crate) struct Survey {
     /// Blocks round the cells that hold liquid.
     pub wet: Vec<Block>,
     pub pockets: Vec<pockets::Pocket>,
-    /// The number of separate bodies of liquid.
-    pub pieces: u32,
+    /// The separate bodies of liquid.
+    pub pieces: Vec<pockets::Pocket>,
     pub in_flight: Vec<flight::Blob>,
 }
 
@@ -20,7 +20,7 @@ impl Survey {
     /// Does the `other` work meanwhile, since the GPU is waiting for both. Rayon's threads may be busy drawing.
     pub fn beside<T>(masks: &Masks, other: impl FnOnce() -> T) -> (Self, T) {
         let survey = || {
-            let (pockets, pieces) = pockets::find(masks);
+            let [pockets, pieces] = pockets::find(masks);
             Self { wet: masks.wet(), pockets, pieces, in_flight: flight::blobs(masks) }
         };
         std::thread::scope(|scope| {

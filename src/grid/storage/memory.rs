@@ -8,8 +8,9 @@ use crate::text;
 /// Fields over the band at the peak of a typical step, with the coarse levels' counted in
 /// proportion. Each iteration of a solve takes one, so a hard solve takes more.
 const FIELDS: u64 = 63;
-/// What free solids add, and viscosities that depend on the shear rate.
+/// What free solids add, runny liquid, and viscosities that depend on the shear rate.
 const FREE_SOLIDS_FIELDS: u64 = 10;
+const RUNNY_FIELDS: u64 = 4;
 const SHEARED_FIELDS: u64 = 22;
 /// A page table must fit one binding, of 128 MiB.
 const MAX_PAGES: usize = 32 << 20;
@@ -49,6 +50,7 @@ fn available_bytes() -> Option<u64> {
 pub(crate) fn for_tiles(layout: &Layout, tiles: usize, scene: &Scene) -> u64 {
     let fields = FIELDS
         + FREE_SOLIDS_FIELDS * u64::from(scene.has_free_solids())
+        + RUNNY_FIELDS * u64::from(scene.has_runny_liquid())
         + SHEARED_FIELDS * u64::from(!scene.is_newtonian());
     // The band and three subsets of it each have a page table.
     fields * Pool::field_bytes((tiles + 1) * TILE_CELLS) + 4 * 4 * layout.page_count() as u64

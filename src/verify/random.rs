@@ -1,0 +1,159 @@
+//! Seeded random scenes keep the laws that hold for any scene.
+
+use fastrand::Rng;
+
+use super::invariants::vector;
+use super::rows::{Run, component, greatest};
+use super::{Case, CaseError, Check, Findings, Trial};
+use crate::measurements::{Audit, Measurements};
+
+pub(super) const CASES: &[Case] = &[Case { name: "random-scenes", run: random_scenes }];
+
+/// Of the domain, whose middle is at x = 0, in metres and in cells.
+const SIZE: f64 = 0.05;
+const CELLS: [u32; 2] = [40, 20];
+const GRAVITY: f64 = 9.81;
+
+/// What a scene has beside its drops and its pool, which decides the laws that can be checked.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// Periodic sides and a slip floor, so nothing pushes along x.
+    Open,
+    /// Walls and solids, which do no work.
+    Closed,
+    /// Those and an inflow.
+    Poured,
+}
+
+struct Draft {
+    random: Rng,
+    dimension: usize,
+    /// -1 for the mirror image.
+    side: f64,
+}
+
+impl Draft {
+    fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.random.f64()
+    }
+
+    fn vector(&mut self, across: f64, [low, high]: [f64; 2]) -> String {
+        let x = self.side * self.between(-across, across);
+        vector([x, self.between(low, high), self.between(-across, across)], self.dimension)
+    }
+
+    /// From water to pitch. A third have a yield stress.
+    fn material(&mut self, tension: f64) -> String {
+        let (density, viscosity) =
+            (self.between(800.0, 1400.0), 10_f64.powf(self.between(-3.0, 2.0)));
+        let yield_stress = format!(", yield_stress = {}", self.between(2.0, 40.0));
+        let law = if self.random.u8(..3) == 0 { &yield_stress } else { "" };
+        format!(
+            "{{ density = {density}, viscosity = {viscosity}, surface_tension = {tension}{law} }}"
+        )
+    }
+
+    fn ball(&mut self, heights: [f64; 2], radii: [f64; 2]) -> String {
+        let centre = self.vector(0.25 * SIZE, heights.map(|it| it * SIZE));
+        format!(
+            "shape.sphere = {{ center = {centre}, radius = {} }}",
+            SIZE * self.between(radii[0], radii[1])
+        )
+    }
+
+    fn scene(&mut self, kind: Kind, tension: f64) -> String {
+        let [min, max] = [[-0.5, 0.0, -0.5], [0.5, 1.0, 0.5]]
+            .map(|it| vector(it.map(|x| x * SIZE), self.dimension));
+        let walls = match kind {
+            Kind::Open => "{ x = 'periodic', y = 'slip' }",
+            _ => ["'slip'", "'no-slip'"][self.random.usize(..2)],
+        };
+        let walls =
+            walls.replace(" }", if self.dimension == 3 { ", z = 'periodic' }" } else { " }" });
+        let mut scene = format!(
+            "domain = {{ min = {min}, max = {max}, resolution = {}, walls = {walls} }}\ntime.end = 0.15\nmaterials.a = {}\n",
+            CELLS[self.dimension - 2],
+            self.material(tension)
+        );
+        let second = if self.random.bool() { "a" } else { "b" };
+        if second == "b" {
+            scene += &format!("materials.b = {}\n", self.material(tension));
+        }
+        if self.random.bool() {
+            scene += &format!(
+                "[[liquid]]\nmaterial = 'a'\nshape.implicit = 'y - {}'\n",
+                SIZE * self.between(0.1, 0.2)
+            );
+        }
+        for name in ["a", second] {
+            let (shape, velocity) =
+                (self.ball([0.45, 0.65], [0.1, 0.17]), self.vector(0.3, [-0.3, 0.1]));
+            scene += &format!("[[liquid]]\nmaterial = '{name}'\n{shape}\nvelocity = {velocity}\n");
+        }
+        for _ in 0..if kind == Kind::Open { 0 } else { self.random.u8(1..3) } {
+            scene += &format!("[[solid]]\n{}\n", self.ball([0.0, 0.2], [0.07, 0.15]));
+        }
+        if kind == Kind::Poured {
+            let (centre, velocity) =
+                (self.vector(0.25 * SIZE, [0.9 * SIZE; 2]), self.vector(0.05, [-0.4, -0.1]));
+            let diameter = SIZE * self.between(0.15, 0.2);
+            scene += &format!(
+                "[[inflow]]\nmaterial = '{second}'\ncenter = {centre}\nvelocity = {velocity}\ndiameter = {diameter}\nwobble = 0\n"
+            );
+        }
+        scene
+    }
+}
+
+fn audit(row: &Measurements, value: impl Fn(Audit) -> f64) -> f64 {
+    row.audit.map_or(f64::NAN, value)
+}
+
+/// The errors in volume, momentum, energy and symmetry, where each law applies.
+fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 4], CaseError> {
+    let kind = [Kind::Open, Kind::Closed, Kind::Poured][seed as usize % 3];
+    let (dimension, tension) =
+        (if seed % 8 == 7 { 3 } else { 2 }, if seed % 4 == 2 { 0.0 } else { 0.05 });
+    let run = |side: f64| -> Result<Run, CaseError> {
+        trial
+            .run(&Draft { random: Rng::with_seed(seed), dimension, side }.scene(kind, tension), &[])
+    };
+    let (own, mirrored) = (run(1.0)?, run(-1.0)?);
+    let first = own.first();
+    let energy = |row: &Measurements| {
+        row.kinetic_energy + audit(row, |it| it.potential_energy + tension * it.surface_area)
+    };
+    let momentum = |row: &Measurements| audit(row, |it| it.momentum[0]);
+    // The momentum that it would have if all of its energy were in its motion.
+    let mass = audit(first, |it| it.potential_energy) / (GRAVITY * component(first.centroid, 1));
+    let scale = (2.0 * mass * energy(first)).sqrt();
+    let [ahead, other] = [&own, &mirrored].map(|run| move |time: f64| run.at(time, momentum));
+    let asymmetry = greatest(
+        (1..=4).map(|frame| f64::from(frame) / 30.0).map(|time| (ahead(time) + other(time)).abs()),
+    );
+    Ok([
+        Some(own.greatest(|row| row.volume_error().abs())),
+        (kind == Kind::Open)
+            .then(|| own.greatest(|row| (momentum(row) - momentum(first)).abs()) / scale),
+        (kind != Kind::Poured).then(|| own.greatest(energy) / energy(first) - 1.0),
+        Some(asymmetry / scale),
+    ])
+}
+
+fn random_scenes(trial: &Trial) -> Result<Findings, CaseError> {
+    let seeds = 0..if trial.full { 200 } else { 3 };
+    let found: Vec<_> = seeds.map(|seed| errors(trial, seed)).collect::<Result<_, _>>()?;
+    let laws = [
+        ("error in the volume", 0.001, "mass"),
+        ("change of momentum", 0.01, "momentum"),
+        ("gain of energy", 0.02, "energy"),
+        ("momentum beside the mirror image's", 0.01, "symmetry"),
+    ];
+    let check = |(law, (quantity, limit, source)): (usize, (&str, f64, &'static str))| {
+        let own = found.iter().enumerate().filter_map(|(seed, it)| Some((seed, it[law]?.abs())));
+        let (seed, error) = own.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::NAN));
+        Check::absolute(format!("{quantity}, seed {seed} of {}", found.len()), error, 0.0, limit)
+            .from(source)
+    };
+    Ok(laws.into_iter().enumerate().map(check).collect())
+}
