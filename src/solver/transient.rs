@@ -197,11 +197,8 @@ impl<S: TimeStepper> Method for Transient<S> {
         let mouths: f64 = scene.inflows.iter().map(|it| it.section(scene.dimension())).sum();
         let is_off = percent.abs() > 100.0 * VOLUME_WARNING
             && (now.volume - now.volume_expected).abs() > MOUTH_DOUBT * scene.domain.cell * mouths;
-        let volume = (self.is_finished() && is_off).then(|| {
-            format!(
-                "the volume is off by {percent:+.1}%, as when drops or sheets are thinner than a cell; raise domain.resolution"
-            )
-        });
+        let volume = (self.is_finished() && is_off)
+            .then(|| format!("the volume is off by {percent:+.1}%; raise domain.resolution"));
         let orbits = self.is_finished().then(|| self.orbits()).into_iter().flatten();
         let orbits = orbits.filter(|(_, orbit)| orbit.is_none()).map(|(name, _)| {
             format!("the probe `{name}` has not gone round once since its `orbit_from`; run for longer, or put it where the thread circles")

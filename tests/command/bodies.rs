@@ -100,19 +100,19 @@ fn a_light_block_floats_off_the_floor_whatever_the_airs_pressure() {
         let settings = [
             block,
             "materials.oil.viscosity=0.1",
-            "time.end=1.5",
+            "time.end=2",
             &format!("surface.pressure={pressure}"),
         ];
         desk.run("pool.toml", &settings).succeeds();
         // It is still bobbing, so this is its mean over the last half second.
         let history = desk.history();
-        let late = (0..history["time"].len()).filter(|&row| history["time"][row] > 1.0);
+        let late = (0..history["time"].len()).filter(|&row| history["time"][row] > 1.5);
         late.map(|row| history["dt"][row] * history["solid.block.position_y"][row]).sum::<f64>()
             / 0.5
     });
-    // Archimedes puts its middle at 0.0490. The film that it lifts is still (μ w² / ρ g t)^⅓ = 0.0013 thick, and sinks it by 0.7 of that.
+    // Archimedes puts its middle at 0.0490. The film that it lifts is still (μ w² / ρ g t)^⅓ = 0.0012 thick, and sinks it by 0.7 of that.
     assert!(
-        (heights[0] - 0.0481).abs() < 5e-4 && (heights[0] - heights[1]).abs() < 1e-4,
+        (heights[0] - 0.0482).abs() < 5e-4 && (heights[0] - heights[1]).abs() < 1e-4,
         "{heights:?}"
     );
 }

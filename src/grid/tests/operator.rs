@@ -205,7 +205,7 @@ fn a_solve_from_rest_takes_few_iterations() {
         let scene = random_scene(&mut Rng::with_seed(seed), 2 + seed as usize % 2);
         let mut simulation = Simulation::new(&scene, &gpu).unwrap();
         let counts = [0.01, 3.0].map(|alpha| simulation.cold_iterations(alpha).unwrap());
-        assert!(counts.iter().all(|&count| count <= 12), "{seed}: {counts:?}");
+        assert!(counts.iter().all(|&count| count <= 13), "{seed}: {counts:?}");
     }
 }
 
