@@ -97,6 +97,31 @@ pub(crate) fn covering(
     order.into_iter().map(|page| tiles[pages[page as usize] as usize - 1]).collect()
 }
 
+/// The sets of `places` that are joined side to side, each as indices in order.
+pub(crate) fn connected(layout: &Layout, places: &[IVec3]) -> Vec<Vec<usize>> {
+    let numbers = TileNumbers::new(layout, places.iter().copied());
+    let (mut is_seen, mut sets) = (vec![false; places.len()], Vec::new());
+    let mut is_new = |&number: &usize| !std::mem::replace(&mut is_seen[number], true);
+    let (side, last) = (layout.side(), layout.storable().max);
+    for first in 0..places.len() {
+        let mut set = Vec::from_iter(Some(first).filter(&mut is_new));
+        let mut next = 0;
+        while let Some(&number) = set.get(next) {
+            let corner = places[number] * side;
+            for axis in &IVec3::AXES[..layout.dimension] {
+                // A periodic side may end within a tile.
+                for cell in [corner - axis, (corner + side * axis).min(last + axis)] {
+                    set.extend(numbers.at(cell).filter(&mut is_new));
+                }
+            }
+            next += 1;
+        }
+        set.sort_unstable();
+        sets.extend((!set.is_empty()).then_some(set));
+    }
+    sets
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeSet;
@@ -128,29 +153,4 @@ mod tests {
             assert!(!expected.is_empty() && places.iter().map(|&it| layout.page(it)).eq(expected));
         }
     }
-}
-
-/// The sets of `places` that are joined side to side, each as indices in order.
-pub(crate) fn connected(layout: &Layout, places: &[IVec3]) -> Vec<Vec<usize>> {
-    let numbers = TileNumbers::new(layout, places.iter().copied());
-    let (mut is_seen, mut sets) = (vec![false; places.len()], Vec::new());
-    let mut is_new = |&number: &usize| !std::mem::replace(&mut is_seen[number], true);
-    let (side, last) = (layout.side(), layout.storable().max);
-    for first in 0..places.len() {
-        let mut set = Vec::from_iter(Some(first).filter(&mut is_new));
-        let mut next = 0;
-        while let Some(&number) = set.get(next) {
-            let corner = places[number] * side;
-            for axis in &IVec3::AXES[..layout.dimension] {
-                // A periodic side may end within a tile.
-                for cell in [corner - axis, (corner + side * axis).min(last + axis)] {
-                    set.extend(numbers.at(cell).filter(&mut is_new));
-                }
-            }
-            next += 1;
-        }
-        set.sort_unstable();
-        sets.extend((!set.is_empty()).then_some(set));
-    }
-    sets
 }
