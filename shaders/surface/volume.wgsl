@@ -188,8 +188,13 @@ fn visit() {
     var own = Balance(0.0, select(0.0, fluid, height(p) < 0.0), 0.0, 1.0);
     if abs(height(p)) < UNCUT {
         let aligned = alignment(p, fluid);
-        let area = cut_area(p, fluid, aligned, MOST_SHIFT);
-        own = Balance(concentration() * area, overlap(cut_plane(p), fluid, aligned), area * stretch(unit(p.slope)), 1.0 + area);
+        // A sheet within one cell has two sides, though they make no difference to V until it is thicker.
+        let sides = 2.0 * (1.0 - length(p.slope)) * saturate((height(p) + 0.5 + MOST_SHIFT) / (2.0 * MOST_SHIFT));
+        let area = max(cut_area(p, fluid, aligned, MOST_SHIFT), select(0.0, sides, height(p) < 0.0 && fluid == 1.0));
+        // On the ridge of φ, only its second differences show which way the sheet faces.
+        let s = level_set_star().offset_phi;
+        let normal = unit(select(p.slope, max(s.above + s.below - 2.0 * s.c, vec3f(0.0)), length(p.slope) < 0.5 * LEAST_SLOPE));
+        own = Balance(concentration() * area, overlap(cut_plane(p), fluid, aligned), area * stretch(normal), 1.0 + area);
     }
     var short = held() - concentration() * own.volume;
     if (fluid == 0.0 || height(p) >= AIR) && abs(short) <= LEAST_SHORTFALL { own.one_and_area = 0.0; }
