@@ -35,6 +35,11 @@ pub(crate) fn last_moment([start, end]: [f64; 2]) -> f64 {
     (end * (1.0 - 5e-7)).max(start.midpoint(end))
 }
 
+/// The longest step for the waves that `gravity` drives in a runny liquid, on cells of this size.
+pub(crate) fn wave_step(cell: f64, gravity: f64) -> f64 {
+    GRAVITY_WAVE_STEP * (cell / gravity).sqrt()
+}
+
 /// The limits that a scene's materials set.
 pub(crate) struct Pace {
     /// The least and the greatest `μ / ρ`.
@@ -103,7 +108,7 @@ impl Pace {
         let (h, gravity) = (scene.domain.cell, trend.gravity);
         let reach = scene.time.cfl * h;
         // The same two limits as for surface tension, for the waves that gravity drives.
-        let waves = (GRAVITY_WAVE_STEP * (h / gravity).sqrt()).max(
+        let waves = wave_step(h, gravity).max(
             2.0 * self.kinematic[0].max(trend.kinematic.unwrap_or(0.0))
                 / (gravity * trend.height.max(h)),
         );

@@ -77,4 +77,4 @@ fn visit() {
 #part expected_change
 #import tiles clock
 #read face_velocity halfway_velocity:face_velocity
-fn expected_change() -> vec3f { return clock.lead * (halfway_velocity(here) - face_velocity(here)); }
+fn expected_change(at: u32) -> vec3f { return clock.lead * (halfway_velocity(at) - face_velocity(at)); }

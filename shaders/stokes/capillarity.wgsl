@@ -44,15 +44,21 @@ fn nearest_foot(start: vec3f) -> Foot {
     return foot;
 }
 
-#kernel find_capillarity
-#import each_cell nearest_point carrier scene_blend solid_normal film
-#read level_set fluid_edge inflow
-#write capillarity
+// The curvature that each cell sees, times how far it can be trusted.
+#field curvature { weighted: x, weight: y }
+
+#kernel find_curvature
+#import each_cell phi
+#read level_set
+#write curvature
+// A distance has no second difference along its normal. With this much, as between two drops or within a thin one, a cell counts half.
+const KINK = 0.15;
+
 fn phi_near(offset: vec3i) -> f32 { return level_set(near(offset)).offset_phi; }
 fn mixed(a: vec3i, b: vec3i) -> f32 { return 0.25 * (phi_near(a + b) - phi_near(a - b) - phi_near(b - a) + phi_near(-a - b)); }
 
 // That of the level set through this cell, carried to the surface. A radius under a cell is not resolved.
-fn curvature() -> f32 {
+fn curvature() -> Curvature {
     let s = level_set_star().offset_phi;
     let n = unit(rise(s));
     let steepness = max(0.5 * length(rise(s)), LEAST_SLOPE);
@@ -63,7 +69,35 @@ fn curvature() -> f32 {
     let gauss = dot(n * n, straight.yzx * straight.zxy - twist * twist) + 2.0 * dot(n.yzx * n.zxy, twist.yzx * twist.zxy - straight * twist);
     let d = (s.c + BAND) / steepness;
     let total = bend - 2.0 * d * gauss;
-    return total / max(1.0 - d * bend + d * d * gauss, max(abs(total), 1e-6));
+    let kink = (sum3(straight) - bend) / KINK;
+    let weight = 1.0 / (1.0 + kink * kink * kink * kink);
+    return Curvature(weight * total / max(1.0 - d * bend + d * d * gauss, max(abs(total), 1e-6)), weight);
+}
+
+fn visit() {
+    var own = Curvature();
+    if abs(phi_of(level_set(here))) < NEAR_SURFACE { own = curvature(); }
+    set_curvature(here, own);
+}
+
+#kernel find_capillarity
+#import each_cell nearest_point carrier scene_blend solid_normal film
+#read curvature fluid_edge inflow
+#write capillarity
+fn curvature_near(offset: vec3f) -> f32 {
+    let there = curvature_at(corners(offset));
+    return there.weighted / max(there.weight, 1e-9);
+}
+
+// Only the level set at the surface is held in check by the force, so only it may set the curvature. That in a solid is not held
+// either, so within half a cell of one the curvature goes on from further out, at twice the slope there, which the mirror flattens.
+fn surface_curvature() -> f32 {
+    let foot = foot_on(plane(here), vec3f(0.0));
+    let offset = -foot.distance * foot.normal;
+    if solid(here).distance > NEAR_SURFACE { return curvature_near(offset); }
+    let n = solid_normal();
+    let lift = max(0.5 - solid(here).distance - dot(n, offset), 0.0);
+    return mix(curvature_near(offset + lift * n), curvature_near(offset + (lift + 2.0) * n), -lift);
 }
 
 // In a solid ψ is its mirror image, tilted to the contact angle. So a flat wall pulls with just Young's force. A nozzle's rim
@@ -71,7 +105,7 @@ fn curvature() -> f32 {
 fn visit() {
     var own = Capillarity(height(plane(here)), 0.0, 1.0, 1.0);
     if abs(own.distance) < BAND - 0.5 {
-        let depth = select(max(-solid(here).distance, 0.0), 0.0, inflow(here).number > 0.0);
+        let depth = select(max(-solid(here).distance, 0.0), 0.0, inflow(here).number > 0.0 || any(to_image(cell_centre()) != vec3f(0.0)));
         var normal = vec3f(0.0);
         var wetting = 0.0;
         if depth > 0.0 { normal = solid_normal(); }
@@ -82,21 +116,7 @@ fn visit() {
         let there = dilution_at(corners(2.0 * depth * normal - foot.distance * foot.normal));
         let m = scene_material(u32(own_blend().first), vec4f(0.0), 0.0);
         own.share = tension_share(there, m);
-        if RUNS { own = Capillarity(own.distance, curvature(), own.share, viscous_share(there, m)); }
+        if RUNS { own = Capillarity(own.distance, surface_curvature(), own.share, viscous_share(there, m)); }
     }
     set_capillarity(here, own);
-}
-
-// Only the level set at the surface is held in check by the force, so only it may set the curvature.
-#kernel surface_curvature
-#import each_cell nearest_point
-#read capillarity
-#write out:capillarity
-fn visit() {
-    var own = capillarity(here);
-    if abs(own.distance) < NEAR_SURFACE {
-        let foot = foot_on(plane(here), vec3f(0.0));
-        own.curvature = capillarity_at(corners(-foot.distance * foot.normal)).curvature;
-    }
-    set_out(here, own);
 }

@@ -4,11 +4,10 @@
 // its mean over the cell's section. So a layer would feel all of a wave's slope if it covered the centres, and none if it did not,
 // and the wave would gain or lose energy by its level. The difference is added as a normal stress, which keeps momentum.
 
-// `support` is the flux that stress is expected to take off the faces, which is that pressure's gradient.
 #kernel find_cut_pressure
-#import each_cell phi
-#read plane support:vector mobility fluid_face stiffness
-#write out:vector
+#import each_cell phi coasting expected_change
+#read plane mobility fluid_face stiffness
+#write missed:vector
 // Over the section across each axis, the mean of the depth in the liquid, less that at the middle.
 fn missed_depth(p: Plane) -> vec3f {
     let a = max(abs(p.slope.yzx), abs(p.slope.zxy)) + 2e-3;
@@ -18,24 +17,25 @@ fn missed_depth(p: Plane) -> vec3f {
     return (outer * outer * outer - inner * inner * inner) / (6.0 * a * b);
 }
 
+// The flux that stress is expected to take off a cell's faces, which is that pressure's gradient.
+fn support(at: u32) -> vec3f {
+    return select(vec3f(0.0), fluid_face(at).fraction * (coasting(at) + clock.fall - face_velocity(at) - expected_change(at)), mobility(at).face > vec3f(0.0));
+}
+
 fn visit() {
     var missed = vec3f(0.0);
     let p = plane(here);
     if abs(height(p)) < 1.0 && stiffness(here).cell > 0.0 {
-        let v = support_star();
         let open = fluid_face_star().fraction;
-        let gradient = mobility(here).density * (v.c + upper(v)) / max(open.c + upper(open), vec3f(1e-6));
+        let above = vec3f(support(near(X)).x, support(near(Y)).y, support(near(Z)).z);
+        let gradient = clock.warm_start * mobility(here).density * (support(here) + above) / max(open.c + upper(open), vec3f(1e-6));
         missed = -dot(gradient, p.slope) / max(dot(p.slope, p.slope), LEAST_SLOPE) * missed_depth(p);
     }
-    set_out(here, missed);
+    set_missed(here, missed);
 }
 
-#kernel add_cut_pressure
-#import each_cell
-#read missed:vector predicted mobility
-#write out:predicted
-fn visit() {
-    let q = missed_star();
-    let k = mobility(here).face;
-    set_out(here, predicted(here) - select(vec3f(0.0), k * (q.c - lower(q)), k > vec3f(0.0)));
-}
+// Its impulse on the cell's faces.
+#part cut_pressure
+#import tiles
+#read missed:vector
+fn cut_pressure() -> vec3f { return lower(missed_star()) - missed(here); }

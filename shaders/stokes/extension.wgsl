@@ -5,6 +5,9 @@
     known_faces: w,    // as bits
 }
 
+// How much faster the solve left a face than the extension has it. That is 0 unless it is a sliver.
+#field sliver_lead: xyz = 0
+
 #part known
 #import tiles Extending
 fn known(own: Extending) -> vec3<bool> { return (vec3u(u32(own.known_faces)) & vec3u(1, 2, 4)) != vec3u(0u); }
@@ -13,6 +16,16 @@ fn with_known(u: vec3f, is_known: vec3<bool>) -> Extending { return Extending(u,
 #part sliver
 // Below this L even a held face is noisy, and takes its velocity from others. At ½, surface tension would feed ripples a cell long.
 const SLIVER = 0.1;
+
+// A sliver's own velocity gives way to the extended one at a rate, the faster the less mass it has. All at once, that would be a force
+// which grows as the steps shorten.
+#part kept_lead
+#import tiles clock sliver least_liquid
+#read sliver_lead liquid_face
+fn kept_lead() -> vec3f {
+    let lightness = sqrt(SLIVER / max(liquid_face(here).fraction, vec3f(LEAST_LIQUID)));
+    return saturate(1.0 - clock.pace * lightness) * sliver_lead(here);
+}
 
 // A face with little liquid falls freely unless a cell beside it keeps its stresses, and only then
 // counts as known.
@@ -103,8 +116,8 @@ fn visit() { set_out(here, extended(false)); }
 // The last pass. Nothing flows into a solid, or out of one but from an inflow.
 #kernel extend_up_to_solids
 #import extend solid_normal
-#read fluid_face wall
-#write face_velocity
+#read fluid_face wall mobility recovered:extending
+#write face_velocity sliver_lead
 fn visit() {
     var u = extended(false).velocity;
     let is_buried = (fluid_face(here).fraction == vec3f(0.0)) & (AXES > vec3f(0.0));
@@ -113,4 +126,5 @@ fn visit() {
         u = select(u, u - n * dot(n, u - wall(here).velocity), is_buried);
     }
     set_face_velocity(here, u);
+    set_sliver_lead(here, select(vec3f(0.0), recovered(here).velocity - u, mobility(here).face > vec3f(0.0)));
 }

@@ -13,15 +13,15 @@
 #part coasting
 #import tiles clock
 #read carried:face_velocity earlier_carried:face_velocity
-fn coasting() -> vec3f {
+fn coasting(at: u32) -> vec3f {
     let r = clock.step_ratio;
-    return carried(here) + r * r / (1.0 + 2.0 * r) * (carried(here) - earlier_carried(here));
+    return carried(at) + r * r / (1.0 + 2.0 * r) * (carried(at) - earlier_carried(at));
 }
 
 #kernel predict
-#import each_cell phi coasting film_drag expected_change
+#import each_cell phi coasting film_drag expected_change cut_pressure kept_lead
 #read mobility fluid_face level_set
-#write predicted guess sources:rhs support:vector
+#write predicted guess sources:rhs
 // Deeper than this, a cell is beyond the blur that passes its shortfall to the surface.
 const BEYOND_SHARING = -3.5;
 // A smaller excess is rounding, and would stir liquid at rest.
@@ -35,14 +35,14 @@ fn visit() {
     let open = select(vec3f(0.0), fluid_face(here).fraction, k > vec3f(0.0));
     let fixed = select((1.0 - open) * wall(here).velocity, vec3f(0.0), k < vec3f(0.0));
     let held = dragged(mobility_star().density);
-    set_predicted(here, open * ((1.0 - held) * (coasting() + clock.fall) + held * wall(here).velocity) + fixed);
-    let expected = face_velocity(here) + expected_change();
-    set_guess(here, clock.warm_start * open * expected + fixed);
-    set_support(here, clock.warm_start * open * (coasting() + clock.fall - expected));
+    let lead = kept_lead();
+    let unstressed = open * mix(coasting(here) + lead + clock.fall, wall(here).velocity, held) + fixed;
+    set_predicted(here, unstressed + max(k, vec3f(0.0)) * cut_pressure());
+    set_guess(here, clock.warm_start * open * (face_velocity(here) + lead + expected_change(here)) + fixed);
 
     // Out of the surface's reach, a cell that holds too much expands, and one with too little shrinks.
     let own = level_set(here);
     let excess = select(0.0, own.held - fluid_face(here).cell_fraction, phi_of(own) < BEYOND_SHARING);
-    let rate = sign(excess) * min(max(abs(excess) - LEAST_EXCESS, 0.0), MOST_EXCESS) * FEEDBACK * clock.speed / max(clock.travel, 1.0);
+    let rate = sign(excess) * min(max(abs(excess) - LEAST_EXCESS, 0.0), MOST_EXCESS) * FEEDBACK * clock.speed / max(clock.dt * clock.speed, 1.0);
     set_sources(here, Rhs(vec3f(0.0), rate));
 }

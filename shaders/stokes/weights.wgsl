@@ -124,7 +124,7 @@ fn wall_velocity() -> vec3f {
 // any neighbour sees, so that the foot of deeper liquid is not taken for a film. A flat, shallow film takes its own.
 fn drag() -> f32 {
     let walls = solid_star().distance;
-    if walls.c > 2.0 * FILM_DEPTHS.y || inflow(here).number > 0.0 || wall_distance(cell_centre(), SLIP, SLIP) <= walls.c { return 0.0; }
+    if walls.c > 2.0 * FILM_DEPTHS.y || wall_distance(cell_centre(), SLIP, SLIP) <= walls.c { return 0.0; }
     let phi = level_set_star().offset_phi;
     let below = select(vec3f(0.0), walls.below - phi.below - BAND, walls.below > vec3f(0.0));
     let above = select(vec3f(0.0), walls.above - phi.above - BAND, walls.above > vec3f(0.0));
@@ -134,7 +134,8 @@ fn drag() -> f32 {
     let is_flat = is_film(dot(unit(rise(phi)), unit(rise(walls))), 0.0);
     let real = max(concentration() * mix(depth, min(own, depth), is_flat), LEAST_DEPTH);
     let viscosity = material(here).viscosity;
-    let own_viscosity = max(viscosity - dilution(here).added_viscosity, 0.0);
+    // On a nozzle's mouth the drag must hold against the pull of the rim, so the added viscosity counts too.
+    let own_viscosity = max(viscosity - dilution(here).added_viscosity * f32(all(inflow(here).flux == vec3f(0.0))), 0.0);
     return fade * clock.per_pascal * max(3.0 * own_viscosity / (real * real) - 6.0 * viscosity / (1.0 + 2.0 * depth * depth), 0.0);
 }
 

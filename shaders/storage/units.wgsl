@@ -20,6 +20,13 @@ const WALL_CLEARANCE = 0.001;
 // The nearest point that is just inside the domain. A scene's formulas need hold only there.
 fn within_domain(p: vec3f) -> vec3f { return AXES * clamp(p, vec3f(WALL_CLEARANCE), domain.size.xyz - WALL_CLEARANCE); }
 
+// From a point beyond slip walls to its image. With surface tension, and no contact angle of their own, they are mirrors.
+fn to_image(p: vec3f) -> vec3f {
+    let below = select(vec3f(0.0), max(-p, vec3f(0.0)), domain.low_walls.xyz == vec3i(SLIP));
+    let above = select(vec3f(0.0), min(domain.size.xyz - p, vec3f(0.0)), domain.high_walls.xyz == vec3i(SLIP));
+    return select(vec3f(0.0), 2.0 * AXES * (below + above), domain.has_tension != 0u && abs(domain.wetting) < 1e-6);
+}
+
 // The distance to the nearest wall whose kind is from `first` to `last`, negative beyond it.
 fn wall_distance(p: vec3f, first: i32, last: i32) -> f32 {
     let low = domain.low_walls.xyz;

@@ -44,9 +44,13 @@ fn continued(own: LevelSet, depth: f32) -> LevelSet {
 fn visit() {
     var own = level_set(here);
     let depth = solid(here).distance;
+    let image = to_image(cell_centre());
     if depth < 1.0 - BAND {
         // No stencil of the fluid reaches so deep.
         own = with_phi(own, BAND);
+    } else if any(image != vec3f(0.0)) {
+        let there = level_set_at(corners(image));
+        own = LevelSet(own.held, there.dye, there.offset_phi);
     } else if depth <= 0.0 || (depth < 1.0 && abs(phi_of(own)) < 1.0) {
         own = continued(own, depth);
     }

@@ -39,7 +39,7 @@ const SEARCH_STEPS = 3;
 #part renewal
 #import clock
 const RENEWING_TRAVEL = 0.1;
-fn renewal(travel: f32) -> f32 { return saturate(travel / RENEWING_TRAVEL + clock.capillary); }
+fn renewal(travel: f32) -> f32 { return travel / RENEWING_TRAVEL + clock.capillary; }
 
 #kernel advect_surface
 #import each_cell cubic
@@ -60,7 +60,7 @@ fn tolerable(slope: f32) -> f32 { return clamp(slope, 1.0 - SLOPE_TOLERANCE, 1.0
 // `below` and `above` are the neighbours' values.
 fn redistanced(phi: f32, below: vec3f, above: vec3f) -> f32 {
     // The upwind scheme is stable up to 1/√3 of a cell.
-    let step = 0.5 * renewal(clock.travel);
+    let step = 0.5 * saturate(renewal(clock.dt * clock.speed));
     let side = select(1.0, -1.0, phi < 0.0);
     let nearest = min(side * below, side * above);
     if min3(nearest) < 0.0 {

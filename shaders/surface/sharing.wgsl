@@ -13,10 +13,14 @@ fn takers(b: Balance) -> vec2f { return vec2f(b.liquid_area, b.volume) * sign(b.
 
 fn travel_here() -> f32 { return clock.dt * length(cell_velocity(here)); }
 
+// A shortfall relaxes this many times as fast as φ is renewed. By Euler's backward rule, what waits is the same for any step.
+const SHARING_PACE = 3.0;
+
 // What this cell gives to each of those. Liquid at rest keeps its shortfall, or a film would spread up its wall. The air cannot.
 fn passed_on() -> vec2f {
     let enough = vec2f(takers(around(here)) > LEAST_TO_SHARE * vec2f(concentration(), 1.0));
-    let share = max(renewal(travel_here()), f32(phi_of(level_set(here)) > 1.0));
+    let rate = SHARING_PACE * renewal(travel_here());
+    let share = select(rate / (1.0 + rate), 1.0, phi_of(level_set(here)) > 1.0);
     return vec2f(enough.x, enough.y * (1.0 - enough.x)) * share * shortfall(here);
 }
 
@@ -69,7 +73,9 @@ fn visit() {
     var next = own_dilution(phi);
     var shift = share.passes * share.per_area;
     if share.passes > 0.0 && phi < AIR {
-        let b = around(here);
+        // Each cell across the surface must see the same thickness.
+        var b = around(here);
+        if abs(phi) < AIR { b = around_at(corners(-phi * unit(plane(here).slope))); }
         let area = max(b.one_and_area - 1.0, LEAST_TO_SHARE);
         let thickness = select(BAND, b.volume / area, area > LEAST_TO_SHARE);
         let before = next.rarity;

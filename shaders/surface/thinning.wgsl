@@ -2,8 +2,8 @@
 // its thickness T while the liquid in it thins. T is volume over area: half a sheet's, a quarter of a thread's, and all of a film's.
 
 #part thinning
-#import phi linear carrier scene_blend
-#read level_set plane solid
+#import phi linear carrier scene_blend inflows
+#read level_set plane solid inflow
 // At this T, c makes up for just the stretching of a sheet. It makes up for more by GAIN for each cell less, up to MOST_GAIN.
 const CARRIED = 0.65;
 const GAIN = 10.0;
@@ -14,8 +14,9 @@ const LEAST_CARRIED = 0.45;
 const MOST_RARITY = 7.0;
 // Curvature times T is 0 for a sheet and ½ for a thread. Between these, the one becomes the other.
 const ROUND = vec2f(0.05, 0.25);
-// Tension thins a thread by about this share in the longest step that it allows, times the carrier's radius over its own.
-const PINCH = 0.07;
+// In the longest step that it allows, tension thins a thread by about the first of these, times the power of 1 / c that is the second.
+// They are from Rayleigh's rates, against inertia and against viscosity.
+const PINCHES = mat2x2f(0.23, 0.75, 0.07, 0.5);
 
 // Of the surface nearby, as means: T, the curvature, and the share by which the step stretches it.
 struct Neighbourhood { thickness: f32, curvature: f32, stretch: f32 }
@@ -26,16 +27,27 @@ fn burial() -> f32 {
     return saturate(min(-phi_of(level_set_at(under)), solid_at(under).distance + 1.0) - 2.0 * CARRIED);
 }
 
+// 1 at the surface beside a nozzle's mouth, whose rim is a corner.
+fn at_mouth() -> f32 {
+    let number = u32(inflow(here).number);
+    if NOZZLE_COUNT == 0u || number == 0u { return 0.0; }
+    let nozzle = nozzles[number - 1u];
+    let beyond = max(tube_coordinates(nozzle, cell_centre()) - vec2f(0.0, nozzle.radius), vec2f(0.0));
+    return saturate(UNCUT - length(beyond)) * saturate(BAND - 1.0 + phi_of(level_set(here)));
+}
+
 // After a step that moved the liquid `travel` cells.
 fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
     let is_thin = saturate(2.0 * (2.0 * CARRIED - around.thickness) + own.rarity);
-    if is_thin + own.rarity == 0.0 { return Dilution(); }
-    var next = Dilution(own.rarity, is_thin * smoothstep(ROUND.x, ROUND.y, around.curvature * around.thickness), 0.0);
+    let roundness = is_thin * smoothstep(ROUND.x, ROUND.y, around.curvature * around.thickness);
+    var next = Dilution(own.rarity, roundness, 0.0, max(roundness, at_mouth()));
+    if is_thin + next.sharpness == 0.0 { return Dilution(); }
     let m = scene_material(u32(own_blend().first), vec4f(metres(within_domain(cell_centre())), 0.0), 0.0);
     let capillary = clock.dt * m.capillary_rate;
     // What tension does to a diluted thread is not made up for, so its carrier breaks when it would.
-    let pinch = PINCH * capillary * next.roundness * (area_share(next) / concentration_of(next) - 1.0);
-    let coasting = max(travel - GAIN * next.roundness * abs(around.stretch), 0.0);
+    let law = mix(PINCHES[0], PINCHES[1], viscous_share(Dilution(), m));
+    let pinch = law.x * capillary * roundness * (exp(law.y * roundness * own.rarity) - 1.0);
+    let coasting = max(travel - GAIN * roundness * abs(around.stretch), 0.0);
     let thinning = max(max(around.stretch, 0.0) + coasting * max(LEAST_CARRIED - around.thickness, 0.0) - pinch, 0.0);
     let lack = GAIN * (CARRIED - around.thickness);
     // Beside a heap T is great, though the thread that lands on it is thin. So squeezing is made up for, and no more.

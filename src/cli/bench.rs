@@ -22,6 +22,9 @@ pub(super) struct Arguments {
     /// Run each case this many times, and report the run with the median time
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=1000))]
     repeat: u32,
+    /// Give the grid method's time by kernel, in place of by phase
+    #[arg(long)]
+    profile: bool,
     #[command(flatten)]
     adapter: AdapterArguments,
 }
@@ -36,11 +39,12 @@ struct Entry {
 pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
     let names = case_names(&arguments.cases, &arguments.set);
     let cases = choose(&names, bench::cases().map(|case| (case.name, case)).collect())?;
-    let gpu = cases
+    let mut gpu = cases
         .iter()
         .any(|case| needs_gpu(case.name))
         .then(|| arguments.adapter.open())
         .transpose()?;
+    gpu.iter_mut().for_each(|gpu| gpu.times_kernels = arguments.profile);
     let adapter = gpu.as_ref().map_or("the CPU", |gpu| &gpu.info().name);
     let trial = Trial { gpu: gpu.as_ref(), full: false, overrides: &borrowed(&arguments.set) };
     note(format_args!("Timing on {adapter}"));
@@ -56,7 +60,7 @@ pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
         })?;
         match &report {
             _ if arguments.json => (),
-            Report::Grid(timing) => say(describe(name, timing))?,
+            Report::Grid(timing) => say(describe(name, timing, arguments.profile))?,
             Report::Figures(all) => {
                 say(format_args!("{name}:"))?;
                 for (name, value) in all {
@@ -77,24 +81,23 @@ pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
-fn describe(name: &str, timing: &Timing) -> String {
+fn describe(name: &str, timing: &Timing, by_kernel: bool) -> String {
     let Timing { liquid_cells, iterations, cold_iterations, dispatches, read_backs, .. } = timing;
     let milliseconds = |seconds: f64| figures(1e3 * seconds, 3);
-    let phases: Vec<String> = timing
-        .phase_seconds
-        .iter()
-        .map(|(name, &s)| format!("{name} {}", milliseconds(s)))
-        .collect();
+    let mut parts = Vec::from_iter(&timing.phase_seconds);
+    parts.sort_by(|a, b| b.1.total_cmp(a.1));
+    let parts = Vec::from_iter(parts.iter().map(|(name, s)| format!("{name} {}", milliseconds(**s))));
+    let (part, between) = if by_kernel { ("kernel", "\n               ") } else { ("phase", ", ") };
     format!(
         "{name}: {} ms a step, for {liquid_cells} cells of liquid\n  \
-         ms by phase  {}\n  \
+         ms by {part:7}{}\n  \
          host         {} ms a step\n  \
          each step    {iterations:.1} iterations, {dispatches:.0} dispatches, {read_backs:.1} read-backs (at most {})\n  \
          cold start   {cold_iterations:?} iterations at α = {ALPHAS:?}\n  \
          memory       {} ({} predicted)\n  \
          traffic      {} GB/s, {:.0}% of the copy rate",
         milliseconds(timing.seconds),
-        phases.join(", "),
+        parts.join(between),
         milliseconds(timing.host_seconds),
         timing.most_read_backs,
         memory(timing.memory_bytes),

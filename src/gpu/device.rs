@@ -51,6 +51,8 @@ pub struct Gpu {
     pub(crate) shares_memory: bool,
     /// Whether it may skip one pass of a submission. A software adapter that stands in for hardware is taken to.
     pub(super) drops_passes: bool,
+    /// Whether time is counted for each kernel, in place of each phase.
+    pub(crate) times_kernels: bool,
     info: AdapterInfo,
     kernels: Arc<Mutex<HashMap<String, Arc<Kernel>>>>,
     /// The first error that the driver reported.
@@ -94,7 +96,8 @@ impl Gpu {
         let (info, kernels) = (AdapterInfo::of(adapter), Arc::default());
         let drops_passes = adapter.get_info().backend == wgpu::Backend::Metal
             || (info.is_software && tuning == Tuning::Hardware);
-        Ok(Self { device, queue, tuning, shares_memory, drops_passes, info, kernels, failure })
+        let times_kernels = false;
+        Ok(Self { device, queue, tuning, shares_memory, drops_passes, times_kernels, info, kernels, failure })
     }
 
     /// The adapter that was opened.

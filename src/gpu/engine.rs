@@ -97,7 +97,9 @@ impl Engine {
 
     /// Names the work that follows, for timing.
     pub fn phase(&self, phase: &'static str) {
-        lock(&self.state).recorder.begin_phase(phase);
+        if !self.gpu.times_kernels {
+            lock(&self.state).recorder.begin_phase(phase);
+        }
     }
 
     /// A zeroed buffer for `count` values, to bind in any way.
@@ -197,6 +199,9 @@ impl Engine {
         let bytes = (kernel.fields(&resources).count() * elements) as u64 * u64::from(TEXEL_BYTES);
         let entry = state.bind_groups.entry((name, resources.clone()));
         let group = entry.or_insert_with(|| kernel.bind_group(&self.gpu.device, &resources));
+        if self.gpu.times_kernels {
+            state.recorder.begin_phase(name);
+        }
         state.recorder.dispatch(&kernel, (&resources, group), groups, bytes);
         state.bytes_moved += bytes;
         outputs

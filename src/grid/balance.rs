@@ -163,7 +163,7 @@ impl Grid {
         let (band, solids) = self.begin("velocity");
         let sources =
             (&old.velocity.face_velocity, (span.ratio() > 0.0).then_some(&old.earlier_velocity));
-        Carried::along([band, self.stokes.tiles()], paths, sources, (weights, solids))
+        Carried::along([band, self.stokes.tiles()], paths, sources, &old.sliver_lead, (weights, solids))
     }
 
     /// The problem has the flux that advection and gravity alone would give.
@@ -206,7 +206,7 @@ impl Grid {
             problem,
             [&self.band.tiles, self.stokes.tiles()],
             (masks, survey, &fields),
-            span,
+            (span, span.fall(&self.scene) / self.units.cell),
         )
     }
 

@@ -125,6 +125,7 @@ impl Grid {
             },
             velocity: Velocity::new(band, faces),
             earlier_velocity: band.zeros(),
+            sliver_lead: band.zeros(),
             momenta: self.keeper.as_ref().map(|_| Momenta::unknown(band)),
             surprise: band.zeros(),
             stress: Stress::zero(band),

@@ -16,6 +16,7 @@ fields! {
         velocity: Velocity,
         /// On the faces, a step before that.
         earlier_velocity: Field,
+        sliver_lead: Field,
         /// Only if some liquid is runny.
         momenta: Option<Momenta>,
         surprise: Field,

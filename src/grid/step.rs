@@ -62,6 +62,7 @@ struct Passage {
 /// What a step has found of the flow.
 struct Flow {
     velocity: Velocity,
+    sliver_lead: Field,
     momenta: Option<Momenta>,
     stress: Stress,
     law: Option<Law>,
@@ -105,7 +106,7 @@ impl Grid {
             old,
             paths: &paths,
             liquid: &liquid,
-            fractions: Fractions::measure(band, &liquid, solids),
+            fractions: Fractions::measure(band, &liquid.surface),
             tension: Tension::find(band, &self.scene, &liquid, solids),
             bodies: &moved,
             span,
@@ -117,11 +118,11 @@ impl Grid {
         let convergence = solution.convergence;
         let next = |it: &Momenta| it.next(&self.band.tiles, &solution, &weights, self.solids());
         let momenta = old.momenta.as_ref().map(next);
-        let (velocity, stress) = self.extend_into_air(solution, &weights);
+        let (velocity, sliver_lead, stress) = self.extend_into_air(solution, &weights);
         let state = self.carry_over(
             (old, &paths),
             liquid,
-            Flow { velocity, momenta, stress, law },
+            Flow { velocity, sliver_lead, momenta, stress, law },
             &weights,
         );
         let mut reading = self.measure([old, &state], (&weights, &bodies), span)?;
@@ -206,10 +207,10 @@ impl Grid {
     }
 
     /// The velocity is known wherever the next step's advection can look.
-    fn extend_into_air(&self, solution: Solution, weights: &Weights) -> (Velocity, Stress) {
+    fn extend_into_air(&self, solution: Solution, weights: &Weights) -> (Velocity, Field, Stress) {
         let (band, solids) = self.begin("velocity");
-        let (faces, stress) = stokes::extended(band, solution, solids, weights);
-        (Velocity::new(band, faces), stress)
+        let ([faces, sliver_lead], stress) = stokes::extended(band, solution, solids, weights);
+        (Velocity::new(band, faces), sliver_lead, stress)
     }
 
     /// The state is whole, with its auxiliaries advanced.
@@ -217,7 +218,7 @@ impl Grid {
         &self,
         (old, paths): (&State, &Paths),
         liquid: Liquid,
-        Flow { velocity, momenta, stress, law }: Flow,
+        Flow { velocity, sliver_lead, momenta, stress, law }: Flow,
         weights: &Weights,
     ) -> State {
         let material = law.as_ref().map_or(&weights.material, |it| &it.matter.material).clone();
@@ -227,6 +228,7 @@ impl Grid {
             surprise: paths.surprise(&self.band.tiles, [&old.velocity, &velocity]),
             velocity,
             earlier_velocity: old.velocity.face_velocity.clone(),
+            sliver_lead,
             momenta,
             stress,
             strain,

@@ -4,6 +4,8 @@ use glam::{DMat3, DVec3, Vec3, Vec4};
 
 /// If a body's mass has changed by more than this share, the cells round it did not hold the same liquid before.
 const SAME_MASS: f64 = 0.1;
+/// Walls bar a direction once it has this share of their normals' squares. Less is the rounding of a flat one's faces.
+const BARRING_SHARE: f64 = 1e-3;
 
 /// `Motion` of `shaders/stokes/momentum.wgsl`, about a tile's corner.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -22,13 +24,22 @@ pub(super) struct TileSums {
     earlier: TileMotion,
     last: TileMotion,
     coasting: TileMotion,
-    /// What surface tension gave beyond the pull of its stress.
-    force: Vec4,
-    torque: Vec4,
-    squares: Vec4,
-    products: Vec3,
+    /// The impulse of the stresses that the solve is given, and its moment. Then the same for what tension gave beyond that.
+    pull: [Vec4; 2],
+    excess: [Vec4; 2],
+    /// The second moments of the mass.
+    spread: [Vec4; 3],
+    /// The squares of the directions in which the wet walls change.
+    walls: [Vec4; 3],
+    /// Their area along their normal, as the faces have it.
+    wet_wall: Vec3,
     /// Whether liquid comes or goes here.
     is_open: f32,
+}
+
+fn matrix(columns: [Vec4; 3]) -> DMat3 {
+    let [x, y, z] = columns.map(vector);
+    DMat3::from_cols(x, y, z)
 }
 
 fn vector(lanes: Vec4) -> DVec3 {
@@ -57,11 +68,14 @@ impl Motion {
         self.moment / self.mass
     }
 
+    fn velocity(&self, momentum: DVec3) -> DVec3 {
+        DVec3::select(self.masses.cmpgt(DVec3::ZERO), momentum / self.masses, DVec3::ZERO)
+    }
+
     /// The mean velocity, and the angular momentum about the centre for each unit of mass.
     fn means(&self) -> [DVec3; 2] {
-        let velocity =
-            DVec3::select(self.masses.cmpgt(DVec3::ZERO), self.momentum / self.masses, DVec3::ZERO);
-        [velocity, (self.angular_momentum - self.centre().cross(self.momentum)) / self.mass]
+        let turning = self.angular_momentum - self.centre().cross(self.momentum);
+        [self.velocity(self.momentum), turning / self.mass]
     }
 }
 
@@ -78,19 +92,26 @@ pub(super) struct Piece<'a> {
 
 impl Piece<'_> {
     /// The velocity at the origin, and the spin. With no force, a velocity would go on by `onward` times its last change.
-    pub fn drift(&self, onward: f64) -> [DVec3; 2] {
+    /// Gravity adds `fall` to it.
+    pub fn drift(&self, onward: f64, fall: DVec3) -> [DVec3; 2] {
         let (now, last) = (self.motion(|it| it.coasting), self.motion(|it| it.last));
         let earlier = self.motion(|it| if onward > 0.0 { it.earlier } else { it.last });
         if now.mass <= 0.0 {
             return [DVec3::ZERO; 2];
         }
-        let pushed = |it: &TileSums| TileMotion {
-            momentum: it.force,
-            angular_momentum: it.torque,
-            ..it.coasting
+        let pushed = |pick: fn(&TileSums) -> [Vec4; 2]| {
+            self.motion(|it| {
+                let [momentum, angular_momentum] = pick(it);
+                TileMotion { momentum, angular_momentum, ..it.coasting }
+            })
         };
-        let [mut velocity, mut turning] = self.motion(pushed).means();
+        let [mut velocity, mut turning] = pushed(|it| it.excess).means();
         let is_open = self.is_draining || self.tiles.iter().any(|(_, it)| it.is_open > 0.0);
+        if !is_open {
+            let pull = pushed(|it| it.pull);
+            velocity += now.velocity(self.along_walls(pull.momentum, now.masses, fall));
+            turning += pull.means()[1];
+        }
         let is_same = |it: &Motion| (it.mass / now.mass - 1.0).abs() < SAME_MASS;
         if !is_open && is_same(&last) && is_same(&earlier) {
             for (own, weight) in [(&now, 1.0), (&last, -1.0 - onward), (&earlier, onward)] {
@@ -102,6 +123,19 @@ impl Piece<'_> {
         let spin =
             if self.can_turn { self.gyration(&now).inverse() * turning } else { DVec3::ZERO };
         [velocity - spin.cross(now.centre()), spin]
+    }
+
+    /// The impulse along the directions in which the wet walls do not change, which should be none. It is from the `pull`, and from
+    /// the weight that those walls bear, since the faces along each axis have different `masses`.
+    fn along_walls(&self, pull: DVec3, masses: DVec3, fall: DVec3) -> DVec3 {
+        let walls: DMat3 = self.tiles.iter().map(|(_, it)| matrix(it.walls)).sum();
+        let area = walls.diagonal().element_sum().max(f64::EPSILON);
+        let barred = walls / (BARRING_SHARE * area);
+        let free = (DMat3::IDENTITY + barred * barred).inverse();
+        let load = pull + masses * (fall - free * fall);
+        // A pressure takes up what is normal to the walls as the faces have them, which is not quite as they are.
+        let normal = self.tiles.iter().map(|(_, it)| it.wet_wall.as_dvec3()).sum::<DVec3>() / area;
+        free * (load - normal * normal.dot(load))
     }
 
     fn mass(&self, own: TileMotion) -> f64 {
@@ -127,9 +161,7 @@ impl Piece<'_> {
         let outer = |a: DVec3, b: DVec3| DMat3::from_cols(a * b.x, a * b.y, a * b.z);
         let own = self.tiles.iter().map(|&(corner, sums)| {
             let (arm, moment) = (corner - now.centre(), vector(sums.coasting.moment));
-            let [xx, yy, zz] = vector(sums.squares).into();
-            let [yz, zx, xy] = sums.products.as_dvec3().into();
-            DMat3::from_cols_array(&[xx, xy, zx, xy, yy, yz, zx, yz, zz])
+            matrix(sums.spread)
                 + outer(arm, moment)
                 + outer(moment + self.mass(sums.coasting) * arm, arm)
         });

@@ -10,17 +10,17 @@ use crate::grid::storage::Tiles;
 const PASSES: [&str; 4] =
     ["extend_linearly", "extend_linearly", "extend_from_slivers", "extend_evenly"];
 
-/// The `face_velocity`, out into the air and the solids, and the stress, which is 0 where it was dropped.
+/// The `face_velocity`, out into the air and the solids, its `sliver_lead`, and the stress, which is 0 where it was dropped.
 pub(crate) fn extended(
     band: &Tiles,
     solution: Solution,
     solids: &Solids,
     weights: &Weights,
-) -> (Field, Stress) {
+) -> ([Field; 2], Stress) {
     let Solids { solid, inflow, fluid_face, .. } = solids;
     let Weights { liquid_face, wall, mobility, stiffness, .. } = weights;
     let Solution { flux, stress: Stress { normal_stress, shear_stress }, .. } = solution;
-    let [mut extending, normal_stress, shear_stress] = band.run(
+    let [recovered, normal_stress, shear_stress] = band.run(
         "recover",
         bind![
             flux,
@@ -34,9 +34,10 @@ pub(crate) fn extended(
             inflow
         ],
     );
+    let mut extending = recovered.clone();
     for kernel in PASSES {
         extending = band.map(kernel, bind![extending, mobility, liquid_face, solid]);
     }
-    let face_velocity = band.map("extend_up_to_solids", bind![extending, fluid_face, wall, solid]);
-    (face_velocity, Stress { normal_stress, shear_stress })
+    let inputs = bind![extending, recovered, fluid_face, wall, solid, mobility];
+    (band.run("extend_up_to_solids", inputs), Stress { normal_stress, shear_stress })
 }

@@ -1,5 +1,7 @@
 //! Keeps the momentum of runny liquid, as set out in `shaders/stokes/momentum.wgsl`.
 
+use glam::DVec3;
+
 use super::drift::{Piece, TileSums};
 use super::masks::Masks;
 use super::problem::{Problem, Solution};
@@ -82,13 +84,13 @@ impl Keeper {
         })
     }
 
-    /// `fields` has what `plot_sums` reads.
+    /// `fields` has what `plot_sums` reads. Gravity has added `fall`, in cells/s.
     pub fn correct(
         &mut self,
         problem: &mut Problem,
         [band, solved]: [&Tiles; 2],
         (masks, survey, fields): (&Masks, &Survey, Bindings),
-        span: Span,
+        (span, fall): (Span, DVec3),
     ) -> Result<(), GpuError> {
         let (engine, territories) = (band.engine(), territories(band, &survey.pieces));
         let count = territories.iter().map(Vec::len).sum();
@@ -102,14 +104,14 @@ impl Keeper {
         engine.make_room::<Plot>(&mut self.plots, count);
         engine.make_room::<TileSums>(&mut self.sums, count);
         engine.write(&self.plots, 0, &plots);
-        let inputs = [fields, bind![plots = self.plots, sums = self.sums]].concat();
+        let inputs = [fields, bind![plots = self.plots, sums = self.sums, missed = problem.missed]].concat();
         let [] = band.run_groups("plot_sums", count.div_ceil(64), &inputs);
         let sums: Vec<TileSums> = engine.read(&self.sums, count)?;
 
         let mut first = 0;
         for territory in &territories {
             let own = first..first + territory.len();
-            self.find_drift(&mut plots[own.clone()], &sums[own.clone()], masks, span);
+            self.find_drift(&mut plots[own.clone()], &sums[own.clone()], masks, (span, fall));
             first = own.end;
         }
         engine.write(&self.plots, 0, &plots);
@@ -121,7 +123,7 @@ impl Keeper {
     }
 
     /// Of one body, whose `plots` have these `sums`.
-    fn find_drift(&self, plots: &mut [Plot], sums: &[TileSums], masks: &Masks, span: Span) {
+    fn find_drift(&self, plots: &mut [Plot], sums: &[TileSums], masks: &Masks, (span, fall): (Span, DVec3)) {
         let (layout, tile) = (masks.layout, |plot: &Plot| &masks.tiles[plot.tile as usize]);
         let corner = |plot: &Plot| (tile(plot).tile.place * layout.side()).as_dvec3();
         let touches =
@@ -132,7 +134,7 @@ impl Keeper {
             is_draining: touches && self.has_suction,
             can_turn: !touches && layout.period.max_element() == 0,
         };
-        let [velocity, spin] = body.drift(span.ratio() * span.carried_time() / span.dt());
+        let [velocity, spin] = body.drift(span.ratio() * span.carried_time() / span.dt(), fall);
         for plot in plots {
             [plot.velocity, plot.spin] =
                 [velocity + spin.cross(corner(plot)), spin].map(|it| it.as_vec3().into());

@@ -6,7 +6,7 @@ use crate::gpu::{Field, Resource, bind};
 use crate::grid::advection::{Paths, Velocity};
 use crate::grid::krylov::Convergence;
 use crate::grid::solids::Solids;
-use crate::grid::storage::{Tiles, fields};
+use crate::grid::storage::{Fields, Tiles, fields};
 use crate::grid::surface::Surface;
 
 /// Its fields hold only on the tiles of the solve.
@@ -14,6 +14,8 @@ pub(crate) struct Problem<'a> {
     pub weights: &'a Weights,
     /// `v*`.
     pub predicted: Field,
+    /// The pressure that the solve misses in cut cells, which that has been given.
+    pub(super) missed: Field,
     /// The flux that is expected, and the velocities that this is from.
     pub guess: Field,
     pub(super) trend: [(&'static str, Resource); 2],
@@ -68,6 +70,8 @@ fields! {
     struct Carried {
         carried: Field,
         earlier_carried: Field,
+        /// What the slivers had beyond those.
+        sliver_lead: Field,
     }
 }
 
@@ -77,6 +81,7 @@ impl Carried {
         [band, solved]: [&Tiles; 2],
         paths: &Paths,
         sources: (&Field, Option<&Field>),
+        sliver_lead: &Field,
         (Weights { mobility, wall, .. }, Solids { solid, fluid_face, inflow, .. }): (
             &Weights,
             &Solids,
@@ -87,7 +92,7 @@ impl Carried {
             let steps = band.engine().constant(steps);
             let inputs = bind![
                 source,
-                departure,
+                                departure,
                 steps,
                 mobility,
                 halfway_faces,
@@ -102,7 +107,7 @@ impl Carried {
         };
         let last = carry(sources.0, &paths.departure, 1);
         let earlier = sources.1.map(|source| carry(source, &paths.earlier_departure, 2));
-        Self { carried: last.clone(), earlier_carried: earlier.unwrap_or(last) }
+        Self { carried: last.clone(), earlier_carried: earlier.unwrap_or(last), sliver_lead: sliver_lead.clone() }
     }
 }
 
@@ -110,24 +115,22 @@ impl<'a> Problem<'a> {
     /// Lets the liquid coast, and adds gravity. Its velocity was `old`, and is expected to be `halfway` in the middle of the step.
     pub fn predicted(
         [band, solved]: [&Tiles; 2],
-        Carried { carried, earlier_carried }: &Carried,
+        carried: &Carried,
         [old, halfway]: [&Velocity; 2],
         (surface, solids): (&Surface, &Solids),
         weights: &'a Weights,
     ) -> Self {
-        let (Weights { wall, mobility, stiffness, .. }, fluid_face) = (weights, &solids.fluid_face);
         let trend =
             bind![face_velocity = old.face_velocity, halfway_velocity = halfway.face_velocity];
-        let level_set = &surface.level_set;
-        let inputs = bind![carried, earlier_carried, mobility, fluid_face, wall, level_set];
-        let [predicted, guess, sources, support] =
-            solved.run_within(band, "predict", &[&inputs[..], trend].concat());
-        let inputs = bind![plane = surface.plane, support, mobility, fluid_face, stiffness];
-        let missed = solved.map("find_cut_pressure", inputs);
-        let predicted = solved.map("add_cut_pressure", bind![missed, predicted, mobility]);
+        let named = [carried.named(), weights.named(), surface.named(), solids.named()];
+        let inputs = [&named.map(|it| it.bindings()).concat()[..], trend].concat();
+        let missed = band.map("find_cut_pressure", &inputs);
+        let [predicted, guess, sources] =
+            solved.run_within(band, "predict", &[&inputs[..], bind![missed]].concat());
         Self {
             weights,
             predicted,
+            missed,
             guess,
             trend: trend.clone(),
             sources,

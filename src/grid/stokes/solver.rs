@@ -17,7 +17,7 @@ use crate::scene::{Scene, Solver, SolverKind};
 const REST: f64 = 0.01;
 
 /// A low `time.cfl` tightens the tolerance to no less than this share of itself, nor past what single precision allows.
-const LEAST_SHARE: f64 = 0.1;
+const LEAST_SHARE: f64 = 0.01;
 const TIGHTEST: f64 = 1e-6;
 
 /// A step of Newton's method may leave this many times the tolerance, since its equations are no better than that.

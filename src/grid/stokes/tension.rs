@@ -16,12 +16,13 @@ impl Tension {
     pub fn find(band: &Tiles, scene: &Scene, liquid: &Liquid, solids: &Solids) -> Option<Self> {
         let inputs = [liquid.named(), solids.named()].map(|it| it.bindings()).concat();
         scene.has_tension().then(|| {
-            let mut capillarity = band.map("find_capillarity", &inputs);
-            if scene.has_runny_liquid() {
-                capillarity =
-                    band.map("surface_curvature", &[&inputs[..], bind![capillarity]].concat());
-            }
-            Self { capillarity }
+            // Only runny liquid reads it.
+            let curvature = match scene.has_runny_liquid() {
+                true => band.map("find_curvature", &inputs),
+                false => liquid.surface.plane.clone(),
+            };
+            let inputs = [&inputs[..], bind![curvature]].concat();
+            Self { capillarity: band.map("find_capillarity", &inputs) }
         })
     }
 

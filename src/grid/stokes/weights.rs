@@ -4,7 +4,7 @@ use super::masks::Masks;
 use crate::gpu::{Buffer, Field, GpuError, bind};
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Fields, Tiles, fields};
-use crate::grid::surface::{Liquid, Surface};
+use crate::grid::surface::Surface;
 
 fields! {
     struct Matter {
@@ -21,9 +21,8 @@ pub(crate) struct Fractions {
 }
 
 impl Fractions {
-    pub fn measure(band: &Tiles, liquid: &Liquid, solids: &Solids) -> Self {
-        let inputs = [liquid.named(), solids.named()].map(|it| it.bindings()).concat();
-        let [liquid_face, liquid_edge] = band.run("liquid_fractions", &inputs);
+    pub fn measure(band: &Tiles, Surface { level_set, plane, .. }: &Surface) -> Self {
+        let [liquid_face, liquid_edge] = band.run("liquid_fractions", bind![level_set, plane]);
         Self { liquid_face, liquid_edge }
     }
 }
@@ -53,12 +52,12 @@ impl Weights {
         scratch: &mut Buffer,
     ) -> Result<(Self, Masks), GpuError> {
         let Solids { solid, inflow, fluid_face, fluid_edge, near_bodies } = solids;
-        let Surface { level_set, plane, dilution } = surface;
+        let Surface { level_set, dilution, .. } = surface;
         let material = matter.material.clone();
         let [liquid_face, liquid_edge] =
             [&fractions.liquid_face, &fractions.liquid_edge].map(Field::clone);
         let wall =
-            band.map("wall_contact", bind![solid, inflow, level_set, plane, material, dilution]);
+            band.map("wall_contact", bind![solid, inflow, level_set, material, dilution]);
         let [mobility, error_weight] =
             band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face, wall]);
         let inputs =

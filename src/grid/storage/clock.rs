@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::units::Units;
 use crate::expression::Signal;
 use crate::gpu::uniform;
-use crate::pace::last_moment;
+use crate::pace::{last_moment, wave_step};
 use crate::scene::Scene;
 
 /// A step of the backward differentiation formula of second order, in which the mean acceleration over the step is `β` of
@@ -139,8 +139,8 @@ uniform! {
         speed: f32,
         /// The step, as a share of the longest that surface tension allows.
         capillary: f32,
-        /// How many cells the fastest liquid goes in it.
-        travel: f32,
+        /// That, plus the same share for gravity's waves, plus the cells that the fastest liquid goes.
+        pace: f32,
     }
 }
 
@@ -148,6 +148,8 @@ impl Clock {
     /// `capillary` is the longest step that surface tension allows.
     pub fn new(scene: &Scene, units: &Units, span: Span, guess: Guess, capillary: f64) -> Self {
         let (dt, cells) = (span.dt(), |vector: DVec3| (vector / units.cell).as_vec3().into());
+        let travel = dt * span.speed / units.cell;
+        let waves = wave_step(units.cell, scene.gravity.mean(span.times()).length());
         Self {
             fall: cells(span.fall(scene)),
             dt: dt as f32,
@@ -161,7 +163,7 @@ impl Clock {
             lead: guess.lead as f32,
             warm_start: f32::from(!span.is_cold),
             speed: (span.speed / units.cell) as f32,
-            travel: (dt * span.speed / units.cell) as f32,
+            pace: (travel + dt / capillary + dt / waves) as f32,
             capillary: (dt / capillary) as f32,
         }
     }
