@@ -5,6 +5,16 @@
     number: w,    // 1 + that of the running inflow nearby, or 0
 }
 
+// Whether any face of this cell is an inflow's.
+#part in_tube
+#import tiles
+#read inflow
+fn is_in_tube() -> bool {
+    if inflow(here).number == 0.0 { return false; }
+    let flux = inflow_star().flux;
+    return any(abs(flux.c) + abs(upper(flux)) > vec3f(0.0));
+}
+
 #part inflows
 #import clock shortest nearest plug_size Nozzle
 #table nozzles: array<Nozzle>

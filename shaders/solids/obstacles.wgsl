@@ -89,3 +89,10 @@ fn visit() {
 #import tiles
 #read solid
 fn solid_normal() -> vec3f { return unit(rise(solid_star().distance)); }
+
+fn solid_rise(offset: vec3i, axis: vec3i) -> f32 { return solid(near(offset + axis)).distance - solid(near(offset - axis)).distance; }
+
+// On the lower face along `axis`. It takes both cells alike, so that a mirrored scene gives the mirrored answer.
+fn face_normal(axis: vec3i) -> vec3f {
+    return unit(rise(solid_star().distance) + vec3f(solid_rise(-axis, X), solid_rise(-axis, Y), solid_rise(-axis, Z)));
+}

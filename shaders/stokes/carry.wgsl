@@ -10,12 +10,12 @@
 const JET_DEPTH = 0.5;
 
 // Liquid that was still in a nozzle had the velocity that it has at the mouth.
-fn carried_from(path: vec3f) -> vec3f {
-    var offset = path;
+fn carried_to(axis: vec3i, path: vec3f, time: f32) -> vec3f {
+    var offset = renewed(path, axis, time);
     let number = u32(inflow(here).number);
     if NOZZLE_COUNT > 0u && number > 0u {
         let nozzle = nozzles[number - 1u];
-        let q = tube_coordinates(nozzle, cell_centre() + path);
+        let q = tube_coordinates(nozzle, cell_centre() - 0.5 * vec3f(axis) + offset);
         if q.y < nozzle.radius + PLUG_LIP { offset += max(-q.x - JET_DEPTH, 0.0) * nozzle.direction.xyz; }
     }
     return unpack_face_velocity(sample_source(offset));
@@ -31,23 +31,22 @@ fn face_paths(time: f32) -> mat3x3f {
 
 // What flows towards a wall renews the liquid on a face that the wall cuts 1 / F times as fast as on a whole one. If the face kept
 // its speed for longer, it would give that to all this liquid for nothing, and a jet along the wall would feed itself.
-fn renewed(paths: mat3x3f, time: f32) -> mat3x3f {
-    let open = fluid_face(here).fraction;
-    if !any((open > vec3f(0.0)) & (open < vec3f(1.0))) { return paths; }
-    let n = solid_normal();
-    let approach = max(n * paths + time * dot(n, wall(here).velocity), vec3f(0.0));
-    let further = min(approach * (1.0 / max(open, vec3f(1e-6)) - 1.0), vec3f(1.0));
-    return paths + mat3x3f(further.x * n, further.y * n, further.z * n);
+fn renewed(path: vec3f, axis: vec3i, time: f32) -> vec3f {
+    let open = dot(fluid_face(here).fraction, vec3f(axis));
+    if fract(open) == 0.0 { return path; }
+    let n = face_normal(axis);
+    let approach = max(dot(n, path + time * wall(here).velocity), 0.0);
+    return path + min(approach * (1.0 / open - 1.0), 1.0) * n;
 }
 
 fn visit() {
     var u = vec3f(0.0);
     if max3(mobility(here).face) > 0.0 {
         let time = clock.dt + select(0.0, clock.last_dt, steps == 2u);
-        let paths = renewed(face_paths(time), time);
-        u.x = carried_from(paths[0]).x;
-        u.y = carried_from(paths[1]).y;
-        if DIM == 3 { u.z = carried_from(paths[2]).z; }
+        let paths = face_paths(time);
+        u.x = carried_to(X, paths[0], time).x;
+        u.y = carried_to(Y, paths[1], time).y;
+        if DIM == 3 { u.z = carried_to(Z, paths[2], time).z; }
     }
     set_out(here, u);
 }

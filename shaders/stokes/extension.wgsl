@@ -43,7 +43,7 @@ fn visit() {
     let u = select(select(vec3f(0.0), u_s.velocity, k == vec3f(0.0)), solved, k > vec3f(0.0));
     let c = stiffness_star();
     let is_held = (k > vec3f(0.0)) & (max(c.cell.below, vec3f(c.cell.c)) > vec3f(0.0)) & (liquid >= vec3f(SLIVER));
-    let is_full = (liquid >= vec3f(0.5)) & ((fluid > vec3f(0.0)) | vec3(any(inflow(here).flux != vec3f(0.0))));
+    let is_full = (liquid >= vec3f(0.5)) & ((fluid > vec3f(0.0)) | (inflow(here).flux != vec3f(0.0)));
     set_extending(here, with_known(u, is_held | is_full | (AXES == vec3f(0.0))));
     set_kept_normal(here, unpack_normal_stress(select(vec4f(0.0), normal_stress_texel(here), c.cell.c > 0.0)));
     set_kept_shear(here, select(vec3f(0.0), shear_stress(here), c.edge.c > vec3f(0.0)));
@@ -58,20 +58,20 @@ var<private> their_sum: vec3f;
 
 fn minmod(a: vec3f, b: vec3f) -> vec3f { return 0.5 * (sign(a) + sign(b)) * min(abs(a), abs(b)); }
 
-fn add_neighbour(axis: vec3i, is_linear: bool) {
+fn add_neighbour(axis: vec3i, is_linear: vec3<bool>) {
     let first = extending(near(axis));
     var value = first.velocity;
-    if is_linear {
+    if any(is_linear) {
         let second = extending(near(2 * axis));
         let third = extending(near(3 * axis));
         let slope = minmod(first.velocity - second.velocity, second.velocity - third.velocity);
-        value += select(vec3f(0.0), slope, known(second) & known(third));
+        value += select(vec3f(0.0), slope, is_linear & known(second) & known(third));
     }
     neighbours += vec3f(known(first));
     their_sum += select(vec3f(0.0), value, known(first));
 }
 
-fn extended(is_linear: bool) -> Extending {
+fn extended(is_linear: vec3<bool>) -> Extending {
     let own = extending(here);
     if all(known(own)) { return own; }
     neighbours = vec3f(0.0);
@@ -94,7 +94,14 @@ fn extended(is_linear: bool) -> Extending {
 #import extend
 #read solid
 #write out:extending
-fn visit() { set_out(here, extended(solid(here).distance > 1.0)); }
+fn visit() {
+    var own = extending(here);
+    if !all(known(own)) {
+        let walls = solid_star().distance;
+        own = extended(0.5 * (walls.c + walls.below) > vec3f(1.0));
+    }
+    set_out(here, own);
+}
 
 // A thread too thin to have known faces keeps the velocity that the solve gave it. On a dry face that
 // means little.
@@ -103,7 +110,7 @@ fn visit() { set_out(here, extended(solid(here).distance > 1.0)); }
 #write out:extending
 #read mobility liquid_face
 fn visit() {
-    let own = extended(false);
+    let own = extended(vec3(false));
     let is_wet = min(mobility(here).face, liquid_face(here).fraction) > vec3f(0.0);
     set_out(here, with_known(own.velocity, known(own) | is_wet));
 }
@@ -111,20 +118,29 @@ fn visit() {
 #kernel extend_evenly
 #import extend
 #write out:extending
-fn visit() { set_out(here, extended(false)); }
+fn visit() { set_out(here, extended(vec3(false))); }
 
 // The last pass. Nothing flows into a solid, or out of one but from an inflow.
 #kernel extend_up_to_solids
 #import extend solid_normal
 #read fluid_face wall mobility recovered:extending
 #write face_velocity sliver_lead
+fn relative(offset: vec3i) -> vec3f { return extending(near(offset)).velocity - wall(near(offset)).velocity; }
+fn centred(offset: vec3i) -> vec3f { return 0.5 * (relative(offset) + vec3f(relative(offset + X).x, relative(offset + Y).y, relative(offset + Z).z)); }
+
+// The part along `axis` of what flows into the solid at that face, which has `u`.
+fn entering(u: vec3f, axis: vec3i) -> f32 {
+    let along = vec3f(axis);
+    if dot(fluid_face(here).fraction, along) > 0.0 { return 0.0; }
+    let n = face_normal(axis);
+    var whole = u - wall(here).velocity;
+    if any(n * (1.0 - along) != vec3f(0.0)) { whole = mix(0.5 * (centred(vec3i(0)) + centred(-axis)), whole, along); }
+    return dot(n, along) * dot(n, whole);
+}
+
 fn visit() {
-    var u = extended(false).velocity;
-    let is_buried = (fluid_face(here).fraction == vec3f(0.0)) & (AXES > vec3f(0.0));
-    if any(is_buried) {
-        let n = solid_normal();
-        u = select(u, u - n * dot(n, u - wall(here).velocity), is_buried);
-    }
+    var u = extended(vec3(false)).velocity;
+    if any(fluid_face(here).fraction < AXES) { u -= vec3f(entering(u, X), entering(u, Y), select(0.0, entering(u, Z), DIM == 3)); }
     set_face_velocity(here, u);
     set_sliver_lead(here, select(vec3f(0.0), recovered(here).velocity - u, mobility(here).face > vec3f(0.0)));
 }

@@ -95,8 +95,8 @@ const EXIT_REACH = 2.0;
 fn touches_exit() -> bool { return exit_distance(cell_centre()) < EXIT_REACH; }
 
 #kernel wall_contact
-#import each_cell phi inflows solid_normal concentration film domain
-#read inflow level_set material
+#import each_cell phi inflows in_tube solid_normal concentration film domain
+#read level_set material
 #write wall
 // A wall runs along the jet when the cosine between its normal and the jet is under the first of these (78°),
 // and is a lip from the second (60°).
@@ -108,14 +108,19 @@ const LEAST_DEPTH = 0.1;
 
 // A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
 // so that exactly the tube's flux comes in. So does a wall that runs along the jet, which is no lip.
+fn wetness(nozzle: Nozzle, axis: vec3i) -> f32 {
+    let face = cell_centre() - 0.5 * vec3f(axis);
+    let is_lip = smoothstep(LIP_COSINES.x, LIP_COSINES.y, dot(face_normal(axis), nozzle.direction.xyz));
+    let phi = 0.5 * (phi_of(level_set(here)) + phi_of(level_set(near(-axis))));
+    return max(submergence(nozzle, face, phi), select(0.0, 1.0 - is_lip, tube_coordinates(nozzle, face).x > 0.0));
+}
+
 fn wall_velocity() -> vec3f {
     let velocity = solid(here).velocity;
     let own = inflow(here);
-    if own.number == 0.0 { return velocity; }
+    if NOZZLE_COUNT == 0u || all(own.flux == vec3f(0.0)) { return velocity; }
     let nozzle = nozzles[u32(own.number) - 1u];
-    let is_lip = smoothstep(LIP_COSINES.x, LIP_COSINES.y, dot(solid_normal(), nozzle.direction.xyz));
-    let is_ahead = tube_coordinates(nozzle, cell_centre()).x > 0.0;
-    let wet = max(submergence(nozzle, cell_centre(), phi_of(level_set(here))), select(0.0, 1.0 - is_lip, is_ahead));
+    let wet = vec3f(wetness(nozzle, X), wetness(nozzle, Y), wetness(nozzle, Z));
     return select(velocity, mix(velocity, nozzle.surge * own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
 }
 
@@ -135,7 +140,7 @@ fn drag() -> f32 {
     let real = max(concentration() * mix(depth, min(own, depth), is_flat), LEAST_DEPTH);
     let viscosity = material(here).viscosity;
     // On a nozzle's mouth the drag must hold against the pull of the rim, so the added viscosity counts too.
-    let own_viscosity = max(viscosity - dilution(here).added_viscosity * f32(all(inflow(here).flux == vec3f(0.0))), 0.0);
+    let own_viscosity = max(viscosity - dilution(here).added_viscosity * f32(!is_in_tube()), 0.0);
     return fade * clock.per_pascal * max(3.0 * own_viscosity / (real * real) - 6.0 * viscosity / (1.0 + 2.0 * depth * depth), 0.0);
 }
 

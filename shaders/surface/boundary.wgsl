@@ -38,8 +38,7 @@ fn continued(own: LevelSet, depth: f32) -> LevelSet {
 
 // Continues φ into the solids, adds the inflows' tubes, and cuts the liquid off at open walls and drains.
 #kernel bound_surface
-#import each_cell continuation inflows scene_drains
-#read inflow
+#import each_cell continuation inflows in_tube scene_drains
 #write out:level_set
 fn visit() {
     var own = level_set(here);
@@ -70,7 +69,7 @@ fn visit() {
             own.dye = vec2f(nozzle.poured - q.x, across) / nozzle.radius;
         }
     }
-    let is_sheltered = depth <= 0.0 || any(inflow(here).flux != vec3f(0.0));
+    let is_sheltered = depth <= 0.0 || is_in_tube();
     let clipped = select(max(phi, -exit_distance(cell_centre())), phi, is_sheltered);
     if clipped != phi_of(own) { own = with_phi(own, clipped); }
     set_out(here, own);

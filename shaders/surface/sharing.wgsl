@@ -40,8 +40,8 @@ fn visit() {
 }
 
 #kernel correct_surface
-#import sharing thinning solid_normal
-#read nearby:shares inflow
+#import sharing thinning solid_normal in_tube
+#read nearby:shares
 #write out:level_set next_dilution:dilution
 // A ripple two cells long has a fourth difference of 16 times its height, so this takes a quarter off it.
 const RIPPLE_DAMPING = 0.015;
@@ -59,7 +59,7 @@ fn ripple() -> f32 {
 // Solids and the air take that of the nearest liquid, and what an inflow pours is whole.
 fn own_dilution(phi: f32) -> Dilution {
     let depth = solid(here).distance;
-    if phi > BAND - 1.0 || (depth <= 0.0 && phi < COPIES_FROM && any(inflow(here).flux != vec3f(0.0))) { return Dilution(); }
+    if phi > BAND - 1.0 || (depth <= 0.0 && phi < COPIES_FROM && is_in_tube()) { return Dilution(); }
     if depth > 0.0 && phi < COPIES_FROM { return dilution(here); }
     return dilution_at(corners(select(-(phi + 0.5) * unit(plane(here).slope), (0.5 - depth) * solid_normal(), depth <= 0.0)));
 }

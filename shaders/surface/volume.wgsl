@@ -65,20 +65,22 @@ fn visit() -> Reduction {
 #read plane old_plane:plane fluid_face face_velocity inflow
 #write flux:vector
 // Under a film all of the solid is liquid by φ, so less of the fluid is than L says.
+fn flatness(axis: vec3i) -> f32 { return is_film(dot(unit(plane(here).slope + plane(near(-axis)).slope), face_normal(axis)), 0.0); }
+
 fn film_faces(liquid: vec3f) -> vec3f {
     let fluid = fluid_face(here).fraction;
-    if all(fluid == AXES) { return liquid; }
+    if all(fract(fluid) == vec3f(0.0)) { return liquid; }
     let within_fluid = saturate((liquid + fluid - 1.0) / max(fluid, vec3f(1e-3)));
-    return mix(liquid, within_fluid, is_film(dot(unit(plane(here).slope), solid_normal()), 0.0));
+    return mix(liquid, within_fluid, vec3f(flatness(X), flatness(Y), flatness(Z)));
 }
 
 // c of what comes through the faces.
 fn passing_concentration() -> vec3f {
     let d = dilution_star().rarity;
     var c = vec3f(1.0);
-    if d.c + sum3(d.below + d.above) == 0.0 { return c; }
+    if d.c + sum3(d.below) == 0.0 { return c; }
     for (var i = 0; i < DIM; i++) {
-        let upstream = dilution_at(corners(-0.5 * (axis_of(i) + clock.dt * face_velocity(here))));
+        let upstream = dilution_at(corners(-0.5 * axis_of(i) * (1.0 + clock.dt * face_velocity(here))));
         c = mix(c, vec3f(concentration_of(upstream)), axis_of(i));
     }
     return c;
@@ -89,7 +91,7 @@ fn passing_liquid() -> vec3f {
     let now = plane_star();
     let old = old_plane_star();
     let own = midway(now.c, old.c);
-    if abs(height(own)) >= UNCUT { return vec3f(f32(height(own) < 0.0)); }
+    if abs(height(own)) >= UNCUT { return f32(height(own) < 0.0) * passing_concentration(); }
     let faces = cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm));
     return film_faces(faces) * passing_concentration();
 }
@@ -147,7 +149,7 @@ fn visit() {
 }
 
 #part held
-#import scene_drains phi
+#import scene_drains phi in_tube
 #read flux:vector level_set fluid_face inflow
 // m after the step's fluxes.
 fn held() -> f32 {
@@ -165,7 +167,7 @@ fn held() -> f32 {
 // the last of the liquid left there would wait for good.
 fn drains() -> bool {
     let reach = select(1.0, BAND + UNCUT, phi_of(level_set(here)) > AIR);
-    return exit_distance(cell_centre()) < reach && all(inflow(here).flux == vec3f(0.0));
+    return exit_distance(cell_centre()) < reach && !is_in_tube();
 }
 
 #kernel find_shortfall

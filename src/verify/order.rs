@@ -51,7 +51,7 @@ const SWITCHED: &str = "solid.0.force.0='600 + 600*sign(t - 2/15) - 900*max(0, s
 /// A name, a scene with its settings, and what is measured.
 type Flow = (&'static str, &'static str, &'static [&'static str], fn(&Measurements) -> f64);
 
-/// The step is twice the default, the default and half of it, by `time.cfl` and `time.fps` together. Each run is compared with the
+/// The step is twice the default, and is then halved twice, or in full five times, by `time.cfl` and `time.fps` together. Each run is compared with the
 /// next at all the frames that they share, so that no chance crossing of their errors counts.
 fn orders(trial: &Trial) -> Result<Findings, CaseError> {
     let flows: [Flow; 5] = [
@@ -61,23 +61,38 @@ fn orders(trial: &Trial) -> Result<Findings, CaseError> {
         ("free solid", PUSHED, &[], |row| row.free_solids[0].position[0]),
         ("switched force", PUSHED, &[SWITCHED], |row| row.free_solids[0].position[0]),
     ];
-    let study = |(name, scene, settings, value): Flow| {
-        let order = |offset: &f64| {
+    let mut checks = Vec::new();
+    for (name, scene, settings, value) in flows {
+        let halvings = if trial.full { 5 } else { 2 };
+        let gaps = |offset: &f64| -> Result<Vec<f64>, CaseError> {
             let scene = format!("parameters.offset = {offset}\n{scene}");
-            let run = |cfl: f64| {
+            let run = |halving: i32| {
+                let cfl = 2.0 * 0.5_f64.powi(halving);
                 let step = [format!("time.cfl={cfl}"), format!("time.fps={}", DEFAULT_FPS / cfl)];
                 trial.run(&scene, &[settings, &step.each_ref().map(String::as_str)].concat())
             };
-            let [long, default, short] = [run(2.0)?, run(1.0)?, run(0.5)?];
-            let frames = (0.5 * DEFAULT_FPS * long.last().time).round() as u32;
-            let gap = |a: &Run, b: &Run| {
-                let times = (1..=frames).map(|frame| f64::from(2 * frame) / DEFAULT_FPS);
-                greatest(times.map(|time| (a.at(time, value) - b.at(time, value)).abs()))
-            };
-            let order = (gap(&long, &default) / gap(&default, &short)).log2();
-            Ok(Check::at_least(format!("order, {name}"), order, 1.8).from("convergence"))
+            let runs: Vec<Run> = (0..=halvings).map(run).collect::<Result<_, _>>()?;
+            Ok(runs.windows(2).map(|pair| gap(&pair[0], &pair[1], value)).collect())
         };
-        worst(&OFFSETS[..if trial.full { OFFSETS.len() } else { 1 }], order)
-    };
-    flows.into_iter().map(study).collect()
+        let offsets = &OFFSETS[..if trial.full { OFFSETS.len() } else { 1 }];
+        let found: Vec<_> = offsets.iter().map(gaps).collect::<Result<_, _>>()?;
+        let order = |quantity: String, last: usize| {
+            worst(&found, |gaps| {
+                let order = (gaps[0] / gaps[last]).log2() / last as f64;
+                Ok(Check::at_least(&quantity, order, 1.8).from("convergence"))
+            })
+        };
+        checks.push(order(format!("order, {name}"), 1)?);
+        if trial.full {
+            checks.push(order("the same, down to a sixteenth".into(), 4)?);
+        }
+    }
+    Ok(Findings::from_iter(checks))
+}
+
+/// The greatest difference at the frames of the longest step.
+fn gap(a: &Run, b: &Run, value: fn(&Measurements) -> f64) -> f64 {
+    let frames = (0.5 * DEFAULT_FPS * a.last().time).round() as u32;
+    let times = (1..=frames).map(|frame| f64::from(2 * frame) / DEFAULT_FPS);
+    greatest(times.map(|time| (a.at(time, value) - b.at(time, value)).abs()))
 }

@@ -1,9 +1,12 @@
-//! Gravity neither feeds a wave nor damps it.
+//! Neither gravity nor surface tension feeds a wave, or damps it.
 
+use glam::DVec3;
+
+use super::placement::{Placement, worst};
 use super::rows::greatest;
 use super::{Case, CaseError, Check, Findings, Trial};
 
-pub(super) const CASES: &[Case] = &[Case { name: "slosh-energy", run: slosh }];
+pub(super) const CASES: &[Case] = &[Case { name: "slosh-energy", run: slosh }, Case { name: "ringing-drop", run: ringing }];
 
 /// An inviscid wave of one cell sloshes for ten periods. Each peak of its kinetic energy is `ρ g a² L / 4`.
 fn slosh(trial: &Trial) -> Result<Findings, CaseError> {
@@ -29,4 +32,37 @@ fn slosh(trial: &Trial) -> Result<Findings, CaseError> {
         Check::relative("least peak / the start", least, 1.0, 0.05).from("energy"),
         Check::at_most("greatest peak / the start", greatest(found), 1.0, 1.01).from("energy"),
     ]))
+}
+
+/// A cylinder of water of radius 8 cells is stretched by a fifth, and rings at `ω² = 6 γ / ρ R³` (Rayleigh 1879). Its energy
+/// falls at the rate `8 ν / R²` (Lamb 1932).
+fn ringing(trial: &Trial) -> Result<Findings, CaseError> {
+    const CELL: f64 = 2.5e-4;
+    let (radius, swings) = (8.0 * CELL, 10);
+    let half_period = std::f64::consts::PI / (6.0 * 0.07 / (1000.0 * radius.powi(3))).sqrt();
+    let judge = |place: Placement| {
+        let [x, y] = [DVec3::X, DVec3::Y].map(|axis| {
+            let (along, centre) = (place.turned(axis), place.placed(DVec3::ZERO));
+            format!("({}*x + {}*y - {})", along.x, along.y, along.dot(centre))
+        });
+        let room = DVec3::new(12.0, 12.0, 0.0) * CELL;
+        let scene = format!(
+            "gravity = [0, 0]\n{}
+             time.end = {}
+             materials.it = {{ density = 1000, viscosity = 0.001, surface_tension = 0.07 }}
+             liquid = [{{ material = 'it', shape.implicit = 'hypot({x}/1.2, {y}*1.2) - {radius}' }}]",
+            place.domain(-room, room),
+            (f64::from(swings) + 1.5) * half_period,
+        );
+        let run = trial.run(&scene, &[])?;
+        let peak = |swing: u32| {
+            let rows = run.0.iter().filter(|row| (row.time / half_period) as u32 == swing);
+            greatest(rows.map(|row| row.kinetic_energy))
+        };
+        let expected = (-8e-6 / (radius * radius) * f64::from(swings) * half_period).exp();
+        Ok(Check::relative("energy after five periods", peak(swings) / peak(0), expected, 0.15)
+            .from("Lamb 1932"))
+    };
+    let (skipped, tried) = if trial.full { (0, 6) } else { (2, 1) };
+    Ok(Findings::from_iter([worst(Placement::all(2, CELL).skip(skipped).take(tried), judge)?]))
 }
