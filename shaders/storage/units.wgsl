@@ -21,10 +21,11 @@ const WALL_CLEARANCE = 0.001;
 fn within_domain(p: vec3f) -> vec3f { return AXES * clamp(p, vec3f(WALL_CLEARANCE), domain.size.xyz - WALL_CLEARANCE); }
 
 // From a point beyond slip walls to its image. With surface tension, and no contact angle of their own, they are mirrors.
+// A branch on a uniform here would have lavapipe compile its kernels afresh for each dispatch.
 fn to_image(p: vec3f) -> vec3f {
     let below = select(vec3f(0.0), max(-p, vec3f(0.0)), domain.low_walls.xyz == vec3i(SLIP));
     let above = select(vec3f(0.0), min(domain.size.xyz - p, vec3f(0.0)), domain.high_walls.xyz == vec3i(SLIP));
-    return select(vec3f(0.0), 2.0 * AXES * (below + above), domain.has_tension != 0u && abs(domain.wetting) < 1e-6);
+    return 2.0 * AXES * (below + above) * f32(domain.has_tension) * f32(abs(domain.wetting) < 1e-6);
 }
 
 // The distance to the nearest wall whose kind is from `first` to `last`, negative beyond it.
