@@ -88,11 +88,8 @@ fn visit() {
 #part solid_normal
 #import tiles
 #read solid
-fn solid_normal() -> vec3f { return unit(rise(solid_star().distance)); }
-
 fn solid_rise(offset: vec3i, axis: vec3i) -> f32 { return solid(near(offset + axis)).distance - solid(near(offset - axis)).distance; }
-
+fn solid_rises(offset: vec3i) -> vec3f { return vec3f(solid_rise(offset, X), solid_rise(offset, Y), solid_rise(offset, Z)); }
+fn solid_normal() -> vec3f { return unit(solid_rises(vec3i(0))); }
 // On the lower face along `axis`. It takes both cells alike, so that a mirrored scene gives the mirrored answer.
-fn face_normal(axis: vec3i) -> vec3f {
-    return unit(rise(solid_star().distance) + vec3f(solid_rise(-axis, X), solid_rise(-axis, Y), solid_rise(-axis, Z)));
-}
+fn face_normal(axis: vec3i) -> vec3f { return unit(solid_rises(vec3i(0)) + solid_rises(-axis)); }

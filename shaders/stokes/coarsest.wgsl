@@ -1,7 +1,7 @@
 // The last level of a cycle, in one dispatch. A single workgroup holds a box of cells in its own memory, restricts
 // the residual to them, and takes many sweeps of the Chebyshev iteration of the fourth kind (Lottes 2023).
 
-// A kernel gives the types `Value` and `Row`, and:
+// A kernel gives `MOST_CELLS`, the types `Value` and `Row`, and:
 //
 //   row()           what a sweep needs of the cell that has been entered
 //   is_live_row(r)  whether that has any unknowns
@@ -11,7 +11,7 @@
 #import tiles Coarsest coarsest_size
 // As a uniform, it would have lavapipe compile the kernel afresh whenever the box changed.
 #table coarsest: Coarsest
-const WORKERS = 256u;
+const WORKERS = min((MOST_CELLS + 63u) / 64u * 64u, 256u);
 const TURNS = (MOST_CELLS + WORKERS - 1u) / WORKERS;
 
 // The value at `offset` from this cell, which is 0 outside the box.
@@ -62,6 +62,7 @@ fn main(@builtin(local_invocation_index) thread: u32) {
 #import in_one_group poisson_restriction
 #read conductance
 #write out:potential
+const MOST_CELLS = POISSON_WIDTH * POISSON_WIDTH * select(1u, POISSON_WIDTH, DIM == 3);
 alias Value = f32;
 // Each is over twice the diagonal.
 struct Row { below: vec3f, above: vec3f, leak: f32, rhs: f32 }
@@ -91,6 +92,7 @@ fn change(own: Row) -> f32 {
 #import in_one_group restriction stress_divergence
 #read inertia bound
 #write out:unknowns
+const MOST_CELLS = VISCOUS_CELLS;
 alias Value = vec3f;
 struct Row { rhs: vec3f, inertia: vec3f, scale: vec3f }
 // An array of vectors would be padded by a third.

@@ -137,8 +137,8 @@ fn with_others() -> vec4f {
 
 // `softening` is k a / γ².
 #kernel apply_law
-#import reduce_cells with_others mixture clock Misfit
-#read blend strain_rates strain_stresses
+#import reduce_cells with_others mixture clock phi Misfit
+#read blend plane strain_rates strain_stresses
 #write material edge_viscosity softening:samples shear_rate
 // The cycle knows only μ, and would be of little use where the true stiffness was a smaller share of that than this leaves.
 const MOST_THINNING = 0.95;
@@ -158,6 +158,13 @@ fn on_edge(a: vec3i, b: vec3i, rate: f32) -> vec2f {
 }
 
 fn visit() -> Reduction {
+    if height(plane(here)) > UNCUT {
+        set_material(here, mixture(blend(here), vec3i(0), 0.0).material);
+        set_shear_rate(here, ShearRate());
+        set_edge_viscosity(here, vec3f(0.0));
+        set_softening(here, Samples());
+        return Reduction(vec4f(0.0), vec4f(0.0), vec4f(0.0), vec4f(LOWEST));
+    }
     let rates = sqrt(with_others());
     let own = mixture(blend(here), vec3i(0), of_cell(rates));
     var viscosity = vec4f(0.0, 0.0, 0.0, own.material.viscosity);

@@ -108,11 +108,10 @@ const LEAST_DEPTH = 0.1;
 
 // A dry lip moves with its jet, which then leaves whole and unsheared. A submerged one stands still,
 // so that exactly the tube's flux comes in. So does a wall that runs along the jet, which is no lip.
-fn wetness(nozzle: Nozzle, axis: vec3i) -> f32 {
-    let face = cell_centre() - 0.5 * vec3f(axis);
-    let is_lip = smoothstep(LIP_COSINES.x, LIP_COSINES.y, dot(face_normal(axis), nozzle.direction.xyz));
-    let phi = 0.5 * (phi_of(level_set(here)) + phi_of(level_set(near(-axis))));
-    return max(submergence(nozzle, face, phi), select(0.0, 1.0 - is_lip, tube_coordinates(nozzle, face).x > 0.0));
+fn wetness(nozzle: Nozzle, offset: vec3i) -> f32 {
+    let centre = cell_centre() + vec3f(offset);
+    let is_lip = smoothstep(LIP_COSINES.x, LIP_COSINES.y, dot(unit(solid_rises(offset)), nozzle.direction.xyz));
+    return max(submergence(nozzle, centre, phi_of(level_set(near(offset)))), select(0.0, 1.0 - is_lip, tube_coordinates(nozzle, centre).x > 0.0));
 }
 
 fn wall_velocity() -> vec3f {
@@ -120,7 +119,7 @@ fn wall_velocity() -> vec3f {
     let own = inflow(here);
     if NOZZLE_COUNT == 0u || all(own.flux == vec3f(0.0)) { return velocity; }
     let nozzle = nozzles[u32(own.number) - 1u];
-    let wet = vec3f(wetness(nozzle, X), wetness(nozzle, Y), wetness(nozzle, Z));
+    let wet = max(vec3f(wetness(nozzle, vec3i(0))), vec3f(wetness(nozzle, -X), wetness(nozzle, -Y), wetness(nozzle, -Z)));
     return select(velocity, mix(velocity, nozzle.surge * own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
 }
 

@@ -79,7 +79,7 @@ fn visit() {
         let area = max(b.one_and_area - 1.0, LEAST_TO_SHARE);
         let thickness = select(BAND, b.volume / area, area > LEAST_TO_SHARE);
         let before = next.rarity;
-        next = thinned(next, Neighbourhood(b.volume, thickness, share.bend / area, b.stretched_area / area), travel_here());
+        next = thinned(next, Neighbourhood(thickness, share.bend / area, b.stretched_area / area), travel_here());
         shift += (next.rarity - before) * min(thickness, 1.0);
     }
     if abs(phi) < NEAR_SURFACE { own = with_phi(own, phi - clamp(shift, -MOST_SHIFT, MOST_SHIFT) - ripple()); }

@@ -8,19 +8,20 @@
 const CARRIED = 0.65;
 const GAIN = 10.0;
 const MOST_GAIN = 4.0;
-// Under this T the carrier of a drop swells, or it would slip between the cells' centres. One of that size blurs to the second.
-const LEAST_CARRIED = 0.55;
-const DROP_VOLUME = select(0.2, 0.07, DIM == 3);
+// Under this T the carrier of a drop or a moving sheet swells, stretched or not, or it would slip between the cells' centres.
+const LEAST_CARRIED = 0.5;
 // A thread's radius is then a thirtieth of its carrier's.
 const MOST_RARITY = 7.0;
 // Curvature times T is 0 for a sheet and ½ for a thread. Between these, the one becomes the other.
 const ROUND = vec2f(0.05, 0.25);
+// Between these it becomes a drop, which has ½ in 2D, and over ⅔ in 3D.
+const DROP = select(vec2f(0.2, 0.4), vec2f(0.55, 0.75), DIM == 3);
 // In the longest step that it allows, tension thins a thread by about the first of these, times the power of 1 / c that is the second.
 // They are from Rayleigh's rates, against inertia and against viscosity.
 const PINCHES = mat2x2f(0.23, 0.75, 0.07, 0.5);
 
-// Of the surface nearby, as means: V, T, the curvature, and the share by which the step stretches it.
-struct Neighbourhood { volume: f32, thickness: f32, curvature: f32, stretch: f32 }
+// Of the surface nearby, as means: T, the curvature, and the share by which the step stretches it.
+struct Neighbourhood { thickness: f32, curvature: f32, stretch: f32 }
 
 // How much deeper the liquid is here than any carrier.
 fn burial() -> f32 {
@@ -48,8 +49,9 @@ fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
     // What tension does to a diluted thread is not made up for, so its carrier breaks when it would.
     let law = mix(PINCHES[0], PINCHES[1], viscous_share(Dilution(), m));
     let pinch = law.x * capillary * roundness * (exp(law.y * roundness * own.rarity) - 1.0);
-    let is_alone = saturate(2.0 - around.volume / DROP_VOLUME);
-    let thinning = max(around.stretch - pinch, 0.0) + is_alone * saturate(renewal(travel)) * max(LEAST_CARRIED - around.thickness, 0.0);
+    let is_drop = smoothstep(DROP.x, DROP.y, around.curvature * around.thickness);
+    let want = max(LEAST_CARRIED - around.thickness, 0.0);
+    let thinning = max(around.stretch - pinch, 0.0) + want * ((1.0 - roundness) * travel + is_drop * saturate(renewal(travel)));
     let lack = GAIN * (CARRIED - around.thickness);
     // Beside a heap T is great, though the thread that lands on it is thin. So squeezing is made up for, and no more.
     var change = thinning * clamp(1.0 + lack, 0.0, MOST_GAIN) + min(around.stretch, 0.0) * clamp(1.0 - lack, 0.0, f32(DIM - 1));

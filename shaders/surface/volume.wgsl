@@ -74,16 +74,21 @@ fn film_faces(liquid: vec3f) -> vec3f {
     return mix(liquid, within_fluid, vec3f(flatness(X), flatness(Y), flatness(Z)));
 }
 
+fn centred(offset: vec3i) -> vec3f {
+    let above = vec3f(face_velocity(near(offset + X)).x, face_velocity(near(offset + Y)).y, face_velocity(near(offset + Z)).z);
+    return 0.5 * (face_velocity(near(offset)) + above);
+}
+
+fn upstream(axis: vec3i) -> f32 {
+    let u = mix(0.5 * (centred(vec3i(0)) + centred(-axis)), face_velocity(here), vec3f(axis));
+    return concentration_of(dilution_at(corners(-0.5 * (vec3f(axis) + clock.dt * u))));
+}
+
 // c of what comes through the faces.
 fn passing_concentration() -> vec3f {
     let d = dilution_star().rarity;
-    var c = vec3f(1.0);
-    if d.c + sum3(d.below) == 0.0 { return c; }
-    for (var i = 0; i < DIM; i++) {
-        let upstream = dilution_at(corners(-0.5 * axis_of(i) * (1.0 + clock.dt * face_velocity(here))));
-        c = mix(c, vec3f(concentration_of(upstream)), axis_of(i));
-    }
-    return c;
+    if d.c + sum3(d.below) == 0.0 { return vec3f(1.0); }
+    return vec3f(upstream(X), upstream(Y), select(1.0, upstream(Z), DIM == 3));
 }
 
 // c L on the faces, halfway through the step.

@@ -14,7 +14,7 @@ use super::stokes::{
     Strain, Survey, Tension, Weights, flight, forces, pockets,
 };
 use super::storage::{Fields, Guess, Span};
-use super::surface::Liquid;
+use super::surface::{Liquid, Surface};
 use crate::geometry::Bounds;
 use crate::gpu::{Field, GpuError, bind};
 use crate::rigid::{Advanced, Body};
@@ -62,7 +62,8 @@ impl Grid {
         (blend, strain): (&Field, Strain),
         origin: Origin,
     ) -> Result<Balance, SimulationError> {
-        let blend = bind![blend, dilution = stage.liquid.surface.dilution];
+        let Surface { dilution, plane, .. } = &stage.liquid.surface;
+        let blend = bind![blend, dilution, plane];
         let mut law = Law::about(&self.band.tiles, strain, blend);
         let (mut carried, mut last, mut iterations) = (None, None::<Solution>, 0);
         let (most, mut residual) = (MOST_PASSES[usize::from(!self.stokes.has_flux_form())], 0.0);

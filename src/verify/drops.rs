@@ -11,6 +11,7 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "resting-drop", run: resting },
     Case { name: "drops-apart", run: apart },
     Case { name: "merging-drops", run: |trial| merging(trial, HONEY, 0.6) },
+    Case { name: "speck", run: speck },
     Case { name: "hopper", run: hopper },
 ];
 
@@ -125,6 +126,34 @@ fn apart(trial: &Trial) -> Result<Findings, CaseError> {
         })
     };
     all[..if trial.full { 4 } else { 2 }].iter().map(pair).collect()
+}
+
+/// A drop of water whose radius is under a cell is thrown sideways, and falls 20 cells.
+fn speck(trial: &Trial) -> Result<Findings, CaseError> {
+    const CELL: f64 = 6.25e-4;
+    let (end, thrown, gravity) = (0.05, 0.1 * DVec3::X, 9.81 * DVec3::NEG_Y);
+    let travel = end * (thrown + 0.5 * end * gravity);
+    let each = |(dimension, radius): (usize, f64)| {
+        let (skipped, tried) = if trial.full { (1, 6) } else { (1, 1) };
+        worst(Placement::all(dimension, CELL).skip(skipped).take(tried), |place| {
+            let room = DVec3::new(5.0, 5.0, 5.0 * (dimension - 2) as f64) * CELL;
+            let scene = format!(
+                "gravity = {}\n{}
+                 time.end = {end}
+                 liquid = [{{ material = 'water', velocity = {}, shape.sphere = {{ center = {}, radius = {} }} }}]",
+                place.vector(gravity),
+                place.domain(travel.min(DVec3::ZERO) - room, travel.max(DVec3::ZERO) + room),
+                place.vector(thrown),
+                place.point(DVec3::ZERO),
+                radius * CELL,
+            );
+            let run = trial.run(&scene, &[])?;
+            let [from, to] = [run.first(), run.last()].map(|row| place.own_point(row.centroid));
+            let miss = (to - from).distance(travel) / travel.length();
+            Ok(Check::absolute(format!("miss / travel, {dimension}D"), miss, 0.0, 0.1).from("free flight"))
+        })
+    };
+    [(2, 0.6), (3, 0.8)].into_iter().map(each).collect()
 }
 
 /// How far from round the liquid is, and the angle in degrees from x to the nearer of its principal axes.

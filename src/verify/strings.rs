@@ -20,7 +20,7 @@ fn pieces(row: &Measurements) -> u32 {
 /// rate six tenths of that falls (Harkins and Brown 1919). Flow adds to it, so it should lie between the two.
 fn dripping(trial: &Trial) -> Result<Findings, CaseError> {
     const CELL: f64 = 1.0 / 600.0;
-    let (diameter, speed) = (0.006, 0.02);
+    let (diameter, speed) = (0.006, 0.01);
     let tate = std::f64::consts::PI * diameter * 0.072 / (1000.0 * 9.81);
     let mut found = Vec::new();
     let (skipped, tried) = if trial.full { (0, 6) } else { (1, 1) };
@@ -28,7 +28,7 @@ fn dripping(trial: &Trial) -> Result<Findings, CaseError> {
         let room = DVec3::new(5.0, 3.0, 5.0) * CELL;
         let scene = format!(
             "gravity = {}\n{}
-             time.end = 0.6
+             time.end = 1.05
              materials.it = {{ density = 1000, viscosity = 0.001, surface_tension = 0.072 }}
              inflow = [{{ material = 'it', center = {}, velocity = {}, diameter = {diameter} }}]
              probe = [{{ name = 'below', shape = {} }}]",

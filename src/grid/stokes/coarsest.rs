@@ -53,5 +53,9 @@ impl Coarsest {
 
 /// What the kernels need to know of it.
 pub(super) fn wgsl() -> String {
-    format!("#part coarsest_size\nconst MOST_CELLS = {MOST_CELLS}u;\n{}", Coarsest::wgsl())
+    let width = (MOST_POISSON_SWEEPS / SWEEPS_PER_WIDTH) as u32;
+    format!(
+        "#part coarsest_size\nconst VISCOUS_CELLS = {MOST_CELLS}u;\nconst POISSON_WIDTH = {width}u;\n{}",
+        Coarsest::wgsl()
+    )
 }

@@ -10,12 +10,16 @@ use crate::grid::storage::Tiles;
 /// Above this `α` slender liquid converges slowly, and more work in each iteration pays for itself.
 const THICK: f64 = 200.0;
 
+/// Below this `α` the first smoothing step is all but exact.
+const THIN: f64 = 0.005;
+
 /// Below this `α` inertia resists bending before a coarse level would see it, so an exact solve there gains nothing.
 const BENDS: f64 = 20.0;
 
 /// The roots of the smoother's polynomial, before the coarse correction and after it. Eigenvalues reach 1, but only ½ for
 /// a flow without divergence, which is what the projection leaves to the cycle.
 const ROOTS: [&[f32]; 2] = [&[0.5], &[0.85, 0.2]];
+const THIN_ROOTS: [&[f32]; 2] = [&[0.5], &[]];
 /// Those of Chebyshev's polynomial on [0.08, 1]. With fewer before the correction, a thread's solve can stall.
 const THICK_ROOTS: [&[f32]; 2] = [&[0.938, 0.539, 0.14]; 2];
 
@@ -39,7 +43,11 @@ impl<'a> ViscousCycle<'a> {
     ) -> Result<Self, GpuError> {
         let (levels, weights, bodies) =
             (hierarchy.viscous(), problem.weights, problem.bodies.as_ref());
-        let roots = if alpha > THICK { THICK_ROOTS } else { ROOTS };
+        let roots = match alpha {
+            ..THIN => THIN_ROOTS,
+            THICK.. => THICK_ROOTS,
+            _ => ROOTS,
+        };
         let roots =
             roots.map(|own| own.iter().map(|&it| levels[0].engine().constant(it)).collect());
         let coarse = (wants_exact && alpha > BENDS).then(|| coarse_cells(&levels[0])).flatten();
