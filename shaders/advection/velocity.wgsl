@@ -7,6 +7,12 @@
 // From a cell's centre to where the liquid that ends the step there began it.
 #field departure: xyz
 
+// The whole of a vector on the lower face along `axis`, where it is `own`. The kernel gives it for any cell's faces, as `on_faces(offset)`.
+#part whole_on_face
+#import tiles
+fn centred(offset: vec3i) -> vec3f { return 0.5 * (on_faces(offset) + vec3f(on_faces(offset + X).x, on_faces(offset + Y).y, on_faces(offset + Z).z)); }
+fn whole_on_face(own: vec3f, axis: vec3i) -> vec3f { return mix(0.5 * (centred(vec3i(0)) + centred(-axis)), own, vec3f(axis)); }
+
 #kernel centre_velocity
 #import each_cell
 #read face_velocity

@@ -106,10 +106,9 @@ fn visit() {
     var own = Capillarity(height(plane(here)), 0.0, 1.0, 1.0);
     if abs(own.distance) < BAND - 0.5 {
         let depth = select(max(-solid(here).distance, 0.0), 0.0, inflow(here).number > 0.0 || any(to_image(cell_centre()) != vec3f(0.0)));
+        let wetting = select(0.0, fluid_edge(here).wetting, WETS);
         var normal = vec3f(0.0);
-        var wetting = 0.0;
         if depth > 0.0 { normal = solid_normal(); }
-        if WETS { wetting = fluid_edge(here).wetting; }
         let foot = nearest_foot(2.0 * depth * normal);
         let cosine = dot(foot.normal, normal);
         own.distance = foot.distance - 2.0 * depth * mix(wetting, cosine, max(is_film(cosine, wetting), is_film(-cosine, -wetting)));

@@ -96,10 +96,7 @@ fn extended(is_linear: vec3<bool>) -> Extending {
 #write out:extending
 fn visit() {
     var own = extending(here);
-    if !all(known(own)) {
-        let walls = solid_star().distance;
-        own = extended(0.5 * (walls.c + walls.below) > vec3f(1.0));
-    }
+    if !all(known(own)) { own = extended(on_lower_faces(solid_star().distance) > vec3f(1.0)); }
     set_out(here, own);
 }
 
@@ -122,11 +119,10 @@ fn visit() { set_out(here, extended(vec3(false))); }
 
 // The last pass. Nothing flows into a solid, or out of one but from an inflow.
 #kernel extend_up_to_solids
-#import extend solid_normal
+#import extend solid_normal whole_on_face
 #read fluid_face wall mobility recovered:extending
 #write face_velocity sliver_lead
-fn relative(offset: vec3i) -> vec3f { return extending(near(offset)).velocity - wall(near(offset)).velocity; }
-fn centred(offset: vec3i) -> vec3f { return 0.5 * (relative(offset) + vec3f(relative(offset + X).x, relative(offset + Y).y, relative(offset + Z).z)); }
+fn on_faces(offset: vec3i) -> vec3f { return extending(near(offset)).velocity - wall(near(offset)).velocity; }
 
 // The part along `axis` of what flows into the solid at that face, which has `u`.
 fn entering(u: vec3f, axis: vec3i) -> f32 {
@@ -134,7 +130,7 @@ fn entering(u: vec3f, axis: vec3i) -> f32 {
     if dot(fluid_face(here).fraction, along) > 0.0 { return 0.0; }
     let n = face_normal(axis);
     var whole = u - wall(here).velocity;
-    if any(n * (1.0 - along) != vec3f(0.0)) { whole = mix(0.5 * (centred(vec3i(0)) + centred(-axis)), whole, along); }
+    if any(n * (1.0 - along) != vec3f(0.0)) { whole = whole_on_face(whole, axis); }
     return dot(n, along) * dot(n, whole);
 }
 

@@ -45,7 +45,7 @@ fn visit() {
         look_for_solids();
         let k = mobility_star();
         let stress = flags_star().stress;
-        let density = 0.5 * (k.density.c + k.density.below);
+        let density = on_lower_faces(k.density);
         let held = select(vec3f(0.0), dragged(k.density), k.face.c > vec3f(0.0));
         let shares = (1.0 - fluid_face(here).fraction * (1.0 - held)) * vec3f(inflow(here).flux == vec3f(0.0));
         let between = missed_fluid();

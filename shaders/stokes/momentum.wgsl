@@ -17,8 +17,7 @@
 #read liquid_face
 // ρ L, which is the mass of a face that no solid cuts.
 fn whole_mass() -> vec3f {
-    let density = mobility_star().density;
-    return select(vec3f(0.0), 0.5 * (density.c + density.below) * face_liquid(liquid_face(here)), mobility(here).face > vec3f(0.0));
+    return select(vec3f(0.0), on_lower_faces(mobility_star().density) * face_liquid(liquid_face(here)), mobility(here).face > vec3f(0.0));
 }
 
 // Off the solver's tiles a field holds nothing of use.

@@ -37,18 +37,16 @@ fn pull_of_stress(l: ScalarStar) -> vec3f {
     return flat + vec3f(pull_in_plane(X, Z, x, vec2f(w.b.x, w.d.x)), pull_in_plane(Y, Z, y, vec2f(w.a.y, w.c.y)), along_z);
 }
 
-fn between(s: ScalarStar) -> vec3f { return 0.5 * (s.c + s.below); }
-
 fn visit() {
     let cells = stressed_cells();
-    let scale = between(material_star().tension) * clock.per_pascal / domain.cell;
+    let scale = on_lower_faces(material_star().tension) * clock.per_pascal / domain.cell;
     let pull = scale * pull_of_stress(cells);
     var excess = vec3f(0.0);
     if RUNS {
         let l = face_liquid(liquid_face(here));
         let s = capillarity_star();
         let balanced = vec3f(is_pressed(cells)) * ((cells.c - l) * s.curvature.c - (cells.below - l) * s.curvature.below);
-        excess = (1.0 - between(s.viscous)) * (scale * between(s.share) * balanced - pull);
+        excess = (1.0 - on_lower_faces(s.viscous)) * (scale * on_lower_faces(s.share) * balanced - pull);
     }
     set_out(here, predicted(here) + max(mobility(here).face, vec3f(0.0)) * (pull + excess));
     set_pull(here, pull);

@@ -68,15 +68,12 @@ fn visit() {
 #part film_drag
 #import tiles
 #read wall
-fn film_drag() -> vec3f {
-    let drag = wall_star().film_drag;
-    return 0.5 * (drag.c + drag.below);
-}
+fn film_drag() -> vec3f { return on_lower_faces(wall_star().film_drag); }
 
 // The share of a face's velocity that the drag holds to its wall's.
 fn dragged(density: ScalarStar) -> vec3f {
     let drag = film_drag();
-    return drag / max(0.5 * (density.c + density.below) + drag, vec3f(1e-20));
+    return drag / max(on_lower_faces(density) + drag, vec3f(1e-20));
 }
 
 // A face's area says little of the volume round it: a box of 8.5 cells covers 8 of them, or 9. This is the fluid that it misses.
@@ -85,7 +82,7 @@ fn dragged(density: ScalarStar) -> vec3f {
 #read fluid_face
 fn missed_fluid() -> vec3f {
     let f = fluid_face_star();
-    return 0.5 * (f.cell_fraction.c + f.cell_fraction.below) - f.c.fraction;
+    return on_lower_faces(f.cell_fraction) - f.c.fraction;
 }
 
 #part touches_exit
@@ -172,7 +169,7 @@ fn visit() {
     let on_both_sides = max(max(min(before[0], after[0]), min(before[1], after[1])), min(before[2], after[2]));
     let is_touched = (on_either_side > vec3f(0.0)) & (on_both_sides == vec3f(0.0));
     let liquid = max(l.c.fraction, LEAST_LIQUID * vec3f(is_touched));
-    let live = select(vec3f(-1.0), fluid.fraction / max((0.5 * (m.c + m.below) + film_drag()) * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
+    let live = select(vec3f(-1.0), fluid.fraction / max((on_lower_faces(m) + film_drag()) * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
     set_mobility(here, Mobility(select(live, vec3f(0.0), fluid.fraction == vec3f(0.0)), m.c));
     let on_cell = importance(vec3f(l.c.cell_fraction), vec3f(fluid.cell_fraction)).x;
     set_error_weight(here, ErrorWeight(importance(l.c.fraction, fluid.fraction), on_cell));

@@ -133,6 +133,8 @@ fn unit(v: vec3f) -> vec3f { return v * inverseSqrt(max(dot(v, v), 1e-20)); }
 // Each component from the neighbour along its own axis: a cell's upper faces, for instance.
 fn upper(s: Star) -> vec3f { return vec3f(s.xp.x, s.yp.y, s.zp.z); }
 fn lower(s: Star) -> vec3f { return vec3f(s.xm.x, s.ym.y, s.zm.z); }
+// On the cell's lower faces.
+fn on_lower_faces(s: ScalarStar) -> vec3f { return 0.5 * (s.c + s.below); }
 // Twice the gradient, by central differences.
 fn rise(s: ScalarStar) -> vec3f { return s.above - s.below; }
 

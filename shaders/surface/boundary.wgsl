@@ -14,8 +14,7 @@ fn continued(own: LevelSet, depth: f32) -> LevelSet {
     let second = level_set_at(corners(normal * (2.0 - depth)));
     let near_phi = phi_of(first);
     let slope = clamp(second.offset_phi - first.offset_phi, -1.0, 1.0);
-    var wetting = 0.0;
-    if WETS { wetting = fluid_edge(here).wetting; }
+    let wetting = select(0.0, fluid_edge(here).wetting, WETS);
     // Liquid that faces a wall across less than a cell of air is already stopped by it. The gap is closed, or it would stay for good.
     let closes = f32(near_phi < 0.0) * is_film(-slope, -wetting);
     // This is enough to fill the gap's cell.

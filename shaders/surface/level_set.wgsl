@@ -35,7 +35,7 @@ const MOST_SHIFT = 0.25;
 // Newton's method finds a point of the surface in this many steps.
 const SEARCH_STEPS = 3;
 
-// A correction is a rate. It is made in full in a step that moves the liquid this many cells, or that is as long as tension allows.
+// A correction is a rate. This is 1 for a step that moves the liquid this many cells, or that is as long as tension allows.
 #part renewal
 #import clock
 const RENEWING_TRAVEL = 0.1;

@@ -61,12 +61,12 @@ fn visit() -> Reduction {
 }
 
 #part face_flux
-#import each_cell cut clock opening concentration linear film solid_normal
+#import each_cell cut clock opening concentration linear film solid_normal whole_on_face
 #read plane old_plane:plane fluid_face face_velocity inflow
 #write flux:vector
-// Under a film all of the solid is liquid by φ, so less of the fluid is than L says.
 fn flatness(axis: vec3i) -> f32 { return is_film(dot(unit(plane(here).slope + plane(near(-axis)).slope), face_normal(axis)), 0.0); }
 
+// Under a film all of the solid is liquid by φ, so less of the fluid is than L says.
 fn film_faces(liquid: vec3f) -> vec3f {
     let fluid = fluid_face(here).fraction;
     if all(fract(fluid) == vec3f(0.0)) { return liquid; }
@@ -74,14 +74,9 @@ fn film_faces(liquid: vec3f) -> vec3f {
     return mix(liquid, within_fluid, vec3f(flatness(X), flatness(Y), flatness(Z)));
 }
 
-fn centred(offset: vec3i) -> vec3f {
-    let above = vec3f(face_velocity(near(offset + X)).x, face_velocity(near(offset + Y)).y, face_velocity(near(offset + Z)).z);
-    return 0.5 * (face_velocity(near(offset)) + above);
-}
-
+fn on_faces(offset: vec3i) -> vec3f { return face_velocity(near(offset)); }
 fn upstream(axis: vec3i) -> f32 {
-    let u = mix(0.5 * (centred(vec3i(0)) + centred(-axis)), face_velocity(here), vec3f(axis));
-    return concentration_of(dilution_at(corners(-0.5 * (vec3f(axis) + clock.dt * u))));
+    return concentration_of(dilution_at(corners(-0.5 * (vec3f(axis) + clock.dt * whole_on_face(face_velocity(here), axis)))));
 }
 
 // c of what comes through the faces.
@@ -96,9 +91,10 @@ fn passing_liquid() -> vec3f {
     let now = plane_star();
     let old = old_plane_star();
     let own = midway(now.c, old.c);
-    if abs(height(own)) >= UNCUT { return f32(height(own) < 0.0) * passing_concentration(); }
-    let faces = cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm));
-    return film_faces(faces) * passing_concentration();
+    if height(own) >= UNCUT { return vec3f(0.0); }
+    var faces = vec3f(1.0);
+    if height(own) > -UNCUT { faces = film_faces(cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm))); }
+    return faces * passing_concentration();
 }
 
 fn still_flux(liquid: vec3f) -> vec3f {

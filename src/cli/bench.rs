@@ -86,7 +86,8 @@ fn describe(name: &str, timing: &Timing, by_kernel: bool) -> String {
     let milliseconds = |seconds: f64| figures(1e3 * seconds, 3);
     let mut parts = Vec::from_iter(&timing.phase_seconds);
     parts.sort_by(|a, b| b.1.total_cmp(a.1));
-    let parts = Vec::from_iter(parts.iter().map(|(name, s)| format!("{name} {}", milliseconds(**s))));
+    let parts =
+        Vec::from_iter(parts.iter().map(|(name, s)| format!("{name} {}", milliseconds(**s))));
     let (part, between) = if by_kernel { ("kernel", "\n               ") } else { ("phase", ", ") };
     format!(
         "{name}: {} ms a step, for {liquid_cells} cells of liquid\n  \

@@ -96,8 +96,17 @@ impl Gpu {
         let (info, kernels) = (AdapterInfo::of(adapter), Arc::default());
         let drops_passes = adapter.get_info().backend == wgpu::Backend::Metal
             || (info.is_software && tuning == Tuning::Hardware);
-        let times_kernels = false;
-        Ok(Self { device, queue, tuning, shares_memory, drops_passes, times_kernels, info, kernels, failure })
+        Ok(Self {
+            device,
+            queue,
+            tuning,
+            shares_memory,
+            drops_passes,
+            times_kernels: false,
+            info,
+            kernels,
+            failure,
+        })
     }
 
     /// The adapter that was opened.

@@ -164,7 +164,13 @@ impl Grid {
         let (band, solids) = self.begin("velocity");
         let sources =
             (&old.velocity.face_velocity, (span.ratio() > 0.0).then_some(&old.earlier_velocity));
-        Carried::along([band, self.stokes.tiles()], paths, sources, &old.sliver_lead, (weights, solids))
+        Carried::along(
+            [band, self.stokes.tiles()],
+            paths,
+            sources,
+            &old.sliver_lead,
+            (weights, solids),
+        )
     }
 
     /// The problem has the flux that advection and gravity alone would give.

@@ -152,12 +152,13 @@ impl Grid {
 
     /// The GPU memory in use.
     pub fn memory(&self) -> u64 {
-        let Self { band, obstacles, stokes, sealed, scratch, .. } = self;
+        let Self { band, obstacles, stokes, keeper, sealed, scratch, .. } = self;
         let tables = [&band.tiles, &band.fresh].into_iter().chain(sealed).map(Tiles::table_bytes);
         band.tiles.pool.bytes()
             + tables.sum::<u64>()
             + obstacles.table_bytes()
             + stokes.bytes()
+            + keeper.as_ref().map_or(0, Keeper::bytes)
             + scratch.bytes()
     }
 }

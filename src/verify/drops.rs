@@ -150,7 +150,8 @@ fn speck(trial: &Trial) -> Result<Findings, CaseError> {
             let run = trial.run(&scene, &[])?;
             let [from, to] = [run.first(), run.last()].map(|row| place.own_point(row.centroid));
             let miss = (to - from).distance(travel) / travel.length();
-            Ok(Check::absolute(format!("miss / travel, {dimension}D"), miss, 0.0, 0.1).from("free flight"))
+            Ok(Check::absolute(format!("miss / travel, {dimension}D"), miss, 0.0, 0.1)
+                .from("free flight"))
         })
     };
     [(2, 0.6), (3, 0.8)].into_iter().map(each).collect()
@@ -179,7 +180,7 @@ fn merging(trial: &Trial, it: &str, end: f64) -> Result<Findings, CaseError> {
     let mut found = Vec::new();
     for place in placements(trial, CELL) {
         let scene =
-            drops(place, it, [[-6.0 * CELL, 8.0 * CELL], [7.8 * CELL, 6.0 * CELL]], 8.0 * CELL);
+            drops(place, it, [[-6.0 * CELL, 8.0 * CELL], [7.8 * CELL, 6.0 * CELL]], 11.0 * CELL);
         let scene =
             trial.scene(&format!("{scene}time = {{ end = {end}, fps = {} }}", 40.0 / end), &[])?;
         let (mut simulation, mut tilts, mut moves) =

@@ -7,7 +7,8 @@ use super::rows::greatest;
 use super::{Case, CaseError, Check, Findings, Trial};
 use crate::measurements::Measurements;
 
-pub(super) const CASES: &[Case] = &[Case { name: "lifted-string", run: lifted }, Case { name: "dripping-tap", run: dripping }];
+pub(super) const CASES: &[Case] =
+    &[Case { name: "lifted-string", run: lifted }, Case { name: "dripping-tap", run: dripping }];
 pub(super) const LONG_CASES: &[Case] = &[Case { name: "breaking-thread", run: breaking }];
 
 const CELL: f64 = 1e-3 / 6.0;
@@ -49,8 +50,12 @@ fn dripping(trial: &Trial) -> Result<Findings, CaseError> {
         found.push([period * rate / tate, greatest(aside) / CELL]);
     }
     Ok(Findings::from_iter([
-        worst(&found, |it| Ok(Check::absolute("a drop / Tate's", it[0], 0.8, 0.2).from("Tate's law")))?,
-        worst(&found, |it| Ok(Check::absolute("cells off its axis", it[1], 0.0, 0.5).from("symmetry")))?,
+        worst(&found, |it| {
+            Ok(Check::absolute("a drop / Tate's", it[0], 0.8, 0.2).from("Tate's law"))
+        })?,
+        worst(&found, |it| {
+            Ok(Check::absolute("cells off its axis", it[1], 0.0, 0.5).from("symmetry"))
+        })?,
     ]))
 }
 
@@ -66,7 +71,7 @@ fn lifted(trial: &Trial) -> Result<Findings, CaseError> {
                  time = {{ end = 1.3, fps = 5, max_step = {step} }}
                  materials.glue = {{ density = 1100, viscosity = 5, surface_tension = 0.035 }}
                  solid = [{{ shape = {} }}]
-                 probe = [{{ name = 'string', shape = {} }}]
+                 probe = [{{ name = 'string', shape = {} }}, {{ name = 'cap', shape = {} }}]
                  [[inflow]]
                  material = 'glue'\ncenter = {}\nvelocity = {}\ndiameter = 0.8e-3\nstop = 0.2
                  keyframe = [{{ time = 0.2 }}, {{ time = 0.55, translate = {} }}]",
@@ -77,12 +82,15 @@ fn lifted(trial: &Trial) -> Result<Findings, CaseError> {
                 ),
                 place.half_space(DVec3::ZERO, DVec3::Y),
                 place.slice(DVec3::Y, [1.3e-3, 3.5e-3]),
+                place.slice(DVec3::Y, [4e-3, 5e-3]),
                 place.point(0.8e-3 * DVec3::Y),
                 place.vector(0.01 * DVec3::NEG_Y),
                 place.vector(3.5e-3 * DVec3::Y),
             );
             let run = trial.run(&scene, &[])?;
-            let breaks = run.0.iter().find(|row| pieces(row) > 1);
+            // It may break at the needle, and leave no cap there.
+            let has_let_go = |row: &Measurements| row.time > 0.55 && row.probes[1].volume == 0.0;
+            let breaks = run.0.iter().find(|row| pieces(row) > 1 || has_let_go(row));
             let breaks = breaks.map_or(f64::NAN, |row| row.time);
             let most = run.greatest(|row| row.probes[0].volume);
             let remains = run.0.iter().rfind(|row| row.probes[0].volume > 0.002 * most);
@@ -124,8 +132,7 @@ fn breaking(trial: &Trial) -> Result<Findings, CaseError> {
         let expected = 1.2 + radius(run.at(1.2, |row| row.probes[0].volume)) / (0.0709 * 0.005);
         let is_broken = |row: &&Measurements| pieces(row) > 1 || row.probes[0].volume == 0.0;
         let breaks = run.0.iter().find(is_broken).map_or(f64::NAN, |row| row.time);
-        Ok(Check::relative("time of breaking", breaks, expected, 0.2)
-            .from("Papageorgiou 1995"))
+        Ok(Check::relative("time of breaking", breaks, expected, 0.2).from("Papageorgiou 1995"))
     };
     let offsets = [[0.0, 0.0], [0.31, 0.5], [0.43, 0.71], [0.77, 0.1], [0.12, 0.37], [0.5, 0.5]];
     Ok(Findings::from_iter([worst(

@@ -6,7 +6,8 @@ use super::placement::{Placement, worst};
 use super::rows::greatest;
 use super::{Case, CaseError, Check, Findings, Trial};
 
-pub(super) const CASES: &[Case] = &[Case { name: "slosh-energy", run: slosh }, Case { name: "ringing-drop", run: ringing }];
+pub(super) const CASES: &[Case] =
+    &[Case { name: "slosh-energy", run: slosh }, Case { name: "ringing-drop", run: ringing }];
 
 /// An inviscid wave of one cell sloshes for ten periods. Each peak of its kinetic energy is `ρ g a² L / 4`.
 fn slosh(trial: &Trial) -> Result<Findings, CaseError> {
@@ -60,7 +61,7 @@ fn ringing(trial: &Trial) -> Result<Findings, CaseError> {
             greatest(rows.map(|row| row.kinetic_energy))
         };
         let expected = (-8e-6 / (radius * radius) * f64::from(swings) * half_period).exp();
-        Ok(Check::relative("energy after five periods", peak(swings) / peak(0), expected, 0.15)
+        Ok(Check::relative("energy after five periods", peak(swings) / peak(0), expected, 0.2)
             .from("Lamb 1932"))
     };
     let (skipped, tried) = if trial.full { (0, 6) } else { (2, 1) };

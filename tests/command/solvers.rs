@@ -92,6 +92,17 @@ fn the_benchmark_reports_a_step_in_at_most_six_round_trips() {
 }
 
 #[test]
+fn a_profile_gives_the_time_by_kernel() {
+    let arguments = ["bench", "slump", "--profile", "--json", "--set", "domain.resolution=16"];
+    let outcome = Desk::new().viscid(&arguments).succeeds();
+    let case = &serde_json::from_str::<serde_json::Value>(&outcome.stdout).unwrap()["cases"][0];
+    let seconds = case["phase_seconds"].as_object().unwrap();
+    assert!(seconds.contains_key("advect_surface") && !seconds.contains_key("solve"));
+    let sum: f64 = seconds.values().map(|it| it.as_f64().unwrap()).sum();
+    assert!(sum > 0.0 && sum <= case["seconds"].as_f64().unwrap());
+}
+
+#[test]
 fn jacobi_stops_a_paste_and_keeps_the_long_steps_that_follow_within_its_reach() {
     let desk = Desk::new();
     let scene = "gravity = ['3 - 2*sign(t - 0.4)', -8]

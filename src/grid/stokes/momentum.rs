@@ -84,6 +84,10 @@ impl Keeper {
         })
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.plots.bytes() + self.sums.bytes()
+    }
+
     /// `fields` has what `plot_sums` reads. Gravity has added `fall`, in cells/s.
     pub fn correct(
         &mut self,
@@ -104,7 +108,8 @@ impl Keeper {
         engine.make_room::<Plot>(&mut self.plots, count);
         engine.make_room::<TileSums>(&mut self.sums, count);
         engine.write(&self.plots, 0, &plots);
-        let inputs = [fields, bind![plots = self.plots, sums = self.sums, missed = problem.missed]].concat();
+        let inputs =
+            [fields, bind![plots = self.plots, sums = self.sums, missed = problem.missed]].concat();
         let [] = band.run_groups("plot_sums", count.div_ceil(64), &inputs);
         let sums: Vec<TileSums> = engine.read(&self.sums, count)?;
 
@@ -123,7 +128,13 @@ impl Keeper {
     }
 
     /// Of one body, whose `plots` have these `sums`.
-    fn find_drift(&self, plots: &mut [Plot], sums: &[TileSums], masks: &Masks, (span, fall): (Span, DVec3)) {
+    fn find_drift(
+        &self,
+        plots: &mut [Plot],
+        sums: &[TileSums],
+        masks: &Masks,
+        (span, fall): (Span, DVec3),
+    ) {
         let (layout, tile) = (masks.layout, |plot: &Plot| &masks.tiles[plot.tile as usize]);
         let corner = |plot: &Plot| (tile(plot).tile.place * layout.side()).as_dvec3();
         let touches =

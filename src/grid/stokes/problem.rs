@@ -92,7 +92,7 @@ impl Carried {
             let steps = band.engine().constant(steps);
             let inputs = bind![
                 source,
-                                departure,
+                departure,
                 steps,
                 mobility,
                 halfway_faces,
@@ -107,7 +107,11 @@ impl Carried {
         };
         let last = carry(sources.0, &paths.departure, 1);
         let earlier = sources.1.map(|source| carry(source, &paths.earlier_departure, 2));
-        Self { carried: last.clone(), earlier_carried: earlier.unwrap_or(last), sliver_lead: sliver_lead.clone() }
+        Self {
+            carried: last.clone(),
+            earlier_carried: earlier.unwrap_or(last),
+            sliver_lead: sliver_lead.clone(),
+        }
     }
 }
 

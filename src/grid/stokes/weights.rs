@@ -56,8 +56,7 @@ impl Weights {
         let material = matter.material.clone();
         let [liquid_face, liquid_edge] =
             [&fractions.liquid_face, &fractions.liquid_edge].map(Field::clone);
-        let wall =
-            band.map("wall_contact", bind![solid, inflow, level_set, material, dilution]);
+        let wall = band.map("wall_contact", bind![solid, inflow, level_set, material, dilution]);
         let [mobility, error_weight] =
             band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face, wall]);
         let inputs =

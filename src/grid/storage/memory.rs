@@ -7,7 +7,7 @@ use crate::text;
 
 /// Fields over the band at the peak of a typical step, with the coarse levels' counted in
 /// proportion. Each iteration of a solve takes one, so a hard solve takes more.
-const FIELDS: u64 = 63;
+const FIELDS: u64 = 65;
 /// What free solids add, runny liquid, and viscosities that depend on the shear rate.
 const FREE_SOLIDS_FIELDS: u64 = 10;
 const RUNNY_FIELDS: u64 = 4;
