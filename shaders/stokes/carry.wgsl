@@ -50,3 +50,13 @@ fn visit() {
     }
     set_out(here, u);
 }
+
+// With u₁ and u₂ the velocities that the liquid had one step and two steps ago, it would reach u₁ + r β (u₁ − u₂) with no force.
+// `Span` in clock.rs has r and β.
+#part coasting
+#import tiles clock
+#read carried:face_velocity earlier_carried:face_velocity
+fn coasting(at: u32) -> vec3f {
+    let r = clock.step_ratio;
+    return carried(at) + r * r / (1.0 + 2.0 * r) * (carried(at) - earlier_carried(at));
+}

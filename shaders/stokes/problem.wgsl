@@ -8,16 +8,6 @@
 #field unknowns { flux: xyz, pressure: w }
 #field rhs { force: xyz, divergence: w }
 
-// With u₁ and u₂ the velocities that the liquid had one step and two steps ago, it would reach u₁ + r β (u₁ − u₂) with no force.
-// `Span` in clock.rs has r and β.
-#part coasting
-#import tiles clock
-#read carried:face_velocity earlier_carried:face_velocity
-fn coasting(at: u32) -> vec3f {
-    let r = clock.step_ratio;
-    return carried(at) + r * r / (1.0 + 2.0 * r) * (carried(at) - earlier_carried(at));
-}
-
 #kernel predict
 #import each_cell phi coasting film_drag expected_change cut_pressure kept_lead
 #read mobility fluid_face level_set

@@ -68,8 +68,7 @@ fn visit() {
             own.dye = vec2f(nozzle.poured - q.x, across) / nozzle.radius;
         }
     }
-    let is_sheltered = depth <= 0.0 || is_in_tube();
-    let clipped = select(max(phi, -exit_distance(cell_centre())), phi, is_sheltered);
-    if clipped != phi_of(own) { own = with_phi(own, clipped); }
+    if depth > 0.0 && !is_in_tube() { phi = max(phi, -exit_distance(cell_centre())); }
+    if phi != phi_of(own) { own = with_phi(own, phi); }
     set_out(here, own);
 }

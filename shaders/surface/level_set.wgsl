@@ -71,7 +71,8 @@ fn redistanced(phi: f32, below: vec3f, above: vec3f) -> f32 {
         return phi * mix(1.0, tolerable(slope) / slope, step);
     }
     let slope = length(max(abs(phi) - nearest, vec3f(0.0)));
-    return phi + side * step * (tolerable(slope) - slope);
+    // The last of the liquid may leave a hollow behind, which no motion would then fill.
+    return phi + side * select(step, 0.5, phi > 0.0 && slope + clock.speed == 0.0) * (tolerable(slope) - slope);
 }
 
 #kernel redistance_surface

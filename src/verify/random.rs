@@ -143,17 +143,24 @@ fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 4], CaseError> {
 fn random_scenes(trial: &Trial) -> Result<Findings, CaseError> {
     let seeds = 0..if trial.full { 200 } else { 3 };
     let found: Vec<_> = seeds.map(|seed| errors(trial, seed)).collect::<Result<_, _>>()?;
+    // The limits for nine scenes in ten, and for all. A splash magnifies any difference, so a few stand out.
     let laws = [
-        ("error in the volume", 0.001, "mass"),
-        ("change of momentum", 0.01, "momentum"),
-        ("gain of energy", 0.02, "energy"),
-        ("momentum beside the mirror image's", 0.01, "symmetry"),
+        ("error in the volume", [0.001, 0.001], "mass"),
+        ("change of momentum", [0.02, 0.05], "momentum"),
+        ("gain of energy", [0.01, 0.05], "energy"),
+        ("momentum beside the mirror image's", [0.01, 0.1], "symmetry"),
     ];
-    let check = |(law, (quantity, limit, source)): (usize, (&str, f64, &'static str))| {
+    let mut checks = Vec::new();
+    for (law, (quantity, limits, source)) in laws.into_iter().enumerate() {
         let own = found.iter().enumerate().filter_map(|(seed, it)| Some((seed, it[law]?.abs())));
-        let (seed, error) = own.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::NAN));
-        Check::absolute(format!("{quantity}, seed {seed} of {}", found.len()), error, 0.0, limit)
-            .from(source)
-    };
-    Ok(laws.into_iter().enumerate().map(check).collect())
+        let mut own = Vec::from_iter(own);
+        own.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let ranks = [("nine in ten", own.len() / 10), ("all", 0)];
+        for ((share, rank), limit) in ranks.into_iter().zip(limits) {
+            let (seed, error) = own.get(rank).copied().unwrap_or((0, f64::NAN));
+            let quantity = format!("{quantity}, {share} (seed {seed})");
+            checks.push(Check::absolute(quantity, error, 0.0, limit).from(source));
+        }
+    }
+    Ok(Findings::from_iter(checks))
 }

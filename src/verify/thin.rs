@@ -111,7 +111,7 @@ fn stream(
 /// At a Weber number of 0.8 water drips, or its jet breaks within a few diameters.
 fn water(trial: &Trial) -> Result<Findings, CaseError> {
     let judge = |place: Placement| {
-        let scene = trial.scene(&pour(place, "water", 0.006, 0.1, 0.25), &[])?;
+        let scene = trial.scene(&pour(place, "water", 0.006, 0.1, 0.25), &["time.fps=100"])?;
         let (mut simulation, mut most) = (trial.simulation(&scene)?, 0);
         while !simulation.is_finished() {
             simulation.step()?;

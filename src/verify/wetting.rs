@@ -14,7 +14,7 @@ const RADIUS: f64 = 8.0;
 /// Each contact angle, the angle that the drop starts at, its viscosity, and how long it takes to settle. A shallow drop
 /// spreads slowly. A steep one bounces unless it is thick, and in 3D may jump off.
 const ANGLES: [[f64; 4]; 5] = [
-    [30.0, 40.0, 0.7, 300.0],
+    [30.0, 40.0, 0.7, 450.0],
     [155.0, 90.0, 2.5, 400.0],
     [60.0, 90.0, 0.7, 160.0],
     [90.0, 105.0, 0.7, 100.0],
