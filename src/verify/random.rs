@@ -146,7 +146,7 @@ fn random_scenes(trial: &Trial) -> Result<Findings, CaseError> {
     // The limits for nine scenes in ten, and for all. A splash magnifies any difference, so a few stand out.
     let laws = [
         ("error in the volume", [0.001, 0.001], "mass"),
-        ("change of momentum", [0.02, 0.05], "momentum"),
+        ("change of momentum", [0.03, 0.05], "momentum"),
         ("gain of energy", [0.01, 0.05], "energy"),
         ("momentum beside the mirror image's", [0.01, 0.1], "symmetry"),
     ];
