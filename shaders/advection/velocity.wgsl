@@ -42,22 +42,53 @@ fn visit() {
 
 // A path goes back a step by the midpoint rule, and then a step more along the parabola that has the liquid's velocity there.
 #kernel trace_paths
-#import each_cell linear clock
+#import each_cell linear clock inflows sifted
 #read halfway:cell_velocity cell_velocity
 #write departure earlier_departure:departure
-// The band reaches four cells, and interpolation needs one of them.
-const MAX_TRAVEL = 3.0;
+// A velocity in the air may be far greater than any in the liquid. It goes at most this many cells further than the fastest of those.
+const OVERRUN = 2.0;
+// A longer path is traced in two halves.
+const LONG_PATH = 2.0;
+// A nozzle holds its jet down to this depth.
+const HELD_DEPTH = 2.0;
 
-fn travel(velocity: vec3f, time: f32) -> vec3f { return clamp(velocity * time, vec3f(-MAX_TRAVEL), vec3f(MAX_TRAVEL)); }
+fn travel(velocity: vec3f, time: f32) -> vec3f {
+    let most = vec3f(max(time * clock.speed, 1.0) + OVERRUN);
+    return clamp(velocity * time, -most, most);
+}
+
+// The velocity halfway along a path of this `time` back from `end`, where it is `last`.
+fn mean_from(end: vec3f, last: vec3f, time: f32) -> vec3f { return halfway_at(corners(end - 0.5 * travel(last, time))); }
+
+// A path that begins deeper in a nozzle than that is cut short.
+fn within_jets(start: vec3f) -> vec3f {
+    var own = start;
+    for (var i = 0u; i < NOZZLE_COUNT; i++) {
+        let nozzle = nozzles[i];
+        let q = tube_coordinates(nozzle, cell_centre() + start);
+        let is_from_it = q.y < nozzle.radius + PLUG_LIP && tube_coordinates(nozzle, cell_centre()).x > -HELD_DEPTH;
+        own += select(0.0, max(-q.x - HELD_DEPTH, 0.0), is_from_it) * nozzle.direction.xyz;
+    }
+    return own;
+}
 
 fn visit() {
     var mean = halfway(here);
-    if CUBIC { mean = halfway_at(corners(-0.5 * travel(mean, clock.dt))); }
-    let start = -travel(mean, clock.dt);
+    if CUBIC && !rarely(clock.dt * length(mean) > LONG_PATH) {
+        mean = mean_from(vec3f(0.0), mean, clock.dt);
+    } else if CUBIC {
+        let later = mean_from(vec3f(0.0), mean, 0.5 * clock.dt);
+        let middle = -0.5 * travel(later, clock.dt);
+        mean = 0.5 * (later + mean_from(middle, 2.0 * later - mean, 0.5 * clock.dt));
+    }
+    var start = -travel(mean, clock.dt);
+    if NOZZLE_COUNT > 0u && rarely(length(start) > HELD_DEPTH) { start = within_jets(start); }
     let first = cell_velocity_at(corners(start));
     let earlier_mean = first - (mean - first) / max(clock.step_ratio, 1e-3);
+    var earlier = start - travel(earlier_mean, clock.last_dt);
+    if NOZZLE_COUNT > 0u && rarely(length(earlier) > 2.0 * HELD_DEPTH) { earlier = within_jets(earlier); }
     set_departure(here, start);
-    set_earlier_departure(here, start - travel(earlier_mean, clock.last_dt));
+    set_earlier_departure(here, earlier);
 }
 
 // How far the velocity is from what was expected of it, over Δt (Δt + Δt_before). That is half its second derivative in time.

@@ -37,7 +37,7 @@ fn last_four(count: u32) -> mat4x4f {
 }
 
 #part size
-#import reduce_cells finite VectorSize
+#import reduce_cells finite VectorSize sparse
 #read metric
 fn speed_in(v: vec4f) -> f32 { return max3(abs(metric(here).xyz * v.xyz)); }
 
@@ -70,7 +70,7 @@ fn nothing() -> Partial { return Partial(); }
 fn combine(a: Partial, b: Partial) -> Partial { return a + b; }
 
 #kernel gmres_products
-#import into_partials products basis arnoldi
+#import into_partials products basis arnoldi sparse
 #read t newest metric
 fn visit() -> Partial {
     let weight = metric(here) * metric(here);
@@ -85,6 +85,7 @@ fn visit() -> Partial {
 // Finds the h_j, and the amounts that take those parts out. The last of them scale the result too.
 #kernel gmres_project
 #import tree products arnoldi Amounts
+#long
 #storage arnoldi: array<vec4f>
 #storage amounts: array<Amounts, GROUPS>
 // The products of the vectors with each other: the lower triangle of a square.
@@ -141,7 +142,7 @@ fn combined() -> vec4f {
 }
 
 #kernel gmres_combine
-#import each_cell combination
+#import each_cell combination sparse
 fn visit() { set_out(here, combined()); }
 
 #kernel gmres_combine_and_size

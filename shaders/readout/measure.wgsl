@@ -5,7 +5,6 @@
 // The kinetic energy of the velocity, and of what was not expected of it. Then the same for the product of that and the
 // last step's, from which noise cancels.
 #field energy { kinetic: x, unforeseen: y, repeated: z, mass: w }
-#field flow_sums { velocity: xyz, pressure: w }
 // Maxima. `speed` is over cells that are at least half liquid and half fluid, and `any_speed` over all.
 #field high_reach { corner: xyz, speed: w }
 #field low_reach { negated_corner: xyz, any_speed: w }
@@ -23,7 +22,7 @@ fn cell_centroid() -> vec3f {
 }
 
 #kernel measure
-#import reduce_cells cell_liquid film surprise_scale Moments Energy HighReach LowReach
+#import reduce_cells cell_liquid film surprise_scale Moments Energy HighReach LowReach sifted
 #read cell_velocity surprise last_surprise:surprise
 // A cell with less liquid has only an extended velocity, which should not shorten the step.
 const LEAST_MOVING_VOLUME = 0.05;
@@ -42,7 +41,7 @@ fn visit() -> Reduction {
     var energy = Energy();
     var high = HighReach(vec3f(LOWEST), LOWEST);
     var low = LowReach(vec3f(LOWEST), LOWEST);
-    if volume != 0.0 || (phi_of(level_set(here)) < 0.0 && fluid_face(here).cell_fraction > 0.0) {
+    if rarely(volume != 0.0 || (phi_of(level_set(here)) < 0.0 && fluid_face(here).cell_fraction > 0.0)) {
         let s = level_set_star().offset_phi;
         let walls = solid_star().distance;
         let phi = s.c + BAND;
@@ -72,11 +71,11 @@ fn visit() -> Reduction {
 #field angular_sums { momentum: xyz, potential_energy: w }
 
 #kernel audit
-#import reduce_cells cell_liquid carrier overlap scene_drains scene_driven clock domain finite LinearSums AngularSums Worst
+#import reduce_cells cell_liquid carrier overlap scene_drains scene_driven clock domain finite LinearSums AngularSums Worst sifted
 #read plane cell_velocity
 // Where the liquid is cut off at an exit, it has no surface.
 fn area(p: Plane, fluid: f32) -> f32 {
-    if abs(height(p)) >= UNCUT || exit_distance(cell_centre()) < 0.0 { return 0.0; }
+    if !rarely(abs(height(p)) < UNCUT) || exit_distance(cell_centre()) < 0.0 { return 0.0; }
     let steepness = length(p.slope);
     return steepness * area_share(dilution(here)) * cut_area(p, fluid, alignment(p, fluid), max(0.5 * steepness, 1e-3));
 }
@@ -91,7 +90,7 @@ fn visit() -> Reduction {
     var linear = LinearSums(vec3f(0.0), area(plane(here), fluid_face(here).cell_fraction));
     var angular = AngularSums();
     var worst = Worst(0.0, f32(!is_finite(cell_velocity_texel(here)) || !is_finite(level_set_texel(here))));
-    if liquid_edge(here).cell_volume != 0.0 {
+    if rarely(liquid_edge(here).cell_volume != 0.0) {
         let mass = cell_mass();
         let place = cell_centroid();
         linear.momentum = mass * cell_velocity(here);
@@ -101,37 +100,22 @@ fn visit() -> Reduction {
     return Reduction(pack_linear_sums(linear), pack_angular_sums(angular), pack_worst(worst), vec4f(LOWEST));
 }
 
-#kernel probe
-#import reduce_cells phi scene_probes cell_pressure Moments FlowSums
-#read liquid_edge plane solid cell_velocity
-// No part of a cell is in a probe that is further than this from its centre.
-const PROBE_REACH = 1.5;
+// Sums of |u·∇u|² and of |u|², and then the greatest speed of the surface along its normal.
+#field stride { bending: x, moving: y, crossing: z }
 
+#kernel measure_stride
+#import reduce_cells phi sifted Stride
+#read plane cell_velocity fluid_face liquid_edge
 fn visit() -> Reduction {
-    let volume = liquid_edge(here).cell_volume;
-    let number = row - FIRST_PROBE_ROW;
-    if volume <= 0.0 || probe_distance(number, cell_centre()) > PROBE_REACH { return nothing(); }
-    // The cell's liquid is spread over a lattice of four points a side, each as wet as its part of the cell.
-    let surface = plane(here);
-    let walls = solid_star().distance;
-    let wall_slope = 0.5 * rise(walls);
-    var whole = 0.0;
-    var inner = Moments();
-    for (var i = 0; i < select(16, 64, DIM == 3); i++) {
-        let offset = AXES * (vec3f(vec3i(i & 3, (i >> 2u) & 3, i >> 4u)) - 1.5) / 4.0;
-        let inside = vec3f(
-            -height(surface) - dot(surface.slope, offset),
-            walls.c + dot(wall_slope, offset),
-            -probe_distance(number, cell_centre() + offset),
-        );
-        let share = saturate(0.5 + 4.0 * inside);
-        let weight = share.x * share.y + 1e-6;
-        whole += weight;
-        inner.position += weight * share.z * (cell_centre() + offset);
-        inner.volume += weight * share.z;
+    let p = plane(here);
+    var own = Stride();
+    if rarely(height(p) < 1.0 && fluid_face(here).cell_fraction >= 0.5) {
+        let u = cell_velocity_star();
+        let change = 0.5 * mat3x3f(u.xp - u.xm, u.yp - u.ym, u.zp - u.zm) * u.c;
+        let volume = max(liquid_edge(here).cell_volume, 0.0);
+        own = Stride(volume * dot(change, change), volume * dot(u.c, u.c), f32(height(p) > -1.0) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE));
     }
-    inner = unpack_moments(pack_moments(inner) * (volume / whole));
-    return sums(pack_moments(inner), inner.volume * pack_flow_sums(FlowSums(cell_velocity(here), cell_pressure())));
+    return Reduction(pack_stride(own), vec4f(0.0), pack_stride(own), vec4f(LOWEST));
 }
 
 #kernel material_volumes

@@ -17,7 +17,7 @@ const LEAST_OPENING = 0.01;
 const LEAST_FLUID = 1e-3;
 
 #kernel solid_fractions
-#import each_cell obstacles cut_cube least_fluid
+#import each_cell obstacles cut_cube least_fluid sifted
 #write fluid_face fluid_edge
 // A box that stands less far than this out of a solid lies flush with it, whatever the rounding.
 const FLUSH = 0.005;
@@ -95,7 +95,7 @@ fn visit() {
     var own = f32(distance > 0.0);
     var face = vec3f(own);
     var edge = vec3f(own);
-    if abs(distance) <= SOLID_REACH {
+    if rarely(abs(distance) <= SOLID_REACH) {
         for (var i = 0; i < WITHIN + BELOW; i++) {
             let point = lattice_point(i);
             lattice[dot(point, X + 4 * Y + 16 * Z)] = obstacle_distance(vec3f(cell) + AXES * 0.5 * vec3f(point - 1));

@@ -7,10 +7,10 @@
 
 // Whether any face of this cell is an inflow's.
 #part in_tube
-#import tiles
+#import tiles plug_size
 #read inflow
 fn is_in_tube() -> bool {
-    if inflow(here).number == 0.0 { return false; }
+    if NOZZLE_COUNT == 0u || !rarely(inflow(here).number > 0.0) { return false; }
     let flux = inflow_star().flux;
     return any(abs(flux.c) + abs(upper(flux)) > vec3f(0.0));
 }

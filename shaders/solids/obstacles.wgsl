@@ -44,7 +44,7 @@ fn obstacle(p: vec3f) -> Obstacle {
 const SOLID_REACH = 2.5;
 
 #kernel solid_motion
-#import each_cell obstacles band_width
+#import each_cell obstacles band_width sifted
 #write solid inflow
 // An inflow's cells start this far behind its flux, so that they take in each cell that has any.
 const BEHIND_FLUX = 0.7;
@@ -69,7 +69,7 @@ fn visit() {
         let nozzle = nozzles[k];
         let q = tube_coordinates(nozzle, centre);
         let gap = max(q.y - nozzle.radius, q.x - nozzle.reach);
-        if nozzle.speed == 0.0 || gap > BAND || q.x < -0.5 * PLUG_DEPTH - BEHIND_FLUX { continue; }
+        if !rarely(nozzle.speed != 0.0 && gap <= BAND && q.x >= -0.5 * PLUG_DEPTH - BEHIND_FLUX) { continue; }
         if gap < nearest {
             nearest = gap;
             number = k + 1u;

@@ -2,7 +2,6 @@
 
 #part shapes
 #import domain formula finite
-#long
 fn box_distance(p: vec3f, low: vec3f, high: vec3f) -> f32 {
     let beyond = max(low - p, p - high);
     return length(max(beyond, vec3f(0.0))) + min(max3(beyond), 0.0);

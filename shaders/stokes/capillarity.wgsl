@@ -48,7 +48,7 @@ fn nearest_foot(start: vec3f) -> Foot {
 #field curvature { weighted: x, weight: y }
 
 #kernel find_curvature
-#import each_cell phi
+#import each_cell phi sifted
 #read level_set
 #write curvature
 // A distance has no second difference along its normal. With this much, as between two drops or within a thin one, a cell counts half.
@@ -76,12 +76,12 @@ fn curvature() -> Curvature {
 
 fn visit() {
     var own = Curvature();
-    if abs(phi_of(level_set(here))) < NEAR_SURFACE { own = curvature(); }
+    if rarely(abs(phi_of(level_set(here))) < NEAR_SURFACE) { own = curvature(); }
     set_curvature(here, own);
 }
 
 #kernel find_capillarity
-#import each_cell nearest_point carrier scene_blend solid_normal film
+#import each_cell nearest_point carrier scene_blend solid_normal film sifted
 #read curvature fluid_edge inflow
 #write capillarity
 fn curvature_near(offset: vec3f) -> f32 {
@@ -104,7 +104,7 @@ fn surface_curvature() -> f32 {
 // holds its jet at any angle.
 fn visit() {
     var own = Capillarity(height(plane(here)), 0.0, 1.0, 1.0);
-    if abs(own.distance) < BAND - 0.5 {
+    if rarely(abs(own.distance) < BAND - 0.5) {
         let depth = select(max(-solid(here).distance, 0.0), 0.0, inflow(here).number > 0.0 || any(to_image(cell_centre()) != vec3f(0.0)));
         let wetting = select(0.0, fluid_edge(here).wetting, WETS);
         var normal = vec3f(0.0);

@@ -2,7 +2,7 @@
 
 // The velocity `source` that the liquid on each face had at its departure, `steps` steps ago.
 #kernel carry_velocity
-#import each_cell cubic clock solid_normal inflows FaceVelocity
+#import each_cell cubic clock solid_normal inflows FaceVelocity sparse
 #read departure mobility halfway_faces:face_velocity halfway:cell_velocity fluid_face wall inflow
 #uniform steps: u32
 #write out:face_velocity

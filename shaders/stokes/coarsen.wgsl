@@ -25,7 +25,7 @@ fn stiffness_bound() -> vec3f {
 }
 
 #kernel viscous_finest
-#import each_cell stiffness_bound clock gaps
+#import each_cell stiffness_bound clock gaps sparse
 #read mobility material
 #write inertia bound nearness
 // The stiffest of the samples that tie each face to a solid one.
@@ -57,7 +57,7 @@ fn visit() {
 }
 
 #kernel viscous_coarsen
-#import each_cell children gaps
+#import each_cell children gaps sparse
 #read fine_inertia:inertia fine_bound:bound fine_energy:stiffness fine_nearness:nearness
 #write inertia least_bound:vector summed:stiffness nearness
 // A coarse face is solid if more than this share of its children is. Erring towards solid keeps a thin
@@ -130,7 +130,7 @@ fn wall_samples() -> WallSamples {
 }
 
 #kernel viscous_finest_energy
-#import wall_samples
+#import wall_samples sparse
 #read stiffness bound
 #write energy:stiffness
 fn visit() {
@@ -141,7 +141,7 @@ fn visit() {
 }
 
 #kernel viscous_walls
-#import wall_samples
+#import wall_samples sparse
 #read summed:stiffness
 #write stiffness energy:stiffness
 fn visit() {
@@ -154,14 +154,14 @@ fn visit() {
 // A face at the fringe of the liquid gets a residual from stiff neighbours but little of their c.
 // Their share of S keeps its correction in proportion.
 #kernel viscous_bound
-#import each_cell stiffness_bound
+#import each_cell stiffness_bound sparse
 #read least_bound:vector
 #write bound
 fn visit() { set_bound(here, Bound(max(stiffness_bound(), least_bound(here)), 1e30)); }
 
 // The factor by which interpolation reproduces a flow that grows as the distance from the wall.
 #kernel viscous_taper
-#import parents gaps
+#import parents gaps sparse
 #read inertia nearness coarse_inertia:inertia coarse_nearness:nearness
 #write taper
 // The gaps are only estimates, so interpolation is scaled by no more than this, up or down.

@@ -5,7 +5,7 @@
 // and the wave would gain or lose energy by its level. The difference is added as a normal stress, which keeps momentum.
 
 #kernel find_cut_pressure
-#import each_cell phi coasting expected_change
+#import each_cell phi coasting expected_change sifted
 #read plane mobility fluid_face stiffness
 #write missed:vector
 // Over the section across each axis, the mean of the depth in the liquid, less that at the middle.
@@ -25,7 +25,7 @@ fn support(at: u32) -> vec3f {
 fn visit() {
     var missed = vec3f(0.0);
     let p = plane(here);
-    if abs(height(p)) < 1.0 && stiffness(here).cell > 0.0 {
+    if rarely(abs(height(p)) < 1.0 && stiffness(here).cell > 0.0) {
         let open = fluid_face_star().fraction;
         let above = vec3f(support(near(X)).x, support(near(Y)).y, support(near(Z)).z);
         let gradient = clock.warm_start * mobility(here).density * (support(here) + above) / max(open.c + upper(open), vec3f(1e-6));

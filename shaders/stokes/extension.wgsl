@@ -91,12 +91,17 @@ fn extended(is_linear: vec3<bool>) -> Extending {
 // Keeps the slope, so that a spinning or stretching surface is carried to second order. Beside a solid or a nozzle the surface is
 // held, and liquid may flow in from it. A slope that was carried upstream there would feed itself.
 #kernel extend_linearly
-#import extend
+#import extend sifted
 #read solid
 #write out:extending
+fn has_known_neighbour() -> bool {
+    let s = extending_star().known_faces;
+    return any(((vec3u(s.below) | vec3u(s.above)) & vec3u(~u32(s.c))) != vec3u(0u));
+}
+
 fn visit() {
     var own = extending(here);
-    if !all(known(own)) { own = extended(on_lower_faces(solid_star().distance) > vec3f(1.0)); }
+    if rarely(!all(known(own)) && has_known_neighbour()) { own = extended(on_lower_faces(solid_star().distance) > vec3f(1.0)); }
     set_out(here, own);
 }
 
@@ -119,7 +124,7 @@ fn visit() { set_out(here, extended(vec3(false))); }
 
 // The last pass. Nothing flows into a solid, or out of one but from an inflow.
 #kernel extend_up_to_solids
-#import extend solid_normal whole_on_face
+#import extend solid_normal whole_on_face sifted
 #read fluid_face wall mobility recovered:extending
 #write face_velocity sliver_lead
 fn on_faces(offset: vec3i) -> vec3f { return extending(near(offset)).velocity - wall(near(offset)).velocity; }
@@ -136,7 +141,7 @@ fn entering(u: vec3f, axis: vec3i) -> f32 {
 
 fn visit() {
     var u = extended(vec3(false)).velocity;
-    if any(fluid_face(here).fraction < AXES) { u -= vec3f(entering(u, X), entering(u, Y), select(0.0, entering(u, Z), DIM == 3)); }
+    if rarely(any(fluid_face(here).fraction < AXES)) { u -= vec3f(entering(u, X), entering(u, Y), select(0.0, entering(u, Z), DIM == 3)); }
     set_face_velocity(here, u);
     set_sliver_lead(here, select(vec3f(0.0), recovered(here).velocity - u, mobility(here).face > vec3f(0.0)));
 }

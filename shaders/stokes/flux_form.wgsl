@@ -9,12 +9,12 @@
 fn start_with(pressure: f32) { set_x(here, Unknowns(guess(here), select(0.0, pressure, stiffness(here).cell > 0.0))); }
 
 #kernel flux_form_warm_start
-#import first_guess
+#import first_guess sparse
 #read normal_stress
 fn visit() { start_with(clock.stress_ratio * normal_stress(here).pressure); }
 
 #kernel flux_form_cold_start
-#import first_guess
+#import first_guess sparse
 #read inviscid:unknowns
 fn visit() { start_with(inviscid(here).pressure); }
 
@@ -23,7 +23,7 @@ fn visit() { start_with(inviscid(here).pressure); }
 // That pressure is from the stiffness of the cell's faces. The cell's own c would be far too little where it is
 // nearly empty but stiffer samples hold its faces, as in a crevice, and the solve would stall there.
 #kernel flux_form_scales
-#import each_cell stencil
+#import each_cell stencil sparse
 #read error_weight mobility stiffness
 #write metric:unknowns resistance:scalar
 // A pressure counts as this share of the speed that it would cause over a cell. Only the flux is kept
@@ -52,6 +52,36 @@ fn visit() {
     set_metric(here, Unknowns(weight.face, weight.cell * (PRESSURE_WEIGHT / (mobility(here).density + stiffness(here).cell))));
 }
 
+// Walls hold a thick liquid back, so a pressure that varies slowly moves it less than its inertia alone would allow. The viscous
+// cycle's answer to a uniform acceleration is the share θ that is left, and the projection takes θ K for K. In a gap that is Darcy's law.
+#kernel flux_form_unit_push
+#import each_cell viscous_start sparse
+fn visit() { begin_cycle(Rhs(where_live(inertia(here)), 0.0)); }
+
+#kernel flux_form_permeability
+#import each_cell sparse
+#read x:unknowns mobility inertia bound
+#write out:mobility
+// Under a free surface, `resistance` has counted the walls already. A θ that is this much too great does no harm there, and little in a gap.
+const LENIENCE = 3.0;
+
+fn visit() {
+    var own = mobility(here);
+    let least = inertia(here) / (inertia(here) + bound(here).diagonal);
+    own.face = select(own.face, clamp(LENIENCE * x(here).flux, least, vec3f(1.0)) * own.face, own.face > vec3f(0.0));
+    set_out(here, own);
+}
+
+// The flux that those shares of the step's forces would give.
+#kernel flux_form_hindered
+#import each_cell sparse
+#read guess predicted mobility permeability:mobility
+#write out:unknowns
+fn visit() {
+    let k = mobility(here).face;
+    set_out(here, Unknowns(mix(guess(here), predicted(here), select(vec3f(1.0), permeability(here).face / k, k > vec3f(0.0))), 0.0));
+}
+
 // −Bᵀ s of `x`: straight from it, or from the stress that `rheology.wgsl` has found for it.
 #part linear_force
 #import viscous_force
@@ -75,7 +105,7 @@ fn where_borne(force: vec3f) -> vec3f { return select(where_live(force), force, 
 
 // Each of the next two also takes the first smoothing step of the viscous cycle.
 #kernel flux_form_residual
-#import momentum
+#import momentum sparse
 #read predicted sources:rhs
 fn visit() {
     let v = x_star();
@@ -84,7 +114,7 @@ fn visit() {
 }
 
 #kernel flux_form_apply
-#import momentum
+#import momentum sparse
 fn visit() {
     let v = x_star();
     let force = momentum(v.flux.c) - internal_force();
@@ -93,7 +123,7 @@ fn visit() {
 
 // With w ≈ H⁻¹ r_v from the viscous cycle, b = r_P − ∇·w is left for the pressure cycle.
 #kernel flux_form_divergence
-#import each_cell stencil poisson_start
+#import each_cell stencil poisson_start sparse
 #read x:unknowns rhs
 fn visit() { begin_poisson(rhs(here).divergence - sum3(extension(x_star().flux))); }
 
@@ -109,12 +139,12 @@ fn projected() -> vec3f {
 
 // One step towards the flux and the pressure of an inviscid liquid.
 #kernel flux_form_inviscid
-#import projected
+#import projected sparse
 fn visit() { set_out(here, Unknowns(projected(), x(here).pressure + potential(here).value)); }
 
 // With φ from the pressure cycle, M⁻¹ r = (w − K ∇φ, φ + resistance × b).
 #kernel flux_form_project
-#import projected
+#import projected sparse
 #read resistance:scalar
 fn visit() {
     let own = potential(here);
@@ -160,7 +190,7 @@ fn visit() -> Reduction {
 }
 
 #kernel flux_form_stresses
-#import each_cell stencil deviator
+#import each_cell stencil deviator sparse
 #read x:unknowns stiffness
 #write normal_stress shear_stress
 fn visit() {

@@ -28,7 +28,7 @@ fn times(columns: array<mat2x3f, 6>, t: Twist) -> Twist {
 }
 
 #kernel find_grips
-#import each_cell seams touches_exit missed_fluid film_drag phi body_count
+#import each_cell seams touches_exit missed_fluid film_drag phi body_count is_solved
 #read fluid_face liquid_face mobility level_set inflow flags
 #write grip burden out:flags
 // A contact line or a burden lies no further than this from a solid.
@@ -49,7 +49,7 @@ fn visit() {
         let held = select(vec3f(0.0), dragged(k.density), k.face.c > vec3f(0.0));
         let shares = (1.0 - fluid_face(here).fraction * (1.0 - held)) * vec3f(inflow(here).flux == vec3f(0.0));
         let between = missed_fluid();
-        let is_stressed = own.unknowns + stress.c + sum3(stress.below + stress.above) > 0.0;
+        let is_stressed = is_solved(own, sum3(stress.below + stress.above));
         var marks = 0u;
         var is_all_free = true;
         for (var i = 0; i < DIM; i++) {
@@ -73,7 +73,7 @@ fn visit() {
 
 // Sums `visit()` over a chunk of the tiles in which liquid touches one solid, once for each of a kernel's `ROWS`.
 #part over_chunks
-#import tiles tree twists Chunk
+#import planned tree twists Chunk
 #table chunks: array<Chunk>
 #table chunk_tiles: array<u32>
 // The solid, the row, and the way from that solid's pivot to this cell.
@@ -82,7 +82,7 @@ var<private> row: u32;
 var<private> lever: vec3f;
 fn nothing() -> Partial { return Partial(); }
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     let chunk = chunks[group.x / ROWS];
     let pivot = bodies[chunk.body].pivot.xyz;
@@ -90,10 +90,10 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
     row = group.x % ROWS;
     begin();
     var own = nothing();
-    for (var i = chunk.first + index / THREADS; i < chunk.end; i += 64u / THREADS) {
-        enter_tile(chunk_tiles[i]);
+    for (var i = chunk.first; i < chunk.end; i++) {
+        open_tile(chunk_tiles[i], index);
         for (var turn = 0u; turn < 64u; turn += THREADS) {
-            if !move_to(index % THREADS + turn) { continue; }
+            if !move_to(index + turn) { continue; }
             lever = shortest(cell_centre() - pivot);
             own = combine(own, visit());
         }

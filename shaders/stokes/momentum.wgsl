@@ -33,27 +33,6 @@ fn visit() {
     set_face_masses(here, whole_mass() * open);
 }
 
-// A thread visits each cell of a plot, and then calls `finish(number)`.
-#part each_plot
-#import tiles Plot
-#table plots: array<Plot>
-var<private> plot: Plot;
-
-// From the tile's corner.
-fn place() -> vec3f { return vec3f(inset) + 0.5 * AXES; }
-
-@compute @workgroup_size(64)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let number = group_number(group) * 64u + thread;
-    if number >= plots[0].count { return; }
-    plot = plots[number];
-    enter_tile(plot.tile);
-    for (var index = 0u; index < 64u; index++) {
-        if move_to(index) && ((select(plot.cells.x, plot.cells.y, index >= 32u) >> (index & 31u)) & 1) == 1 { visit(); }
-    }
-    finish(number);
-}
-
 #kernel plot_sums
 #import each_plot whole_mass coasting touches_exit solid_normal cut_pressure kept_lead
 #read momentum face_masses earlier_momentum earlier_masses pull:vector excess:vector fluid_face fluid_edge inflow
@@ -102,16 +81,18 @@ fn visit() {
     if max3(masses + face_masses(here)) > 0.0 && (inflow(here).number > 0.0 || touches_exit()) { own.is_open = 1.0; }
 }
 
-fn finish(number: u32) { sums[number] = own; }
+fn finish() { sums[plot_number] = own; }
 
 // `out` starts as a copy of `predicted`.
 #kernel remove_drift
 #import each_plot
 #read predicted mobility fluid_face
+// A velocity and a spin.
+#table drifts: array<mat2x3f>
 #write out:predicted
 fn visit() {
-    let drift = fluid_face(here).fraction * (plot.velocity + cross(plot.spin, place()));
+    let drift = fluid_face(here).fraction * (drifts[plot_number][0] + cross(drifts[plot_number][1], place()));
     set_out(here, predicted(here) - select(vec3f(0.0), drift, mobility(here).face > vec3f(0.0)));
 }
 
-fn finish(number: u32) {}
+fn finish() {}

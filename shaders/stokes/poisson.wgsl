@@ -27,7 +27,7 @@ fn begin_poisson(b: f32) {
 }
 
 #kernel poisson_finest
-#import each_cell
+#import each_cell sparse
 #read mobility stiffness
 #write conductance
 fn visit() {
@@ -41,7 +41,7 @@ fn visit() {
 }
 
 #kernel poisson_coarsen
-#import each_cell other_level
+#import each_cell other_level sparse
 #read fine:conductance
 #write conductance
 fn visit() {
@@ -71,7 +71,7 @@ fn smoothed(p: Potential, below: vec3f, above: vec3f, weight: f32) -> Potential 
 }
 
 #kernel poisson_smooth
-#import each_cell poisson_smoother
+#import each_cell poisson_smoother sparse
 #write out:potential
 fn visit() {
     let p = potential_star();
@@ -121,12 +121,12 @@ fn restricted() -> f32 {
 }
 
 #kernel poisson_restrict
-#import each_cell poisson_restriction poisson_start
+#import each_cell poisson_restriction poisson_start sparse
 fn visit() { begin_poisson(restricted()); }
 
 // Adds the coarse correction, and smooths.
 #kernel poisson_prolong
-#import each_child poisson_smoother
+#import each_child poisson_smoother sparse
 #read coarse:potential
 #write out:potential
 fn parent(offset: vec3i) -> f32 { return coarse(in_window(wrapped(cell + offset, level.period.xyz) >> vec3u(1u))).value; }

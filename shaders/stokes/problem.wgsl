@@ -9,7 +9,7 @@
 #field rhs { force: xyz, divergence: w }
 
 #kernel predict
-#import each_cell phi coasting film_drag expected_change cut_pressure kept_lead
+#import each_cell phi coasting film_drag expected_change cut_pressure kept_lead sparse
 #read mobility fluid_face level_set
 #write predicted guess sources:rhs
 // Deeper than this, a cell is beyond the blur that passes its shortfall to the surface.

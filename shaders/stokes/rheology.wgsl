@@ -39,7 +39,7 @@ fn rates_of(v: Star, direction: vec3f) -> vec4f {
 }
 
 #kernel find_strain
-#import each_cell strain clock
+#import each_cell strain clock sifted
 #read normal_stress shear_stress liquid_face liquid_edge
 #write strain_rates normal_rates strain_stresses strain_weights
 fn visit() {
@@ -47,7 +47,7 @@ fn visit() {
     var direction = vec3f(0.0);
     var stresses = vec4f(0.0);
     var weights = vec4f(0.0);
-    if any(is_stressed()) {
+    if rarely(any(is_stressed())) {
         let v = x_star().flux;
         let liquid = vec4f(liquid_edge(here).fraction, liquid_face(here).cell_fraction);
         direction = unit(deviator(extension(v)));
@@ -64,7 +64,7 @@ fn visit() {
 
 // Takes those along the paths, from the samples that have any weight.
 #kernel carry_strain
-#import each_cell linear samples
+#import each_cell linear samples sifted
 #read departure old_rates old_normal old_stresses old_weights
 #write strain_rates normal_rates strain_stresses strain_weights
 fn weighed(values: Cube, weights: Cube) -> vec4f {
@@ -85,7 +85,7 @@ fn visit() {
     var rates = vec4f(0.0);
     var normal = vec3f(0.0);
     var stresses = vec4f(0.0);
-    if any(weights > vec4f(0.0)) {
+    if rarely(any(weights > vec4f(0.0))) {
         let per_weight = 1.0 / max(weights, vec4f(1e-20));
         normal = of_cell(per_weight) * weighed(old_normal_cube(around), Cube(on_cells(known.low), on_cells(known.high), known.f)).xyz;
         rates = vec4f((per_weight * weighed(old_rates_cube(around), known)).xyz, sqrt(2.0 * dot(normal, normal)));
@@ -137,7 +137,7 @@ fn with_others() -> vec4f {
 
 // `softening` is k a / γ².
 #kernel apply_law
-#import reduce_cells with_others mixture clock phi Misfit
+#import reduce_cells with_others mixture clock phi Misfit sifted
 #read blend plane strain_rates strain_stresses
 #write material edge_viscosity softening:samples shear_rate
 // The cycle knows only μ, and would be of little use where the true stiffness was a smaller share of that than this leaves.
@@ -158,7 +158,7 @@ fn on_edge(a: vec3i, b: vec3i, rate: f32) -> vec2f {
 }
 
 fn visit() -> Reduction {
-    if height(plane(here)) > UNCUT {
+    if !rarely(height(plane(here)) <= UNCUT) {
         set_material(here, mixture(blend(here), vec3i(0), 0.0).material);
         set_shear_rate(here, ShearRate());
         set_edge_viscosity(here, vec3f(0.0));
@@ -195,7 +195,7 @@ fn visit() -> Reduction {
 
 // d₀ δd, where the flux `x` gives d₀ + δd if `is_whole` is 1, and δd if it is 0.
 #kernel strain_products
-#import each_cell strain
+#import each_cell strain sparse
 #read strain_rates normal_rates
 #uniform is_whole: f32
 #write products:samples
@@ -206,7 +206,7 @@ fn visit() {
 
 // The stress of `x`. Its pressure takes in what a divergence would add, as the viscous cycle expects.
 #kernel sheared_stresses
-#import each_cell strain with_others
+#import each_cell strain with_others sparse
 #read products:samples softening:samples strain_rates normal_rates
 #write normal_stress shear_stress
 fn term(at: u32) -> vec4f { return products_texel(at); }

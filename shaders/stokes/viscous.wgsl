@@ -80,12 +80,12 @@ fn residual() -> vec3f {
 }
 
 #kernel viscous_smooth
-#import each_cell viscous_smoother
+#import each_cell viscous_smoother sparse
 #write out:unknowns
 fn visit() { set_out(here, Unknowns(x(here).flux + relaxed(residual()), 0.0)); }
 
 #kernel viscous_residual
-#import each_cell viscous_smoother
+#import each_cell viscous_smoother sparse
 #read taper
 #write out:vector
 fn visit() { set_out(here, taper(here) * residual()); }
@@ -105,7 +105,7 @@ fn restricted() -> vec3f {
 }
 
 #kernel viscous_restrict
-#import each_cell restriction viscous_start
+#import each_cell restriction viscous_start sparse
 fn visit() {
     var r = vec3f(0.0);
     if is_live() { r = restricted(); }
@@ -114,7 +114,7 @@ fn visit() {
 
 // The exact coarse solve has transfers of its own, which know of no walls below the finest level.
 #kernel plain_restrict
-#import each_cell restriction
+#import each_cell restriction sparse
 #write out:vector
 fn visit() { set_out(here, restricted()); }
 
@@ -142,10 +142,10 @@ fn prolonged() -> vec3f {
 }
 
 #kernel viscous_prolong
-#import prolongation
+#import prolongation sparse
 #read x:unknowns taper
 fn visit() { set_out(here, Unknowns(x(here).flux + taper(here) * prolonged(), 0.0)); }
 
 #kernel plain_prolong
-#import prolongation
+#import prolongation sparse
 fn visit() { set_out(here, Unknowns(prolonged(), 0.0)); }

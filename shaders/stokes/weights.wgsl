@@ -22,11 +22,16 @@
 #field edge_viscosity: xyz
 // What the host is told of a cell.
 #field flags {
-    unknowns: x,      // as bits: the live faces, and then the pressure
+    unknowns: x,      // as bits: the live faces, the pressure, and whether any face is closed
     is_wet: y,
     stress: z,        // 1 if it has any, and 2 if that touches a solid or an open wall
     marks: w,         // as bits: the free solids that its liquid may push
 }
+
+#part is_solved
+#import Flags
+// Whether the solve reads or writes anything in a cell, given the sum of its six neighbours' `stress`.
+fn is_solved(own: Flags, stress_around: f32) -> bool { return own.unknowns % 16.0 + own.stress > 0.0 || (own.unknowns > 0.0 && stress_around > 0.0); }
 
 #part least_liquid
 // A smaller L counts as zero, and a face that a stress touches has at least this much mass. At 0.01 the
@@ -40,7 +45,7 @@ const LEAST_LIQUID = 1e-3;
 fn face_liquid(own: LiquidFace) -> vec3f { return max(own.fraction, LEAST_LIQUID * vec3f(mobility(here).face > vec3f(0.0))); }
 
 #kernel liquid_fractions
-#import each_cell cut least_liquid
+#import each_cell cut least_liquid sifted
 #read plane level_set
 #write liquid_face liquid_edge
 fn floored(v: vec3f) -> vec3f { return select(v, vec3f(0.0), v < vec3f(LEAST_LIQUID)); }
@@ -50,7 +55,7 @@ fn visit() {
     var liquid = f32(height(own) < 0.0);
     var face = vec3f(liquid);
     var edge = vec3f(liquid);
-    if abs(height(own)) < UNCUT {
+    if rarely(abs(height(own)) < UNCUT) {
         let p = plane_star();
         liquid = cut_plane(own);
         face = cut_faces(p.c, p.xm, p.ym, p.zm);
@@ -92,7 +97,7 @@ const EXIT_REACH = 2.0;
 fn touches_exit() -> bool { return exit_distance(cell_centre()) < EXIT_REACH; }
 
 #kernel wall_contact
-#import each_cell phi inflows in_tube solid_normal concentration film domain
+#import each_cell phi inflows in_tube solid_normal concentration film domain sifted
 #read level_set material
 #write wall
 // A wall runs along the jet when the cosine between its normal and the jet is under the first of these (78°),
@@ -114,7 +119,7 @@ fn wetness(nozzle: Nozzle, offset: vec3i) -> f32 {
 fn wall_velocity() -> vec3f {
     let velocity = solid(here).velocity;
     let own = inflow(here);
-    if NOZZLE_COUNT == 0u || all(own.flux == vec3f(0.0)) { return velocity; }
+    if NOZZLE_COUNT == 0u || !rarely(any(own.flux != vec3f(0.0))) { return velocity; }
     let nozzle = nozzles[u32(own.number) - 1u];
     let wet = max(vec3f(wetness(nozzle, vec3i(0))), vec3f(wetness(nozzle, -X), wetness(nozzle, -Y), wetness(nozzle, -Z)));
     return select(velocity, mix(velocity, nozzle.surge * own.flux + plug_velocity(nozzle, cell_centre()), wet), own.flux != vec3f(0.0));
@@ -125,7 +130,7 @@ fn wall_velocity() -> vec3f {
 // any neighbour sees, so that the foot of deeper liquid is not taken for a film. A flat, shallow film takes its own.
 fn drag() -> f32 {
     let walls = solid_star().distance;
-    if walls.c > 2.0 * FILM_DEPTHS.y || wall_distance(cell_centre(), SLIP, SLIP) <= walls.c { return 0.0; }
+    if !rarely(walls.c <= 2.0 * FILM_DEPTHS.y && wall_distance(cell_centre(), SLIP, SLIP) > walls.c) { return 0.0; }
     let phi = level_set_star().offset_phi;
     let below = select(vec3f(0.0), walls.below - phi.below - BAND, walls.below > vec3f(0.0));
     let above = select(vec3f(0.0), walls.above - phi.above - BAND, walls.above > vec3f(0.0));
@@ -227,6 +232,6 @@ fn visit() {
     let is_wet = (fluid > 0.0 && phi_of(s) < 0.5) || abs(s.held) > WET_FROM;
     let is_held = any(edge_kept & (least(faces) == vec3f(0.0))) || (kept && any((min(k.c, upper(k)) == vec3f(0.0)) & (AXES > vec3f(0.0))));
     let touches = is_held || wall(here).film_drag > 0.0 || touches_exit();
-    let unknowns = f32(dot(vec4u(vec4(k.c > vec3f(0.0), kept)), vec4u(1, 2, 4, 8)));
+    let unknowns = f32(dot(vec4u(vec4(k.c > vec3f(0.0), kept)), vec4u(1, 2, 4, 8)) + 16u * u32(any((k.c == vec3f(0.0)) & (AXES > vec3f(0.0)))));
     set_flags(here, Flags(unknowns, f32(is_wet), select(0.0, 1.0 + f32(touches), has_stress), 0.0));
 }

@@ -9,37 +9,33 @@ fn other_at(c: vec3i) -> u32 {
     return within_slot(other_pages[page_of(w >> vec3u(BITS), other_level.tiles.xyz)], w);
 }
 
-// A window is a box of the other level's cells, no wider than a tile. So eight looks at the page table serve it all.
+// A box of the other level's cells, no wider than a tile. So eight looks at the page table serve it all.
 #part window
-#import other_level
-var<private> window_tile: vec3i;
-var<private> window_slots: array<vec2u, 4>;
+#import other_level windows
+var<private> window: Window;
 
 fn other_slot(tile: vec3i) -> u32 { return other_pages[page_of(tile, other_level.tiles.xyz)]; }
-fn other_row(tile: vec3i) -> vec2u { return vec2u(other_slot(tile), other_slot(tile + X)); }
 
 fn open_window(least: vec3i) {
-    window_tile = least >> vec3u(BITS);
-    window_slots = array(other_row(window_tile), other_row(window_tile + Y), other_row(window_tile + Z), other_row(window_tile + Y + Z));
+    let t = least >> vec3u(BITS);
+    let sides = vec3u(other_slot(t + X), other_slot(t + Y), other_slot(t + Z));
+    window = Window(t, other_slot(t), sides, vec3u(other_slot(t + Y + Z), other_slot(t + Z + X), other_slot(t + X + Y)), other_slot(t + X + Y + Z));
 }
 
 // As `other_at`, for a cell in the window.
 fn in_window(c: vec3i) -> u32 {
     if PERIODIC { return other_at(c); }
-    let is_beyond = c >> vec3u(BITS) != window_tile;
-    let near_row = select(window_slots[0], window_slots[1], is_beyond.y);
-    let row = select(near_row, select(window_slots[2], window_slots[3], is_beyond.y), DIM == 3 && is_beyond.z);
-    return within_slot(select(row.x, row.y, is_beyond.x), c);
+    return within_slot(slot_in(window, c), c);
 }
 
 // As `each_cell`, with a window on the coarser level that holds the cells' parents and their neighbours.
 #part each_child
-#import cells_of_tile window
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) first: u32) {
-    let number = group_number(group);
-    if number >= level.count { return; }
-    enter_tile(number);
-    open_window((first_cell >> vec3u(1u)) - (X + Y + Z));
-    visit_from(first);
+#import each_tile window
+#read other_links
+fn take() { visit(); }
+
+fn begin_tile() {
+    let parent = first_cell >> vec3u(1u);
+    let own = other_slot(parent >> vec3u(BITS));
+    window = linked(parent, own, other_links(link_near(own, parent)), other_links(link_near(own, parent) + 1u));
 }

@@ -17,11 +17,8 @@ fn combine(a: Reduction, b: Reduction) -> Reduction {
     return Reduction(a.sum_a + b.sum_a, a.sum_b + b.sum_b, max(a.max_a, b.max_a), max(a.max_b, b.max_b));
 }
 
-#part tree
-#import Level
-#uniform level: Level
-#storage partials: array<Partial>
-var<workgroup> scratch: array<Partial, 64>;
+#part gather
+var<workgroup> scratch: array<Partial, THREADS>;
 
 // Thread 0 gets the whole workgroup's result.
 fn gather(own: Partial, index: u32) -> Partial {
@@ -29,7 +26,7 @@ fn gather(own: Partial, index: u32) -> Partial {
     scratch[index] = own;
     workgroupBarrier();
     if index < 8u {
-        for (var i = 8u; i < 64u; i += 8u) { total = combine(total, scratch[index + i]); }
+        for (var i = 8u; i < THREADS; i += 8u) { total = combine(total, scratch[index + i]); }
         scratch[index] = total;
     }
     workgroupBarrier();
@@ -39,26 +36,42 @@ fn gather(own: Partial, index: u32) -> Partial {
     return total;
 }
 
+#part tree
+#import gather Level
+#uniform level: Level
+#storage partials: array<Partial>
 // Thread 0 gets the total of a row of the partial results.
 fn total_of(row: u32, index: u32) -> Partial {
     var own = nothing();
-    for (var i = index; i < level.partial_count; i += 64u) { own = combine(own, partials[row * level.partial_count + i]); }
+    for (var i = index; i < level.partial_count; i += THREADS) { own = combine(own, partials[row * level.partial_count + i]); }
     return gather(own, index);
+}
+
+#part running_total
+#import planned every_cell tree
+var<private> running: Partial;
+
+fn take() {
+    let own = visit();
+    if !is_put_off { running = combine(running, own); }
 }
 
 // Reduces `visit()` over every cell of the listed tiles, into row `row` of the partial results.
 #part into_partials
-#import tiles tree
+#import running_total
 #uniform row: u32
-@compute @workgroup_size(64)
+@compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
-    var own = nothing();
+    running = nothing();
     let end = min((group.x + 1u) * level.tiles_per_partial, level.count);
-    for (var number = group.x * level.tiles_per_partial; number < end; number++) {
-        enter_tile(number);
-        if move_to(index) { own = combine(own, visit()); }
+    var number = group.x * level.tiles_per_partial;
+    loop {
+        open_tile(number, index);
+        take_cells(index);
+        number++;
+        if number >= end { break; }
     }
-    let total = gather(own, index);
+    let total = gather(running, index);
     if index == 0u { partials[row * level.partial_count + group.x] = total; }
 }
 
@@ -68,7 +81,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) in
 // Each workgroup calls `finish(row, total)` once, for a row of its own.
 #part with_total
 #import tree reduction
-@compute @workgroup_size(64)
+@compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     let total = total_of(group.x, index);
     if index == 0u { finish(group.x, total); }

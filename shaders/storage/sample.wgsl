@@ -2,13 +2,21 @@
 // sampler serves every stagger, and a point that has not moved is hit exactly.
 
 #part linear
-#import tiles
-fn layer_at(c: vec3i) -> vec4u { return vec4u(at(c), at(c + X), at(c + Y), at(c + X + Y)); }
+#import links
+// The eight samples round a point, x fastest, and where the point lies between them. `window` is round the `nearest`.
+struct Corners { low: vec4u, high: vec4u, f: vec3f, nearest: vec3i, window: Window }
+// Their packed texels.
+struct Cube { low: mat4x4f, high: mat4x4f, f: vec3f }
+
+fn layer_at(own: Window, c: vec3i) -> vec4u { return vec4u(through(own, c), through(own, c + X), through(own, c + Y), through(own, c + X + Y)); }
 
 fn corners(offset: vec3f) -> Corners {
     let whole = floor(offset * AXES);
     let base = cell + vec3i(whole);
-    return Corners(layer_at(base), layer_at(base + Z), offset * AXES - whole);
+    let f = offset * AXES - whole;
+    let nearest = base + vec3i(f >= vec3f(0.5));
+    let own = window_round(nearest);
+    return Corners(layer_at(own, base), layer_at(own, base + Z), f, nearest, own);
 }
 
 fn layer_weights(f: vec3f) -> vec4f {

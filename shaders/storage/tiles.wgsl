@@ -14,7 +14,8 @@
 #import config Level
 #uniform level: Level
 #table pages: array<u32>
-#table list: array<vec2u>
+// Each listed tile's slot, its place, and a bit for each of its idle cells.
+#table list: array<vec4u>
 const X = vec3i(1, 0, 0);
 const Y = vec3i(0, 1, 0);
 // In 2D, a step along z leads back to the same cell.
@@ -29,10 +30,6 @@ const MARGIN = 2 * (X + Y + Z);
 struct Star { c: vec3f, xm: vec3f, xp: vec3f, ym: vec3f, yp: vec3f, zm: vec3f, zp: vec3f }
 // A scalar at a cell, and at its neighbours below and above along each axis.
 struct ScalarStar { c: f32, below: vec3f, above: vec3f }
-// The eight samples round a point, x fastest, and where the point lies between them.
-struct Corners { low: vec4u, high: vec4u, f: vec3f }
-// Their packed texels.
-struct Cube { low: mat4x4f, high: mat4x4f, f: vec3f }
 
 // The cell being visited, its place within its tile, and its index into fields.
 var<private> cell: vec3i;
@@ -46,6 +43,16 @@ var<private> slots_below: vec3u;
 var<private> slots_above: vec3u;
 // Those across its edges. Lane x has the ones towards (-y, -z), (+y, -z), (-y, +z) and (+y, +z), and so on round.
 var<private> slots_across: array<vec3u, 4>;
+
+// See `sifted`.
+var<private> is_hasty: bool;
+var<private> is_put_off: bool;
+
+// Guards work that is dear, and that most cells do without. It is just the `condition`, unless the kernel is `sifted`.
+fn rarely(condition: bool) -> bool {
+    is_put_off |= condition & is_hasty;
+    return condition & !is_hasty;
+}
 
 fn page_of(tile: vec3i, size: vec3i) -> i32 {
     let t = clamp(tile + MARGIN, vec3i(0), size - 1);
@@ -94,10 +101,14 @@ fn move_to(index: u32) -> bool {
     return !PERIODIC || all((cell < level.period.xyz) | (level.period.xyz == vec3i(0)));
 }
 
+fn place_of(entry: vec4u) -> vec3i { return vec3i(vec3u(entry.y & 2047u, (entry.y >> 11u) & 2047u, entry.y >> 22u)) - MARGIN; }
+// See plan.wgsl.
+fn link(slot: u32, corner: u32) -> u32 { return 16u * slot + 2u * corner; }
+
 fn enter_tile(number: u32) {
     let entry = list[number];
     tile_number = number;
-    enter(vec3i(vec3u(entry.y & 2047u, (entry.y >> 11u) & 2047u, entry.y >> 22u)) - MARGIN, entry.x);
+    enter(place_of(entry), entry.x);
 }
 
 // Moves to any cell. If its tile is not listed, it reads as zero and must not be written.
@@ -140,23 +151,3 @@ fn rise(s: ScalarStar) -> vec3f { return s.above - s.below; }
 
 // The unit vector along axis `i`.
 fn axis_of(i: i32) -> vec3f { return vec3f(vec3i(0, 1, 2) == vec3i(i)); }
-
-#part cells_of_tile
-#import tiles
-// A thread may visit several.
-fn visit_from(first: u32) {
-    for (var turn = 0u; turn < 64u; turn += THREADS) {
-        if move_to(first + turn) { visit(); }
-    }
-}
-
-// Calls `visit()` for every cell of the listed tiles.
-#part each_cell
-#import cells_of_tile
-@compute @workgroup_size(THREADS)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) first: u32) {
-    let number = group_number(group);
-    if number >= level.count { return; }
-    enter_tile(number);
-    visit_from(first);
-}

@@ -37,7 +37,7 @@ fn continued(own: LevelSet, depth: f32) -> LevelSet {
 
 // Continues φ into the solids, adds the inflows' tubes, and cuts the liquid off at open walls and drains.
 #kernel bound_surface
-#import each_cell continuation inflows in_tube scene_drains
+#import each_cell continuation inflows in_tube scene_drains sifted
 #write out:level_set
 fn visit() {
     var own = level_set(here);
@@ -46,15 +46,15 @@ fn visit() {
     if depth < 1.0 - BAND {
         // No stencil of the fluid reaches so deep.
         own = with_phi(own, BAND);
-    } else if any(image != vec3f(0.0)) {
+    } else if rarely(any(image != vec3f(0.0))) {
         let there = level_set_at(corners(image));
         own = LevelSet(own.held, there.dye, there.offset_phi);
-    } else if depth <= 0.0 || (depth < 1.0 && abs(phi_of(own)) < 1.0) {
+    } else if rarely(depth <= 0.0 || (depth < 1.0 && abs(phi_of(own)) < 1.0)) {
         own = continued(own, depth);
     }
     var phi = phi_of(own);
     let number = u32(inflow(here).number);
-    if number > 0u {
+    if NOZZLE_COUNT > 0u && rarely(number > 0u) {
         let nozzle = nozzles[number - 1u];
         let q = tube_coordinates(nozzle, cell_centre());
         let tube = max(q.y - nozzle.radius, q.x);

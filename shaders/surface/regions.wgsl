@@ -42,9 +42,10 @@ fn rival_layer(n: f32, m: mat4x4f) -> Regions {
 
 fn visit() {
     let offset = departure(here);
-    let cube = regions_cube(corners(offset));
+    let around = corners(offset);
+    let cube = regions_cube(around);
     number = regions(at(cell + vec3i(round(offset * AXES)))).number;
-    let depth = cubic(Cube(signed_layer(number, cube.low), signed_layer(number, cube.high), cube.f), offset).x;
+    let depth = cubic(Cube(signed_layer(number, cube.low), signed_layer(number, cube.high), cube.f), around).x;
     let other = rival(number, rival_layer(number, cube.low), rival_layer(number, cube.high)).number;
     set_out(here, Regions(select(number, other, depth < 0.0), abs(depth)));
 }

@@ -40,7 +40,7 @@ fn visit() {
 }
 
 #kernel correct_surface
-#import sharing thinning solid_normal in_tube
+#import sharing thinning solid_normal in_tube sifted
 #read nearby:shares
 #write out:level_set next_dilution:dilution
 // A ripple two cells long has a fourth difference of 16 times its height, so this takes a quarter off it.
@@ -60,7 +60,7 @@ fn ripple() -> f32 {
 fn own_dilution(phi: f32) -> Dilution {
     let depth = solid(here).distance;
     if phi > BAND - 1.0 || (depth <= 0.0 && phi < COPIES_FROM && is_in_tube()) { return Dilution(); }
-    if depth > 0.0 && phi < COPIES_FROM { return dilution(here); }
+    if !rarely(depth <= 0.0 || phi >= COPIES_FROM) { return dilution(here); }
     return dilution_at(corners(select(-(phi + 0.5) * unit(plane(here).slope), (0.5 - depth) * solid_normal(), depth <= 0.0)));
 }
 
@@ -72,7 +72,7 @@ fn visit() {
     own.held = concentration() * balance(here).volume + shortfall(here) - dot(passed_on(), vec2f(1.0)) + taken;
     var next = own_dilution(phi);
     var shift = share.passes * share.per_area;
-    if share.passes > 0.0 && phi < AIR {
+    if rarely(share.passes > 0.0 && phi < AIR) {
         // Each cell across the surface must see the same thickness.
         var b = around(here);
         if abs(phi) < AIR { b = around_at(corners(-phi * unit(plane(here).slope))); }
@@ -82,7 +82,7 @@ fn visit() {
         next = thinned(next, Neighbourhood(thickness, share.bend / area, b.stretched_area / area), travel_here());
         shift += (next.rarity - before) * min(thickness, 1.0);
     }
-    if abs(phi) < NEAR_SURFACE { own = with_phi(own, phi - clamp(shift, -MOST_SHIFT, MOST_SHIFT) - ripple()); }
+    if rarely(abs(phi) < NEAR_SURFACE) { own = with_phi(own, phi - clamp(shift, -MOST_SHIFT, MOST_SHIFT) - ripple()); }
     set_out(here, own);
     set_next_dilution(here, next);
 }

@@ -82,7 +82,7 @@ fn upstream(axis: vec3i) -> f32 {
 // c of what comes through the faces.
 fn passing_concentration() -> vec3f {
     let d = dilution_star().rarity;
-    if d.c + sum3(d.below) == 0.0 { return vec3f(1.0); }
+    if !rarely(d.c + sum3(d.below) != 0.0) { return vec3f(1.0); }
     return vec3f(upstream(X), upstream(Y), select(1.0, upstream(Z), DIM == 3));
 }
 
@@ -93,7 +93,7 @@ fn passing_liquid() -> vec3f {
     let own = midway(now.c, old.c);
     if height(own) >= UNCUT { return vec3f(0.0); }
     var faces = vec3f(1.0);
-    if height(own) > -UNCUT { faces = film_faces(cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm))); }
+    if rarely(height(own) > -UNCUT) { faces = film_faces(cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm))); }
     return faces * passing_concentration();
 }
 
@@ -104,7 +104,7 @@ fn still_flux(liquid: vec3f) -> vec3f {
 }
 
 #kernel liquid_flux
-#import face_flux
+#import face_flux sifted
 fn visit() { set_flux(here, clock.dt * still_flux(passing_liquid())); }
 
 // Where solids move, the flux is L (F⁻ (u − u_s) + F̄ u_s). F⁻ is the F that u was solved with, and F̄
@@ -172,7 +172,7 @@ fn drains() -> bool {
 }
 
 #kernel find_shortfall
-#import each_cell cut overlap held concentration clock
+#import each_cell cut overlap held concentration clock sifted
 #read plane cell_velocity
 #write balance shortfall:scalar
 // A smaller shortfall is rounding.
@@ -189,7 +189,7 @@ fn visit() {
     let p = plane(here);
     let fluid = fluid_face(here).cell_fraction;
     var own = Balance(0.0, select(0.0, fluid, height(p) < 0.0), 0.0, 1.0);
-    if abs(height(p)) < UNCUT {
+    if rarely(abs(height(p)) < UNCUT) {
         let aligned = alignment(p, fluid);
         // A sheet within one cell has two sides, though they make no difference to V until it is thicker.
         let sides = 2.0 * (1.0 - length(p.slope)) * saturate((height(p) + 0.5 + MOST_SHIFT) / (2.0 * MOST_SHIFT));

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::scaling::Climb;
 use crate::verify::Trial;
 
 /// The values of `μ Δt / (ρ h²)` at which a solve from a cold start is tried.
@@ -22,7 +23,10 @@ pub(crate) struct Case {
 #[serde(untagged)]
 pub(crate) enum Report {
     Grid(Timing),
-    /// Of a method on the CPU: numbers, by name.
+    Scaling {
+        climbs: Vec<Climb>,
+    },
+    /// Numbers, by name.
     Figures(Map<String, Value>),
 }
 
@@ -43,6 +47,9 @@ pub(crate) fn median(
         std::iter::repeat_with(run).take(count.max(1) as usize).collect::<Result<_, _>>()?;
     let figure = |report: &Report, name: &str| match report {
         Report::Grid(timing) => timing.seconds,
+        Report::Scaling { climbs } => {
+            climbs.iter().filter_map(|it| it.sizes.first()).map(|it| it.seconds).sum()
+        }
         Report::Figures(figures) => figures.get(name).and_then(Value::as_f64).unwrap_or(f64::NAN),
     };
     let middle = reports.len() / 2;

@@ -15,6 +15,7 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "jet-3d", time: |trial| time(trial, "jet-3d", &[], 2.5) },
     Case { name: "thick", time: |trial| time(trial, "slump", &[THICK], 0.0) },
     Case { name: "pool", time: |trial| time(trial, "slump", &[POOL], 0.0) },
+    Case { name: "sealed", time: |trial| time(trial, SEALED, &[], 0.0) },
     Case { name: "dam-break", time: |trial| time(trial, "slump", &DAM, 0.15) },
     Case { name: "coiling", time: |trial| time(trial, "coiling", &[], 3.0) },
     Case { name: "one-body", time: |trial| time(trial, "slump", &[&balls(&ONE)], 0.0) },
@@ -24,12 +25,19 @@ pub(super) const CASES: &[Case] = &[
 
 /// α is 1,000.
 const THICK: &str = "materials.goo.viscosity=24.4";
-const POOL: &str = "liquid.0.shape={ implicit = 'y - 0.7 - 0.1*cos(pi*x)*cos(pi*z)' }";
+pub(super) const POOL: &str = "liquid.0.shape={ implicit = 'y - 0.7 - 0.1*cos(pi*x)*cos(pi*z)' }";
 const DAM: [&str; 3] = [
     "liquid.0.shape.box={ min = [0, 0, 0], max = [0.3, 0.7, 1] }",
     "materials.goo.viscosity=1e-6",
     "time.end=0.4",
 ];
+
+/// A full vessel, in which the liquid swirls.
+const SEALED: &str = "
+    domain = { min = [0, 0, 0], max = [1, 1, 1], resolution = 48 }
+    time = { end = 0.1, fps = 10, max_step = 0.01 }
+    materials.it = { density = 1, viscosity = 0.05 }
+    liquid = [{ material = 'it', shape.box = { min = [0, 0, 0], max = [1, 1, 1] }, velocity = ['0.5 - y', 'x - 0.5', 0] }]";
 
 /// Twelve cells across.
 const ONE: [([f64; 3], f64); 1] = [([0.513, 0.371, 0.488], 0.094)];
@@ -88,8 +96,10 @@ fn time(trial: &Trial, scene: &str, overrides: &[&str], from: f64) -> Result<Rep
     while simulation.measurements().time < from && !simulation.is_finished() {
         simulation.step()?;
     }
-    // Compiles the kernels, so that this is not timed.
-    simulation.cold_iterations(ALPHAS[1])?;
+    // The first steps compile the kernels, and are not timed.
+    while simulation.measurements().step < 2 && !simulation.is_finished() {
+        simulation.step()?;
+    }
 
     let (before, started) = (simulation.counters(), Instant::now());
     let (mut steps, mut iterations) = (0, 0);

@@ -1,16 +1,27 @@
 //! Timings of fixed cases.
 
 mod case;
+mod costs;
 mod grid;
 mod lagrangian;
 mod pictures;
+mod scaling;
 mod steady;
 mod sweep;
 
 pub(crate) use case::{ALPHAS, Case, Report, Timing, median};
+pub(crate) use scaling::Climb;
 
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
-    [grid::CASES, pictures::CASES, steady::CASES, lagrangian::CASES, sweep::CASES]
-        .into_iter()
-        .flatten()
+    [
+        grid::CASES,
+        costs::CASES,
+        scaling::CASES,
+        pictures::CASES,
+        steady::CASES,
+        lagrangian::CASES,
+        sweep::CASES,
+    ]
+    .into_iter()
+    .flatten()
 }

@@ -22,7 +22,7 @@ fn previews(_: &Trial) -> Result<Report, BenchError> {
     for example in EXAMPLES {
         let started = Instant::now();
         let scene = examples::parse(example.name, &[])?;
-        outline(&scene)?;
+        outline(&scene, None)?;
         write_png(&folder.path().join("preview.png"), &preview(&scene, &slips::warnings(&scene)))?;
         seconds.push(started.elapsed().as_secs_f64());
     }

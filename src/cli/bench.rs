@@ -3,7 +3,7 @@
 use super::arguments::{AdapterArguments, borrowed};
 use super::cases::{case_names, choose};
 use super::messages::{Failure, note, say};
-use crate::bench::{self, ALPHAS, Report, Timing};
+use crate::bench::{self, ALPHAS, Climb, Report, Timing};
 use crate::scene::SceneError;
 use crate::text::{figures, memory};
 use crate::verify::{CaseError, Trial, needs_gpu};
@@ -61,6 +61,7 @@ pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
         match &report {
             _ if arguments.json => (),
             Report::Grid(timing) => say(describe(name, timing, arguments.profile))?,
+            Report::Scaling { climbs } => climbs.iter().try_for_each(|it| say(tabulate(it)))?,
             Report::Figures(all) => {
                 say(format_args!("{name}:"))?;
                 for (name, value) in all {
@@ -79,6 +80,22 @@ pub(super) fn bench(arguments: &Arguments) -> Result<(), Failure> {
         say(format_args!("{all:#}"))?;
     }
     Ok(())
+}
+
+fn tabulate(Climb { scene, sizes, stopped_by }: &Climb) -> String {
+    let mut text = format!(
+        "scaling, {scene}:\n  resolution  cells of liquid  ms a step  host, ms  iterations     memory  predicted\n"
+    );
+    for size in sizes {
+        let [step, host] =
+            [size.seconds, size.host_seconds].map(|seconds| figures(1e3 * seconds, 3));
+        let [used, predicted] = [size.memory_bytes, size.predicted_bytes].map(memory);
+        text += &format!(
+            "{:12}{:17}{step:>11}{host:>10}{:12.1}{used:>11}{predicted:>11}\n",
+            size.resolution, size.liquid_cells, size.iterations
+        );
+    }
+    format!("{text}  stopped by {stopped_by}")
 }
 
 fn describe(name: &str, timing: &Timing, by_kernel: bool) -> String {

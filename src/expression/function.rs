@@ -118,6 +118,28 @@ impl Function {
         }
     }
 
+    /// The same for several values of its first and last operands. The commonest functions have loops of their own, with no branch.
+    #[inline(always)]
+    pub fn apply_each<const N: usize>(
+        self,
+        [a, b]: [&[f64; N]; 2],
+        last_is_constant: bool,
+    ) -> [f64; N] {
+        macro_rules! each {
+            ($function:expr) => {
+                std::array::from_fn(|k| $function.apply(&[a[k], b[k]], last_is_constant))
+            };
+        }
+        match self {
+            Self::Add => each!(Self::Add),
+            Self::Subtract => each!(Self::Subtract),
+            Self::Multiply => each!(Self::Multiply),
+            Self::Divide => each!(Self::Divide),
+            Self::Hypot => each!(Self::Hypot),
+            _ => each!(self),
+        }
+    }
+
     /// When it has a finite value, if not always.
     pub fn wgsl_domain(self, a: &[String]) -> Option<String> {
         let (a, b) = (&a[0], &a[a.len() - 1]);

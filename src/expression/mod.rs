@@ -6,6 +6,7 @@ mod parse;
 mod signal;
 mod wgsl;
 
+use arrayvec::ArrayVec;
 use glam::DVec3;
 use num_dual::{Dual, DualNum};
 
@@ -58,6 +59,29 @@ impl Expression {
 
     pub fn at(&self, point: DVec3, time: f64) -> f64 {
         self.evaluate(&point.extend(time).to_array())
+    }
+
+    /// As [`Self::at`], at several points in one pass.
+    pub fn at_each<const N: usize>(&self, points: [DVec3; N], time: f64) -> [f64; N] {
+        let (mut stack, mut is_constant) = (ArrayVec::<[f64; N], STACK>::new(), false);
+        for op in &self.ops {
+            let values = match *op {
+                Op::Number(value) => [value; N],
+                Op::Variable(variable) => points.map(|it| {
+                    it.extend(time).to_array().get(variable as usize).map_or(0.0, |&v| v)
+                }),
+                Op::Call(function) => {
+                    let first = stack.len() - function.arity();
+                    let values =
+                        function.apply_each([&stack[first], &stack[stack.len() - 1]], is_constant);
+                    stack.truncate(first);
+                    values
+                }
+            };
+            stack.push(values);
+            is_constant = matches!(op, Op::Number(_));
+        }
+        stack[0]
     }
 
     /// `variables` begins with `x`; those that it leaves out are 0.

@@ -28,6 +28,6 @@ pub(crate) use ldlt::Ldlt;
 pub(crate) use lu::{LinearError, Lu};
 pub(crate) use mesh::{Cell, Mesh, PARALLEL, Side, sorted};
 pub(crate) use quadrature::Rule;
-pub(crate) use sparse::{NONE, SparseMatrix};
+pub(crate) use sparse::SparseMatrix;
 pub(crate) use stored::StoredElements;
 pub(crate) use system::{Batch, Integrals, System, Unknowns};

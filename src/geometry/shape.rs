@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::{Bounds, Lattice, gradient};
+use super::{Bounds, Lattice};
 use crate::expression::Expression;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -57,8 +57,10 @@ impl Shape {
             }
             Self::HalfSpace { point, normal } => (p - *point).dot(*normal),
             Self::Implicit { formula, step } => {
-                let slope = gradient(|q| formula.at(q, 0.0), p, *step).length();
-                formula.at(p, 0.0) / slope.max(1e-30)
+                let [x, y, z] = DVec3::AXES.map(|axis| axis * *step);
+                let f = formula.at_each([p, p + x, p - x, p + y, p - y, p + z, p - z], 0.0);
+                let slope = DVec3::new(f[1] - f[2], f[3] - f[4], f[5] - f[6]) / (2.0 * step);
+                f[0] / slope.length().max(1e-30)
             }
             Self::Mesh(lattice) => lattice.distance(p),
             Self::Grown(shape, margin) => shape.distance(p) - margin,

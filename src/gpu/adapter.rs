@@ -1,9 +1,26 @@
 //! Finding an adapter and opening it.
 
+use super::capacity::Capacity;
 use super::device::{AdapterInfo, Gpu};
 use super::error::GpuError;
 use super::self_test;
 use super::tuning::Tuning;
+
+/// One that has not been opened.
+pub(crate) struct Adapter {
+    pub info: AdapterInfo,
+    pub capacity: Capacity,
+}
+
+impl Adapter {
+    /// The one that [`Gpu::open`] would take.
+    pub fn find(name: Option<&str>) -> Result<Self, GpuError> {
+        let adapters = ranked_adapters();
+        let infos = Vec::from_iter(adapters.iter().map(AdapterInfo::of));
+        let adapter = &adapters[choose(&infos, name.unwrap_or_default())?];
+        Ok(Self { info: AdapterInfo::of(adapter), capacity: Capacity::of(adapter) })
+    }
+}
 
 impl Gpu {
     /// The adapters on this machine, the preferred one first.

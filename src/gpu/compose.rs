@@ -9,7 +9,10 @@
 //! | `#read a b` | `a(at)`, and the packed `a_texel(at)`, for input fields |
 //! | `#write a b` | `set_a(at, value)`, for output fields, which are returned in this order |
 //! | `#uniform a: T`, `#table a: T`, `#storage a: T` | a uniform, read-only or writable buffer |
+//! | `#instead a` | nothing for the part `a`, since this one stands in for it |
 //! | `#long` | a thread for each element, since its loops may be long |
+//! | `#batched` | fewer workgroups, each of which does the work of `BATCH` |
+//! | `#sparse` | outputs that are already zero wherever it will not write, unless it has a thread for each element |
 //!
 //! A field is packed as the `#field` of its own name, or as `b` if it is written `a:b`. With neither it
 //! is a plain `vec4f`. Every kernel has `THREADS`, the number of threads that should share 64 elements.
@@ -19,7 +22,7 @@ use std::fmt::Write;
 
 use super::packing::Packing;
 use super::texture;
-use super::tuning::{MOST_FIELDS, Tuning};
+use super::tuning::{MOST_INPUTS, MOST_OUTPUTS, Tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Access {
@@ -44,6 +47,8 @@ pub(super) struct Binding {
 pub(crate) struct Source {
     pub code: String,
     pub(super) bindings: Vec<Binding>,
+    pub(super) is_sparse: bool,
+    pub(super) batch: u32,
 }
 
 /// A field that a kernel reads.
@@ -56,7 +61,10 @@ pub(crate) struct Input<'a> {
 struct Section {
     is_kernel: bool,
     is_long: bool,
+    is_sparse: bool,
+    is_batched: bool,
     imports: Vec<String>,
+    replaces: Vec<String>,
     bindings: Vec<Binding>,
     code: String,
 }
@@ -126,9 +134,12 @@ impl Library {
     }
 
     pub fn compose(&self, kernel: &str, tuning: Tuning) -> Source {
-        let Section { mut code, mut bindings, is_long, .. } = self.gather(kernel);
-        let fields = bindings.iter().filter(|binding| binding.is_field()).count();
-        assert!(fields <= MOST_FIELDS as usize, "{kernel} binds too many fields");
+        let Section { mut code, mut bindings, is_long, is_sparse, is_batched, .. } =
+            self.gather(kernel);
+        for (access, most) in [(Access::Sample, MOST_INPUTS), (Access::Write, MOST_OUTPUTS)] {
+            let count = bindings.iter().filter(|binding| binding.access == access).count();
+            assert!(count <= most, "{kernel} binds too many fields");
+        }
         if tuning == Tuning::Software {
             let reads = bindings.iter_mut().filter(|b| b.access == Access::Sample);
             reads.for_each(|binding| binding.access = Access::Read);
@@ -139,22 +150,23 @@ impl Library {
             reads.map(|b| Input { name: &b.name, packing: self.packing_of(b) }).collect();
         code += &(self.readers)(&code, &inputs);
         code += &texture::wgsl(tuning);
-        let _ = writeln!(code, "const THREADS = {}u;", tuning.threads(is_long));
+        let (threads, batch) =
+            (tuning.threads(is_long), if is_batched { tuning.batch(is_long) } else { 1 });
+        let _ = writeln!(code, "const THREADS = {threads}u;\nconst BATCH = {batch}u;");
         for (index, binding) in bindings.iter().enumerate() {
             let declaration = binding.declaration(self.packing_of(binding));
             let _ = writeln!(code, "@group(0) @binding({index}) {declaration}");
         }
-        Source { code, bindings }
+        Source { code, bindings, is_sparse: is_sparse && threads < 64, batch }
     }
 
     /// The kernel with all that it imports.
     fn gather(&self, kernel: &str) -> Section {
         let mut names = vec![kernel.to_owned()];
-        let mut source = Section::default();
-        let mut next = 0;
-        while let Some(name) = names.get(next) {
+        let mut sections = Vec::new();
+        while let Some(name) = names.get(sections.len()) {
             let section =
-                self.sections.get(name).filter(|section| section.is_kernel == (next == 0));
+                self.sections.get(name).filter(|section| section.is_kernel == sections.is_empty());
             let section =
                 section.unwrap_or_else(|| panic!("{kernel} needs `{name}`, which is missing"));
             let packings = section.bindings.iter().filter_map(|binding| self.packing_of(binding));
@@ -163,6 +175,11 @@ impl Library {
                     names.push(import);
                 }
             }
+            sections.push(section);
+        }
+        let is_used = |name: &String| !sections.iter().any(|it| it.replaces.contains(name));
+        let mut source = Section::default();
+        for (_, section) in names.iter().zip(&sections).filter(|(name, _)| is_used(name)) {
             for binding in &section.bindings {
                 match source.bindings.iter().find(|other| other.name == binding.name) {
                     Some(other) => assert_eq!(other.contents, binding.contents, "in {kernel}"),
@@ -171,7 +188,8 @@ impl Library {
             }
             source.code += &section.code;
             source.is_long |= section.is_long;
-            next += 1;
+            source.is_batched |= section.is_batched;
+            source.is_sparse |= section.is_sparse;
         }
         source
     }
@@ -196,7 +214,10 @@ impl Section {
         let buffer = |access| rest.split_once(": ").map(|pair| binding(pair, access));
         match directive {
             "#import" => self.imports.extend(rest.split_whitespace().map(String::from)),
+            "#instead" => self.replaces.push(rest.into()),
             "#long" => self.is_long = true,
+            "#batched" => self.is_batched = true,
+            "#sparse" => self.is_sparse = true,
             "#read" => self.bindings.extend(fields(Access::Sample)),
             "#write" => self.bindings.extend(fields(Access::Write)),
             "#uniform" => self.bindings.extend(buffer(Access::Uniform)),

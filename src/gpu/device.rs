@@ -1,13 +1,14 @@
 //! An open device, and what it has reported.
 
 use std::cell::Cell;
-use std::collections::HashMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 
+use super::capacity::Capacity;
 use super::compose::Source;
 use super::error::GpuError;
 use super::kernel::Kernel;
+use super::pipelines::Pipelines;
 use super::tuning::Tuning;
 
 /// What an adapter calls itself.
@@ -47,27 +48,29 @@ pub struct Gpu {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
     pub(crate) tuning: Tuning,
-    /// Whether its memory is the host's, as on a software, integrated or Apple GPU.
-    pub(crate) shares_memory: bool,
+    pub(crate) capacity: Capacity,
     /// Whether it may skip one pass of a submission. A software adapter that stands in for hardware is taken to.
     pub(super) drops_passes: bool,
     /// Whether time is counted for each kernel, in place of each phase.
     pub(crate) times_kernels: bool,
     info: AdapterInfo,
-    kernels: Arc<Mutex<HashMap<String, Arc<Kernel>>>>,
+    pub(super) pipelines: Arc<Pipelines>,
     /// The first error that the driver reported.
     failure: Arc<Mutex<Option<GpuError>>>,
 }
 
 impl Gpu {
     pub(super) fn connect(adapter: &wgpu::Adapter, tuning: Tuning) -> Result<Self, GpuError> {
-        // Timestamps, and more memory for a workgroup, are taken only where they are offered.
+        // Timestamps, a cache and greater limits are taken only where they are offered.
+        let (wanted, offered) =
+            (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::PIPELINE_CACHE, adapter.limits());
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_features: adapter.features() & wanted,
             required_limits: wgpu::Limits {
-                max_compute_workgroup_storage_size: adapter
-                    .limits()
-                    .max_compute_workgroup_storage_size,
+                max_compute_workgroup_storage_size: offered.max_compute_workgroup_storage_size,
+                max_texture_dimension_2d: offered.max_texture_dimension_2d,
+                max_buffer_size: offered.max_buffer_size,
+                max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
                 ..tuning.limits()
             },
             memory_hints: wgpu::MemoryHints::MemoryUsage,
@@ -89,22 +92,19 @@ impl Gpu {
             lock(&on_loss)
                 .get_or_insert(GpuError::Device(format!("the device was lost: {message}")));
         });
-        let shares_memory = matches!(
-            adapter.get_info().device_type,
-            wgpu::DeviceType::Cpu | wgpu::DeviceType::IntegratedGpu
-        );
-        let (info, kernels) = (AdapterInfo::of(adapter), Arc::default());
+        let (info, pipelines) =
+            (AdapterInfo::of(adapter), Pipelines::new(&device, &adapter.get_info()).into());
         let drops_passes = adapter.get_info().backend == wgpu::Backend::Metal
             || (info.is_software && tuning == Tuning::Hardware);
         Ok(Self {
             device,
             queue,
             tuning,
-            shares_memory,
+            capacity: Capacity::of(adapter),
             drops_passes,
             times_kernels: false,
             info,
-            kernels,
+            pipelines,
             failure,
         })
     }
@@ -119,10 +119,8 @@ impl Gpu {
         self.device.limits().max_compute_workgroup_storage_size
     }
 
-    pub(super) fn compile(&self, name: &str, source: Source) -> Arc<Kernel> {
-        let mut kernels = lock(&self.kernels);
-        let entry = kernels.entry(source.code.clone());
-        entry.or_insert_with(|| Arc::new(Kernel::new(&self.device, name, source))).clone()
+    pub(super) fn kernel(&self, name: &'static str, source: Source) -> Arc<Kernel> {
+        self.pipelines.kernel(&self.device, name, source)
     }
 
     pub(super) fn status(&self) -> Result<(), GpuError> {
@@ -134,11 +132,11 @@ impl Gpu {
         lock(&self.failure).get_or_insert(error).clone()
     }
 
-    /// Waits for all that has been submitted.
-    pub(super) fn wait(&self) -> Result<(), GpuError> {
+    /// Maps the buffers whose work is done, after waiting for it if that is `how`.
+    pub(super) fn poll(&self, how: wgpu::PollType) -> Result<(), GpuError> {
         self.status()?;
         // wgpu panics here if the driver says that the device is lost.
-        match quietly(|| self.device.poll(wgpu::PollType::wait_indefinitely())) {
+        match quietly(|| self.device.poll(how)) {
             Some(Ok(_)) => self.status(),
             Some(Err(error)) => Err(self.fail(GpuError::Device(error.to_string()))),
             None => Err(self.fail(GpuError::Device("the device was lost".into()))),

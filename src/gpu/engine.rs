@@ -7,20 +7,20 @@ use std::sync::{Arc, Mutex};
 use bytemuck::Pod;
 use wgpu::BufferUsages as Usage;
 
+use super::account::Account;
 use super::compose::{Access, Binding, Library};
 use super::device::{Gpu, lock};
 use super::error::GpuError;
 use super::field::{Field, Pool};
 use super::kernel::Kernel;
 use super::packing::{Channel, Packing};
-use super::recorder::{Recorder, allocate, contents};
+use super::recorder::{Dispatch, Recorder};
 use super::resource::{Bindings, Buffer, Resource};
 use super::texture::{self, TEXEL_BYTES, Texel};
+use super::transfer::{self, Download, contents};
 
 /// Bind groups are cached until there are this many, which bounds the driver's memory.
 const MAX_BIND_GROUPS: usize = 8192;
-/// The most rows of a field that fit WebGPU's default largest buffer.
-const ROWS_PER_TRANSFER: u32 = 4096;
 
 /// Totals since the engine was made.
 #[derive(Clone, Debug, Default)]
@@ -34,8 +34,26 @@ pub(crate) struct Counters {
     pub waiting_seconds: f64,
 }
 
+/// So many workgroups, which visit so many elements in all.
+#[derive(Clone, Copy)]
+pub(crate) struct Launch {
+    pub groups: u32,
+    pub elements: usize,
+    pub gaps: Option<Gaps>,
+}
+
+/// The elements that sparse kernels leave alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Gaps {
+    /// Differs whenever they do.
+    pub pattern: u64,
+    /// The kernel that zeroes them in its output `idle`, and its workgroups.
+    pub clearing: (&'static str, u32),
+}
+
 pub(crate) struct Engine {
     gpu: Gpu,
+    account: Account,
     library: Library,
     state: Mutex<State>,
 }
@@ -44,22 +62,28 @@ struct State {
     kernels: HashMap<&'static str, Arc<Kernel>>,
     bind_groups: HashMap<(&'static str, Vec<Resource>), wgpu::BindGroup>,
     constants: HashMap<Vec<u8>, Buffer>,
+    /// The pattern of the gaps in which each of these fields is known to be zero.
+    cleared: HashMap<wgpu::TextureView, u64>,
     recorder: Recorder,
+    phase: &'static str,
     read_backs: u64,
     bytes_moved: u64,
 }
 
 impl Engine {
     pub fn new(gpu: &Gpu, library: Library) -> Self {
+        let account = Account::default();
         let state = State {
             kernels: HashMap::new(),
             bind_groups: HashMap::new(),
             constants: HashMap::new(),
-            recorder: Recorder::new(gpu),
+            cleared: HashMap::new(),
+            recorder: Recorder::new(gpu, &account),
+            phase: "other",
             read_backs: 0,
             bytes_moved: 0,
         };
-        Self { gpu: gpu.clone(), library, state: Mutex::new(state) }
+        Self { gpu: gpu.clone(), account, library, state: Mutex::new(state) }
     }
 
     pub fn gpu(&self) -> &Gpu {
@@ -89,6 +113,11 @@ impl Engine {
         }
     }
 
+    /// The bytes of every field and buffer, and the most that they have been.
+    pub fn memory(&self) -> [u64; 2] {
+        [self.account.now(), self.account.peak()]
+    }
+
     /// Each use of a field by a kernel or a fence, in order.
     #[cfg(test)]
     pub fn uses(&self) -> Vec<(wgpu::TextureView, wgpu::TextureUses)> {
@@ -97,15 +126,13 @@ impl Engine {
 
     /// Names the work that follows, for timing.
     pub fn phase(&self, phase: &'static str) {
-        if !self.gpu.times_kernels {
-            lock(&self.state).recorder.begin_phase(phase);
-        }
+        lock(&self.state).phase = phase;
     }
 
     /// A zeroed buffer for `count` values, to bind in any way.
     pub fn buffer<T: Pod>(&self, count: usize) -> Buffer {
         let usage = Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC;
-        Buffer(allocate(&self.gpu, (count.max(1) * size_of::<T>()) as u64, usage))
+        Buffer::new(&self.gpu, &self.account, (count.max(1) * size_of::<T>()) as u64, usage)
     }
 
     /// Replaces `buffer` with a larger one, unless it holds `count` values already.
@@ -121,7 +148,7 @@ impl Engine {
         let mut state = lock(&self.state);
         let buffer = state.constants.entry(bytes.to_vec()).or_insert_with(|| {
             let buffer = self.buffer::<T>(1);
-            self.gpu.queue.write_buffer(&buffer.0, 0, bytes);
+            self.gpu.queue.write_buffer(&buffer.raw, 0, bytes);
             buffer
         });
         buffer.clone()
@@ -131,50 +158,73 @@ impl Engine {
     pub fn write<T: Pod>(&self, buffer: &Buffer, first: usize, values: &[T]) {
         lock(&self.state).recorder.submit();
         let offset = (first * size_of::<T>()) as u64;
-        self.gpu.queue.write_buffer(&buffer.0, offset, bytemuck::cast_slice(values));
+        self.gpu.queue.write_buffer(&buffer.raw, offset, bytemuck::cast_slice(values));
+    }
+
+    /// A field of `pool`, holding whatever its last user left in it.
+    pub fn field(&self, pool: &Pool) -> Field {
+        pool.take((&self.gpu, &self.account), false)
+    }
+
+    /// A field of zeros that has had no other user.
+    pub fn new_field(&self, pool: &Pool) -> Field {
+        pool.take((&self.gpu, &self.account), true)
     }
 
     /// Overwrites the start of `field`, and may zero some of what follows.
     pub fn upload(&self, field: &Field, values: &[Texel]) {
-        lock(&self.state).recorder.submit();
-        let (tuning, view) = (self.gpu.tuning, field.view());
-        let size = texture::extent(tuning, values.len());
-        let mut texels = vec![Texel::default(); (size.width * size.height) as usize];
-        for (at, value) in values.iter().enumerate() {
-            texels[texture::position(tuning, size.width, at)] = *value;
-        }
-        let chunks = texels.chunks((size.width * ROWS_PER_TRANSFER) as usize);
-        for ((rows, layout, size), chunk) in transfers(&view, size).zip(chunks) {
-            self.gpu.queue.write_texture(rows, bytemuck::cast_slice(chunk), layout, size);
-        }
+        let state = &mut *lock(&self.state);
+        state.recorder.submit();
+        state.cleared.remove(&field.view());
+        transfer::upload(&self.gpu, &field.view(), values);
     }
 
     /// Makes every field of `pool` at least `length` long, keeping what those on loan hold.
     pub fn reserve(&self, pool: &Pool, length: usize) -> Result<(), GpuError> {
-        let state = &mut *lock(&self.state);
-        for (old, new) in pool.grow(&self.gpu, length)? {
-            state.bind_groups.clear();
-            state.recorder.forget(&old);
-            if let Some(new) = new {
-                let (from, to) = (old.texture().as_image_copy(), new.as_image_copy());
-                state.recorder.encoder().copy_texture_to_texture(from, to, old.texture().size());
-            }
+        if length <= pool.length() {
+            return Ok(());
+        }
+        let State { bind_groups, cleared, recorder, .. } = &mut *lock(&self.state);
+        bind_groups.clear();
+        cleared.clear();
+        let spare = pool.grow(&self.gpu, length)?;
+        if !spare.is_empty() {
+            spare.into_iter().for_each(|texture| recorder.retire(texture));
+            recorder.wait_for(&[])?;
+        }
+        for (old, new) in pool.renew(&self.gpu, &self.account) {
+            let from = old.view.texture();
+            recorder.encoder().copy_texture_to_texture(
+                from.as_image_copy(),
+                new.as_image_copy(),
+                from.size(),
+            );
+            recorder.retire(old);
         }
         Ok(())
     }
 
-    /// Runs `groups` workgroups that visit `elements` elements in all. Each output that `bindings`
-    /// does not name is taken from `pool` and returned.
+    /// Each output that `bindings` does not name is taken from `pool` and returned.
     pub fn dispatch(
         &self,
         name: &'static str,
-        (groups, elements): (u32, usize),
+        launch: Launch,
         bindings: &[Bindings],
         pool: &Pool,
     ) -> Vec<Field> {
-        let state = &mut *lock(&self.state);
-        let compile = || self.gpu.compile(name, self.library.compose(name, self.gpu.tuning));
-        let kernel = state.kernels.entry(name).or_insert_with(compile).clone();
+        self.record(&mut lock(&self.state), name, launch, bindings, pool)
+    }
+
+    fn record(
+        &self,
+        state: &mut State,
+        name: &'static str,
+        launch: Launch,
+        bindings: &[Bindings],
+        pool: &Pool,
+    ) -> Vec<Field> {
+        let compose = || self.gpu.kernel(name, self.library.compose(name, self.gpu.tuning));
+        let kernel = state.kernels.entry(name).or_insert_with(compose).clone();
         let mut outputs = Vec::new();
         let resolve = |binding: &Binding| {
             let mut given = bindings.iter().copied().flatten();
@@ -182,27 +232,39 @@ impl Engine {
                 Some((_, resource)) => resource.clone(),
                 None => {
                     assert!(binding.access == Access::Write, "{name} needs `{}`", binding.name);
-                    let field = pool.take(&self.gpu);
-                    let resource = field.resource();
-                    outputs.push(field);
-                    resource
+                    outputs.push(self.field(pool));
+                    outputs[outputs.len() - 1].resource()
                 }
             }
         };
-        let resources: Vec<Resource> = kernel.bindings.iter().map(resolve).collect();
-        if groups == 0 {
+        let resources: Vec<Resource> = kernel.source.bindings.iter().map(resolve).collect();
+        if launch.groups == 0 {
             return outputs;
+        }
+        for (view, _) in kernel.fields(&resources).filter(|&(_, access)| access == Access::Write) {
+            match launch.gaps.filter(|_| kernel.source.is_sparse) {
+                None => _ = state.cleared.remove(view),
+                Some(Gaps { pattern, .. }) if state.cleared.get(view) == Some(&pattern) => (),
+                Some(Gaps { pattern, clearing: (clear, groups) }) => {
+                    let idle = [("idle", Resource::Field(view.clone()))];
+                    let (own, given) =
+                        (Launch { groups, ..launch }, [&[&idle[..]], bindings].concat());
+                    self.record(state, clear, own, &given, pool);
+                    state.cleared.insert(view.clone(), pattern);
+                }
+            }
         }
         if state.bind_groups.len() >= MAX_BIND_GROUPS {
             state.bind_groups.clear();
         }
-        let bytes = (kernel.fields(&resources).count() * elements) as u64 * u64::from(TEXEL_BYTES);
+        let bytes =
+            (kernel.fields(&resources).count() * launch.elements) as u64 * u64::from(TEXEL_BYTES);
         let entry = state.bind_groups.entry((name, resources.clone()));
-        let group = entry.or_insert_with(|| kernel.bind_group(&self.gpu.device, &resources));
-        if self.gpu.times_kernels {
-            state.recorder.begin_phase(name);
-        }
-        state.recorder.dispatch(&kernel, (&resources, group), groups, bytes);
+        let group =
+            entry.or_insert_with(|| kernel.bind_group(&self.gpu.device, &resources)).clone();
+        let phase = if self.gpu.times_kernels { name } else { state.phase };
+        let groups = launch.groups.div_ceil(kernel.source.batch);
+        state.recorder.dispatch(Dispatch { kernel, resources, group, groups, phase }, bytes);
         state.bytes_moved += bytes;
         outputs
     }
@@ -233,18 +295,14 @@ impl Engine {
     }
 
     /// Mapped copies of so many values of each buffer.
-    fn fetch<T>(
-        &self,
-        buffers: &[&Buffer],
-        counts: &[usize],
-    ) -> Result<Vec<wgpu::Buffer>, GpuError> {
+    fn fetch<T>(&self, buffers: &[&Buffer], counts: &[usize]) -> Result<Vec<Buffer>, GpuError> {
         let state = &mut *lock(&self.state);
         let stage = |(buffer, count): (&&Buffer, &usize)| {
-            state.recorder.stage(&buffer.0, (count * size_of::<T>()) as u64)
+            state.recorder.stage(&buffer.raw, (count * size_of::<T>()) as u64)
         };
         let staging = Vec::from_iter(buffers.iter().zip(counts).map(stage));
         state.read_backs += 1;
-        state.recorder.wait_for(&staging).map(|()| staging)
+        state.recorder.wait_for(&staging).map(|_| staging)
     }
 
     /// The first `length` elements of each field, in one round trip.
@@ -253,44 +311,40 @@ impl Engine {
         fields: impl IntoIterator<Item = &'a Field>,
         length: usize,
     ) -> Result<Vec<Vec<Texel>>, GpuError> {
-        let (state, tuning) = (&mut *lock(&self.state), self.gpu.tuning);
-        let (size, mut staging) = (texture::extent(tuning, length), Vec::new());
+        let state = &mut *lock(&self.state);
+        let staging = self.stage_fields(&mut state.recorder, fields, length);
+        state.read_backs += 1;
+        Download { arrival: state.recorder.wait_for(&staging)?, staging, length }.finish()
+    }
+
+    /// The same, without waiting.
+    pub fn begin_download<'a>(
+        &self,
+        fields: impl IntoIterator<Item = &'a Field>,
+        length: usize,
+    ) -> Result<Download, GpuError> {
+        let recorder = &mut lock(&self.state).recorder;
+        let staging = self.stage_fields(recorder, fields, length);
+        Ok(Download { arrival: recorder.send(&staging)?, staging, length })
+    }
+
+    fn stage_fields<'a>(
+        &self,
+        recorder: &mut Recorder,
+        fields: impl IntoIterator<Item = &'a Field>,
+        length: usize,
+    ) -> Vec<Buffer> {
+        let mut staging = Vec::new();
         for view in fields.into_iter().map(Field::view) {
-            for (rows, layout, size) in transfers(&view, size) {
-                let bytes = u64::from(size.width * size.height * TEXEL_BYTES);
-                let buffer = allocate(&self.gpu, bytes, Usage::MAP_READ);
-                let target = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
-                state.recorder.encoder().copy_texture_to_buffer(rows, target, size);
+            for (rows, layout, size) in
+                transfer::parts(&view, texture::extent(self.gpu.tuning, length))
+            {
+                let buffer = recorder.staging(u64::from(size.width * size.height * TEXEL_BYTES));
+                let target = wgpu::TexelCopyBufferInfo { buffer: &buffer.raw, layout };
+                recorder.encoder().copy_texture_to_buffer(rows, target, size);
                 staging.push(buffer);
             }
         }
-        state.read_backs += 1;
-        state.recorder.wait_for(&staging)?;
-        let field = |buffers: &[wgpu::Buffer]| {
-            let mut texels: Vec<Texel> = Vec::new();
-            for buffer in buffers {
-                let count = buffer.size() as usize / size_of::<Texel>();
-                contents(buffer, count, |own| texels.extend_from_slice(own))?;
-            }
-            Ok((0..length).map(|at| texels[texture::position(tuning, size.width, at)]).collect())
-        };
-        staging.chunks(size.height.div_ceil(ROWS_PER_TRANSFER) as usize).map(field).collect()
+        staging
     }
-}
-
-/// The parts in which the corner `size` of a field is copied.
-fn transfers(
-    view: &wgpu::TextureView,
-    size: wgpu::Extent3d,
-) -> impl Iterator<Item = (wgpu::TexelCopyTextureInfo<'_>, wgpu::TexelCopyBufferLayout, wgpu::Extent3d)>
-{
-    (0..size.height).step_by(ROWS_PER_TRANSFER as usize).map(move |y| {
-        let (origin, bytes_per_row) =
-            (wgpu::Origin3d { x: 0, y, z: 0 }, Some(size.width * TEXEL_BYTES));
-        (
-            wgpu::TexelCopyTextureInfo { origin, ..view.texture().as_image_copy() },
-            wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() },
-            wgpu::Extent3d { height: ROWS_PER_TRANSFER.min(size.height - y), ..size },
-        )
-    })
 }

@@ -5,6 +5,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use super::account::{Account, Charge};
 use super::device::{Gpu, lock};
 use super::error::GpuError;
 use super::resource::Resource;
@@ -13,8 +14,14 @@ use super::texture::{self, FORMAT, GRAIN, TEXEL_BYTES};
 #[derive(Default)]
 struct Shelf {
     length: usize,
-    views: Vec<wgpu::TextureView>,
+    /// One that is free may have none, until it is next taken.
+    textures: Vec<Option<Texture>>,
     free: Vec<usize>,
+}
+
+pub(super) struct Texture {
+    pub view: wgpu::TextureView,
+    _charge: Charge,
 }
 
 /// Fields of one length, which can grow.
@@ -32,55 +39,50 @@ struct Loan {
 }
 
 impl Pool {
-    pub const MAX_LENGTH: usize = texture::MAX_LENGTH;
-
     /// The bytes of one field in a pool that has just grown to hold `length` elements.
     pub fn field_bytes(length: usize) -> u64 {
         with_room(length).next_multiple_of(GRAIN) as u64 * u64::from(TEXEL_BYTES)
     }
 
-    /// Makes every field at least `length` long. If that takes new textures, it returns each old one,
-    /// with the new one if the field is on loan.
-    pub(super) fn grow(
-        &self,
-        gpu: &Gpu,
-        length: usize,
-    ) -> Result<Vec<(wgpu::TextureView, Option<wgpu::Texture>)>, GpuError> {
-        if length > Self::MAX_LENGTH {
-            let message =
-                format!("the liquid needs over {} million cells", Self::MAX_LENGTH / 1_000_000);
+    /// Makes every field at least `length` long. Those on loan must then be [renewed](Self::renew). The others give up their
+    /// textures, which it returns, and get new ones when they are taken. So the old and the new are never all held at once.
+    pub(super) fn grow(&self, gpu: &Gpu, length: usize) -> Result<Vec<Texture>, GpuError> {
+        let most = gpu.capacity.elements;
+        if length > most {
+            let message = format!("the liquid needs over {} million cells", most / 1_000_000);
             return Err(GpuError::TooLarge(message));
         }
         let shelf = &mut *lock(&self.0);
         if length <= shelf.length {
             return Ok(Vec::new());
         }
-        let size = texture::extent(gpu.tuning, with_room(length));
+        let size = texture::extent(gpu.tuning, with_room(length).min(most));
         shelf.length = (size.width * size.height) as usize;
-        let mut moves = Vec::new();
-        for (index, view) in shelf.views.iter_mut().enumerate() {
-            let old = std::mem::replace(view, create(gpu, shelf.length));
-            moves.push((old, (!shelf.free.contains(&index)).then(|| view.texture().clone())));
-        }
-        Ok(moves)
+        Ok(shelf.free.iter().filter_map(|&index| shelf.textures[index].take()).collect())
     }
 
-    /// A field, holding whatever its last user left in it.
-    pub fn take(&self, gpu: &Gpu) -> Field {
-        let free = {
-            let shelf = &mut *lock(&self.0);
-            // Always the lowest, so that the same bindings recur and their groups can be reused.
-            shelf.free.sort_unstable_by(|a, b| b.cmp(a));
-            shelf.free.pop()
-        };
-        free.map_or_else(|| self.take_new(gpu), |index| self.lend(index))
-    }
-
-    /// A field of zeros that has had no other user.
-    pub fn take_new(&self, gpu: &Gpu) -> Field {
+    /// Gives each field that [`Self::grow`] has left too short a new texture. Returns the old one and the new.
+    pub(super) fn renew(&self, gpu: &Gpu, account: &Account) -> Vec<(Texture, wgpu::Texture)> {
         let shelf = &mut *lock(&self.0);
-        shelf.views.push(create(gpu, shelf.length));
-        self.lend(shelf.views.len() - 1)
+        let size = texture::extent(gpu.tuning, shelf.length);
+        let short =
+            shelf.textures.iter_mut().flatten().filter(|it| it.view.texture().size() != size);
+        let replace = |own: &mut Texture| {
+            let old = std::mem::replace(own, create(gpu, account, shelf.length));
+            (old, own.view.texture().clone())
+        };
+        short.map(replace).collect()
+    }
+
+    /// A field, holding whatever its last user left in it. If it `is_new` it has had none, and is zero.
+    pub(super) fn take(&self, (gpu, account): (&Gpu, &Account), is_new: bool) -> Field {
+        let shelf = &mut *lock(&self.0);
+        // Always the lowest, so that the same bindings recur and their groups can be reused.
+        shelf.free.sort_unstable_by(|a, b| b.cmp(a));
+        let index = shelf.free.pop_if(|_| !is_new).unwrap_or(shelf.textures.len());
+        shelf.textures.resize_with(shelf.textures.len().max(index + 1), || None);
+        shelf.textures[index].get_or_insert_with(|| create(gpu, account, shelf.length));
+        self.lend(index)
     }
 
     fn lend(&self, index: usize) -> Field {
@@ -91,19 +93,14 @@ impl Pool {
     pub fn length(&self) -> usize {
         lock(&self.0).length
     }
-
-    pub fn bytes(&self) -> u64 {
-        let shelf = lock(&self.0);
-        (shelf.views.len() * shelf.length) as u64 * u64::from(TEXEL_BYTES)
-    }
 }
 
 /// An eighth to spare, so that a growing liquid does not reallocate every step.
 fn with_room(length: usize) -> usize {
-    (length + length / 8).min(Pool::MAX_LENGTH)
+    length + length / 8
 }
 
-fn create(gpu: &Gpu, length: usize) -> wgpu::TextureView {
+fn create(gpu: &Gpu, account: &Account, length: usize) -> Texture {
     use wgpu::TextureUsages as Usage;
     let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
         label: Some("field"),
@@ -116,7 +113,8 @@ fn create(gpu: &Gpu, length: usize) -> wgpu::TextureView {
         view_formats: &[],
         texture_binding_view_dimension: None,
     });
-    texture.create_view(&Default::default())
+    let bytes = u64::from(texture.width() * texture.height()) * u64::from(TEXEL_BYTES);
+    Texture { view: texture.create_view(&Default::default()), _charge: account.charge(bytes) }
 }
 
 impl Field {
@@ -125,7 +123,8 @@ impl Field {
     }
 
     pub(super) fn view(&self) -> wgpu::TextureView {
-        lock(&self.0.pool.0).views[self.0.index].clone()
+        let shelf = lock(&self.0.pool.0);
+        shelf.textures[self.0.index].as_ref().expect("a field on loan has a texture").view.clone()
     }
 }
 

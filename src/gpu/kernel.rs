@@ -1,17 +1,21 @@
-//! A compiled kernel.
+//! A kernel, and its pipeline.
+
+use std::sync::OnceLock;
 
 use super::compose::{Access, Binding, Source};
+use super::device::Gpu;
 use super::resource::Resource;
 use super::texture::FORMAT;
 
 pub(super) struct Kernel {
-    pub pipeline: wgpu::ComputePipeline,
+    name: &'static str,
+    pub source: Source,
     layout: wgpu::BindGroupLayout,
-    pub bindings: Vec<Binding>,
+    pipeline: OnceLock<wgpu::ComputePipeline>,
 }
 
 impl Kernel {
-    pub fn new(device: &wgpu::Device, name: &str, source: Source) -> Self {
+    pub fn new(device: &wgpu::Device, name: &'static str, source: Source) -> Self {
         let label = Some(name);
         let entries: Vec<_> = (0..)
             .zip(&source.bindings)
@@ -26,16 +30,33 @@ impl Kernel {
             label,
             entries: &entries,
         });
+        Self { name, source, layout, pipeline: OnceLock::new() }
+    }
+
+    pub fn is_compiled(&self) -> bool {
+        self.pipeline.get().is_some()
+    }
+
+    pub fn pipeline(&self, gpu: &Gpu) -> &wgpu::ComputePipeline {
+        self.pipeline.get_or_init(|| self.compile(&gpu.device, gpu.pipelines.cache()))
+    }
+
+    fn compile(
+        &self,
+        device: &wgpu::Device,
+        cache: Option<&wgpu::PipelineCache>,
+    ) -> wgpu::ComputePipeline {
+        let label = Some(self.name);
         let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label,
-            bind_group_layouts: &[Some(&layout)],
+            bind_group_layouts: &[Some(&self.layout)],
             immediate_size: 0,
         });
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label,
-            source: wgpu::ShaderSource::Wgsl(source.code.into()),
+            source: wgpu::ShaderSource::Wgsl(self.source.code.as_str().into()),
         });
-        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label,
             layout: Some(&pipeline_layout),
             module: &module,
@@ -45,9 +66,8 @@ impl Kernel {
                 zero_initialize_workgroup_memory: false,
                 ..Default::default()
             },
-            cache: None,
-        });
-        Self { pipeline, layout, bindings: source.bindings }
+            cache,
+        })
     }
 
     /// `resources` are in the order of the bindings.
@@ -68,7 +88,8 @@ impl Kernel {
         &'a self,
         resources: &'a [Resource],
     ) -> impl Iterator<Item = (&'a wgpu::TextureView, Access)> {
-        resources.iter().zip(&self.bindings).filter_map(|(resource, binding)| match resource {
+        resources.iter().zip(&self.source.bindings).filter_map(|(resource, binding)| match resource
+        {
             Resource::Field(view) => Some((view, binding.access)),
             Resource::Buffer(_) => None,
         })

@@ -1,6 +1,8 @@
 //! Devices, kernels and their resources. Nothing here knows any physics, or any stencil.
 
+mod account;
 mod adapter;
+mod capacity;
 mod compose;
 mod device;
 mod engine;
@@ -8,21 +10,26 @@ mod error;
 mod field;
 mod kernel;
 mod packing;
+mod pipelines;
 mod recorder;
 mod resource;
 mod self_test;
 mod texture;
 mod timer;
+mod transfer;
 mod tuning;
 mod uniform;
 
+pub(crate) use adapter::Adapter;
+pub(crate) use capacity::Capacity;
 pub(crate) use compose::{Input, Library};
 pub use device::{AdapterInfo, Gpu};
-pub(crate) use engine::{Counters, Engine};
+pub(crate) use engine::{Counters, Engine, Gaps, Launch};
 pub use error::GpuError;
 pub(crate) use field::{Field, Pool};
 pub(crate) use packing::{Channel, Packing};
 pub(crate) use resource::{Bindings, Buffer, Resource, bind};
 pub(crate) use texture::Texel;
+pub(crate) use transfer::Download;
 pub(crate) use tuning::Tuning;
 pub(crate) use uniform::{Wgsl, uniform};

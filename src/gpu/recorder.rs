@@ -4,16 +4,19 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bytemuck::Pod;
+use rayon::prelude::*;
 use wgpu::{BufferUsages as Usage, TextureUses};
 
+use super::account::Account;
 use super::compose::{Access, Library};
 use super::device::Gpu;
 use super::error::GpuError;
+use super::field::Texture;
 use super::kernel::Kernel;
-use super::resource::Resource;
+use super::resource::{Buffer, Resource};
 use super::texture::GROUPS_PER_ROW;
 use super::timer::Timer;
+use super::transfer::{Arrival, contents};
 
 /// A submission is cut once its kernels move this many bytes, which a slow GPU does in a twentieth of a second.
 /// Long ones trip a desktop's watchdog.
@@ -29,8 +32,22 @@ const RECEIPT: &str = "
 @compute @workgroup_size(1)
 fn main() { count += 1u; }";
 
+pub(super) struct Dispatch {
+    pub kernel: Arc<Kernel>,
+    pub resources: Vec<Resource>,
+    /// Binds those.
+    pub group: wgpu::BindGroup,
+    pub groups: u32,
+    pub phase: &'static str,
+}
+
 pub(super) struct Recorder {
     gpu: Gpu,
+    account: Account,
+    /// These are encoded only when they must be, so that their kernels can be compiled together.
+    queued: Vec<Dispatch>,
+    /// Textures that have been replaced, and that the GPU may still be reading.
+    retired: Vec<Texture>,
     pass: Option<wgpu::ComputePass<'static>>,
     encoder: Option<wgpu::CommandEncoder>,
     /// The work since the last submission.
@@ -38,7 +55,7 @@ pub(super) struct Recorder {
     /// The fields that a kernel has written, and none has read since.
     unread: HashSet<wgpu::TextureView>,
     receipt: (Arc<Kernel>, wgpu::BindGroup),
-    receipts: wgpu::Buffer,
+    receipts: Buffer,
     passes: u32,
     phase: &'static str,
     pub timer: Timer,
@@ -49,36 +66,18 @@ pub(super) struct Recorder {
     pub uses: Vec<(wgpu::TextureView, TextureUses)>,
 }
 
-/// A zeroed buffer that can be copied into.
-pub(super) fn allocate(gpu: &Gpu, bytes: u64, usage: Usage) -> wgpu::Buffer {
-    let (size, usage) = (bytes.max(1).next_multiple_of(16), usage | Usage::COPY_DST);
-    let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
-    gpu.device.create_buffer(&descriptor)
-}
-
-/// What `take` makes of the first `count` values of a buffer that has been waited for.
-pub(super) fn contents<T: Pod, R>(
-    mapped: &wgpu::Buffer,
-    count: usize,
-    take: impl FnOnce(&[T]) -> R,
-) -> Result<R, GpuError> {
-    let bytes = mapped.get_mapped_range(..).map_err(|error| GpuError::Device(error.to_string()))?;
-    let bytes = &bytes[..count * size_of::<T>()];
-    Ok(match bytemuck::try_cast_slice(bytes) {
-        Ok(values) => take(values),
-        Err(_) => take(&bytemuck::pod_collect_to_vec(bytes)),
-    })
-}
-
 impl Recorder {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn new(gpu: &Gpu, account: &Account) -> Self {
         let mut library = Library::new(|_, _| String::new());
         library.add(RECEIPT);
-        let kernel = gpu.compile("receipt", library.compose("receipt", gpu.tuning));
-        let receipts = allocate(gpu, 4, Usage::STORAGE | Usage::COPY_SRC);
-        let group = kernel.bind_group(&gpu.device, &[Resource::Buffer(receipts.clone())]);
+        let kernel = gpu.kernel("receipt", library.compose("receipt", gpu.tuning));
+        let receipts = Buffer::new(gpu, account, 4, Usage::STORAGE | Usage::COPY_SRC);
+        let group = kernel.bind_group(&gpu.device, &[receipts.resource()]);
         Self {
             gpu: gpu.clone(),
+            account: account.clone(),
+            queued: Vec::new(),
+            retired: Vec::new(),
             pass: None,
             encoder: None,
             bytes: 0,
@@ -95,7 +94,7 @@ impl Recorder {
         }
     }
 
-    pub fn begin_phase(&mut self, phase: &'static str) {
+    fn begin_phase(&mut self, phase: &'static str) {
         if phase != self.phase {
             if self.gpu.drops_passes {
                 self.end_pass();
@@ -107,7 +106,7 @@ impl Recorder {
 
     /// The encoder, with no pass open on it.
     pub fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
-        self.end_pass();
+        self.encode();
         let device = &self.gpu.device;
         self.encoder.get_or_insert_with(|| device.create_command_encoder(&Default::default()))
     }
@@ -125,7 +124,7 @@ impl Recorder {
 
     fn end_pass(&mut self) {
         if let Some(mut pass) = self.pass.take() {
-            pass.set_pipeline(&self.receipt.0.pipeline);
+            pass.set_pipeline(self.receipt.0.pipeline(&self.gpu));
             pass.set_bind_group(0, &self.receipt.1, &[]);
             pass.dispatch_workgroups(1, 1, 1);
             self.passes = self.passes.wrapping_add(1);
@@ -133,19 +132,37 @@ impl Recorder {
         }
     }
 
-    /// `group` binds `resources`. The kernel moves `bytes` in all.
-    pub fn dispatch(
-        &mut self,
-        kernel: &Kernel,
-        (resources, group): (&[Resource], &wgpu::BindGroup),
-        groups: u32,
-        bytes: u64,
-    ) {
+    /// The kernel moves `bytes` in all.
+    pub fn dispatch(&mut self, dispatch: Dispatch, bytes: u64) {
+        self.queued.push(dispatch);
+        self.dispatches += 1;
+        self.bytes += bytes + DISPATCH_BYTES;
+        if self.bytes >= MOST_BYTES {
+            self.submit();
+        }
+    }
+
+    /// Encodes what is queued, and ends its pass.
+    fn encode(&mut self) {
+        let queued = std::mem::take(&mut self.queued);
+        let mut new =
+            Vec::from_iter(queued.iter().map(|it| &it.kernel).filter(|it| !it.is_compiled()));
+        new.sort_by_key(|&kernel| Arc::as_ptr(kernel));
+        new.dedup_by_key(|&mut kernel| Arc::as_ptr(kernel));
+        let gpu = &self.gpu;
+        new.into_par_iter().with_max_len(1).for_each(|kernel| _ = kernel.pipeline(gpu));
+        queued.iter().for_each(|dispatch| self.encode_one(dispatch));
+        self.end_pass();
+    }
+
+    fn encode_one(&mut self, Dispatch { kernel, resources, group, groups, phase }: &Dispatch) {
+        self.begin_phase(phase);
         self.fence(kernel, resources);
+        let pipeline = kernel.pipeline(&self.gpu);
         let pass = self.pass();
-        pass.set_pipeline(&kernel.pipeline);
+        pass.set_pipeline(pipeline);
         pass.set_bind_group(0, group, &[]);
-        pass.dispatch_workgroups(groups.min(GROUPS_PER_ROW), groups.div_ceil(GROUPS_PER_ROW), 1);
+        pass.dispatch_workgroups(GROUPS_PER_ROW.min(*groups), groups.div_ceil(GROUPS_PER_ROW), 1);
         #[cfg(test)]
         self.uses.extend(kernel.fields(resources).map(|(view, access)| {
             let used = match access {
@@ -155,11 +172,6 @@ impl Recorder {
             };
             (view.clone(), used)
         }));
-        self.dispatches += 1;
-        self.bytes += bytes + DISPATCH_BYTES;
-        if self.bytes >= MOST_BYTES {
-            self.submit();
-        }
     }
 
     /// DX12 puts no barrier between two writes to a texture. A change to the state for sampling, and back, is one.
@@ -177,13 +189,15 @@ impl Recorder {
         }
     }
 
-    /// Lets go of a texture that has been replaced.
-    pub fn forget(&mut self, replaced: &wgpu::TextureView) {
-        self.unread.remove(replaced);
+    /// Lets go of a texture that has been replaced, at the next read-back.
+    pub fn retire(&mut self, replaced: Texture) {
+        self.encode();
+        self.unread.remove(&replaced.view);
+        self.retired.push(replaced);
     }
 
     pub fn submit(&mut self) {
-        self.end_pass();
+        self.encode();
         self.bytes = 0;
         if let Some(encoder) = self.encoder.take() {
             let (commands, started) = (encoder.finish(), Instant::now());
@@ -193,35 +207,41 @@ impl Recorder {
         }
     }
 
+    pub fn staging(&self, bytes: u64) -> Buffer {
+        Buffer::new(&self.gpu, &self.account, bytes, Usage::MAP_READ)
+    }
+
     /// A copy of the first `bytes` of `buffer`, to wait for.
-    pub fn stage(&mut self, buffer: &wgpu::Buffer, bytes: u64) -> wgpu::Buffer {
-        let copy = allocate(&self.gpu, bytes, Usage::MAP_READ);
-        self.encoder().copy_buffer_to_buffer(buffer, 0, &copy, 0, bytes);
+    pub fn stage(&mut self, buffer: &wgpu::Buffer, bytes: u64) -> Buffer {
+        let copy = self.staging(bytes);
+        self.encoder().copy_buffer_to_buffer(buffer, 0, &copy.raw, 0, bytes);
         copy
     }
 
-    /// Finishes all work, and maps `staging`.
-    pub fn wait_for(&mut self, staging: &[wgpu::Buffer]) -> Result<(), GpuError> {
-        let receipts = self.stage(&self.receipts.clone(), 4);
-        let stamps = self.encoder.as_mut().and_then(|encoder| self.timer.resolve(encoder));
-        let stamps = stamps.map(|(resolved, bytes)| self.stage(&resolved, bytes));
+    /// Submits all work, after which `staging` is mapped.
+    pub fn send<'a>(
+        &mut self,
+        staging: impl IntoIterator<Item = &'a Buffer>,
+    ) -> Result<Arrival, GpuError> {
+        let receipts = self.stage(&self.receipts.raw.clone(), 4);
         self.submit();
         self.gpu.status()?;
-        for buffer in staging.iter().chain([&receipts]).chain(&stamps) {
-            // A failure shows when the buffer is read.
-            buffer.map_async(wgpu::MapMode::Read, .., |_| ());
-        }
-        let started = Instant::now();
-        self.gpu.wait()?;
+        Ok(Arrival::new(&self.gpu, staging, (receipts, self.passes)))
+    }
+
+    /// The same, and waits for that.
+    pub fn wait_for(&mut self, staging: &[Buffer]) -> Result<Arrival, GpuError> {
+        self.encoder();
+        let stamps = self.encoder.as_mut().and_then(|encoder| self.timer.resolve(encoder));
+        let stamps = stamps.map(|(resolved, bytes)| self.stage(&resolved, bytes));
+        let (arrival, started) = (self.send(staging.iter().chain(&stamps))?, Instant::now());
+        self.gpu.poll(wgpu::PollType::wait_indefinitely())?;
         self.waited += started.elapsed();
-        if contents(&receipts, 1, |count: &[u32]| count[0])? != self.passes {
-            let why =
-                "it skipped some of its work, as when the system stops a GPU that is too busy";
-            return Err(self.gpu.fail(GpuError::Device(why.into())));
-        }
+        arrival.wait()?;
+        self.retired.clear();
         let times =
-            stamps.map(|stamps| contents(&stamps, stamps.size() as usize / 16, <[_]>::to_vec));
+            stamps.map(|stamps| contents(&stamps, stamps.bytes() as usize / 16, <[_]>::to_vec));
         self.timer.account(&self.gpu, &times.transpose()?.unwrap_or_default());
-        Ok(())
+        Ok(arrival)
     }
 }

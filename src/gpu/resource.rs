@@ -1,7 +1,15 @@
 //! What kernels bind.
 
+use std::sync::Arc;
+
+use super::account::{Account, Charge};
+use super::device::Gpu;
+
 #[derive(Clone)]
-pub(crate) struct Buffer(pub(super) wgpu::Buffer);
+pub(crate) struct Buffer {
+    pub(super) raw: wgpu::Buffer,
+    _charge: Arc<Charge>,
+}
 
 /// Something that a kernel can bind.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -11,12 +19,21 @@ pub(crate) enum Resource {
 }
 
 impl Buffer {
+    /// It is zeroed, and can be copied into.
+    pub(super) fn new(gpu: &Gpu, account: &Account, bytes: u64, usage: wgpu::BufferUsages) -> Self {
+        let (size, usage) =
+            (bytes.max(1).next_multiple_of(16), usage | wgpu::BufferUsages::COPY_DST);
+        let descriptor =
+            wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        Self { raw: gpu.device.create_buffer(&descriptor), _charge: account.charge(size).into() }
+    }
+
     pub fn resource(&self) -> Resource {
-        Resource::Buffer(self.0.clone())
+        Resource::Buffer(self.raw.clone())
     }
 
     pub fn bytes(&self) -> u64 {
-        self.0.size()
+        self.raw.size()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::compose::Library;
 use super::device::Gpu;
-use super::engine::Engine;
+use super::engine::{Engine, Launch};
 use super::error::GpuError;
 use super::field::Pool;
 use super::resource::bind;
@@ -57,9 +57,9 @@ fn is_right(gpu: &Gpu) -> Result<bool, GpuError> {
     engine.reserve(&pool, LENGTH)?;
     let mut expected =
         Vec::from_iter((0..LENGTH).map(|at| [7, 61, 251, 1021].map(|n| (at % n) as f32)));
-    let mut source = pool.take(gpu);
+    let mut source = engine.field(&pool);
     engine.upload(&source, &expected);
-    let size = (LENGTH as u32 / 64, LENGTH);
+    let size = Launch { groups: LENGTH as u32 / 64, elements: LENGTH, gaps: None };
     for _ in 0..ROUNDS {
         source = engine.dispatch("shuffle", size, &[bind![source]], &pool).remove(0);
         expected = shuffled(&expected);

@@ -9,15 +9,18 @@ pub(crate) type Texel = [f32; 4];
 
 pub(super) const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
 pub(super) const TEXEL_BYTES: u32 = size_of::<Texel>() as u32;
-/// The widest texture, and the tallest, which is WebGPU's default limit.
+/// The widest texture.
 const WIDTH: u32 = 4096;
-const MAX_ROWS: u32 = 8192;
-pub(super) const MAX_LENGTH: usize = (WIDTH * MAX_ROWS) as usize;
 const BLOCK: u32 = 64;
 /// A field's length is a multiple of this, so that its rows are aligned for copying.
 pub(super) const GRAIN: usize = 4096;
 /// Workgroups along x in a dispatch, where the limit is 65,535. More go along y.
 pub(super) const GROUPS_PER_ROW: u32 = 32768;
+
+/// The elements in a texture of so many `rows`.
+pub(super) const fn length(rows: u32) -> usize {
+    WIDTH as usize * rows as usize
+}
 
 /// The corner of a texture that holds its first `length` elements.
 pub(super) fn extent(tuning: Tuning, length: usize) -> wgpu::Extent3d {

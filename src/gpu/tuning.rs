@@ -2,8 +2,10 @@
 
 /// Set to `hardware`, this makes a software adapter do just what a real GPU does.
 const VARIABLE: &str = "VISCID_TUNING";
-/// No kernel binds more fields than this.
-pub(super) const MOST_FIELDS: u32 = 16;
+/// No kernel reads more fields than this, or writes more, which are WebGPU's default limits.
+pub(super) const MOST_INPUTS: usize = 16;
+pub(super) const MOST_OUTPUTS: usize = 4;
+const MOST_FIELDS: u32 = (MOST_INPUTS + MOST_OUTPUTS) as u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tuning {
@@ -35,6 +37,11 @@ impl Tuning {
     /// But lavapipe skips a thread's loops after 65,535 turns in all, so a kernel that `is_long` keeps 64.
     pub(super) fn threads(self, is_long: bool) -> u32 {
         if self == Self::Software && !is_long { 8 } else { 64 }
+    }
+
+    /// How many such shares a workgroup should take in turn. A CPU allocates memory for each workgroup.
+    pub(super) fn batch(self, is_long: bool) -> u32 {
+        if self.threads(is_long) < 64 { 4 } else { 1 }
     }
 
     /// WebGPU's defaults, unless fields are read as storage.

@@ -230,10 +230,10 @@ impl Grid {
         if pockets.is_empty() {
             return Ok(());
         }
-        let sealed = self.sealed.get_or_insert_with(|| solved.subset());
-        let inflow = pockets::balance(pockets, sealed, solved, problem, &mut self.scratch)?;
-        let pushing =
-            solids::speed(&self.scene, Bounds::EMPTY, [span.start, span.end]) / self.units.cell;
+        let tables = (&mut self.sealed, &mut self.scratch);
+        let inflow = pockets::balance(pockets, [&self.band.tiles, solved], problem, tables)?;
+        let [pushing, pouring] = solids::speeds(&self.scene, Bounds::EMPTY, span.times());
+        let pushing = pushing.max(pouring) / self.units.cell;
         if pushing > 0.0 && inflow > SQUEEZED * pushing {
             Err(SimulationError::Sealed)
         } else {

@@ -22,17 +22,17 @@ impl Simulation {
         self.grid.engine().counters()
     }
 
-    /// The GPU memory in use.
+    /// The most GPU memory that has been in use.
     pub(crate) fn memory(&self) -> u64 {
-        self.grid.memory()
+        self.grid.engine().memory()[1]
     }
 
     /// The iterations that the next step would need from a first guess of zero, if the liquid's
     /// viscosity made `μ Δt / (ρ h²)` equal to `alpha`. The step is not kept.
     pub(crate) fn cold_iterations(&mut self, alpha: f64) -> Result<u32, SimulationError> {
-        self.follow()?;
         let (time, dt) =
             (self.measurements.time, self.step_limit()?.min(self.grid.scene.time.fps.recip()));
+        self.follow(dt)?;
         let stress_time = alpha * self.grid.units.cell.powi(2)
             / self.grid.pace.kinematic[1].max(f64::MIN_POSITIVE);
         let span = Span {

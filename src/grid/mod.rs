@@ -21,6 +21,7 @@ mod state;
 mod step;
 mod stokes;
 mod storage;
+mod stride;
 mod surface;
 #[cfg(test)]
 mod tests;
@@ -32,3 +33,4 @@ pub(crate) use readout::{Quantity, Sample, StoredCells};
 pub use simulation::Simulation;
 pub(crate) use size::{Prediction, predict};
 pub(crate) use storage::{Block, Layout};
+pub(crate) use stride::ALONG;

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::advection::Velocity;
 use super::library::library;
-use super::readout::measure;
+use super::readout::{Probes, measure};
 use super::solids::{Obstacles, SolidTables, Solids};
 use super::state::{State, auxiliaries};
 use super::stokes::bodies::CouplingTables;
-use super::stokes::{Keeper, Momenta, Stokes, Strain, Stress};
+use super::stokes::{Keeper, Momenta, Plots, Stokes, Strain, Stress};
 use super::storage::{
     Band, Block, Clock, Context, Fields, Guess, Layout, Named, Span, Tiles, Units, memory,
 };
@@ -28,8 +28,9 @@ pub(super) struct Grid {
     pub stokes: Stokes,
     pub coupling: CouplingTables,
     pub keeper: Option<Keeper>,
-    /// The tiles of sealed pockets, once there have been any.
-    pub sealed: Option<Tiles>,
+    pub probes: Probes,
+    /// Those of the sealed pockets.
+    pub sealed: Plots,
     pub clock: Buffer,
     /// For what passes between the host and the GPU tile by tile.
     pub scratch: Buffer,
@@ -38,7 +39,7 @@ pub(super) struct Grid {
 impl Grid {
     pub fn new(scene: &Scene, gpu: &Gpu) -> Result<Self, GpuError> {
         let (layout, units) = (Layout::of(&scene.domain), Units::of(scene));
-        memory::check_layout(&layout)?;
+        memory::check_layout(&layout, &gpu.capacity)?;
         let engine = Engine::new(gpu, library(scene));
         engine.phase("start");
         let (domain, clock) = (engine.constant(units.domain(scene)), engine.buffer::<Clock>(1));
@@ -51,9 +52,9 @@ impl Grid {
             &tiles_needed(
                 scene,
                 &units,
-                &start::wet_blocks(scene, &units)?,
+                &start::wet_blocks(scene, &units, &gpu.capacity)?,
                 &Body::all(scene),
-                0.0,
+                (0.0, scene.time.cfl),
             ),
             &Named::default(),
         )?;
@@ -65,7 +66,8 @@ impl Grid {
             stokes: Stokes::new(&band.tiles, scene),
             coupling: CouplingTables::new(&band.tiles, scene),
             keeper: Keeper::new(&band.tiles, scene),
-            sealed: None,
+            probes: Probes::new(&band.tiles, scene, &units),
+            sealed: Plots::new(&band.tiles),
             band,
             clock,
             scratch,
@@ -138,27 +140,18 @@ impl Grid {
         Ok((state, speed * units.cell))
     }
 
-    /// Moves the band, with `state` on it, to the cells that are `wet` at `time`, and to the `bodies` near those.
+    /// Moves the band, with `state` on it, to the cells that are `wet` at `time`, and to the `bodies` near those. They may go so many cells further.
     pub fn follow(
         &mut self,
         state: &State,
         wet: &[Block],
         bodies: &[Body],
-        time: f64,
+        (time, travel): (f64, f64),
     ) -> Result<(), GpuError> {
         self.engine().phase("solids");
-        self.band.follow(&tiles_needed(&self.scene, &self.units, wet, bodies, time), &state.named())
-    }
-
-    /// The GPU memory in use.
-    pub fn memory(&self) -> u64 {
-        let Self { band, obstacles, stokes, keeper, sealed, scratch, .. } = self;
-        let tables = [&band.tiles, &band.fresh].into_iter().chain(sealed).map(Tiles::table_bytes);
-        band.tiles.pool.bytes()
-            + tables.sum::<u64>()
-            + obstacles.table_bytes()
-            + stokes.bytes()
-            + keeper.as_ref().map_or(0, Keeper::bytes)
-            + scratch.bytes()
+        self.band.follow(
+            &tiles_needed(&self.scene, &self.units, wet, bodies, (time, travel)),
+            &state.named(),
+        )
     }
 }

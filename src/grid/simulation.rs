@@ -4,12 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::accuracy::{Accuracy, StepError, Surprise};
 use super::error::SimulationError;
-use super::readout::Snapshot;
+use super::readout::{Packed, Snapshot};
 use super::setup::Grid;
 use super::solids;
 use super::state::State;
 use super::step::{Outcome, Start};
 use super::storage::{Block, Span};
+use super::stride::Stride;
 use crate::geometry::Bounds;
 use crate::gpu::{Gpu, GpuError};
 use crate::measurements::Measurements;
@@ -40,6 +41,8 @@ pub(super) struct LastSolve {
     /// The greatest speed of any liquid or free solid, in m/s.
     pub speed: f64,
     #[serde(default)]
+    pub stride: Option<Stride>,
+    #[serde(default)]
     pub bodies: Vec<Body>,
     /// How long before the end the state's `earlier_velocity` was, or 0 if that is no guide to what follows.
     #[serde(default)]
@@ -58,8 +61,12 @@ fn kept(outcome: Outcome, span: Span) -> (State, LastSolve, Measurements) {
     let (iterations, residual) = (convergence.iterations, convergence.residual);
     let measurements = Measurements { iterations, residual, ..reading.measurements };
     let interval = if span.last_dt > 0.0 { span.dt() } else { 0.5 * span.dt() };
-    let (speed, depth) = (reading.speed, Some(reading.depth));
-    (state, LastSolve { span, wet, speed, bodies, interval, depth, least_kinematic }, measurements)
+    let (speed, stride, depth) = (reading.speed, Some(reading.stride), Some(reading.depth));
+    (
+        state,
+        LastSolve { span, wet, speed, stride, bodies, interval, depth, least_kinematic },
+        measurements,
+    )
 }
 
 impl Simulation {
@@ -109,7 +116,7 @@ impl Simulation {
         let event = self.grid.scene.next_event(time);
         let mut wasted = self.settle_if_switched()?;
         let mut limit = self.step_limit()?;
-        self.follow()?;
+        self.follow(limit.min(event - time))?;
         for attempt in 1.. {
             let span = self.span([time, step_end(time, event, limit)]);
             let may_retry =
@@ -140,10 +147,15 @@ impl Simulation {
 
     /// Reads the fields back from the GPU.
     pub fn snapshot(&self) -> Result<Snapshot, SimulationError> {
+        Ok(self.begin_snapshot()?.unpack()?)
+    }
+
+    /// The same, without waiting for them.
+    pub(crate) fn begin_snapshot(&self) -> Result<Packed, SimulationError> {
         let (grid, LastSolve { span, wet, bodies, .. }) = (&self.grid, &self.last);
         let (fields, volume) = ((&self.state, grid.solids()), self.measurements.volume);
         let kinematics = rigid::kinematics(&grid.scene, bodies, span.end);
-        Ok(Snapshot::read(
+        Ok(Packed::read(
             &grid.band.tiles,
             fields,
             (&grid.scene, grid.units, *span),
@@ -190,7 +202,7 @@ impl Simulation {
         if self.last.span.dt() == 0.0 || !self.grid.scene.velocity_jumps_at(time) {
             return Ok(0);
         }
-        self.follow()?;
+        self.follow(0.0)?;
         let span = Span::settling(time, self.last.speed);
         let (state, last, measured) =
             kept(self.grid.attempt(Start::new(&self.state, &self.last.bodies), span)?, span);
@@ -198,8 +210,15 @@ impl Simulation {
         Ok(measured.iterations)
     }
 
-    pub(super) fn follow(&mut self) -> Result<(), GpuError> {
-        self.grid.follow(&self.state, &self.last.wet, &self.last.bodies, self.last.span.end)
+    /// Has the band hold what a step of up to `dt` needs.
+    pub(super) fn follow(&mut self, dt: f64) -> Result<(), GpuError> {
+        let travel = (1.0 - 1e-9) * dt * self.trend.speed / self.grid.units.cell;
+        self.grid.follow(
+            &self.state,
+            &self.last.wet,
+            &self.last.bodies,
+            (self.last.span.end, travel),
+        )
     }
 
     pub(super) fn step_limit(&mut self) -> Result<f64, SimulationError> {
@@ -207,8 +226,12 @@ impl Simulation {
         let extent = self.measurements.extent;
         let extent =
             extent.map_or(Bounds::EMPTY, |[min, max]| Bounds { min: min.into(), max: max.into() });
-        let pushing = solids::speed(scene, extent, [time, time + scene.time.fps.recip()]);
-        self.trend.follow(scene, &self.measurements, self.last.speed.max(pushing));
+        let [pushing, pouring] =
+            solids::speeds(scene, extent, [time, time + scene.time.fps.recip()]);
+        self.trend.follow(scene, &self.measurements, self.last.speed.max(pushing).max(pouring));
+        let known = self.last.stride.filter(|_| !self.is_at_switch());
+        let stride =
+            known.map_or(Stride::UNKNOWN, |it| Stride { crossing: it.crossing.max(pushing), ..it });
         self.trend.height = self.trend.height.min(self.last.depth.unwrap_or(f64::INFINITY));
         self.trend.kinematic = self.last.least_kinematic;
         let spans = [self.last.span.times(), [time, scene.next_event(time)]];
@@ -219,12 +242,14 @@ impl Simulation {
         let solvable = 0.99 * self.grid.stokes.max_alpha() * scene.domain.cell.powi(2)
             / self.grid.pace.kinematic[1];
         let own = [
+            (stride.limit(scene, self.trend.speed), "the liquid's speed"),
             (if time > 0.0 { solvable } else { f64::INFINITY }, "the liquid's viscosity"),
             ((reach / thrown).sqrt(), "a free solid's acceleration"),
             ((reach / jolt).sqrt(), "a jump in gravity"),
             (self.accuracy.limit.unwrap_or(f64::INFINITY), "the estimate of its error"),
         ];
-        let limit = self.grid.pace.limit(scene, self.trend, &own);
+        // The limit for its speed is among those.
+        let limit = self.grid.pace.limit(scene, Trend { speed: 0.0, ..self.trend }, &own);
         limit.map_err(|TooShort { dt, cause }| SimulationError::StepTooShort { dt, cause })
     }
 

@@ -2,9 +2,10 @@
 
 use super::storage::{Layout, TILE_CELLS, Units, memory};
 use super::surface;
-use crate::gpu::GpuError;
+use crate::gpu::{Capacity, GpuError};
 use crate::rigid::Body;
 use crate::scene::Scene;
+use crate::text;
 
 /// How far a jet goes before it lands, as a share of the domain's size along it.
 const FALL: f64 = 0.7;
@@ -21,6 +22,29 @@ pub(crate) struct Prediction {
     pub memory: [u64; 2],
     /// Roughly how many a frame holds, over the run.
     pub stored_cells: u64,
+    /// The cells that are stored at those two times.
+    cells: [usize; 2],
+    layout: Layout,
+}
+
+impl Prediction {
+    /// Why an adapter of this `capacity` will not hold the run, at its start (0) or at its end (1).
+    pub fn lack(&self, when: usize, capacity: &Capacity) -> Option<String> {
+        if memory::check_layout(&self.layout, capacity).is_err() {
+            return Some("its grid is too large to index".into());
+        }
+        let [cells, most] = [self.cells[when], capacity.elements].map(|count| count / 1_000_000);
+        let cells = (self.cells[when] > capacity.elements)
+            .then(|| format!("it stores {cells} million cells, and {most} million fit"));
+        let free = capacity.free_bytes().filter(|&free| self.memory[when] > free);
+        cells.or(free.map(|free| {
+            format!(
+                "it needs about {}, and {} is free",
+                text::memory(self.memory[when]),
+                text::memory(free)
+            )
+        }))
+    }
 }
 
 pub(crate) fn predict(scene: &Scene) -> Result<Prediction, GpuError> {
@@ -28,15 +52,19 @@ pub(crate) fn predict(scene: &Scene) -> Result<Prediction, GpuError> {
     Ok(Prediction {
         memory: tiles.map(|tiles| memory::for_tiles(&layout, tiles, scene)),
         stored_cells: (tiles.iter().sum::<usize>() * TILE_CELLS / 2) as u64,
+        cells: tiles.map(|tiles| tiles * TILE_CELLS),
+        layout,
     })
 }
 
 /// At the start and at the end.
 fn tiles(scene: &Scene) -> Result<[usize; 2], GpuError> {
     let (layout, units) = (Layout::of(&scene.domain), Units::of(scene));
-    memory::check_layout(&layout)?;
-    let wet = surface::start::wet_blocks(scene, &units)?;
-    let at_start = surface::tiles_needed(scene, &units, &wet, &Body::all(scene), 0.0).len();
+    memory::check_layout(&layout, &Capacity::GREATEST)?;
+    let wet = surface::start::wet_blocks(scene, &units, &Capacity::GREATEST)?;
+    let at_start =
+        surface::tiles_needed(scene, &units, &wet, &Body::all(scene), (0.0, scene.time.crossing))
+            .len();
     let dimension = scene.domain.dimension;
     let [kinematic, _] = scene.range(|density, viscosity| viscosity / density);
     let poured = scene.inflows.iter().map(|inflow| {

@@ -248,15 +248,15 @@ impl Grid {
 
     /// The host has the history's figures, and all of them are finite.
     fn measure(
-        &self,
+        &mut self,
         [old, state]: [&State; 2],
         (weights, bodies): (&Weights, &[Body]),
         span: Span,
     ) -> Result<Reading, SimulationError> {
-        let (band, solids) = self.begin("measure");
+        self.engine().phase("measure");
         let reading = measure::read(
-            band,
-            (state, weights, solids),
+            (&self.band.tiles, &mut self.probes),
+            (state, weights, &self.obstacles.fields),
             &old.surprise,
             bodies,
             (&self.scene, &self.units),

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::OutputError;
-use super::folder::{Folder, numbered};
+use super::folder::{Encoded, Folder, numbered};
 use super::sealed::{self, DAMAGED, Kind, Sealed};
 use crate::scene::{AnyScene, Beside, SceneError};
 use crate::snapshot::{AnySnapshot, Stored};
@@ -16,6 +16,8 @@ use crate::snapshot::{AnySnapshot, Stored};
 /// MessagePack with named members. A member or a field that has a default can be added to it, and any other change
 /// needs a new number and a migration.
 const FORMAT: u32 = 1;
+/// A frame takes about this many times as much memory as its file does.
+const UNPACKED: u64 = 16;
 const SCENE: &str = "cache/scene";
 
 #[derive(Deserialize, Serialize)]
@@ -37,9 +39,11 @@ fn frame_name(number: u32) -> String {
     format!("cache/{number:06}.frame")
 }
 
-fn write(path: &Path, value: &impl Serialize) -> Result<(), OutputError> {
-    let contents = rmp_serde::to_vec_named(value).map_err(std::io::Error::other);
-    sealed::write(path, Kind::Cache, FORMAT, &contents.map_err(OutputError::at(path))?)
+fn encoded(folder: &Folder, name: String, value: &impl Serialize) -> Result<Encoded, OutputError> {
+    folder.encode(name, |file| {
+        let contents = rmp_serde::to_vec_named(value).map_err(std::io::Error::other)?;
+        sealed::seal(file, Kind::Cache, FORMAT, &contents)
+    })
 }
 
 pub(crate) fn write_scene(
@@ -49,16 +53,20 @@ pub(crate) fn write_scene(
 ) -> Result<(), OutputError> {
     let files =
         scene.files().iter().map(|(name, bytes)| (name.clone(), bytes.clone().into())).collect();
-    write(&folder.join(SCENE), &Header { text: scene.to_toml().into(), files, frame_rate })
+    folder.add(&encoded(
+        folder,
+        SCENE.into(),
+        &Header { text: scene.to_toml().into(), files, frame_rate },
+    )?)
 }
 
 /// `time` is in the movie.
-pub(crate) fn write_frame(
+pub(crate) fn frame(
     folder: &Folder,
     (number, time): (u32, f64),
     snapshot: &AnySnapshot,
-) -> Result<(), OutputError> {
-    write(&folder.join(&frame_name(number)), &Entry { number, time, fields: Stored::of(snapshot) })
+) -> Result<Encoded, OutputError> {
+    encoded(folder, frame_name(number), &Entry { number, time, fields: Stored::of(snapshot) })
 }
 
 /// A run's cache, for reading. It needs nothing else of the run, which may still be going on.
@@ -99,6 +107,11 @@ impl Cache {
         let files = self.header.files.iter().map(|(name, bytes)| (name.as_str(), &bytes[..]));
         let name = self.run.join("scene.toml").display().to_string();
         AnyScene::read(&name, self.text(), overrides, Beside::Memory(&Vec::from_iter(files)))
+    }
+
+    /// Roughly what a frame takes in memory while it is drawn.
+    pub fn frame_bytes(&self, number: u32) -> u64 {
+        UNPACKED * self.run.join(frame_name(number)).metadata().map_or(0, |it| it.len())
     }
 
     /// Whether a frame is there and whole, without unpacking it.

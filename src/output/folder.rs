@@ -55,6 +55,12 @@ pub(crate) struct Folder {
     _lock: File,
 }
 
+/// A file of a [`Folder`], in memory.
+pub(crate) struct Encoded {
+    pub name: String,
+    pub(super) bytes: Vec<u8>,
+}
+
 impl Folder {
     /// Whether a run could use `path`. Changes nothing.
     pub fn check(path: &Path, opening: Opening) -> Result<(), OutputError> {
@@ -140,6 +146,21 @@ impl Folder {
     }
 
     /// Writes a file that appears whole or not at all.
+    /// What `write` makes, to be [added](Self::add) later.
+    pub fn encode(
+        &self,
+        name: String,
+        write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+    ) -> Result<Encoded, OutputError> {
+        let mut bytes = Vec::new();
+        write(&mut bytes).map_err(OutputError::at(&self.join(&name)))?;
+        Ok(Encoded { name, bytes })
+    }
+
+    pub fn add(&self, Encoded { name, bytes }: &Encoded) -> Result<(), OutputError> {
+        write_whole(&self.join(name), |file| file.write_all(bytes))
+    }
+
     pub fn write(&self, name: &str, text: &str) -> Result<(), OutputError> {
         write_whole(&self.join(name), |file| file.write_all(text.as_bytes()))
     }

@@ -25,9 +25,9 @@ mod vtu;
 
 pub(crate) use chart::{Chart, Curve, Scale, stack};
 pub(crate) use error::OutputError;
-pub(crate) use folder::{Folder, Opening, last_numbered, name_of, write_whole};
+pub(crate) use folder::{Encoded, Folder, Opening, last_numbered, name_of, write_whole};
 pub(crate) use history::{history_columns, history_row};
-pub(crate) use movie::{Movie, MovieMark, write_png};
+pub(crate) use movie::{Movie, MovieMark, png, write_png};
 pub(crate) use skin::Skin;
 pub(crate) use table::Table;
 pub(crate) use usd::{Shot, Usd};

@@ -1,10 +1,12 @@
 //! Pictures' files. Each frame of `movie.gif` holds only the pixels that changed, in a palette of its own, so the
 //! background neither flickers nor takes up colours.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::thread::JoinHandle;
 
 use color_quant::NeuQuant;
 use image::RgbImage;
@@ -25,9 +27,11 @@ const LAST_DELAY: u16 = 50;
 const TRAILER: u8 = 0x3b;
 
 pub(crate) fn write_png(path: &Path, picture: &RgbImage) -> Result<(), OutputError> {
-    write_whole(path, |file| {
-        picture.write_with_encoder(PngEncoder::new(file)).map_err(io::Error::other)
-    })
+    write_whole(path, |file| png(file, picture))
+}
+
+pub(crate) fn png(file: &mut impl Write, picture: &RgbImage) -> io::Result<()> {
+    picture.write_with_encoder(PngEncoder::new(file)).map_err(io::Error::other)
 }
 
 /// All that it takes to go on with a movie.
@@ -54,25 +58,29 @@ pub(crate) struct Movie {
     /// The bytes of whole frames in the file.
     length: u64,
     /// The last picture that was encoded.
-    shown: Option<RgbImage>,
+    shown: Option<Arc<RgbImage>>,
+    /// The frames that follow those in the file, and how many may be encoded at once.
+    encoding: VecDeque<JoinHandle<io::Result<Vec<u8>>>>,
+    threads: usize,
     /// A picture whose length is not yet known, and its time in hundredths of a second.
     waiting: Option<(RgbImage, u32)>,
 }
 
 impl Movie {
-    pub fn new(path: PathBuf, MovieMark { length, waiting }: MovieMark) -> Self {
+    pub fn new(path: PathBuf, MovieMark { length, waiting }: MovieMark, threads: usize) -> Self {
         let waiting = waiting.and_then(|([width, height], pixels, ticks)| {
             Some((RgbImage::from_raw(width, height, pixels)?, ticks))
         });
-        Self { path, length, shown: None, waiting }
+        Self { path, length, shown: None, encoding: VecDeque::new(), threads, waiting }
     }
 
-    pub fn mark(&self) -> MovieMark {
+    pub fn mark(&mut self) -> Result<MovieMark, OutputError> {
+        self.catch_up(0).map_err(OutputError::at(&self.path))?;
         let waiting = self
             .waiting
             .as_ref()
             .map(|(picture, ticks)| (picture.dimensions().into(), picture.to_vec(), *ticks));
-        MovieMark { length: self.length, waiting }
+        Ok(MovieMark { length: self.length, waiting })
     }
 
     /// The movie plays in real time. A picture too soon after the last takes its place.
@@ -94,6 +102,7 @@ impl Movie {
         let Some((last, _)) = self.waiting.take() else { return Ok(()) };
         let close = |movie: &mut Self| {
             movie.encode(last, LAST_DELAY)?;
+            movie.catch_up(0)?;
             movie.append(&[TRAILER])?;
             disk::rename(&partial(&movie.path), &movie.path)
         };
@@ -101,20 +110,24 @@ impl Movie {
     }
 
     fn encode(&mut self, picture: RgbImage, delay: u16) -> io::Result<()> {
-        let (width, height) = (picture.width() as u16, picture.height() as u16);
-        let mut encoder =
-            gif::Encoder::new(Vec::new(), width, height, &[]).map_err(io::Error::other)?;
-        encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
-        if self.length > 0 {
-            encoder.get_mut().clear();
+        self.catch_up(self.threads - 1)?;
+        let (picture, is_first) = (Arc::new(picture), self.length == 0 && self.encoding.is_empty());
+        let shown = self.shown.replace(picture.clone());
+        let encode =
+            move || frame(&picture, shown.as_deref(), delay, is_first).map_err(io::Error::other);
+        self.encoding.push_back(std::thread::Builder::new().spawn(encode)?);
+        Ok(())
+    }
+
+    /// Appends the frames that are done, and all but the last `most` of the others.
+    fn catch_up(&mut self, most: usize) -> io::Result<()> {
+        while self.encoding.len() > most
+            || self.encoding.front().is_some_and(JoinHandle::is_finished)
+        {
+            let Some(frame) = self.encoding.pop_front() else { break };
+            self.append(&frame.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?)?;
         }
-        let (palette, indices) = changes(&picture, self.shown.as_ref());
-        let frame = gif::Frame::from_palette_pixels(width, height, indices, palette, Some(CLEAR));
-        encoder
-            .write_frame(&gif::Frame { delay, dispose: gif::DisposalMethod::Keep, ..frame })
-            .map_err(io::Error::other)?;
-        self.shown = Some(picture);
-        self.append(encoder.get_ref())
+        Ok(())
     }
 
     /// Whatever follows the frames so far is from a run that has since been resumed.
@@ -130,6 +143,25 @@ impl Movie {
         self.length += bytes.len() as u64;
         Ok(())
     }
+}
+
+/// The first has the movie's header too.
+fn frame(
+    picture: &RgbImage,
+    shown: Option<&RgbImage>,
+    delay: u16,
+    is_first: bool,
+) -> Result<Vec<u8>, gif::EncodingError> {
+    let (width, height) = (picture.width() as u16, picture.height() as u16);
+    let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[])?;
+    encoder.set_repeat(gif::Repeat::Infinite)?;
+    if !is_first {
+        encoder.get_mut().clear();
+    }
+    let (palette, indices) = changes(picture, shown);
+    let frame = gif::Frame::from_palette_pixels(width, height, indices, palette, Some(CLEAR));
+    encoder.write_frame(&gif::Frame { delay, dispose: gif::DisposalMethod::Keep, ..frame })?;
+    Ok(encoder.get_ref().clone())
 }
 
 /// A palette, and the index in it of each pixel that differs from `shown`.

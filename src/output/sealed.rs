@@ -27,6 +27,7 @@ impl Kind {
     }
 }
 
+/// It waits for the disk.
 pub(crate) fn write(
     path: &Path,
     kind: Kind,
@@ -34,16 +35,23 @@ pub(crate) fn write(
     contents: &[u8],
 ) -> Result<(), OutputError> {
     write_whole(path, |file| {
-        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-        encoder.write_all(contents)?;
-        let packed = encoder.finish()?;
-        let header =
-            [kind.title(), &format.to_le_bytes(), &crc32fast::hash(&packed).to_le_bytes()].concat();
-        [header, packed].iter().try_for_each(|bytes| file.write_all(bytes))?;
+        seal(file, kind, format, contents)?;
         file.flush()?;
-        // Waiting for the disk at every frame would slow a run.
-        if kind == Kind::Checkpoint { disk::sync(file.get_ref()) } else { Ok(()) }
+        disk::sync(file.get_ref())
     })
+}
+
+pub(super) fn seal(
+    file: &mut impl Write,
+    kind: Kind,
+    format: u32,
+    contents: &[u8],
+) -> io::Result<()> {
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(contents)?;
+    let packed = encoder.finish()?;
+    let header = [kind.title(), &format.to_le_bytes(), &crc32fast::hash(&packed).to_le_bytes()];
+    header.into_iter().chain([&packed[..]]).try_for_each(|bytes| file.write_all(bytes))
 }
 
 /// A file whose checksum is right.

@@ -1,5 +1,7 @@
 //! What surrounds the liquid in a picture of a 2D scene. Every edge is anti-aliased from its signed distance.
 
+use std::sync::OnceLock;
+
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use image::RgbImage;
 use rayon::prelude::*;
@@ -18,8 +20,8 @@ pub(super) struct Backdrop<'a> {
     pub size: [u32; 2],
     /// In metres.
     pub pixel: f64,
-    /// What lies over each pixel: a colour, and how much of the pixel it covers.
-    solids: Vec<Vec4>,
+    /// What lies over each pixel: a colour, and how much of the pixel it covers. It is kept if no solid moves.
+    solids: OnceLock<Vec<Vec4>>,
 }
 
 impl<'a> Backdrop<'a> {
@@ -28,7 +30,7 @@ impl<'a> Backdrop<'a> {
             scene.domain.bounds.size() + 2.0 * BORDER * scene.domain.bounds.size().max_element();
         let size = scene.output.size.unwrap_or(super::size::size_for(view.x / view.y, 800.0));
         let pixel = (view.x / f64::from(size[0])).max(view.y / f64::from(size[1]));
-        Self { scene, size, pixel, solids: Vec::new() }
+        Self { scene, size, pixel, solids: OnceLock::new() }
     }
 
     fn point(&self, index: usize) -> DVec3 {
@@ -46,20 +48,24 @@ impl<'a> Backdrop<'a> {
 
     /// `liquid` gives what is under the solids, from a pixel's index, its point and the paper there.
     pub fn frame(
-        &mut self,
+        &self,
         (time, kinematics): (f64, &[Kinematics]),
         liquid: impl Fn(usize, DVec3, Vec3) -> Vec3 + Sync,
     ) -> RgbImage {
         let pixels = 0..(self.size[0] * self.size[1]) as usize;
-        if self.solids.is_empty() || self.scene.has_moving_solids() {
-            self.solids = pixels
-                .clone()
-                .into_par_iter()
-                .map(|i| self.solid(self.point(i), time, kinematics))
-                .collect();
-        }
+        let solid = |index| self.solid(self.point(index), time, kinematics);
+        // Rayon may take up another frame meanwhile on this thread, which would deadlock within `get_or_init`.
+        let new = self
+            .solids
+            .get()
+            .is_none()
+            .then(|| pixels.clone().into_par_iter().map(solid).collect::<Vec<_>>());
+        let solids = match &new {
+            Some(own) if self.scene.has_moving_solids() => own,
+            _ => self.solids.get_or_init(|| new.clone().unwrap_or_default()),
+        };
         let shade = |index: usize| {
-            let (solid, down) = (self.solids[index], index as f32 / pixels.end as f32);
+            let (solid, down) = (solids[index], index as f32 / pixels.end as f32);
             let paper = PAPER[0].lerp(PAPER[1], down);
             let under = if solid.w < 1.0 { liquid(index, self.point(index), paper) } else { paper };
             under.lerp(solid.truncate(), solid.w)

@@ -27,7 +27,7 @@ impl<'a> Flat<'a> {
         Self { backdrop, ink }
     }
 
-    pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
+    pub fn draw(&self, snapshot: &Snapshot) -> RgbImage {
         snapshot.find_cores();
         self.backdrop.frame((snapshot.time(), &snapshot.kinematics), |_, point, paper| {
             self.ink.liquid(snapshot, point, paper)

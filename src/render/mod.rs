@@ -3,6 +3,7 @@
 mod backdrop;
 mod camera;
 mod canvas;
+mod clearances;
 mod color;
 mod flat;
 mod flow;
@@ -22,6 +23,6 @@ mod studio;
 mod triangles;
 
 pub(crate) use camera::Camera;
-pub(crate) use painter::Painter;
+pub(crate) use painter::{CellPainter, ElementPainter};
 pub(crate) use preview::preview;
 pub(crate) use props::glass_solids;

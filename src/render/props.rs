@@ -2,17 +2,42 @@
 
 use glam::DVec3;
 
+use super::clearances::Clearances;
 use crate::geometry::{Bounds, Pose, Shape};
 use crate::scene::{Scene, Solid};
+
+/// Rays look for solids up to this many cells beyond the domain.
+const CLEARED: f64 = 4.0;
 
 /// A solid, where it now is.
 pub(super) struct Prop<'a> {
     pub solid: &'a Solid,
-    pub pose: Pose,
+    pose: Pose,
+    /// Only if it has an implicit shape.
+    clearances: Option<Clearances>,
 }
 
-impl Prop<'_> {
-    pub fn distance(&self, point: DVec3) -> f64 {
+impl<'a> Prop<'a> {
+    pub fn new(scene: &Scene, solid: &'a Solid, pose: Pose) -> Self {
+        let (room, cell) = (scene.domain.bounds, scene.domain.cell);
+        let clearances = (!solid.shape.bounds_its_distance())
+            .then(|| Clearances::new(room.grown(CLEARED * cell), cell));
+        Self { solid, pose, clearances }
+    }
+
+    /// The distance, which beyond `reach` it may understate.
+    pub fn distance_within(&self, point: DVec3, reach: f64) -> f64 {
+        let beyond = |radius: f64| self.pose.arm(point).length() - radius - self.solid.thickening();
+        let of_ball =
+            self.solid.free.as_ref().map(|it| beyond(it.radius)).filter(|&least| least > reach);
+        let kept = || {
+            Some(self.clearances.as_ref()?.least(point, |p| self.distance(p)))
+                .filter(|least| least.abs() > reach.max(0.0))
+        };
+        of_ball.or_else(kept).unwrap_or_else(|| self.distance(point))
+    }
+
+    fn distance(&self, point: DVec3) -> f64 {
         self.solid.distance_in(&self.pose, point)
     }
 
@@ -29,12 +54,6 @@ impl Prop<'_> {
             }
             true => Bounds::EVERYWHERE,
         }
-    }
-
-    /// It is at least this far from `point`.
-    pub fn least_distance(&self, point: DVec3) -> f64 {
-        let beyond = |radius: f64| self.pose.arm(point).length() - radius - self.solid.thickening();
-        self.solid.free.as_ref().map_or(f64::MIN, |it| beyond(it.radius))
     }
 }
 

@@ -58,7 +58,7 @@ impl<'a> Stage<'a> {
             scene.solids.iter().zip(kinematics).zip(glass_solids(scene, eye))
         {
             let props = if is_glass { &mut glass } else { &mut opaque };
-            props.extend(as_floor(solid).is_none().then_some(Prop { solid, pose: own.pose }));
+            props.extend(as_floor(solid).is_none().then(|| Prop::new(scene, solid, own.pose)));
         }
         let nozzles =
             Vec::from_iter(scene.inflows.iter().map(|it| it.nozzle(it.mouth(time), cell)));
@@ -83,15 +83,15 @@ impl<'a> Stage<'a> {
         self.nearest_within(point, SHADING_REACH)
     }
 
-    /// The same, but beyond `reach` cells it may understate the distance, as a ball stands for each free solid.
+    /// The same, but beyond `reach` cells it may understate the distance.
     fn nearest_within(&self, point: DVec3, reach: f64) -> (f64, Option<&Solid>) {
         let beyond = -self.scene.domain.clearance(point, |_| true);
         let nozzles =
             self.nozzles.iter().map(|nozzle| nozzle.distance(point)).fold(f64::MAX, f64::min);
         self.opaque.iter().fold((nozzles, None), |nearest, prop| {
-            let least = prop.least_distance(point);
-            let is_far = least > nearest.0.min(reach * self.scene.domain.cell);
-            let own = if is_far { least } else { prop.distance(point) }.max(beyond);
+            let own = prop
+                .distance_within(point, nearest.0.min(reach * self.scene.domain.cell))
+                .max(beyond);
             if own < nearest.0 { (own, Some(prop.solid)) } else { nearest }
         })
     }
@@ -171,13 +171,18 @@ impl<'a> Stage<'a> {
         self.crossing(ray, [0.0, far], |point| self.container_distance(point)).unwrap_or(far)
     }
 
+    /// Nothing depends on how far glass is, once that is over a cell.
+    fn to_glass(&self, prop: &Prop, point: DVec3) -> f64 {
+        prop.distance_within(point, self.scene.domain.cell)
+    }
+
     pub fn glass_distance(&self, point: DVec3) -> f64 {
-        self.glass.iter().map(|prop| prop.distance(point)).fold(f64::MAX, f64::min)
+        self.glass.iter().map(|prop| self.to_glass(prop, point)).fold(f64::MAX, f64::min)
     }
 
     fn container_distance(&self, point: DVec3) -> f64 {
         let containers = self.glass.iter().filter(|prop| is_container(prop.solid));
-        containers.map(|prop| prop.distance(point)).fold(f64::MAX, f64::min)
+        containers.map(|prop| self.to_glass(prop, point)).fold(f64::MAX, f64::min)
     }
 
     /// Whether liquid that ends at `point` lies on something that light cannot pass.

@@ -16,24 +16,29 @@ use crate::scene::{Scene, Style};
 pub(crate) struct Studio<'a> {
     scene: &'a Scene,
     media: Media,
-    /// Of the last frame.
+    /// Unless solids move.
     set: Option<(Stage<'a>, Plate)>,
 }
 
+fn set<'a>(scene: &'a Scene, snapshot: &Snapshot) -> (Stage<'a>, Plate) {
+    let camera = Camera::of(scene);
+    let stage = Stage::new(scene, camera.position, snapshot.time(), &snapshot.kinematics);
+    let plate = Plate::new(&stage, camera);
+    (stage, plate)
+}
+
 impl<'a> Studio<'a> {
-    pub fn new(scene: &'a Scene) -> Self {
-        Self { scene, media: Media::of(scene), set: None }
+    pub fn new(scene: &'a Scene, any: &Snapshot) -> Self {
+        Self {
+            scene,
+            media: Media::of(scene),
+            set: (!scene.has_moving_solids()).then(|| set(scene, any)),
+        }
     }
 
-    pub fn draw(&mut self, snapshot: &Snapshot) -> RgbImage {
-        let Self { scene, ref media, ref mut set } = *self;
-        set.take_if(|_| scene.has_moving_solids());
-        let (stage, plate) = &*set.get_or_insert_with(|| {
-            let camera = Camera::of(scene);
-            let stage = Stage::new(scene, camera.position, snapshot.time(), &snapshot.kinematics);
-            let plate = Plate::new(&stage, camera);
-            (stage, plate)
-        });
+    pub fn draw(&self, snapshot: &Snapshot) -> RgbImage {
+        let (scene, media, mut own) = (self.scene, &self.media, None);
+        let (stage, plate) = self.set.as_ref().unwrap_or_else(|| own.insert(set(scene, snapshot)));
         let pixel = plate.camera.pixel_at(scene.domain.bounds.centre()) / scene.domain.cell;
         let body = &Body::new(snapshot, pixel as f32);
         let shadow =

@@ -3,17 +3,16 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::AtomicU32;
-use std::sync::mpsc::{SyncSender, sync_channel};
 use std::time::Instant;
 
 use super::checkpoint::{Checkpoint, Identity, Written};
 use super::error::RunError;
 use super::reporter::Reporter;
 use super::summary::Summary;
-use super::writer::{Task, Writer};
-use crate::output::{Folder, Opening, OutputError, Table, video};
+use super::writer::{Queue, Writer};
+use crate::output::{Folder, Opening, OutputError, Table, cache, video};
 use crate::scene::{AnyScene, Format};
-use crate::solver::Method;
+use crate::solver::{Later, Method};
 
 pub(crate) struct Destination<'a> {
     pub path: &'a Path,
@@ -70,18 +69,24 @@ pub(crate) fn run(
     let count = &AtomicU32::new(written.next_frame);
     let mut reporter = Reporter::new(scene, folder, count);
 
-    let (tasks, receiver) = sync_channel(1);
-    let writer = Writer { scene, folder, frame_rate: method.frame_rate(), count };
-    let (stepped, drawn) = std::thread::scope(|scope| {
-        let drawing = scope.spawn(|| writer.work(written, receiver));
-        let reporter = reporter.as_mut();
-        let recorder = Recorder { scene, folder, history, tasks, summary, reporter };
-        let stepped = recorder.follow(method, wall_seconds, watch);
-        (stepped, drawing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    let (frame_rate, has_cache) = (method.frame_rate(), scene.output().has_cache);
+    let writer = Writer { scene, folder, frame_rate, has_cache, first: 0, next: count };
+    let begun = if has_cache { cache::write_scene(folder, scene, frame_rate) } else { Ok(()) };
+    let worked = begun.map_err(RunError::from).and_then(|()| {
+        writer.work(written, |queue| {
+            let reporter = reporter.as_mut();
+            Recorder { scene, folder, history, summary, reporter }.follow(
+                method,
+                queue,
+                wall_seconds,
+                watch,
+            )
+        })
     });
     summary.update(method, wall_seconds());
-    let drawn = drawn.map(|seconds| summary.seconds.extend(seconds));
-    let outcome = drawn.map_err(RunError::from).and(stepped);
+    let outcome = worked.and_then(|(stepped, drawn)| {
+        drawn.map(|(_, seconds)| summary.seconds.extend(seconds.0)).and(stepped)
+    });
     summary.end_with(&outcome);
     let reported = reporter.map_or(Ok(()), |mut reporter| reporter.write(summary));
     let recorded = summary.write(folder).and(reported);
@@ -93,7 +98,6 @@ struct Recorder<'a, 'b> {
     scene: &'a AnyScene,
     folder: &'a Folder,
     history: Table,
-    tasks: SyncSender<Task>,
     summary: &'b mut Summary,
     reporter: Option<&'b mut Reporter<'a>>,
 }
@@ -102,12 +106,13 @@ impl Recorder<'_, '_> {
     fn follow(
         mut self,
         method: &mut dyn Method,
+        mut queue: Queue,
         wall_seconds: impl Fn() -> f64,
         mut watch: impl FnMut(&dyn Method) -> ControlFlow<()>,
     ) -> Result<(), RunError> {
         let mut saved_at = wall_seconds();
         while !method.is_finished() {
-            self.add_step(method)?;
+            self.add_step(method, &mut queue)?;
             if let Some(reporter) = self.reporter.as_mut().filter(|it| it.is_due()) {
                 reporter.write(self.summary.update(method, wall_seconds()))?;
             }
@@ -117,7 +122,7 @@ impl Recorder<'_, '_> {
                 || wall_seconds() - saved_at >= method.checkpoint_interval()
             {
                 saved_at = wall_seconds();
-                self.add_checkpoint(method, saved_at)?;
+                queue.add_checkpoint(self.checkpoint(method, saved_at)?)?;
             }
             if is_stopped && !method.is_finished() {
                 return Err(RunError::Interrupted);
@@ -126,32 +131,27 @@ impl Recorder<'_, '_> {
         Ok(())
     }
 
-    fn add_step(&mut self, method: &mut dyn Method) -> Result<(), RunError> {
+    fn add_step(&mut self, method: &mut dyn Method, queue: &mut Queue) -> Result<(), RunError> {
         let (row, output) = (method.step()?, self.scene.output());
         self.reporter.iter_mut().for_each(|reporter| reporter.history.add(row.iter()));
         self.history.append(row.0)?;
         for (name, text) in method.attachments() {
             self.folder.write(name, &text)?;
         }
-        match method.frame().filter(|_| output.has_cache || !output.formats.is_empty()) {
-            Some(frame) => self.send(Task::Frame(frame, method.snapshot()?)),
-            None => Ok(()),
-        }
+        let wanted = method.frame().filter(|_| output.has_cache || !output.formats.is_empty());
+        let Some(frame) = wanted else { return Ok(()) };
+        let Later { bytes, finish } = method.begin_snapshot()?;
+        queue.add_frame(bytes, move || Ok((frame, finish()?)))
     }
 
-    fn add_checkpoint(&self, method: &dyn Method, wall_seconds: f64) -> Result<(), RunError> {
-        self.send(Task::Checkpoint(Box::new(Checkpoint {
+    fn checkpoint(&self, method: &dyn Method, wall_seconds: f64) -> Result<Checkpoint, RunError> {
+        Ok(Checkpoint {
             scene: Identity::of(self.scene),
             time: method.measurements().map_or(0.0, |now| now.time),
             wall_seconds,
             history: self.history.settle()?,
             written: Written::default(),
             state: method.save()?.into(),
-        })))
-    }
-
-    fn send(&self, task: Task) -> Result<(), RunError> {
-        // If the writer has stopped, it has an error of its own to report.
-        self.tasks.send(task).map_err(|_| RunError::Interrupted)
+        })
     }
 }

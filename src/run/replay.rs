@@ -2,14 +2,14 @@
 
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
-use std::sync::mpsc::sync_channel;
+use std::sync::atomic::AtomicU32;
 
 use rayon::prelude::*;
 
 use super::checkpoint::Written;
 use super::error::RunError;
-use super::frames::{Easel, Frames};
 use super::summary;
+use super::writer::Writer;
 use crate::output::cache::Cache;
 use crate::output::report::{Digest, RunPage};
 use crate::output::{Folder, OutputError, name_of};
@@ -51,35 +51,32 @@ impl Replay<'_> {
         faults.find_first(Result::is_err).unwrap_or(Ok(()))
     }
 
-    /// Keeps what it wrote however it ends. `watch` is told of each frame that is drawn, and may stop it.
+    /// Keeps what it wrote however it ends. `watch` is told of each frame that is begun, and may stop it.
     pub fn write(
         &self,
         folder: &Folder,
         mut watch: impl FnMut(u32) -> ControlFlow<()>,
     ) -> Result<(), RunError> {
-        let (sender, receiver) = sync_channel(1);
-        let write = || {
-            let mut frames =
-                Frames::open(self.scene, folder, self.frames.start, Written::default())?;
-            let add = |(frame, snapshot, picture)| frames.add(frame, &snapshot, picture);
-            let (outcome, numbers) =
-                (receiver.into_iter().try_for_each(add), frames.numbers.clone());
-            outcome.and(frames.finish(self.cache.frame_rate())).and(self.report(folder, numbers))
+        let (&Self { scene, cache, .. }, next) = (self, &AtomicU32::new(0));
+        let writer = Writer {
+            scene,
+            folder,
+            frame_rate: cache.frame_rate(),
+            has_cache: false,
+            first: self.frames.start,
+            next,
         };
-        let mut easel = Easel::new(self.scene);
-        let draw = move |number: u32| {
-            let (time, snapshot) = self.cache.frame(number, self.scene)?;
-            let picture = easel.draw(&snapshot);
-            // If the writer has stopped, it has an error of its own to report.
-            let is_sent = sender.send((Frame { number, time }, snapshot, picture)).is_ok();
-            (is_sent && watch(number).is_continue()).then_some(()).ok_or(RunError::Interrupted)
-        };
-        std::thread::scope(|scope| {
-            let writing = scope.spawn(write);
-            let drawn = self.frames.clone().try_for_each(draw);
-            writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            drawn
-        })
+        let (queued, drawn) = writer.work(Written::default(), |mut queue| {
+            self.frames.clone().try_for_each(|number| {
+                queue.add_frame(cache.frame_bytes(number), move || {
+                    let (time, snapshot) = cache.frame(number, scene)?;
+                    Ok((Frame { number, time }, snapshot))
+                })?;
+                watch(number).is_continue().then_some(()).ok_or(RunError::Interrupted)
+            })
+        })?;
+        self.report(folder, drawn?.0)?;
+        queued
     }
 
     fn report(&self, folder: &Folder, frames: Range<u32>) -> Result<(), OutputError> {

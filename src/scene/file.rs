@@ -76,8 +76,7 @@ pub(super) struct Time {
     #[serde(default = "default_fps")]
     pub fps: Number,
     pub max_step: Option<Number>,
-    #[serde(default = "one")]
-    pub cfl: Number,
+    pub cfl: Option<Number>,
 }
 
 fn default_fps() -> Number {

@@ -18,18 +18,27 @@ pub(crate) struct Time {
     pub end: f64,
     pub fps: f64,
     pub max_step: f64,
+    /// Scales the error that a step may have. Liquid may always cross this many cells in one.
     pub cfl: f64,
+    /// The cells that a surface may cross on a grid, where that error allows.
+    pub crossing: f64,
 }
 
 impl Time {
     pub(super) fn read(raw: &file::Time, numbers: &Numbers) -> Checked<Self> {
         let key = Key::new("time");
         let max_step = raw.max_step.as_ref().map(|n| numbers.positive(n, &key.at("max_step")));
+        let cfl = raw
+            .cfl
+            .as_ref()
+            .map(|n| numbers.between(n, &key.at("cfl"), 0.001, MAX_CFL))
+            .transpose()?;
         let time = Self {
             end: numbers.positive(&raw.end, &key.at("end"))?,
             fps: numbers.positive(&raw.fps, &key.at("fps"))?,
             max_step: max_step.transpose()?.unwrap_or(f64::INFINITY),
-            cfl: numbers.between(&raw.cfl, &key.at("cfl"), 0.001, MAX_CFL)?,
+            cfl: cfl.unwrap_or(1.0),
+            crossing: cfl.unwrap_or(MAX_CFL),
         };
         let message = format!("`end` × `fps` is over {MAX_FRAMES} frames; lower one of them");
         key.at("end").require(time.end * time.fps <= MAX_FRAMES, message)?;

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use crate::grid::ALONG;
 use crate::pace::{Pace, TooShort, Trend};
 use crate::scene::Scene;
 use crate::text::figures;
@@ -86,8 +87,9 @@ pub(super) fn too_many_steps(scene: &Scene) -> Option<String> {
         }
         _ => "check the units of the domain and of time.end, or else lower domain.resolution",
     };
+    let stride = if scene.lagrangian.is_some() { time.cfl } else { ALONG * time.crossing };
     let by_speed = movers(scene).map(|Mover { key, speed, duration, advice }| {
-        (speed * duration / (time.cfl * domain.cell), format!("the speed of {key}"), advice)
+        (speed * duration / (stride * domain.cell), format!("the speed of {key}"), advice)
     });
     let (steps, cause, advice) = by_speed
         .chain([(time.end / dt, cause.to_owned(), advice)])

@@ -5,7 +5,7 @@ use super::method::{Method, Outline, Row};
 use super::steady::Steady;
 use super::transient::Transient;
 use super::{grid, lagrangian, steady};
-use crate::gpu::Gpu;
+use crate::gpu::{Adapter, Gpu};
 use crate::grid::Simulation;
 use crate::lagrangian::Flow;
 use crate::scene::{AnyScene, ByMethod};
@@ -49,7 +49,7 @@ impl Solver {
 
     /// The fields after the last step.
     pub fn snapshot(&self) -> Result<AnySnapshot, SolverError> {
-        self.0.snapshot()
+        (self.0.begin_snapshot()?.finish)()
     }
 
     /// What has gone wrong so far without stopping the run.
@@ -58,10 +58,10 @@ impl Solver {
     }
 }
 
-/// A scene's size, memory and cache, without running it.
-pub(crate) fn outline(scene: &AnyScene) -> Result<Outline, SolverError> {
+/// A scene's size, memory and cache, without running it, and whether it fits an `adapter`.
+pub(crate) fn outline(scene: &AnyScene, adapter: Option<&Adapter>) -> Result<Outline, SolverError> {
     let (mut lines, frame_bytes) = match &scene.0 {
-        ByMethod::Grid(scene) => grid::outline(scene)?,
+        ByMethod::Grid(scene) => grid::outline(scene, adapter)?,
         ByMethod::Lagrangian(scene, _) => lagrangian::outline(scene)?,
         ByMethod::Steady(scene) => steady::outline(scene),
     };

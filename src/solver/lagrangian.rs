@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::error::{Cause, SolverError};
-use super::method::Outline;
+use super::method::{Later, Outline};
 use super::transient::{self, Departure, TimeStepper};
 use crate::lagrangian::{Fallback, Flow, SavedState};
 use crate::measurements::Measurements;
@@ -28,8 +28,8 @@ impl TimeStepper for Flow {
         Ok(self.step()?)
     }
 
-    fn snapshot(&self, _: &Arc<Scene>) -> Result<Contents, Cause> {
-        Ok(Contents::Elements { fields: self.fields().into(), is_still: false })
+    fn begin_snapshot(&self, _: &Arc<Scene>) -> Result<Later<Contents, Cause>, Cause> {
+        Ok(Later::ready(Contents::Elements { fields: self.fields().into(), is_still: false }))
     }
 
     fn save(&self) -> Result<SavedState, Cause> {

@@ -18,7 +18,7 @@ pub(crate) trait Method: Send {
     /// The last step, if it is a frame.
     fn frame(&self) -> Option<Frame>;
 
-    fn snapshot(&self) -> Result<AnySnapshot, SolverError>;
+    fn begin_snapshot(&self) -> Result<Later<AnySnapshot, SolverError>, SolverError>;
 
     /// Enough to go on exactly as if there had been no break, as MessagePack with named members.
     fn save(&self) -> Result<Vec<u8>, SolverError>;
@@ -49,6 +49,20 @@ pub(crate) trait Method: Send {
     /// Of the last step, in a flow through time.
     fn measurements(&self) -> Option<&Measurements> {
         None
+    }
+}
+
+/// What any thread can `finish` making, while the steps go on.
+pub(crate) struct Later<T, E> {
+    /// Roughly what it will hold.
+    pub bytes: u64,
+    pub finish: Box<dyn FnOnce() -> Result<T, E> + Send>,
+}
+
+impl<T: Send + 'static, E> Later<T, E> {
+    /// It is small beside the solver that it comes from.
+    pub(super) fn ready(value: T) -> Self {
+        Self { bytes: 0, finish: Box::new(|| Ok(value)) }
     }
 }
 
@@ -95,3 +109,5 @@ pub(crate) struct Report {
 
 /// What `viscid check` says of a scene: topics, each with a line of text.
 pub(crate) type Outline = Vec<(&'static str, String)>;
+/// The topic of a line that says that it will not fit.
+pub(crate) const MISFIT: &str = "warning";

@@ -14,4 +14,4 @@ pub use any::Solver;
 pub(crate) use any::outline;
 pub use error::SolverError;
 pub use method::Row;
-pub(crate) use method::{Frame, Method, Report, Status};
+pub(crate) use method::{Frame, Later, MISFIT, Method, Report, Status};

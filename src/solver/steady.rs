@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::branch_chart::{self, Waypoint};
 use super::error::{Cause, SolverError};
-use super::method::{Frame, Method, Outline, Report, Row, Status};
+use super::method::{Frame, Later, Method, Outline, Report, Row, Status};
 use crate::scene::{AXES, SteadyScene};
 use crate::snapshot::{AnySnapshot, Contents};
 use crate::steady::{Continuation, SavedState, Step, Threshold, describe};
@@ -151,12 +151,12 @@ impl Method for Steady {
         self.last.as_ref().map(|_| Frame { number, time: DWELL * f64::from(number) })
     }
 
-    fn snapshot(&self) -> Result<AnySnapshot, SolverError> {
+    fn begin_snapshot(&self) -> Result<Later<AnySnapshot, SolverError>, SolverError> {
         let solution = &self.last.as_ref().ok_or(SolverError::new(Cause::NoSolution))?.solution;
-        Ok(AnySnapshot(Contents::Elements {
+        Ok(Later::ready(AnySnapshot(Contents::Elements {
             fields: solution.fields.clone(),
             is_still: self.scene.is_at_rest,
-        }))
+        })))
     }
 
     fn save(&self) -> Result<Vec<u8>, SolverError> {

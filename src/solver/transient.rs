@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::error::{Cause, SolverError};
-use super::method::{Frame, Method, Report, Row, Status};
+use super::method::{Frame, Later, Method, Report, Row, Status};
 use crate::measurements::Measurements;
 use crate::orbit::{Orbit, Track};
 use crate::output::history_row;
@@ -28,7 +28,7 @@ pub(super) trait TimeStepper: Send {
     fn measurements(&self) -> &Measurements;
     /// Takes one step, which never passes a frame time.
     fn step(&mut self) -> Result<(), Cause>;
-    fn snapshot(&self, scene: &Arc<Scene>) -> Result<Contents, Cause>;
+    fn begin_snapshot(&self, scene: &Arc<Scene>) -> Result<Later<Contents, Cause>, Cause>;
     fn save(&self) -> Result<Self::SavedState, Cause>;
     fn restore(&mut self, saved: Self::SavedState) -> Result<(), Cause>;
     /// In bytes.
@@ -123,8 +123,14 @@ impl<S: TimeStepper> Method for Transient<S> {
         self.scene.time.frame_at(self.time()).map(|number| Frame { number, time: self.time() })
     }
 
-    fn snapshot(&self) -> Result<AnySnapshot, SolverError> {
-        self.stepper.snapshot(&self.scene).map(AnySnapshot).map_err(SolverError::at(self.time()))
+    fn begin_snapshot(&self) -> Result<Later<AnySnapshot, SolverError>, SolverError> {
+        let time = self.time();
+        let Later { bytes, finish } =
+            self.stepper.begin_snapshot(&self.scene).map_err(SolverError::at(time))?;
+        Ok(Later {
+            bytes,
+            finish: Box::new(move || finish().map(AnySnapshot).map_err(SolverError::at(time))),
+        })
     }
 
     fn save(&self) -> Result<Vec<u8>, SolverError> {

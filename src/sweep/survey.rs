@@ -54,7 +54,7 @@ impl Survey {
 
     fn of_one(recipe: &Recipe, case: usize, resumed: Option<&Path>) -> Result<Self, SweepError> {
         let scene = &recipe.scene(case)?;
-        solver::outline(scene).map_err(|error| recipe.fault(case, error))?;
+        solver::outline(scene, None).map_err(|error| recipe.fault(case, error))?;
         let (mut warnings, mut is_extended) = (slips::warnings(scene), false);
         if let Some(folder) = &resumed.map(|sweep| sweep.join(case_name(case)))
             && let Ok(earlier) = std::fs::read_to_string(folder.join("scene.toml"))

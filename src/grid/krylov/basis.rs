@@ -58,7 +58,7 @@ impl Workspace {
             gram: engine.buffer::<f32>(MAX_BASIS * MAX_BASIS),
             sizes: engine.buffer::<u32>(1),
             products: engine.buffer::<u32>(1),
-            spare: tiles.pool.take_new(engine.gpu()),
+            spare: engine.new_field(&tiles.pool),
         }
     }
 

@@ -95,12 +95,13 @@ impl Gmres {
         Self { workspace: Workspace::new(tiles), expected_iterations: FIRST_BATCH }
     }
 
-    pub fn solve(
+    /// Also says whether that has converged.
+    pub fn improve(
         &mut self,
         operator: &impl General,
         mut x: Field,
         stopping: Stopping,
-    ) -> Result<(Field, Convergence), SimulationError> {
+    ) -> Result<(Field, Convergence, bool), SimulationError> {
         let mut progress = Progress {
             errors: Vec::new(),
             understatement: 1.0,
@@ -122,14 +123,18 @@ impl Gmres {
             stress_error.max(errors[errors.len() - 1] / (stopping.slack * stopping.scale(speed))),
         );
         if !is_converged {
-            return Err(SimulationError::NotConverged { iterations, residual });
+            return Ok((
+                x,
+                Convergence { iterations, needed_iterations: iterations, residual },
+                false,
+            ));
         }
         let last_miss = errors.iter().rposition(|&error| error > allowed);
         let needed = last_miss.map_or(1, |last| last + 2);
         // A look costs less than an iteration, so this errs low, and one hard solve raises it only a little.
         let most = (3 * self.expected_iterations as usize).div_ceil(2);
         self.expected_iterations = (needed - needed / 4).min(most).max(LEAST_BATCH) as u32;
-        Ok((x, Convergence { iterations, needed_iterations: needed as u32, residual }))
+        Ok((x, Convergence { iterations, needed_iterations: needed as u32, residual }, true))
     }
 
     /// Improves `start` until it has converged, or until a restart is due.
@@ -190,11 +195,7 @@ impl Gmres {
             }
             let target =
                 if error > hoped { hoped } else { progress.allowed(stopping, progress.speed) };
-            batch = if operator.waits_for_host() {
-                1
-            } else {
-                iterations_left(&progress.errors, target)
-            };
+            batch = iterations_left(&progress.errors, target);
         }
     }
 }

@@ -24,11 +24,6 @@ pub(crate) trait General: Operator<Vector = Field> {
 
     /// The root mean squares of the stress that `x` stands for, and of the error in that, in one round trip.
     fn stress_sizes(&self, x: &Field) -> Result<[f64; 2], GpuError>;
-
-    /// Whether each image takes a round trip, so that a look at the error after it holds nothing up.
-    fn waits_for_host(&self) -> bool {
-        false
-    }
 }
 
 /// For conjugate gradients, where `A` and `M` are symmetric and positive definite. The operator does the
@@ -81,4 +76,15 @@ pub(crate) struct Convergence {
     pub needed_iterations: u32,
     /// The estimated error, on the scale of the tolerance.
     pub residual: f64,
+}
+
+impl Convergence {
+    /// If so many iterations went before.
+    pub fn after(self, before: u32) -> Self {
+        Self {
+            iterations: before + self.iterations,
+            needed_iterations: before + self.needed_iterations,
+            ..self
+        }
+    }
 }

@@ -2,11 +2,13 @@
 
 use glam::DVec3;
 
+use super::probes::{self, Probes};
 use crate::gpu::{Engine, Field, GpuError, bind};
-use crate::grid::solids::{Shapes, Solids};
+use crate::grid::solids::Solids;
 use crate::grid::state::State;
 use crate::grid::stokes::Weights;
 use crate::grid::storage::{Fields, Span, Tiles, Total, Units, switch};
+use crate::grid::stride::Stride;
 use crate::grid::surface::portions;
 use crate::grid::surface::volume::{OUTFLOW_ROW, SWALLOWED_ROW};
 use crate::measurements::{Audit, Load, Measurements, ProbeReading};
@@ -14,11 +16,12 @@ use crate::pace::last_moment;
 use crate::rigid::{self, Body};
 use crate::scene::Scene;
 
-/// The band's reductions have two rows for the liquid as a whole, two for what leaves, and one for each probe,
-/// each named solid that is not free, and each group of materials.
+/// The band's reductions have three rows for the liquid as a whole, two for what leaves, and one for
+/// each named solid that is not free and each group of materials.
 const WHOLE_ROW: usize = 0;
 const AUDIT_ROW: usize = SWALLOWED_ROW + 1;
-const FIRST_PROBE_ROW: usize = AUDIT_ROW + 1;
+const STRIDE_ROW: usize = AUDIT_ROW + 1;
+const FIRST_SOLID_ROW: usize = STRIDE_ROW + 1;
 /// A probe with less than this share of a cell is empty.
 const TRACE: f64 = 1e-4;
 
@@ -27,7 +30,7 @@ pub(crate) fn rows(scene: &Scene) -> usize {
 }
 
 fn first_material_row(scene: &Scene) -> usize {
-    first_solid_row(scene) + driven(scene).count()
+    FIRST_SOLID_ROW + driven(scene).count()
 }
 
 /// The numbers of the named solids that are not free. A free one's load comes from the solve.
@@ -35,15 +38,12 @@ fn driven(scene: &Scene) -> impl Iterator<Item = usize> {
     scene.named_solids().map(|(index, _)| index).filter(|&index| scene.solids[index].free.is_none())
 }
 
-fn first_solid_row(scene: &Scene) -> usize {
-    FIRST_PROBE_ROW + scene.probes.len()
-}
-
 pub(crate) struct Reading {
     /// Without the figures that depend on earlier steps.
     pub measurements: Measurements,
     /// The greatest speed of any liquid, slivers included, or of any free solid, in m/s.
     pub speed: f64,
+    pub stride: Stride,
     /// What left through open walls, drains and suction in the last step that moved the surface.
     pub outflow: f64,
     /// The kinetic energy of the difference between the velocity and what was expected of it, in joules. Then the same
@@ -55,7 +55,7 @@ pub(crate) struct Reading {
 }
 
 pub(crate) fn read(
-    band: &Tiles,
+    (band, probes): (&Tiles, &mut Probes),
     (state, weights, solids): (&State, &Weights, &Solids),
     last_surprise: &Field,
     bodies: &[Body],
@@ -63,15 +63,11 @@ pub(crate) fn read(
     span: Span,
 ) -> Result<Reading, GpuError> {
     let fields = [state.named(), weights.named(), solids.named()].map(|it| it.bindings()).concat();
-    let (probe_rows, solid_rows) = (
-        FIRST_PROBE_ROW..first_solid_row(scene),
-        first_solid_row(scene)..first_material_row(scene),
-    );
+    let solid_rows = FIRST_SOLID_ROW..first_material_row(scene);
+    probes.begin(band, &fields);
     let [] = band.reduce("measure", WHOLE_ROW, &[&fields[..], bind![last_surprise]].concat());
     let [] = band.reduce("audit", AUDIT_ROW, &fields);
-    for row in probe_rows.clone() {
-        let [] = band.reduce("probe", row, &fields);
-    }
+    let [] = band.reduce("measure_stride", STRIDE_ROW, &fields);
     for row in solid_rows.clone() {
         let [] = band.reduce("force_on_solid", row, &fields);
     }
@@ -79,7 +75,7 @@ pub(crate) fn read(
         let first = band.engine().constant(first);
         let [] = band.reduce("material_volumes", row, &[&fields[..], bind![first]].concat());
     }
-    let totals = band.totals()?;
+    let (totals, of_probes) = band.totals_with(probes.partials())?;
 
     let si = Conversion {
         engine: band.engine(),
@@ -93,8 +89,10 @@ pub(crate) fn read(
     reading.measurements.audit = Some(si.audit([&totals[WHOLE_ROW], &totals[AUDIT_ROW]], gravity));
     let worst = |name| si.scalar(name, &totals[AUDIT_ROW].max_a).max(0.0);
     reading.depth = worst("worst.depth") * units.cell;
+    reading.stride = si.stride(&totals[STRIDE_ROW], rigid::speed(scene, bodies));
     reading.is_finite &= worst("worst.not_finite") == 0.0;
-    reading.measurements.probes = totals[probe_rows].iter().map(|total| si.probe(total)).collect();
+    reading.measurements.probes =
+        probes.totals(&of_probes).iter().map(|total| si.probe(total)).collect();
     let volumes = totals[solid_rows.end..]
         .iter()
         .flat_map(|total| si.vector("vector", &total.sum_a).to_array());
@@ -168,7 +166,15 @@ impl Conversion<'_> {
         };
         let is_finite = total.sum_a.iter().chain(&total.sum_b).all(|sum| sum.is_finite());
         let unforeseen = ["energy.unforeseen", "energy.repeated"].map(joules);
-        Reading { measurements, speed, outflow: 0.0, unforeseen, depth: 0.0, is_finite }
+        Reading {
+            measurements,
+            speed,
+            stride: Stride::default(),
+            outflow: 0.0,
+            unforeseen,
+            depth: 0.0,
+            is_finite,
+        }
     }
 
     /// Its pieces are yet to be counted.
@@ -186,6 +192,16 @@ impl Conversion<'_> {
             potential_energy: (from_corner + at_corner) * kilograms,
             surface_area: self.scalar("linear_sums.area", &own.sum_a) * self.cell_volume / cell,
             pieces: 0,
+        }
+    }
+
+    /// `pushing` is the greatest speed of a free solid.
+    fn stride(&self, total: &Total, pushing: f64) -> Stride {
+        let [bending, moving] =
+            ["stride.bending", "stride.moving"].map(|name| self.scalar(name, &total.sum_a));
+        Stride {
+            crossing: (self.scalar("stride.crossing", &total.max_a) * self.units.cell).max(pushing),
+            bending: (bending / moving.max(f64::MIN_POSITIVE)).sqrt(),
         }
     }
 
@@ -216,15 +232,9 @@ impl Conversion<'_> {
 
 /// The scene's probes and named solids, as parts for the shaders.
 pub(crate) fn wgsl(scene: &Scene) -> String {
-    let mut shapes = Shapes::new(scene, "shape");
-    let probes =
-        switch(scene.probes.iter().map(|probe| shapes.function(&probe.shape) + "(p)"), "1e6");
     let solids = switch(driven(scene).map(|index| format!("{index}u")), "0u");
     format!(
-        "#part scene_probes\n#import shapes\nconst FIRST_PROBE_ROW = {FIRST_PROBE_ROW}u;\n{}\
-         fn probe_distance(number: u32, p: vec3f) -> f32 {probes}\n\
-         #part named_solids\nconst FIRST_SOLID_ROW = {}u;\nfn named_body(number: u32) -> u32 {solids}",
-        shapes.code,
-        first_solid_row(scene)
+        "{}#part named_solids\nconst FIRST_SOLID_ROW = {FIRST_SOLID_ROW}u;\nfn named_body(number: u32) -> u32 {solids}",
+        probes::wgsl(scene)
     )
 }

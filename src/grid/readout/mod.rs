@@ -2,10 +2,14 @@
 
 mod core;
 pub(super) mod measure;
+mod packed;
+mod probes;
 mod samples;
 mod snapshot;
 mod stored;
 
+pub(crate) use packed::Packed;
+pub(crate) use probes::Probes;
 pub(super) use samples::samples;
 pub(crate) use samples::{Quantity, Sample};
 pub use snapshot::Snapshot;

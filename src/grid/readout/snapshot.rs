@@ -6,11 +6,7 @@ use glam::{DVec3, IVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::core::{Carrier, Core, Film};
 use crate::geometry::Kinematics;
-use crate::gpu::GpuError;
-use crate::grid::solids::Solids;
-use crate::grid::state::{State, exports};
-use crate::grid::storage::{BAND, Block, Fields, Layout, Named, Span, Tile, Tiles, Units};
-use crate::scene::Scene;
+use crate::grid::storage::{BAND, Block, Layout, Tile, Units};
 
 /// The liquid's fields at one instant. Points are in metres, with `z` ignored in 2D.
 pub struct Snapshot {
@@ -63,68 +59,14 @@ pub(super) fn outline(phi: &[f32], solids: &[f32], films: &[Film]) -> Vec<f32> {
     (0..phi.len()).map(|index| phi[index].max(-solids[index] - films[index].sunk)).collect()
 }
 
+/// Each page's slot.
+pub(super) fn slots(layout: &Layout, tiles: &[Tile]) -> Vec<u32> {
+    let mut slots = vec![0; layout.page_count()];
+    tiles.iter().for_each(|tile| slots[layout.page(tile.place)] = tile.slot);
+    slots
+}
+
 impl Snapshot {
-    /// `span` is the step that led to `state`, and `volume` what that was measured to hold.
-    pub(in crate::grid) fn read(
-        band: &Tiles,
-        (state, solids): (&State, &Solids),
-        (scene, units, span): (&Scene, Units, Span),
-        (wet, kinematics): (&[Block], Vec<Kinematics>),
-        volume: f64,
-    ) -> Result<Self, GpuError> {
-        band.engine().phase("snapshot");
-        let carried = state.named();
-        let [shape, flow, matter, film] =
-            band.run("snapshot", &[carried.bindings(), solids.named().bindings()].concat());
-        let exports = Vec::from_iter(exports(scene));
-        let names = ["regions"].into_iter().chain(exports.iter().map(|&(field, _)| field));
-        let own = names.filter_map(|name| Some((name, carried.get(name)?.clone())));
-        let values = Named::from_iter(own.chain([
-            ("shown_shape", shape),
-            ("shown_flow", flow),
-            ("shown_matter", matter),
-            ("shown_film", film),
-        ]))
-        .download(band)?;
-
-        let phi =
-            Vec::from_iter(values.scalars("shown_shape.offset_phi").map(|it| it + BAND as f32));
-        let solids = Vec::from_iter(values.scalars("shown_shape.solid_distance"));
-        let normals = values.all("shown_film.normal").map(Vec3::from);
-        let films = normals.zip(values.scalars("shown_film.sunk"));
-        let films = Vec::from_iter(films.map(|(normal, sunk)| Film { normal, sunk }));
-        let flows = values.all("shown_flow.velocity").zip(values.scalars("shown_flow.pressure"));
-        let pairs = |a, b| values.scalars(a).zip(values.scalars(b)).map(Vec2::from);
-        let (cell, pascals) = (units.cell as f32, span.pascals(&units).unwrap_or(0.0) as f32);
-        Ok(Self {
-            layout: band.layout,
-            units,
-            time: span.end,
-            volume,
-            wet: wet.iter().copied().reduce(Block::union),
-            kinematics,
-            slots: band.slots().to_vec(),
-            outline: outline(&phi, &solids, &films),
-            solids,
-            phi,
-            dye: values.all("shown_shape.dye").map(Vec2::from).collect(),
-            flow: flows.map(|(u, p)| (Vec3::from(u) * cell).extend(p * pascals)).collect(),
-            substance: pairs("shown_matter.density", "shown_matter.viscosity")
-                .map(|pair| pair * Vec2::new(units.density as f32, 1.0))
-                .collect(),
-            concentration: values.scalars("shown_matter.concentration").collect(),
-            shares: values.scalars("shown_matter.share").collect(),
-            films,
-            cores: OnceLock::new(),
-            tiles: band.list().to_vec(),
-            regions: pairs("regions.number", "regions.depth").collect(),
-            exports: exports
-                .iter()
-                .map(|&(field, name)| (field, values.scalars(name).collect()))
-                .collect(),
-        })
-    }
-
     /// The simulated time, in seconds.
     pub fn time(&self) -> f64 {
         self.time

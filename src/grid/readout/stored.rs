@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::core::Film;
-use super::snapshot::{Snapshot, outline};
+use super::snapshot::{Snapshot, outline, slots};
 use crate::geometry::Kinematics;
 use crate::grid::state::exports;
 use crate::grid::storage::{Block, Layout, TILE_CELLS, Tile, Units};
@@ -112,15 +112,13 @@ impl StoredCells {
             Vec::from_iter(fours(FILM).map(|it| Film { normal: it.truncate(), sunk: it.w }));
         let tiles =
             Vec::from_iter(self.tiles.iter().zip(1..).map(|(&place, slot)| Tile { place, slot }));
-        let mut slots = vec![0; layout.page_count()];
-        tiles.iter().for_each(|tile| slots[layout.page(tile.place)] = tile.slot);
         Some(Snapshot {
             layout,
             units: Units::of(scene),
             time: self.time,
             volume: self.volume,
             wet: self.wet,
-            slots,
+            slots: slots(&layout, &tiles),
             outline: outline(&phi, &solids, &films),
             phi,
             solids,

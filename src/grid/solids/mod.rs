@@ -8,6 +8,6 @@ mod wgsl;
 
 pub(super) use free::{stored_tiles, tiles_near};
 pub(super) use inflows::surroundings;
-pub(super) use obstacles::{Obstacles, SolidTables, Solids, speed};
+pub(super) use obstacles::{Obstacles, SolidTables, Solids, speeds};
 pub(super) use shapes::Shapes;
 pub(super) use wgsl::wgsl;

@@ -156,9 +156,9 @@ impl Obstacles {
         near_inflows
             .assign(places.map(|place| Tile { place, slot: band.slot(place) }).collect())?;
         let [solid, inflow, fluid_face, fluid_edge] =
-            [(); 4].map(|()| band.pool.take(band.engine().gpu()));
+            [(); 4].map(|()| band.engine().field(&band.pool));
         let neighbourhood = scene.has_free_solids().then(|| Neighbourhood::new(band));
-        let near_bodies = scene.has_free_solids().then(|| band.pool.take(band.engine().gpu()));
+        let near_bodies = scene.has_free_solids().then(|| band.engine().field(&band.pool));
         let fields = Solids { solid, inflow, fluid_face, fluid_edge, near_bodies };
         Ok(Self { fields, tables, near_inflows, neighbourhood })
     }
@@ -224,15 +224,10 @@ impl Obstacles {
         let Solids { solid, inflow, .. } = &self.fields;
         Named::from_iter([("solid", solid.clone()), ("inflow", inflow.clone())])
     }
-
-    pub fn table_bytes(&self) -> u64 {
-        self.near_inflows.table_bytes()
-            + self.neighbourhood.as_ref().map_or(0, |it| it.tiles.table_bytes())
-    }
 }
 
-/// A bound on the speed of any driven solid or running inflow within `region` over a `span` of time, in m/s.
-pub(crate) fn speed(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -> f64 {
+/// Bounds on the speed of any driven solid or nozzle, and of any running jet, within `region` over a `span` of time, in m/s.
+pub(crate) fn speeds(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -> [f64; 2] {
     let farthest = |bounds: Bounds, pivot| {
         bounds.corners().map(|c| c.distance(pivot)).into_iter().fold(0.0, f64::max)
     };
@@ -246,7 +241,8 @@ pub(crate) fn speed(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -
     let inflows = scene.inflows.iter().map(|inflow| {
         let jet =
             inflow.speed_over([time; 2]).max(inflow.last_speed([time, inflow.steady_until(span)]));
-        jet + inflow.motion.speed(span, inflow.radius + PLUG[0] * scene.domain.cell)
+        let nozzle = inflow.motion.speed(span, inflow.radius + PLUG[0] * scene.domain.cell);
+        [nozzle, jet + nozzle]
     });
-    solids.chain(inflows).fold(0.0, f64::max)
+    inflows.fold([solids.fold(0.0, f64::max), 0.0], |most, own| [0, 1].map(|k| most[k].max(own[k])))
 }

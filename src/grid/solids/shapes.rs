@@ -84,6 +84,7 @@ impl<'a> Shapes<'a> {
                 format!("return dot(p - {}, {});", point(*on), vector(*normal))
             }
             Shape::Implicit { formula, .. } => {
+                self.code += "#long\n";
                 self.code += &formula.to_wgsl(&format!("{name}_formula"), units.origin);
                 let _ = writeln!(
                     self.code,

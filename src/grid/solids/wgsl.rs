@@ -13,11 +13,15 @@ use crate::geometry::Shape;
 use crate::grid::storage::Units;
 use crate::scene::{PLUG, Scene};
 
+/// Loops over more than these are long.
+const FEW_NOZZLES: usize = 8;
+
 pub(crate) fn wgsl(scene: &Scene) -> String {
     let [depth, lip] = PLUG;
     let plug = format!(
-        "#part plug_size\nconst PLUG_DEPTH = {depth:?};\nconst PLUG_LIP = {lip:?};\nconst NOZZLE_COUNT = {}u;",
-        scene.inflows.len()
+        "#part plug_size\nconst PLUG_DEPTH = {depth:?};\nconst PLUG_LIP = {lip:?};\nconst NOZZLE_COUNT = {}u;\n{}",
+        scene.inflows.len(),
+        if scene.inflows.len() > FEW_NOZZLES { "#long" } else { "" }
     );
     [Body::wgsl(), Nozzle::wgsl(), plug, solids(scene), driven(scene), forms(scene), drains(scene)]
         .join("\n")
@@ -72,7 +76,7 @@ fn forms(scene: &Scene) -> String {
         }
     }
     format!(
-        "#part near_body\nconst NEAR_BODY = {NEAR_BODY:?};\nconst FREE_COUNT = {}u;\n#part scene_forms\n#import shapes\n{}\
+        "#part near_body\nconst NEAR_BODY = {NEAR_BODY:?};\nconst FREE_COUNT = {}u;\n#part scene_forms\n#import shapes\n#long\n{}\
          fn shape_distance(body: u32, q: vec3f, of_box: f32) -> f32 {{\n{cases}    return of_box;\n}}",
         scene.free_solids().count(),
         shapes.code

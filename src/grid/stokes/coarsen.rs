@@ -5,6 +5,7 @@ use super::weights::Weights;
 use crate::gpu::{Field, Resource, bind};
 use crate::grid::storage::Tiles;
 
+#[derive(Clone)]
 pub(crate) struct Coefficients {
     /// Each level's `inertia`, `bound` and `stiffness`.
     pub operators: Vec<[(&'static str, Resource); 3]>,

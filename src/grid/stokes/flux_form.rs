@@ -14,6 +14,10 @@ use crate::grid::storage::{Fields, Tiles};
 /// The sums of squares in GMRES must stay within the range of single precision.
 pub(super) const MAX_ALPHA: f64 = 1e13;
 pub(super) const DEFAULT_MAX_ITERATIONS: u32 = 500;
+/// The share of a step's free speed, over `1 + α`, that rounding of the pressure leaves in liquid at rest.
+pub(super) const ROUNDING: f64 = 1e-6;
+/// Below this `α` the walls of no gap hold the liquid back much more than its inertia does.
+const HINDERS: f64 = 4.0;
 /// Pressure cycles in a first guess from rest. Each costs far less than an iteration.
 const INVISCID_CYCLES: usize = 4;
 
@@ -26,6 +30,8 @@ pub(super) struct FluxForm<'a> {
     poisson: PoissonCycle<'a>,
     metric: Field,
     resistance: Field,
+    /// What the projection takes for the faces' mobility.
+    permeability: Field,
 }
 
 impl<'a> FluxForm<'a> {
@@ -39,14 +45,20 @@ impl<'a> FluxForm<'a> {
         let Weights { error_weight, mobility, stiffness, .. } = problem.weights;
         let [metric, resistance] =
             levels.finest().run("flux_form_scales", bind![error_weight, mobility, stiffness]);
+        let viscous = ViscousCycle::new(levels, problem, alpha, is_slender)?;
+        let permeability = match alpha > HINDERS {
+            true => permeability(levels.finest(), &viscous.rough(), mobility),
+            false => mobility.clone(),
+        };
         Ok(Self {
             metric,
             resistance,
             cells: levels.finest(),
             unknowns: if problem.bodies.is_some() { levels.with_ledger() } else { levels.finest() },
             problem,
-            viscous: ViscousCycle::new(levels, problem, alpha, is_slender)?,
-            poisson: PoissonCycle::new(levels, problem.weights),
+            viscous,
+            poisson: PoissonCycle::new(levels, &permeability, stiffness),
+            permeability,
         })
     }
 
@@ -80,16 +92,15 @@ impl<'a> FluxForm<'a> {
         Solution { flux: x, stress, convergence }
     }
 
-    /// Roughly the solution without viscosity. Its pressure bears the liquid's weight, which in
+    /// Roughly the solution with no viscous stress but the walls' drag. Its pressure bears the liquid's weight, which in
     /// a deep, thick liquid is far more than what drives the flow.
     fn inviscid(&self) -> Field {
-        let Problem { predicted, sources, .. } = self.problem;
-        (0..INVISCID_CYCLES).fold(predicted.clone(), |x, _| {
+        let Problem { guess, predicted, sources, weights: Weights { mobility, .. }, .. } =
+            self.problem;
+        let inputs = bind![guess, predicted, mobility, permeability = self.permeability];
+        (0..INVISCID_CYCLES).fold(self.cells.map("flux_form_hindered", inputs), |x, _| {
             let potential = self.potential(&x, sources);
-            self.cells.map(
-                "flux_form_inviscid",
-                bind![potential, x, mobility = self.problem.weights.mobility],
-            )
+            self.cells.map("flux_form_inviscid", bind![potential, x, mobility = self.permeability])
         })
     }
 
@@ -111,7 +122,7 @@ impl<'a> FluxForm<'a> {
 
     /// `M⁻¹` of that.
     fn preconditioned(&self, trial: &Field, sense: Sense) -> Field {
-        let Problem { predicted, weights, bodies, .. } = self.problem;
+        let Problem { predicted, bodies, .. } = self.problem;
         let [rhs, first] = self.applied(trial, sense);
         let mut ledger = None;
         let x = self.viscous.run(0, &rhs, first, &mut |x| {
@@ -125,11 +136,18 @@ impl<'a> FluxForm<'a> {
             relaxed
         });
         let potential = self.potential(&x, &rhs);
-        let inputs = bind![potential, x, mobility = weights.mobility, resistance = self.resistance];
+        let inputs =
+            bind![potential, x, mobility = self.permeability, resistance = self.resistance];
         let Some(out) = ledger else { return self.cells.map("flux_form_project", inputs) };
         let [] = self.cells.run("flux_form_project", &[&inputs[..], bind![out]].concat());
         out
     }
+}
+
+fn permeability(cells: &Tiles, viscous: &ViscousCycle, mobility: &Field) -> Field {
+    let [rhs, first] = cells.run("flux_form_unit_push", &viscous.at(0, &[]));
+    let x = viscous.run(0, &rhs, first, &mut |x| [x, rhs.clone()]);
+    cells.map("flux_form_permeability", &viscous.at(0, bind![x, mobility]))
 }
 
 impl Operator for FluxForm<'_> {
@@ -162,9 +180,5 @@ impl General for FluxForm<'_> {
         let sum = |name: &str| self.cells.engine().channel(name).scalar(&sums);
         let weight = sum("stress_sizes.weight").max(1.0);
         Ok(["stress_sizes.stress", "stress_sizes.error"].map(|name| (sum(name) / weight).sqrt()))
-    }
-
-    fn waits_for_host(&self) -> bool {
-        self.viscous.is_exact()
     }
 }

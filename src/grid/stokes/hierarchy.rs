@@ -17,6 +17,8 @@ pub(super) struct Hierarchy {
     /// The level at which one workgroup can end each cycle, and its `Coarsest`.
     viscous_end: (Option<usize>, Buffer),
     poisson_end: (usize, Buffer),
+    /// For the exact coarse solve.
+    pub factors: Pool,
 }
 
 impl Hierarchy {
@@ -28,6 +30,7 @@ impl Hierarchy {
             viscous_depth: 1,
             viscous_end: (None, viscous),
             poisson_end: (0, poisson),
+            factors: Pool::default(),
         }
     }
 
@@ -60,11 +63,15 @@ impl Hierarchy {
     pub fn cover(&mut self, masks: &Masks, alpha: Option<f64>) -> Result<(), GpuError> {
         let (tiles, mut blocks): (Vec<Tile>, Vec<Block>) =
             masks.blocks(|masks| masks.solved).unzip();
-        self.levels[0].assign(tiles)?;
+        self.levels[0].assign_active(
+            tiles,
+            masks.tiles.iter().map(|it| it.solved).filter(|&cells| cells != 0),
+        )?;
         let Some(alpha) = alpha else { return Ok(()) };
         if let Some((all, count)) = &mut self.with_ledger {
-            let ledger = (1..=*count).map(|slot| Tile { place: all.layout.nowhere(), slot });
-            all.assign(self.levels[0].list().iter().copied().chain(ledger).collect())?;
+            let place = all.layout.nowhere();
+            let ledger = (1..=*count).map(|slot| Tile { place, slot });
+            all.extend(&self.levels[0], ledger)?;
         }
         let solved = Block::around(blocks.iter().copied());
         let poisson = |depth| Some((depth, Coarsest::of_poisson(solved.coarsened(depth))?));
@@ -94,22 +101,10 @@ impl Hierarchy {
                 engine.write(&self.viscous_end.1, 0, &[coarsest]);
                 self.viscous_end.0 = Some(depth);
             }
-            self.levels[depth].assign(
-                (1..).zip(covered).map(|(slot, (place, _))| Tile { place, slot }).collect(),
-            )?;
+            let tiles = (1..).zip(covered).map(|(slot, (place, _))| Tile { place, slot }).collect();
+            self.levels[depth]
+                .assign_active(tiles, blocks.iter().map(|&block| layout.mask_of(block)))?;
         }
         Ok(())
-    }
-
-    pub fn bytes(&self) -> u64 {
-        let fields = self.levels[1..].iter().map(|level| level.pool.bytes());
-        fields
-            .chain(
-                self.levels
-                    .iter()
-                    .chain(self.with_ledger.iter().map(|it| &it.0))
-                    .map(Tiles::table_bytes),
-            )
-            .sum()
     }
 }

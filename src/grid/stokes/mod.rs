@@ -16,9 +16,11 @@ pub(super) mod galerkin;
 mod hierarchy;
 mod masks;
 mod momentum;
+mod plots;
 pub(super) mod pockets;
 mod poisson;
 mod problem;
+mod projection;
 mod rheology;
 mod slenderness;
 mod solver;
@@ -32,6 +34,7 @@ mod weights;
 pub(super) use extension::extended;
 pub(super) use masks::Masks;
 pub(super) use momentum::{Keeper, Momenta};
+pub(super) use plots::Plots;
 pub(super) use problem::{Carried, Origin, Problem, Solution, Stress};
 pub(super) use rheology::{Law, Misfit, Strain};
 pub(super) use slenderness::Slenderness;
@@ -42,6 +45,6 @@ pub(super) use weights::{Fractions, Matter, Weights};
 
 /// What this room's shaders need from the host.
 pub(super) fn wgsl(scene: &crate::scene::Scene) -> String {
-    let tables = [momentum::Plot::wgsl(), pockets::Imbalance::wgsl(), coarsest::wgsl()];
+    let tables = [plots::Plot::wgsl(), coarsest::wgsl()];
     tables.concat() + &rheology::wgsl(scene) + &bodies::wgsl(scene) + &forces::wgsl(scene)
 }

@@ -3,29 +3,18 @@
 //! Their pressure is known only up to a constant, and the solve has an answer only if what flows
 //! into each sums to zero.
 
-use std::collections::{BTreeMap, HashMap};
-
 use glam::IVec3;
 
 use super::masks::{Masks, TileMasks};
+use super::plots::{Cells, Plots};
 use super::problem::Problem;
-use crate::gpu::{Buffer, GpuError, bind, uniform};
-use crate::grid::storage::{Layout, TILE_CELLS, Tile, TileNumbers, Tiles, set_bits};
-
-uniform! {
-    /// Of a cell: the divergence that is wanted, and that of the predicted flux.
-    struct Imbalance {
-        source: f32,
-        outflow: f32,
-    }
-}
-
-/// A pocket, as the cells that it has in each tile.
-pub(crate) type Pocket = Vec<(Tile, u64)>;
+use crate::gpu::{Buffer, GpuError, bind};
+use crate::grid::storage::{Layout, TILE_CELLS, TileNumbers, Tiles, set_bits};
 
 /// Cells that are connected within one tile.
 struct Piece {
-    tile: Tile,
+    /// Its place in the band's list.
+    tile: usize,
     cells: u64,
     parent: usize,
     vents: bool,
@@ -64,20 +53,20 @@ fn flood(mut cells: u64, masks: &TileMasks, sides: &[(usize, u64)]) -> u64 {
 }
 
 /// Also returns every connected body of liquid, sealed or not.
-pub(super) fn find(masks: &Masks) -> [Vec<Pocket>; 2] {
+pub(super) fn find(masks: &Masks) -> [Vec<Cells>; 2] {
     let (layout, sides) = (masks.layout, sides(&masks.layout));
-    let tiles = Vec::from_iter(masks.tiles.iter().filter(|masks| masks.kept != 0));
+    let tiles = &masks.tiles;
     let numbers = TileNumbers::new(&layout, tiles.iter().map(|masks| masks.tile.place));
     let (mut pieces, mut by_tile) =
         (Vec::with_capacity(tiles.len()), Vec::with_capacity(tiles.len()));
-    for masks in &tiles {
+    for (tile, masks) in tiles.iter().enumerate() {
         let (first, mut left) = (pieces.len(), masks.kept);
         while left != 0 {
             let is_whole = masks.links[..layout.dimension].iter().all(|&links| links == u64::MAX);
             let cells =
                 if is_whole { left } else { flood(1 << left.trailing_zeros(), masks, &sides) };
             pieces.push(Piece {
-                tile: masks.tile,
+                tile,
                 cells,
                 parent: pieces.len(),
                 vents: cells & masks.vents != 0,
@@ -107,58 +96,58 @@ pub(super) fn find(masks: &Masks) -> [Vec<Pocket>; 2] {
             }
         }
     }
-    let mut sets = vec![Pocket::new(); pieces.len()];
+    let (mut sets, mut numbers) = (Vec::new(), vec![usize::MAX; pieces.len()]);
     for index in 0..pieces.len() {
         let root = root(&mut pieces, index);
-        sets[root].push((pieces[index].tile, pieces[index].cells));
+        if numbers[root] == usize::MAX {
+            numbers[root] = sets.len();
+            sets.push((pieces[root].vents, pieces[root].wet_cells, Cells::new()));
+        }
+        sets[numbers[root]].2.push((pieces[index].tile, pieces[index].cells));
     }
-    let sets = Vec::from_iter(pieces.iter().zip(sets).filter(|(_, cells)| !cells.is_empty()));
     let pockets =
-        sets.iter().filter(|(root, _)| !root.vents).map(|(_, cells)| cells.clone()).collect();
+        sets.iter().filter(|(vents, ..)| !vents).map(|(.., cells)| cells.clone()).collect();
     // The least drop wets more cells than this. Fewer are a speck that the surface has left in a crevice.
     let speck = layout.dimension as u32;
-    [pockets, sets.into_iter().filter(|(root, _)| root.wet_cells > speck).map(|it| it.1).collect()]
+    [
+        pockets,
+        sets.into_iter().filter(|&(_, wet, _)| wet > speck).map(|(.., cells)| cells).collect(),
+    ]
 }
 
-/// Spreads each pocket's imbalance evenly over its sources, using `sealed` to visit them.
+/// Spreads each pocket's imbalance evenly over its sources. The host only adds up their tiles' sums, by way of `scratch`.
 /// Returns the greatest flow into or out of a pocket of at least a tile's size, in cells/s.
 pub(crate) fn balance(
-    pockets: &[Pocket],
-    sealed: &mut Tiles,
-    solved: &Tiles,
-    problem: &Problem,
-    values: &mut Buffer,
+    pockets: &[Cells],
+    tiles @ [band, _]: [&Tiles; 2],
+    problem: &mut Problem,
+    (plots, scratch): (&mut Plots, &mut Buffer),
 ) -> Result<f64, GpuError> {
-    let tiles: BTreeMap<u32, Tile> =
-        pockets.iter().flatten().map(|(tile, _)| (tile.slot, *tile)).collect();
-    let starts: HashMap<u32, usize> =
-        tiles.keys().copied().zip((0..).step_by(TILE_CELLS)).collect();
-    sealed.assign(tiles.into_values().collect())?;
-    let count = starts.len() * TILE_CELLS;
-    sealed.engine().make_room::<Imbalance>(values, count);
-    // The flux is read across the tiles' sides, so the kernel needs the whole solver's page table.
-    let [] = sealed.run_within(
-        solved,
-        "read_imbalance",
-        bind![predicted = problem.predicted, sources = problem.sources, values],
-    );
-    let mut cells: Vec<Imbalance> = sealed.engine().read(values, count)?;
-    let mut greatest: f64 = 0.0;
+    let (engine, count) = (band.engine(), plots.assign(band, pockets));
+    engine.make_room::<[f32; 2]>(scratch, count);
+    let inputs = bind![
+        predicted = problem.predicted,
+        sources = problem.sources,
+        sums = scratch,
+        additions = scratch
+    ];
+    plots.run(band, "sum_imbalance", inputs);
+    let mut sums = engine.read::<[f32; 2]>(scratch, count)?.into_iter();
+    let (mut additions, mut greatest) = (Vec::with_capacity(count), 0_f64);
     for pocket in pockets {
-        let members = || {
-            pocket
-                .iter()
-                .flat_map(|(tile, mask)| set_bits(*mask).map(|bit| starts[&tile.slot] + bit))
-        };
-        let source: f64 = members().map(|i| f64::from(cells[i].source)).sum();
-        let outflow: f64 = members().map(|i| f64::from(cells[i].outflow)).sum();
-        let size = members().count();
-        members().for_each(|i| cells[i].source += ((outflow - source) / size as f64) as f32);
-        if size >= TILE_CELLS {
+        let own = sums.by_ref().take(pocket.len());
+        let [source, outflow] =
+            own.fold([0.0; 2], |sum, own| [0, 1].map(|k| sum[k] + f64::from(own[k])));
+        let size: u32 = pocket.iter().map(|(_, cells)| cells.count_ones()).sum();
+        additions.extend(std::iter::repeat_n(
+            ((outflow - source) / f64::from(size)) as f32,
+            pocket.len(),
+        ));
+        if size as usize >= TILE_CELLS {
             greatest = greatest.max(outflow.abs());
         }
     }
-    sealed.engine().write(values, 0, &cells);
-    let [] = sealed.run("write_sources", bind![values, sources = problem.sources]);
+    engine.write(scratch, 0, &additions);
+    problem.sources = plots.change(tiles, &problem.sources, "spread_imbalance", inputs);
     Ok(greatest)
 }

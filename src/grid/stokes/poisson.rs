@@ -1,7 +1,6 @@
 //! The V-cycle for the pressure, as set out in `shaders/stokes/poisson.wgsl`.
 
 use super::hierarchy::Hierarchy;
-use super::weights::Weights;
 use crate::gpu::{Buffer, Field, bind};
 use crate::grid::storage::Tiles;
 
@@ -12,9 +11,8 @@ pub(super) struct PoissonCycle<'a> {
 }
 
 impl<'a> PoissonCycle<'a> {
-    pub fn new(hierarchy: &'a Hierarchy, weights: &Weights) -> Self {
+    pub fn new(hierarchy: &'a Hierarchy, mobility: &Field, stiffness: &Field) -> Self {
         let (levels, coarsest) = hierarchy.poisson();
-        let Weights { mobility, stiffness, .. } = weights;
         let mut conductances = vec![levels[0].map("poisson_finest", bind![mobility, stiffness])];
         for (depth, pair) in levels.windows(2).enumerate() {
             conductances.extend(pair[1].transfer::<1>(

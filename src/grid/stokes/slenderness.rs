@@ -10,6 +10,10 @@ const VERY_HARD: u32 = 30;
 const LARGE: usize = 4096;
 /// Liquid that fills this share of the cube round it has little that can bend.
 const COMPACT: f64 = 1.0 / 3.0;
+/// Any liquid may have a slender part, such as a crust, if its viscosity varies by this much.
+const CONTRAST: f64 = 1e3;
+/// The iterations after which a solve goes over to the exact one: where that may pay, and elsewhere.
+const PATIENCE: [u32; 2] = [20, 40];
 /// The exact solve hides whether it is still needed, so after a while one solve is tried without. The harder the
 /// last, the more that trial may cost, so the wait is the square of its iterations over the first of these, up to
 /// the second.
@@ -25,6 +29,11 @@ impl Slenderness {
         self.0 > 0
     }
 
+    /// For one more solve at least, if it `does`.
+    pub(super) fn lasting(self, does: bool) -> Self {
+        Self(self.0.max(does.into()))
+    }
+
     /// After a solve that `needed` so many iterations. `may_pay` is asked only if that is in doubt.
     pub(super) fn after(self, needed: u32, may_pay: impl FnOnce() -> bool) -> Self {
         let is_hard = needed >= VERY_HARD || needed >= HARD && (self.is_slender() || may_pay());
@@ -33,12 +42,17 @@ impl Slenderness {
     }
 }
 
-/// Whether a solve on `tiles` is neither large nor compact.
-pub(super) fn may_pay(tiles: &Tiles) -> bool {
+pub(super) fn patience(may_pay: bool) -> u32 {
+    PATIENCE[usize::from(!may_pay)]
+}
+
+/// Whether a solve on `tiles`, with this range of `α`, is not large, and either not compact or not uniform.
+pub(super) fn may_pay(tiles: &Tiles, [least, most]: [f64; 2]) -> bool {
     let places = tiles.list().iter().map(|tile| Block { min: tile.place, max: tile.place });
     let side = f64::from(Block::around(places).size().max_element());
     let count = tiles.list().len();
-    count < LARGE && (count as f64) < COMPACT * side.powi(tiles.layout.dimension as i32)
+    let is_compact = count as f64 >= COMPACT * side.powi(tiles.layout.dimension as i32);
+    count < LARGE && (!is_compact || most > CONTRAST * least)
 }
 
 #[cfg(test)]

@@ -4,11 +4,12 @@ use super::flux_form::{self, FluxForm};
 use super::hierarchy::Hierarchy;
 use super::masks::Masks;
 use super::problem::{Origin, Problem, Solution};
-use super::slenderness::{Slenderness, may_pay};
+use super::slenderness::{Slenderness, may_pay, patience};
 use super::stress_form::{self, StressForm};
+use super::viscous::BENDS;
 use crate::gpu::GpuError;
 use crate::grid::error::SimulationError;
-use crate::grid::krylov::{ConjugateGradients, Gmres, Stopping};
+use crate::grid::krylov::{ConjugateGradients, Convergence, Gmres, Stopping};
 use crate::grid::storage::{Tiles, ledger_tiles};
 use crate::scene::{Scene, Solver, SolverKind};
 
@@ -111,7 +112,9 @@ impl Stokes {
             return Err(SimulationError::TooViscous { alpha, limit: self.max_alpha() });
         }
         let slack = if problem.tangent.is_some() && alpha > 0.0 { NEWTON_SLACK } else { 1.0 };
-        let mut stopping = Stopping {
+        let share = if self.has_flux_form() { flux_form::ROUNDING } else { stress_form::ROUNDING };
+        let rounding = share * free_speed / (1.0 + least_alpha);
+        let stopping = Stopping {
             tolerance: self.settings.tolerance,
             slack,
             stress_tolerance: STRESS_TOLERANCE
@@ -120,30 +123,22 @@ impl Stokes {
             max_iterations: self.settings.max_iterations.unwrap_or(default_iterations),
             expected_speed: speed,
             least_stress: free_speed,
-            least_speed: (REST * (free_speed + speed) / (1.0 + alpha)).max(1e-30),
+            least_speed: (REST * (free_speed + speed) / (1.0 + alpha))
+                .max(rounding / self.settings.tolerance)
+                .max(1e-30),
         };
         match &mut self.method {
             Method::Jacobi(solver) => {
-                let rounding = stress_form::ROUNDING * free_speed / (1.0 + least_alpha);
-                stopping.least_speed = stopping.least_speed.max(rounding / stopping.tolerance);
                 let form = StressForm { tiles: self.levels.finest(), problem };
                 let (x, convergence) = solver.solve(&form, form.first_guess(origin), stopping)?;
                 Ok(form.solution(x, convergence))
             }
-            Method::Multigrid(solver) => {
-                let form =
-                    FluxForm::new(&self.levels, problem, alpha, self.slenderness.is_slender())?;
-                let solved = solver.solve(&form, form.first_guess(origin), stopping);
-                // Any liquid takes about twice as many from rest.
-                let needed = match &solved {
-                    Ok((_, it)) if matches!(origin, Origin::Nothing) => it.needed_iterations / 2,
-                    Ok((_, it)) => it.needed_iterations,
-                    Err(_) => u32::MAX,
-                };
-                self.slenderness = self.slenderness.after(needed, || may_pay(self.levels.finest()));
-                let (x, convergence) = solved?;
-                Ok(form.solution(x, convergence))
-            }
+            Method::Multigrid(solver) => by_multigrid(
+                (solver, &self.levels, &mut self.slenderness),
+                (problem, origin),
+                scales,
+                stopping,
+            ),
         }
     }
 
@@ -161,9 +156,37 @@ impl Stokes {
             Method::Multigrid(solver) => solver.expected_iterations = count.max(1),
         }
     }
+}
 
-    /// The memory that is not shared with the band.
-    pub fn bytes(&self) -> u64 {
-        self.levels.bytes()
+/// A solve that drags on goes over to the exact coarse solve.
+fn by_multigrid(
+    (solver, levels, slenderness): (&mut Gmres, &Hierarchy, &mut Slenderness),
+    (problem, origin): (&Problem, Origin),
+    scales @ Scales { alpha: [_, alpha], .. }: Scales,
+    stopping: Stopping,
+) -> Result<Solution, SimulationError> {
+    let is_cold = matches!(origin, Origin::Nothing);
+    let may_pay = || may_pay(levels.finest(), scales.alpha);
+    let is_slender = slenderness.is_slender() || is_cold && may_pay();
+    let mut attempt = |origin: Origin, is_slender, max_iterations| {
+        let form = FluxForm::new(levels, problem, alpha, is_slender)?;
+        let own = Stopping { max_iterations, ..stopping };
+        let (x, convergence, is_done) = solver.improve(&form, form.first_guess(origin), own)?;
+        Ok::<_, SimulationError>((form.solution(x, convergence), is_done))
+    };
+    let most = stopping.max_iterations;
+    let patience = if is_slender || alpha <= BENDS { most } else { patience(may_pay()).min(most) };
+    let (mut solution, mut is_done) = attempt(origin, is_slender, patience)?;
+    if !is_done && patience < most {
+        (solution, is_done) = attempt(Origin::Solution(&solution), true, most - patience)?;
+        solution.convergence = solution.convergence.after(patience);
     }
+    let Convergence { iterations, needed_iterations: needed, residual } = solution.convergence;
+    *slenderness = match (is_done, is_cold) {
+        (false, _) => slenderness.after(u32::MAX, may_pay),
+        // Any liquid takes about twice as many from rest.
+        (true, true) => slenderness.after(needed / 2, may_pay).lasting(is_slender),
+        (true, false) => slenderness.after(needed, may_pay),
+    };
+    is_done.then_some(solution).ok_or(SimulationError::NotConverged { iterations, residual })
 }

@@ -1,6 +1,7 @@
 //! What the host makes of the masks, beside the tiles of the solve.
 
 use super::masks::Masks;
+use super::plots::Cells;
 use super::{flight, pockets};
 use crate::grid::storage::Block;
 
@@ -10,9 +11,9 @@ const WORTH_A_THREAD: usize = 8192;
 pub(crate) struct Survey {
     /// Blocks round the cells that hold liquid.
     pub wet: Vec<Block>,
-    pub pockets: Vec<pockets::Pocket>,
+    pub pockets: Vec<Cells>,
     /// The separate bodies of liquid.
-    pub pieces: Vec<pockets::Pocket>,
+    pub pieces: Vec<Cells>,
     pub in_flight: Vec<flight::Blob>,
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use glam::IVec3;
 
-use super::pockets::Pocket;
+use super::plots::Cells;
 use crate::grid::storage::{TILE_CELLS, Tiles, connected, set_bits};
 
 /// Errors in a sum fall fast as a body spans more cells. With more tiles than this round it, they are not worth finding.
@@ -12,11 +12,8 @@ const MOST_TILES: usize = 1024;
 /// A territory reaches so many steps from its body, which takes in where that was two steps ago.
 const REACH: usize = 6;
 
-/// Cells, as a mask for each of some tiles, which go by their places in the band's list.
-pub(super) type Territory = Vec<(usize, u64)>;
-
 /// One for each of the `bodies` that is small, and not beside a large one.
-pub(super) fn territories(band: &Tiles, bodies: &[Pocket]) -> Vec<Territory> {
+pub(super) fn territories(band: &Tiles, bodies: &[Cells]) -> Vec<Cells> {
     let clusters = connected(&band.layout, &Vec::from_iter(band.list().iter().map(|it| it.place)));
     let small = Vec::from_iter(clusters.into_iter().filter(|it| it.len() <= MOST_TILES));
     // For each of their slots, its cluster and its place in the list.
@@ -27,11 +24,11 @@ pub(super) fn territories(band: &Tiles, bodies: &[Pocket]) -> Vec<Territory> {
     let mut members = vec![Vec::new(); small.len()];
     for body in bodies {
         homes
-            .get(&body[0].0.slot)
+            .get(&band.list()[body[0].0].slot)
             .into_iter()
             .for_each(|&(cluster, _)| members[cluster].push(body));
     }
-    let part = |(numbers, bodies): (&Vec<usize>, Vec<&Pocket>)| match bodies[..] {
+    let part = |(numbers, bodies): (&Vec<usize>, Vec<&Cells>)| match bodies[..] {
         [_] => vec![numbers.iter().map(|&number| (number, u64::MAX)).collect()],
         _ => {
             let listed = |(slot, mask): (u32, u64)| Some((homes.get(&slot)?.1, mask));
@@ -45,7 +42,7 @@ pub(super) fn territories(band: &Tiles, bodies: &[Pocket]) -> Vec<Territory> {
 }
 
 /// The cells that are nearest to each body, by their tiles' slots. A cell holds its lower faces, so growth goes upwards first.
-fn grown(band: &Tiles, bodies: &[&Pocket]) -> Vec<BTreeMap<u32, u64>> {
+fn grown(band: &Tiles, bodies: &[&Cells]) -> Vec<BTreeMap<u32, u64>> {
     let layout = band.layout;
     let (mut masks, mut taken) = (vec![BTreeMap::new(); bodies.len()], HashMap::new());
     let mut claim = |&(body, cell): &(usize, IVec3)| {
@@ -63,7 +60,9 @@ fn grown(band: &Tiles, bodies: &[&Pocket]) -> Vec<BTreeMap<u32, u64>> {
     for (body, &cells) in bodies.iter().enumerate() {
         for &(tile, mask) in cells {
             front.extend(
-                set_bits(mask).map(|bit| (body, layout.cell(tile.place, bit))).filter(&mut claim),
+                set_bits(mask)
+                    .map(|bit| (body, layout.cell(band.list()[tile].place, bit)))
+                    .filter(&mut claim),
             );
         }
     }

@@ -14,7 +14,7 @@ const THICK: f64 = 200.0;
 const THIN: f64 = 0.005;
 
 /// Below this `α` inertia resists bending before a coarse level would see it, so an exact solve there gains nothing.
-const BENDS: f64 = 20.0;
+pub(super) const BENDS: f64 = 20.0;
 
 /// The roots of the smoother's polynomial, before the coarse correction and after it. Eigenvalues reach 1, but only ½ for
 /// a flow without divergence, which is what the projection leaves to the cycle.
@@ -33,6 +33,10 @@ pub(super) struct ViscousCycle<'a> {
     coarsest: Option<&'a Buffer>,
 }
 
+fn constants(tiles: &Tiles, roots: [&[f32]; 2]) -> [Vec<Buffer>; 2] {
+    roots.map(|own| own.iter().map(|&it| tiles.engine().constant(it)).collect())
+}
+
 impl<'a> ViscousCycle<'a> {
     /// With `wants_exact`, it takes an exact coarse solve in place of its coarsest levels, if one fits.
     pub fn new(
@@ -48,9 +52,8 @@ impl<'a> ViscousCycle<'a> {
             THICK.. => THICK_ROOTS,
             _ => ROOTS,
         };
-        let roots =
-            roots.map(|own| own.iter().map(|&it| levels[0].engine().constant(it)).collect());
-        let coarse = (wants_exact && alpha > BENDS).then(|| coarse_cells(&levels[0])).flatten();
+        let roots = constants(&levels[0], roots);
+        let coarse = (wants_exact && alpha > BENDS).then(|| coarse_cells(levels)).flatten();
         let Some((depth, cells)) = coarse else {
             let (short, coarsest) = hierarchy.short_viscous().unzip();
             let levels = short.unwrap_or(levels);
@@ -58,7 +61,7 @@ impl<'a> ViscousCycle<'a> {
             return Ok(Self { levels, roots, coefficients, exact: None, coarsest });
         };
         let coefficients = Coefficients::new(&levels[..depth], weights, bodies);
-        match Galerkin::new(&levels[..=depth], &cells, &coefficients)? {
+        match Galerkin::new((&levels[..=depth], &hierarchy.factors), &cells, &coefficients)? {
             None => Self::new(hierarchy, problem, alpha, false),
             exact => {
                 Ok(Self { levels: &levels[..depth], roots, coefficients, exact, coarsest: None })
@@ -66,9 +69,11 @@ impl<'a> ViscousCycle<'a> {
         }
     }
 
-    /// Whether it has an exact coarse solve.
-    pub fn is_exact(&self) -> bool {
-        self.exact.is_some()
+    /// A cheaper cycle, for a smooth answer that need only be rough.
+    pub fn rough(&self) -> Self {
+        let (roots, coefficients) =
+            (constants(&self.levels[0], THIN_ROOTS), self.coefficients.clone());
+        Self { roots, coefficients, exact: None, ..*self }
     }
 
     /// `bindings`, with the coefficients of level `depth` and the first root.

@@ -61,7 +61,7 @@ impl Band {
         };
         let list = places.iter().map(&mut tile_at).collect();
         memory::check_room(
-            self.tiles.engine().gpu(),
+            self.tiles.engine(),
             &self.tiles.pool,
             self.slot_count as usize * TILE_CELLS,
         )?;

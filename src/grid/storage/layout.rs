@@ -13,6 +13,12 @@ const MARGIN: i32 = 2;
 /// fractions would otherwise count as zero.
 const SLIVER: f64 = 0.011;
 
+/// For each axis, the cells of a tile on its lower side, in 2D and in 3D.
+const SIDES: [[u64; 3]; 2] = [
+    [0x0101_0101_0101_0101, 0xff, u64::MAX],
+    [0x1111_1111_1111_1111, 0x000f_000f_000f_000f, 0xffff],
+];
+
 /// A block of cells, with both corners included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Block {
@@ -35,6 +41,10 @@ impl Block {
     /// The smallest block that holds all of `blocks`.
     pub fn around(blocks: impl IntoIterator<Item = Self>) -> Self {
         blocks.into_iter().reduce(Self::union).unwrap_or(Self::EMPTY)
+    }
+
+    pub fn holds(self, cell: IVec3) -> bool {
+        (self.min.cmple(cell) & cell.cmple(self.max)).all()
     }
 
     pub fn grown(self, margin: IVec3) -> Self {
@@ -198,13 +208,20 @@ impl Layout {
         parts.filter(|part| part.min.cmple(part.max).all())
     }
 
+    /// A bit for each cell of a `block` that lies within one tile.
+    pub fn mask_of(&self, block: Block) -> u64 {
+        let [min, max] = [block.min, block.max].map(|cell| cell & (self.side() - 1));
+        let along = |axis: usize| {
+            let layer = |layer: i32| {
+                SIDES[self.dimension - 2][axis] << (layer << (self.bits() * axis as i32))
+            };
+            (min[axis]..=max[axis]).map(layer).sum::<u64>()
+        };
+        (0..self.dimension).map(along).fold(u64::MAX, |a, b| a & b)
+    }
+
     /// The smallest block that holds the cells of `tile` whose bits are set in `mask`.
     pub fn block_of(&self, tile: IVec3, mask: u64) -> Option<Block> {
-        /// For each axis, the cells of a tile on its lower side, in 2D and in 3D.
-        const SIDES: [[u64; 3]; 2] = [
-            [0x0101_0101_0101_0101, 0xff, u64::MAX],
-            [0x1111_1111_1111_1111, 0x000f_000f_000f_000f, 0xffff],
-        ];
         if mask == 0 {
             return None;
         }

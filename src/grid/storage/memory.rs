@@ -1,7 +1,7 @@
 //! How much memory a scene takes, and whether there is that much.
 
 use super::layout::{Layout, TILE_CELLS};
-use crate::gpu::{Gpu, GpuError, Pool};
+use crate::gpu::{Capacity, Engine, GpuError, Pool};
 use crate::scene::Scene;
 use crate::text;
 
@@ -12,12 +12,10 @@ const FIELDS: u64 = 65;
 const FREE_SOLIDS_FIELDS: u64 = 10;
 const RUNNY_FIELDS: u64 = 4;
 const SHEARED_FIELDS: u64 = 22;
-/// A page table must fit one binding, of 128 MiB.
-const MAX_PAGES: usize = 32 << 20;
 
 /// Refuses a grid whose page table is too large, before anything is allocated.
-pub(crate) fn check_layout(layout: &Layout) -> Result<(), GpuError> {
-    if layout.packs() && layout.page_count() <= MAX_PAGES {
+pub(crate) fn check_layout(layout: &Layout, capacity: &Capacity) -> Result<(), GpuError> {
+    if layout.packs() && (layout.page_count() * size_of::<u32>()) as u64 <= capacity.table_bytes {
         return Ok(());
     }
     let [x, y, z] = layout.cells.to_array();
@@ -25,25 +23,20 @@ pub(crate) fn check_layout(layout: &Layout) -> Result<(), GpuError> {
 }
 
 /// A software or integrated adapter takes the host's memory, and the system would kill a process that overdraws.
-pub(crate) fn check_room(gpu: &Gpu, pool: &Pool, length: usize) -> Result<(), GpuError> {
-    if !gpu.shares_memory || length <= pool.length() {
+pub(crate) fn check_room(engine: &Engine, pool: &Pool, length: usize) -> Result<(), GpuError> {
+    let (capacity, [held, _]) = (engine.gpu().capacity, engine.memory());
+    if !capacity.shares_memory || length <= pool.length() {
         return Ok(());
     }
     let needed = FIELDS * Pool::field_bytes(length);
-    match available_bytes() {
-        Some(available) if needed > available + pool.bytes() => Err(GpuError::TooLarge(format!(
+    match capacity.free_bytes() {
+        Some(available) if needed > available + held => Err(GpuError::TooLarge(format!(
             "the liquid needs {} of memory, and {} is free",
             text::memory(needed),
             text::memory(available)
         ))),
         _ => Ok(()),
     }
-}
-
-fn available_bytes() -> Option<u64> {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    Some(system.available_memory()).filter(|&bytes| bytes > 0)
 }
 
 /// The bytes of GPU memory for a band of `tiles` tiles.

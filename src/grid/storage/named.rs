@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::tiles::Tiles;
-use crate::gpu::{Channel, Field, GpuError, Resource, Texel};
+use crate::gpu::{Channel, Download, Field, GpuError, Resource, Texel};
 
 #[derive(Clone, Default)]
 pub(crate) struct Named(Vec<(&'static str, Field)>);
@@ -24,21 +24,46 @@ impl Named {
 
     /// In one round trip.
     pub fn download(&self, tiles: &Tiles) -> Result<Values, GpuError> {
+        Ok(Values {
+            channels: self.channels(tiles),
+            texels: tiles.download(self.iter().map(|(_, field)| field))?,
+        })
+    }
+
+    /// The same, without waiting. Any thread may finish it.
+    pub fn begin_download(&self, tiles: &Tiles) -> Result<Coming, GpuError> {
+        let download = tiles
+            .engine()
+            .begin_download(self.iter().map(|(_, field)| field), tiles.field_length())?;
+        Ok(Coming { channels: self.channels(tiles), download })
+    }
+
+    fn channels(&self, tiles: &Tiles) -> Channels {
         let channels = self.iter().enumerate().flat_map(|(number, (name, _))| {
             let own = tiles.engine().packing(name).channels.iter();
             own.map(move |channel| (channel.name.clone(), (number, channel.clone())))
         });
-        Ok(Values {
-            channels: channels.collect(),
-            texels: tiles.download(self.iter().map(|(_, field)| field))?,
-        })
+        channels.collect()
+    }
+}
+
+/// Each with the number of its field.
+type Channels = HashMap<String, (usize, Channel)>;
+
+pub(crate) struct Coming {
+    channels: Channels,
+    download: Download,
+}
+
+impl Coming {
+    pub fn finish(self) -> Result<Values, GpuError> {
+        Ok(Values { channels: self.channels, texels: self.download.finish()? })
     }
 }
 
 /// Fields on the host, read by the names of their quantities.
 pub(crate) struct Values {
-    /// Each with the number of its field.
-    channels: HashMap<String, (usize, Channel)>,
+    channels: Channels,
     texels: Vec<Vec<Texel>>,
 }
 

@@ -2,16 +2,19 @@
 
 use std::ops::Add;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
-use super::layout::{Layout, TILE_CELLS};
+use super::layout::{Block, Layout, TILE_CELLS};
+use super::plan::Plan;
 use crate::gpu::{
-    Bindings, Buffer, Engine, Field, GpuError, Pool, Resource, Texel, Tuning, bind, uniform,
+    Bindings, Buffer, Engine, Field, Gaps, GpuError, Launch, Pool, Resource, Texel, Tuning, bind,
+    uniform,
 };
 
-/// The most partial results in a reduction. One workgroup must be able to add them up quickly.
+/// The most partial results in a reduction on a GPU. One workgroup must be able to add them up quickly.
 const MAX_PARTIALS: usize = 2048;
 /// The fewest tiles to a partial result: a barrier is dear on a CPU, while a GPU wants many workgroups.
 const SOFTWARE_TILES_PER_PARTIAL: usize = 24;
@@ -54,6 +57,10 @@ impl Total {
     const EMPTY: Self =
         Self { sum_a: [0.0; 4], sum_b: [0.0; 4], max_a: [f64::MIN; 4], max_b: [f64::MIN; 4] };
 
+    pub fn of<'a>(partials: impl IntoIterator<Item = &'a Reduction>) -> Self {
+        partials.into_iter().fold(Self::EMPTY, Self::with)
+    }
+
     fn with(self, partial: &Reduction) -> Self {
         let join = |own: [f64; 4], other: [f32; 4], with: fn(f64, f64) -> f64| {
             std::array::from_fn(|lane| with(own[lane], other[lane].into()))
@@ -86,14 +93,21 @@ pub(crate) struct Tiles {
     pub layout: Layout,
     pub pool: Pool,
     list: Vec<Tile>,
+    /// The greatest slot in that, plus one. It is 0 until there has been a list.
+    slot_count: usize,
     /// Each page's slot.
     slots: Vec<u32>,
+    /// For each listed tile, the cells that sparse kernels pass over. Empty if they visit all.
+    idle: Vec<u64>,
+    /// Differs whenever those do.
+    pattern: u64,
     level: Level,
     /// How many reductions may be under way at once.
     rows: usize,
     level_buffer: Buffer,
     pages_buffer: Buffer,
     list_buffer: Buffer,
+    plan: Plan,
     partials_buffer: Buffer,
 }
 
@@ -113,12 +127,16 @@ impl Tiles {
             layout,
             pool: pool.clone(),
             list: Vec::new(),
+            slot_count: 0,
             slots: vec![0; layout.page_count()],
+            idle: Vec::new(),
+            pattern: 0,
             level,
             rows,
             level_buffer,
             pages_buffer: engine.buffer::<u32>(layout.page_count()),
-            list_buffer: engine.buffer::<[u32; 2]>(1),
+            list_buffer: engine.buffer::<[u32; 4]>(1),
+            plan: Plan::new(engine),
             partials_buffer: engine.buffer::<Reduction>(1),
         }
     }
@@ -157,54 +175,110 @@ impl Tiles {
         self.slots[self.layout.page(place)]
     }
 
+    /// Where the cells of a tile begin in a field, if it is listed.
+    pub fn start_of(&self, place: IVec3) -> Option<usize> {
+        Some(self.slot(place) as usize * TILE_CELLS).filter(|&start| start > 0)
+    }
+
     /// Where any cell is in a field.
     pub fn index(&self, cell: IVec3) -> usize {
         self.layout.locate(&self.slots, cell)
     }
 
-    /// Each page's slot.
-    pub fn slots(&self) -> &[u32] {
-        &self.slots
-    }
-
     /// The length of a field that holds every listed tile.
     pub fn field_length(&self) -> usize {
-        (self.list.iter().map(|tile| tile.slot as usize).max().unwrap_or(0) + 1) * TILE_CELLS
-    }
-
-    /// The memory of the tables, which leaves out the fields.
-    pub fn table_bytes(&self) -> u64 {
-        self.pages_buffer.bytes() + self.list_buffer.bytes() + self.partials_buffer.bytes()
+        self.slot_count.max(1) * TILE_CELLS
     }
 
     pub fn assign(&mut self, list: Vec<Tile>) -> Result<(), GpuError> {
-        if list == self.list {
-            return self.context.engine.reserve(&self.pool, TILE_CELLS);
+        self.assign_with(list, Vec::new())
+    }
+
+    /// The same, where only the `active` cells of each tile need be visited by sparse kernels.
+    pub fn assign_active(
+        &mut self,
+        list: Vec<Tile>,
+        active: impl Iterator<Item = u64>,
+    ) -> Result<(), GpuError> {
+        let is_sparse = self.engine().gpu().tuning == Tuning::Software;
+        self.assign_with(
+            list,
+            if is_sparse { active.map(|cells| !cells).collect() } else { Vec::new() },
+        )
+    }
+
+    /// Lists the tiles of `other`, and then `more` in which every cell is active.
+    pub fn extend(
+        &mut self,
+        other: &Self,
+        more: impl Iterator<Item = Tile>,
+    ) -> Result<(), GpuError> {
+        self.assign_with(other.list.iter().copied().chain(more).collect(), other.idle.clone())?;
+        self.pattern = other.pattern;
+        Ok(())
+    }
+
+    fn assign_with(&mut self, list: Vec<Tile>, idle: Vec<u64>) -> Result<(), GpuError> {
+        static PATTERNS: AtomicU64 = AtomicU64::new(0);
+        let has_moved = list != self.list || self.slot_count == 0;
+        if has_moved {
+            self.move_to(list)?;
+        } else if idle == self.idle {
+            return Ok(());
         }
+        (self.idle, self.pattern) = (idle, PATTERNS.fetch_add(1, Ordering::Relaxed));
+        let idle = self.idle.iter().chain(std::iter::repeat(&0));
+        let entry = |(tile, &idle): (&Tile, &u64)| {
+            [tile.slot, self.layout.pack(tile.place), idle as u32, (idle >> 32) as u32]
+        };
+        let (entries, engine) =
+            (Vec::from_iter(self.list.iter().zip(idle).map(entry)), &self.context.engine);
+        engine.make_room::<[u32; 4]>(&mut self.list_buffer, entries.len());
+        engine.write(&self.list_buffer, 0, &entries);
+        let tables =
+            bind![level = self.level_buffer, pages = self.pages_buffer, list = self.list_buffer];
+        self.plan.renew(engine, [self.slot_count, entries.len()], tables)
+    }
+
+    /// Only the pages of the tiles that come or go are changed.
+    fn move_to(&mut self, list: Vec<Tile>) -> Result<(), GpuError> {
         let (engine, layout) = (&self.context.engine, self.layout);
+        let same = |pairs: &mut dyn Iterator<Item = (&Tile, &Tile)>| {
+            pairs.take_while(|(a, b)| a == b).count()
+        };
+        let front = same(&mut self.list.iter().zip(&list));
+        let back = same(&mut self.list[front..].iter().rev().zip(list[front..].iter().rev()));
+        let [old, new] = [&self.list, &list].map(|own| &own[front..own.len() - back]);
         let (mut first, mut end) = (usize::MAX, 0);
-        let cleared = self.list.iter().map(|tile| (tile.place, 0));
-        for (place, slot) in cleared.chain(list.iter().map(|tile| (tile.place, tile.slot))) {
+        for (place, slot) in old
+            .iter()
+            .map(|tile| (tile.place, 0))
+            .chain(new.iter().map(|tile| (tile.place, tile.slot)))
+        {
             let page = layout.page(place);
             self.slots[page] = slot;
             (first, end) = (first.min(page), end.max(page + 1));
         }
-        engine.write(&self.pages_buffer, first, &self.slots[first..end]);
-        let entries: Vec<_> =
-            list.iter().map(|tile| [tile.slot, layout.pack(tile.place)]).collect();
-        engine.make_room::<[u32; 2]>(&mut self.list_buffer, entries.len());
-        engine.write(&self.list_buffer, 0, &entries);
-
-        let tiles_per_partial =
-            list.len().div_ceil(MAX_PARTIALS).max(self.least_tiles_per_partial());
+        if first < end {
+            engine.write(&self.pages_buffer, first, &self.slots[first..end]);
+        }
+        let tiles_per_partial = match engine.gpu().tuning {
+            Tuning::Hardware => list.len().div_ceil(MAX_PARTIALS).max(HARDWARE_TILES_PER_PARTIAL),
+            Tuning::Software => SOFTWARE_TILES_PER_PARTIAL,
+        };
         let partial_count = list.len().div_ceil(tiles_per_partial);
         engine.make_room::<Reduction>(&mut self.partials_buffer, partial_count * self.rows);
         self.level.count = list.len() as u32;
         (self.level.tiles_per_partial, self.level.partial_count) =
             (tiles_per_partial as u32, partial_count as u32);
         engine.write(&self.level_buffer, 0, &[self.level]);
+        self.slot_count = list.iter().map(|tile| tile.slot as usize).max().unwrap_or(0) + 1;
         self.list = list;
         engine.reserve(&self.pool, self.field_length())
+    }
+
+    pub fn tiles_per_partial(&self) -> usize {
+        self.level.tiles_per_partial as usize
     }
 
     pub fn least_tiles_per_partial(&self) -> usize {
@@ -215,8 +289,13 @@ impl Tiles {
     }
 
     /// Lets a kernel on another level read this one's fields.
-    fn as_other(&self) -> [(&'static str, Resource); 2] {
-        bind![other_level = self.level_buffer, other_pages = self.pages_buffer].clone()
+    fn as_other(&self) -> [(&'static str, Resource); 3] {
+        bind![
+            other_level = self.level_buffer,
+            other_pages = self.pages_buffer,
+            other_links = self.plan.links
+        ]
+        .clone()
     }
 
     fn dispatch<const N: usize>(
@@ -229,10 +308,14 @@ impl Tiles {
             level = self.level_buffer,
             pages = self.pages_buffer,
             list = self.list_buffer,
+            links = self.plan.links,
+            turns = self.plan.turns,
             partials = self.partials_buffer,
         ];
         let bindings = [given, &[own, &self.context.ambient]].concat();
-        let size = (groups as u32, self.list.len() * TILE_CELLS);
+        let gaps = Gaps { pattern: self.pattern, clearing: ("clear_idle", self.list.len() as u32) };
+        let (groups, elements) = (groups as u32, self.list.len() * TILE_CELLS);
+        let size = Launch { groups, elements, gaps: (!self.idle.is_empty()).then_some(gaps) };
         let outputs = self.engine().dispatch(kernel, size, &bindings, &self.pool);
         outputs.try_into().unwrap_or_else(|_| panic!("{kernel} does not have {N} outputs"))
     }
@@ -271,7 +354,11 @@ impl Tiles {
         kernel: &'static str,
         bindings: Bindings,
     ) -> [Field; N] {
-        self.dispatch(kernel, self.list.len(), &[bindings, bind![pages = whole.pages_buffer]])
+        self.dispatch(
+            kernel,
+            self.list.len(),
+            &[bindings, bind![pages = whole.pages_buffer, links = whole.plan.links]],
+        )
     }
 
     /// Runs a kernel that has `threads` threads for each tile.
@@ -313,12 +400,27 @@ impl Tiles {
 
     /// Reads back the total of every row.
     pub fn totals(&self) -> Result<Vec<Total>, GpuError> {
+        Ok(self.totals_with(std::iter::empty())?.0)
+    }
+
+    /// The same, and so many partial results from each of `more` in the same round trip.
+    pub fn totals_with<'a>(
+        &'a self,
+        more: impl Iterator<Item = (&'a Buffer, usize)>,
+    ) -> Result<(Vec<Total>, Vec<Vec<Reduction>>), GpuError> {
         let count = self.level.partial_count as usize;
-        let partials: Vec<Reduction> =
-            self.engine().read(&self.partials_buffer, count * self.rows)?;
-        let total =
-            |row: usize| partials[row * count..][..count].iter().fold(Total::EMPTY, Total::with);
-        Ok((0..self.rows).map(total).collect())
+        let own = std::iter::once((&self.partials_buffer, count * self.rows));
+        let mut read: Vec<Vec<Reduction>> = self.engine().read_all(own.chain(more))?;
+        let partials = read.remove(0);
+        Ok(((0..self.rows).map(|row| Total::of(&partials[row * count..][..count])).collect(), read))
+    }
+
+    /// The places in the list of the tiles within `places`. The list must be in page order.
+    pub fn within(&self, places: Block) -> impl Iterator<Item = usize> {
+        let last = self.layout.dimension - 1;
+        let [first, end] = [places.min[last], places.max[last] + 1]
+            .map(|it| self.list.partition_point(|tile| tile.place[last] < it));
+        (first..end).filter(move |&number| places.holds(self.list[number].place))
     }
 
     /// The cells of the listed tiles, but for the spare ones past a periodic side.
@@ -342,7 +444,7 @@ impl Tiles {
     }
 
     pub fn upload(&self, texels: Vec<Texel>) -> Field {
-        let field = self.pool.take(self.engine().gpu());
+        let field = self.engine().field(&self.pool);
         self.engine().upload(&field, &texels);
         field
     }

@@ -44,16 +44,17 @@ impl Surface {
     }
 }
 
-/// The tiles that a step from `time` needs, given the blocks of cells that are wet.
+/// The tiles that a step from `time` needs, given the blocks of cells that are wet, and how many cells those may `travel`.
 pub(crate) fn tiles_needed(
     scene: &Scene,
     units: &Units,
     wet: &[Block],
     bodies: &[Body],
-    time: f64,
+    (time, travel): (f64, f64),
 ) -> Vec<IVec3> {
     let layout = Layout::of(&scene.domain);
-    let reach = layout.axes() * (STENCIL_REACH + scene.time.cfl.ceil() as i32);
+    let reach = layout.axes()
+        * (STENCIL_REACH + travel.clamp(0.0, scene.time.crossing).ceil().max(1.0) as i32);
     let inflows = scene.inflows.iter().map(|inflow| surroundings(inflow, units, &layout, time));
     let blocks = wet
         .iter()

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::materials::LEAST_DEPTH;
 use crate::geometry::{Bounds, gradient};
-use crate::gpu::{Field, GpuError, Pool, Texel};
+use crate::gpu::{Capacity, Field, GpuError, Texel};
 use crate::grid::storage::{BAND, Block, Layout, TILE_CELLS, Tiles, Units};
 use crate::scene::Scene;
 
@@ -78,7 +78,11 @@ impl<'a> Sampler<'a> {
 }
 
 /// A block for each tile that has liquid in it.
-pub(crate) fn wet_blocks(scene: &Scene, units: &Units) -> Result<Vec<Block>, GpuError> {
+pub(crate) fn wet_blocks(
+    scene: &Scene,
+    units: &Units,
+    capacity: &Capacity,
+) -> Result<Vec<Block>, GpuError> {
     let sampler = Sampler::new(scene, units);
     let layout = Layout::of(&scene.domain);
     let bounds =
@@ -94,8 +98,8 @@ pub(crate) fn wet_blocks(scene: &Scene, units: &Units) -> Result<Vec<Block>, Gpu
     let share =
         samples.iter().filter(|&&point| is_wet(point)).count() as f64 / samples.len() as f64;
     let cells = share * (bounds.size() / units.cell).max(DVec3::ONE).element_product();
-    if cells > Pool::MAX_LENGTH as f64 {
-        let [cells, most] = [cells, Pool::MAX_LENGTH as f64].map(|count| (count / 1e6).floor());
+    if cells > capacity.elements as f64 {
+        let [cells, most] = [cells, capacity.elements as f64].map(|count| (count / 1e6).floor());
         return Err(GpuError::TooLarge(format!(
             "the liquid fills {cells} million cells, and {most} million fit"
         )));

@@ -148,7 +148,7 @@ fn both_solvers_solve_a_helmholtz_equation() {
         least_stress: 1.0,
     };
     let (tiles, start) = (&operator.tiles, || operator.zero());
-    let (by_gmres, _) = Gmres::new(tiles).solve(&operator, start(), stopping).unwrap();
+    let (by_gmres, ..) = Gmres::new(tiles).improve(&operator, start(), stopping).unwrap();
     let (by_cg, _) =
         ConjugateGradients::new(tiles.engine()).solve(&operator, start(), stopping).unwrap();
     for texels in tiles.download([&by_gmres, &by_cg]).unwrap() {

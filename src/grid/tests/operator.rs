@@ -6,7 +6,7 @@ use fastrand::Rng;
 use glam::{DVec3, IVec3};
 
 use super::reference::{Fractions, Reference, Slot, Vector};
-use crate::gpu::{Field, bind};
+use crate::gpu::{Field, Pool, bind};
 use crate::grid::step::Start;
 use crate::grid::stokes::Weights;
 use crate::grid::stokes::coarsen::Coefficients;
@@ -252,9 +252,11 @@ fn the_coarse_solve_is_exact() {
         let (mut rng, dimension) = (Rng::with_seed(seed), 2 + seed as usize % 2);
         let rig = Rig::new(&gpu, &random_scene(&mut rng, dimension), 300.0);
         let levels = rig.simulation.grid.stokes.levels();
-        let Some((depth, cells)) = coarse_cells(&levels[0]) else { continue };
+        let Some((depth, cells)) = coarse_cells(levels) else { continue };
         let coefficients = Coefficients::new(&levels[..depth], &rig.weights, None);
-        let exact = Galerkin::new(&levels[..=depth], &cells, &coefficients).unwrap().unwrap();
+        let exact = Galerkin::new((&levels[..=depth], &Pool::default()), &cells, &coefficients)
+            .unwrap()
+            .unwrap();
         // The force of a random flow. A random force would mostly move specks, whose inertia is lumped.
         let mut flow = random(&mut rng, rig.reference.mobility.keys().copied());
         flow.extend(rig.pressures().map(|slot| (slot, 0.0)));

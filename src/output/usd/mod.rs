@@ -11,7 +11,7 @@ use glam::DVec3;
 use self::set::Prop;
 pub(crate) use self::set::Shot;
 use super::skin::{Skin, is_far};
-use super::{Folder, OutputError};
+use super::{Encoded, Folder, OutputError};
 use crate::geometry::{Bounds, Pose};
 use crate::grid::Snapshot;
 use crate::scene::Scene;
@@ -52,13 +52,12 @@ impl Usd {
         so_far.last().map_or(Ok(()), |last| own.write_root(folder, scene, last)).map(|()| own)
     }
 
-    pub(super) fn add(
+    pub(super) fn encoded(
         &self,
-        folder: &Folder,
         frame: u32,
         (scene, cells): (&Scene, &Snapshot),
         skin: &Skin,
-    ) -> Result<(), OutputError> {
+    ) -> Encoded {
         let sample = |value: String| format!(".timeSamples = {{ {frame}: {value} }}");
         let pose = |kind: usize, index: usize| match kind {
             0 => wrapped(cells.kinematics[index].pose, scene.domain.bounds),
@@ -66,8 +65,7 @@ impl Usd {
         };
         let values = Vec::from_iter(self.liquid(scene, skin).into_iter().map(sample));
         let clip = self.clip(&values, |kind, index| sample(set::transform(pose(kind, index))));
-        folder.write(&format!("usd/{frame:06}.usda"), &clip)?;
-        self.write_root(folder, scene, frame)
+        Encoded { name: format!("usd/{frame:06}.usda"), bytes: clip.into() }
     }
 
     /// The values of the [`ATTRIBUTES`].
@@ -112,7 +110,12 @@ impl Usd {
     }
 
     /// Clips are weaker than every layer beside them, so the set is a reference, which is weaker still.
-    fn write_root(&self, folder: &Folder, scene: &Scene, last: u32) -> Result<(), OutputError> {
+    pub(super) fn write_root(
+        &self,
+        folder: &Folder,
+        scene: &Scene,
+        last: u32,
+    ) -> Result<(), OutputError> {
         let (first, fps) = (self.first_frame, scene.time.fps);
         let text = format!(
             r##"#usda 1.0

@@ -38,7 +38,7 @@ fn scale(overlay: &mut Overlay, scene: &Scene, pixel: f64) {
 }
 
 pub(super) fn flat(scene: &Scene, warnings: &[String]) -> Overlay {
-    let mut backdrop = Backdrop::new(scene);
+    let backdrop = Backdrop::new(scene);
     let pixel = backdrop.pixel;
     let mut overlay = Overlay::new(backdrop.frame((0.0, &start(scene)), |_, point, paper| {
         let (distance, own) = liquid(scene, point);

@@ -1,0 +1,38 @@
+//! How far the liquid may go in a step.
+//!
+//! Only a surface that moves through the grid needs short steps. Liquid that flows along its surface, as in a steady thread, is
+//! carried as well over several cells, so long as its path is nearly straight.
+
+use serde::{Deserialize, Serialize};
+
+use crate::scene::Scene;
+
+/// Liquid may flow this many times as far as the surface may move. The sharing of volume, which reconciles the fluxes with the
+/// level set, is stable up to about six cells.
+pub(crate) const ALONG: f64 = 2.5;
+/// At a `time.cfl` of 1, its velocity may change by this share of itself along the way. It then strays by under 1% of that way.
+const BEND: f64 = 0.25;
+
+/// What is known of the flow, beside its greatest speed.
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+pub(crate) struct Stride {
+    /// The greatest speed of the surface along its normal, or of a solid, in m/s.
+    pub crossing: f64,
+    /// The root mean square of `u·∇u`, over that of `u`, in 1/s.
+    pub bending: f64,
+}
+
+impl Stride {
+    pub const UNKNOWN: Self = Self { crossing: f64::INFINITY, bending: f64::INFINITY };
+
+    /// The longest step for liquid of this greatest `speed`. It may always go `time.cfl` cells.
+    pub fn limit(self, scene: &Scene, speed: f64) -> f64 {
+        let (time, cell) = (&scene.time, scene.domain.cell);
+        // An interface between materials may lie across the flow anywhere.
+        let along = if scene.materials.len() > 1 { 1.0 } else { ALONG };
+        let crossing = self.crossing.clamp(speed / along, speed);
+        (time.crossing * cell / crossing)
+            .min(BEND * time.cfl / self.bending)
+            .max(time.cfl * cell / speed)
+    }
+}
