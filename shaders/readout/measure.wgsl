@@ -113,7 +113,8 @@ fn visit() -> Reduction {
         let u = cell_velocity_star();
         let change = 0.5 * mat3x3f(u.xp - u.xm, u.yp - u.ym, u.zp - u.zm) * u.c;
         let volume = max(liquid_edge(here).cell_volume, 0.0);
-        own = Stride(volume * dot(change, change), volume * dot(u.c, u.c), f32(height(p) > -1.0) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE));
+        let crossing = f32(height(p) > -1.0) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE);
+        own = Stride(volume * dot(change, change), volume * dot(u.c, u.c), crossing);
     }
     return Reduction(pack_stride(own), vec4f(0.0), pack_stride(own), vec4f(LOWEST));
 }

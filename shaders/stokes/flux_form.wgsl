@@ -18,17 +18,27 @@ fn visit() { start_with(clock.stress_ratio * normal_stress(here).pressure); }
 #read inviscid:unknowns
 fn visit() { start_with(inviscid(here).pressure); }
 
+#part crust
+#import tiles scene_contrast
+#read material
+// Liquid that is this many times as viscous as some other is a crust to it.
+const CRUST = 1e4;
+fn is_crust() -> bool { return material(here).viscosity > CRUST * LEAST_VISCOSITY; }
+fn may_be_enclosed() -> bool { return CRUST * material(here).viscosity < MOST_VISCOSITY; }
+
 // The weights of lengths, and the pressure that viscosity needs to squeeze a unit of flux out of each cell.
 //
 // That pressure is from the stiffness of the cell's faces. The cell's own c would be far too little where it is
 // nearly empty but stiffer samples hold its faces, as in a crevice, and the solve would stall there.
 #kernel flux_form_scales
-#import each_cell stencil sparse
+#import each_cell stencil sparse crust
 #read error_weight mobility stiffness
 #write metric:unknowns resistance:scalar
 // A pressure counts as this share of the speed that it would cause over a cell. Only the flux is kept
 // from step to step, so the pressure matters less.
 const PRESSURE_WEIGHT = 0.1;
+// Within a crust it matters less still, since a uniform one causes no speed at all.
+const ENCLOSED_WEIGHT = 0.003;
 // In open liquid this gives 0.6 of the exact 2α, since at a free surface the whole would be too much.
 const VISCOUS_SHARE = 0.9;
 
@@ -49,7 +59,8 @@ fn visit() {
     if stiffness(here).cell > 0.0 { resistance = VISCOUS_SHARE / max(give(), 1e-20); }
     set_resistance(here, resistance);
     let weight = error_weight(here);
-    set_metric(here, Unknowns(weight.face, weight.cell * (PRESSURE_WEIGHT / (mobility(here).density + stiffness(here).cell))));
+    let share = select(PRESSURE_WEIGHT, ENCLOSED_WEIGHT, may_be_enclosed());
+    set_metric(here, Unknowns(weight.face, weight.cell * (share / (mobility(here).density + stiffness(here).cell))));
 }
 
 // Walls hold a thick liquid back, so a pressure that varies slowly moves it less than its inertia alone would allow. The viscous
@@ -59,16 +70,19 @@ fn visit() {
 fn visit() { begin_cycle(Rhs(where_live(inertia(here)), 0.0)); }
 
 #kernel flux_form_permeability
-#import each_cell sparse
+#import each_cell sparse crust
 #read x:unknowns mobility inertia bound
 #write out:mobility
 // Under a free surface, `resistance` has counted the walls already. A θ that is this much too great does no harm there, and little in a gap.
 const LENIENCE = 3.0;
+// A crust may bend or fall freely, and still hold in what it encloses. Its θ is at most this many times the least, as in a gap of 40 cells.
+const CRUST_SHARE = 3e3;
 
 fn visit() {
     var own = mobility(here);
     let least = inertia(here) / (inertia(here) + bound(here).diagonal);
-    own.face = select(own.face, clamp(LENIENCE * x(here).flux, least, vec3f(1.0)) * own.face, own.face > vec3f(0.0));
+    let most = min(select(vec3f(1.0), CRUST_SHARE * least, is_crust()), vec3f(1.0));
+    own.face = select(own.face, clamp(LENIENCE * x(here).flux, least, most) * own.face, own.face > vec3f(0.0));
     set_out(here, own);
 }
 

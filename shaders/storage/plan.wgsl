@@ -45,7 +45,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     set_new_turns(8u * number + lane, vec4f(four_turns(entry.zw, count, lane), four_turns(entry.zw, count, lane + 32u), f32(count), f32(entry.x)));
 }
 
-// `links` has two texels for each corner of each slot's tile, whose number has a bit for each axis along which it is the upper one.
+// `tile_links` has two texels for each corner of each slot's tile, whose number has a bit for each axis along which it is the upper one.
 // The first has the slots beyond its three sides and beyond the corner itself. The second has those beyond its three edges, and then
 // the sum of the tile's coordinates along those axes.
 #part windows
@@ -66,11 +66,11 @@ fn slot_in(own: Window, c: vec3i) -> u32 {
 
 #part links
 #import windows
-#read links
+#read tile_links
 // It holds every cell within half a tile of `c`. If that one's tile is not listed, they all read as zero.
 fn window_round(c: vec3i) -> Window {
     let own = pages[page_of(c >> vec3u(BITS), level.tiles.xyz)];
-    return linked(c, own, links(link_near(own, c)), links(link_near(own, c) + 1u));
+    return linked(c, own, tile_links(link_near(own, c)), tile_links(link_near(own, c) + 1u));
 }
 
 // As `at`, for a cell in the window.
@@ -96,11 +96,11 @@ fn open_tile(number: u32, thread: u32) {
     order = own.xy;
     active_count = own.z;
     slot = own.w;
-    let x = links(link(slot, 1u) + 1u);
-    let y = links(link(slot, 2u) + 1u);
-    let z = links(link(slot, 4u) + 1u);
+    let x = tile_links(link(slot, 1u) + 1u);
+    let y = tile_links(link(slot, 2u) + 1u);
+    let z = tile_links(link(slot, 4u) + 1u);
     first_cell = vec3i(vec3f(x.w, y.w, z.w)) * SIDE;
-    slots_below = vec3u(links(link(slot, 0u)).xyz);
-    slots_above = vec3u(links(link(slot, 7u)).xyz);
-    slots_across = array(vec3u(links(link(slot, 0u) + 1u).xyz), vec3u(vec3f(y.x, z.y, x.z)), vec3u(vec3f(z.x, x.y, y.z)), vec3u(links(link(slot, 7u) + 1u).xyz));
+    slots_below = vec3u(tile_links(link(slot, 0u)).xyz);
+    slots_above = vec3u(tile_links(link(slot, 7u)).xyz);
+    slots_across = array(vec3u(tile_links(link(slot, 0u) + 1u).xyz), vec3u(vec3f(y.x, z.y, x.z)), vec3u(vec3f(z.x, x.y, y.z)), vec3u(tile_links(link(slot, 7u) + 1u).xyz));
 }

@@ -76,23 +76,6 @@ fn at(c: vec3i) -> u32 {
     return within_slot(pages[page_of(w >> vec3u(BITS), level.tiles.xyz)], w);
 }
 
-// The index of the cell at `offset` from this one, which is at most 4 along each axis.
-// Along one axis or two it needs no load of its own.
-fn near(offset: vec3i) -> u32 {
-    let moves = vec3u(offset != vec3i(0));
-    let count = dot(moves, vec3u(1u));
-    if count == 0u { return here; }
-    if PERIODIC || count == 3u { return at(cell + offset); }
-    let to = inset + offset;
-    let leaves = vec3u(to) >= vec3u(SIDE);
-    let up = offset > vec3i(0);
-    let sides = select(slots_below, slots_above, up);
-    if count == 1u { return within_slot(select(slot, dot(sides, moves), any(leaves)), to); }
-    let edges = select(select(slots_across[0], slots_across[1], up.yzx), select(slots_across[2], slots_across[3], up.yzx), up.zxy);
-    let found = select(select(vec3u(slot), sides.yzx, leaves.yzx), select(sides.zxy, edges, leaves.yzx), leaves.zxy);
-    return within_slot(dot(found, 1u - moves), to);
-}
-
 // Moves to another cell of the same tile. False for the spare cells past a periodic side.
 fn move_to(index: u32) -> bool {
     here = slot * 64u + index;
@@ -151,3 +134,20 @@ fn rise(s: ScalarStar) -> vec3f { return s.above - s.below; }
 
 // The unit vector along axis `i`.
 fn axis_of(i: i32) -> vec3f { return vec3f(vec3i(0, 1, 2) == vec3i(i)); }
+
+// The index of the cell at `offset` from this one, which is at most 4 along each of at most two axes. It needs no load of its own.
+// A driver copies this wherever it is called, and takes the longer to compile the more there is of it.
+#part near_within_walls
+fn near(offset: vec3i) -> u32 {
+    let to = inset + offset;
+    let moves = offset != vec3i(0);
+    let leaves = moves & (vec3u(to) >= vec3u(SIDE));
+    let up = offset > vec3i(0);
+    let sides = select(slots_below, slots_above, up);
+    let edges = select(select(slots_across[0], slots_across[1], up.yzx), select(slots_across[2], slots_across[3], up.yzx), up.zxy);
+    let found = select(select(vec3u(slot), sides.yzx, leaves.yzx), select(sides.zxy, edges, leaves.yzx), leaves.zxy);
+    return within_slot(select(found.x, select(found.y, found.z, moves.y), moves.x), to);
+}
+
+#part near_in_periods
+fn near(offset: vec3i) -> u32 { return select(at(cell + offset), here, all(offset == vec3i(0))); }

@@ -29,6 +29,18 @@ fn burial() -> f32 {
     return saturate(min(-phi_of(level_set_at(under)), solid_at(under).distance + 1.0) - 2.0 * CARRIED);
 }
 
+// Between these depths at its middle, a diluted sheet is about to slip between the cells' centres. Then it is not squeezed, and swells
+// by this share for each cell that it moves.
+const SHALLOW = vec2f(0.4, 0.2);
+const SWELLING = 0.2;
+
+// From 0 to 1. Beside a heap, T does not show that.
+fn shallowness() -> f32 {
+    let p = plane(here);
+    let middle = corners(-(height(p) + CARRIED) * p.slope / max(length(p.slope), LEAST_SLOPE));
+    return saturate((SHALLOW.x + phi_of(level_set_at(middle))) / (SHALLOW.x - SHALLOW.y));
+}
+
 // 1 at the surface beside a nozzle's mouth, whose rim is a corner.
 fn at_mouth() -> f32 {
     let number = u32(inflow(here).number);
@@ -55,7 +67,7 @@ fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
     let lack = GAIN * (CARRIED - around.thickness);
     // Beside a heap T is great, though the thread that lands on it is thin. So squeezing is made up for, and no more.
     var change = thinning * clamp(1.0 + lack, 0.0, MOST_GAIN) + min(around.stretch, 0.0) * clamp(1.0 - lack, 0.0, f32(DIM - 1));
-    if own.rarity > 0.0 { change -= burial() * (travel + capillary); }
+    if own.rarity > 0.0 { change = mix(change - burial() * (travel + capillary), max(change, SWELLING * (1.0 - roundness) * travel), shallowness()); }
     next.rarity = clamp(own.rarity + clamp(change, -2.0 * MOST_SHIFT, 2.0 * MOST_SHIFT), 0.0, MOST_RARITY);
     next.added_viscosity = added_viscosity(next, m);
     return next;

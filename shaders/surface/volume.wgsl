@@ -62,7 +62,7 @@ fn visit() -> Reduction {
 
 #part face_flux
 #import each_cell cut clock opening concentration linear film solid_normal whole_on_face
-#read plane old_plane:plane fluid_face face_velocity inflow
+#read plane old_plane:plane fluid_face face_velocity cell_velocity inflow
 #write flux:vector
 fn flatness(axis: vec3i) -> f32 { return is_film(dot(unit(plane(here).slope + plane(near(-axis)).slope), face_normal(axis)), 0.0); }
 
@@ -86,14 +86,21 @@ fn passing_concentration() -> vec3f {
     return vec3f(upstream(X), upstream(Y), select(1.0, upstream(Z), DIM == 3));
 }
 
+// The plane in a cell halfway through the step. The mean of the two would shave a curved surface that moves, so this is the cubic in
+// time that has their rates too.
+fn passing_plane(offset: vec3i) -> Plane {
+    let now = plane(near(offset));
+    let old = old_plane(near(offset));
+    let mean = midway(now, old);
+    return Plane(mean.slope, mean.offset_phi + 0.125 * clock.dt * dot(cell_velocity(near(offset)), now.slope - old.slope));
+}
+
 // c L on the faces, halfway through the step.
 fn passing_liquid() -> vec3f {
-    let now = plane_star();
-    let old = old_plane_star();
-    let own = midway(now.c, old.c);
+    let own = midway(plane(here), old_plane(here));
     if height(own) >= UNCUT { return vec3f(0.0); }
     var faces = vec3f(1.0);
-    if rarely(height(own) > -UNCUT) { faces = film_faces(cut_faces(own, midway(now.xm, old.xm), midway(now.ym, old.ym), midway(now.zm, old.zm))); }
+    if rarely(height(own) > -UNCUT) { faces = film_faces(cut_faces(passing_plane(vec3i(0)), passing_plane(-X), passing_plane(-Y), passing_plane(-Z))); }
     return faces * passing_concentration();
 }
 

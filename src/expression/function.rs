@@ -92,6 +92,7 @@ impl Function {
             Self::Negate => -a,
             Self::Power if !last_is_constant => a.powd(b),
             Self::Power if b.re() == 2.0 => a * a,
+            Self::Power if b.re() == f64::from(b.re() as i8) => a.powi(b.re() as i32),
             Self::Power => a.powf(b.re()),
             Self::Sin => a.sin(),
             Self::Cos => a.cos(),
@@ -135,6 +136,7 @@ impl Function {
             Self::Subtract => each!(Self::Subtract),
             Self::Multiply => each!(Self::Multiply),
             Self::Divide => each!(Self::Divide),
+            Self::Power => each!(Self::Power),
             Self::Hypot => each!(Self::Hypot),
             _ => each!(self),
         }

@@ -1,6 +1,7 @@
 //! Shapes and how they move. Everything is 3D; a 2D scene lives in the plane `z = 0`.
 
 mod bounds;
+mod clearances;
 mod mesh;
 mod moments;
 mod motion;
@@ -9,6 +10,7 @@ mod shape;
 mod surface;
 
 pub(crate) use bounds::Bounds;
+pub(crate) use clearances::Clearances;
 pub(crate) use mesh::{Lattice, Triangles};
 pub(crate) use moments::Moments;
 pub(crate) use motion::{Keyframe, Kinematics, Motion, Pose, turn};

@@ -56,7 +56,7 @@ impl Pool {
         if length <= shelf.length {
             return Ok(Vec::new());
         }
-        let size = texture::extent(gpu.tuning, with_room(length).min(most));
+        let size = texture::allocation(gpu.tuning, with_room(length).min(most));
         shelf.length = (size.width * size.height) as usize;
         Ok(shelf.free.iter().filter_map(|&index| shelf.textures[index].take()).collect())
     }
@@ -64,7 +64,7 @@ impl Pool {
     /// Gives each field that [`Self::grow`] has left too short a new texture. Returns the old one and the new.
     pub(super) fn renew(&self, gpu: &Gpu, account: &Account) -> Vec<(Texture, wgpu::Texture)> {
         let shelf = &mut *lock(&self.0);
-        let size = texture::extent(gpu.tuning, shelf.length);
+        let size = texture::allocation(gpu.tuning, shelf.length);
         let short =
             shelf.textures.iter_mut().flatten().filter(|it| it.view.texture().size() != size);
         let replace = |own: &mut Texture| {
@@ -104,7 +104,7 @@ fn create(gpu: &Gpu, account: &Account, length: usize) -> Texture {
     use wgpu::TextureUsages as Usage;
     let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
         label: Some("field"),
-        size: texture::extent(gpu.tuning, length),
+        size: texture::allocation(gpu.tuning, length),
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,

@@ -30,6 +30,15 @@ pub(super) fn extent(tuning: Tuning, length: usize) -> wgpu::Extent3d {
     wgpu::Extent3d { width: across.min(WIDTH), height, depth_or_array_layers: 1 }
 }
 
+/// The size of a texture for that many. Lavapipe compiles a kernel afresh for each pattern of its textures' heights that are powers
+/// of two, so none is.
+pub(super) fn allocation(tuning: Tuning, length: usize) -> wgpu::Extent3d {
+    let size = extent(tuning, length);
+    let is_avoided =
+        tuning == Tuning::Software && size.height.is_power_of_two() && size.height <= WIDTH;
+    wgpu::Extent3d { height: if is_avoided { size.height.max(2) + 1 } else { size.height }, ..size }
+}
+
 /// Where element `at` lies among the texels of an [`extent`] of this `width`, counted row by row.
 pub(super) fn position(tuning: Tuning, width: u32, at: usize) -> usize {
     let (side, at) = (tuning.block_width(), at as u32);

@@ -231,7 +231,7 @@ impl Simulation {
         self.trend.follow(scene, &self.measurements, self.last.speed.max(pushing).max(pouring));
         let known = self.last.stride.filter(|_| !self.is_at_switch());
         let stride =
-            known.map_or(Stride::UNKNOWN, |it| Stride { crossing: it.crossing.max(pushing), ..it });
+            known.map_or(Stride::UNKNOWN, |it| Stride { pushing: it.pushing.max(pushing), ..it });
         self.trend.height = self.trend.height.min(self.last.depth.unwrap_or(f64::INFINITY));
         self.trend.kinematic = self.last.least_kinematic;
         let spans = [self.last.span.times(), [time, scene.next_event(time)]];
@@ -242,7 +242,10 @@ impl Simulation {
         let solvable = 0.99 * self.grid.stokes.max_alpha() * scene.domain.cell.powi(2)
             / self.grid.pace.kinematic[1];
         let own = [
-            (stride.limit(scene, self.trend.speed), "the liquid's speed"),
+            (
+                stride.limit(scene, self.trend.speed, self.grid.pace.kinematic[0]),
+                "the liquid's speed",
+            ),
             (if time > 0.0 { solvable } else { f64::INFINITY }, "the liquid's viscosity"),
             ((reach / thrown).sqrt(), "a free solid's acceleration"),
             ((reach / jolt).sqrt(), "a jump in gravity"),

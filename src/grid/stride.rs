@@ -13,26 +13,34 @@ pub(crate) const ALONG: f64 = 2.5;
 /// At a `time.cfl` of 1, its velocity may change by this share of itself along the way. It then strays by under 1% of that way.
 const BEND: f64 = 0.25;
 
+/// Above this `U h / ν`, viscosity does not damp what a front that crosses more than a cell stirs up.
+const CELL_REYNOLDS: f64 = 20.0;
+
 /// What is known of the flow, beside its greatest speed.
 #[derive(Clone, Copy, Default, Deserialize, Serialize)]
 pub(crate) struct Stride {
-    /// The greatest speed of the surface along its normal, or of a solid, in m/s.
+    /// The greatest speeds of the surface along its normal, and of a solid, in m/s.
     pub crossing: f64,
+    pub pushing: f64,
     /// The root mean square of `u·∇u`, over that of `u`, in 1/s.
     pub bending: f64,
 }
 
 impl Stride {
-    pub const UNKNOWN: Self = Self { crossing: f64::INFINITY, bending: f64::INFINITY };
+    pub const UNKNOWN: Self =
+        Self { crossing: f64::INFINITY, pushing: f64::INFINITY, bending: f64::INFINITY };
 
-    /// The longest step for liquid of this greatest `speed`. It may always go `time.cfl` cells.
-    pub fn limit(self, scene: &Scene, speed: f64) -> f64 {
+    /// The longest step for liquid of this greatest `speed`, and this least `μ / ρ`. It may always go `time.cfl` cells.
+    pub fn limit(self, scene: &Scene, speed: f64, kinematic: f64) -> f64 {
         let (time, cell) = (&scene.time, scene.domain.cell);
+        let cells = if speed * cell > CELL_REYNOLDS * kinematic { time.cfl } else { time.crossing };
         // An interface between materials may lie across the flow anywhere.
         let along = if scene.materials.len() > 1 { 1.0 } else { ALONG };
-        let crossing = self.crossing.clamp(speed / along, speed);
-        (time.crossing * cell / crossing)
-            .min(BEND * time.cfl / self.bending)
-            .max(time.cfl * cell / speed)
+        let limits = [
+            cells * cell / self.crossing.clamp(speed / along, speed),
+            time.cfl * cell / self.pushing,
+            time.cfl * BEND / self.bending,
+        ];
+        limits.into_iter().fold(f64::INFINITY, f64::min).max(time.cfl * cell / speed)
     }
 }

@@ -3,7 +3,6 @@
 mod backdrop;
 mod camera;
 mod canvas;
-mod clearances;
 mod color;
 mod flat;
 mod flow;

@@ -2,8 +2,7 @@
 
 use glam::DVec3;
 
-use super::clearances::Clearances;
-use crate::geometry::{Bounds, Pose, Shape};
+use crate::geometry::{Bounds, Clearances, Pose, Shape};
 use crate::scene::{Scene, Solid};
 
 /// Rays look for solids up to this many cells beyond the domain.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::error::{Checked, Key};
 use super::{Inflow, Mouth, Scene, Wall};
-use crate::geometry::{Bounds, gradient};
+use crate::geometry::{Bounds, Clearances, gradient};
 use crate::text::{figures, near};
 
 /// A jet or a gap narrower than this many cells is poorly resolved.
@@ -71,14 +71,21 @@ fn narrow_gap(scene: &Scene) -> Option<(DVec3, f64)> {
         let walls = domain.clearance(point, Wall::is_solid);
         held.iter().map(|(solid, pose)| solid.distance_in(pose, point)).fold(walls, f64::min)
     };
+    let clearances = Clearances::new(domain.bounds, 2.0 * cell);
     let width = |point: DVec3| {
+        (0.0..NARROW / 2.0 * cell).contains(&clearances.least(point, distance)).then_some(())?;
         let near = Some(distance(point))
             .filter(|near| (0.1 * cell..NARROW / 2.0 * cell).contains(near))?;
         let normal = gradient(distance, point, 0.05 * cell).try_normalize()?;
         let across = |cells: f64| point + normal * (cells * cell - near);
-        let width = (3..30)
-            .map(|step| f64::from(step) * NARROW / 30.0)
-            .find(|&cells| distance(across(cells)) < 0.0)?;
+        // Each look shows that the way is clear for most of its distance further.
+        let (mut steps, mut clear) =
+            ((3..30).map(|step| f64::from(step) * NARROW / 30.0), 1.75 * near / cell);
+        let width = steps.find(|&cells| {
+            let own = (cells >= clear).then(|| distance(across(cells)) / cell);
+            clear = own.map_or(clear, |own| cells + 0.75 * own);
+            own.is_some_and(|own| own < 0.0)
+        })?;
         // The sides of a corner are not parallel.
         let far = gradient(distance, across(width - 0.1), 0.05 * cell).normalize_or_zero();
         (far.dot(normal) < -0.99 && width > 0.4)

@@ -17,6 +17,8 @@ const FIELD_BYTES_PER_TILE: usize = 2048;
 const LEAST_REDUCTION: f64 = 1e-5;
 /// Each look at the error is a round trip. This many iterations go before the first look of a run.
 const FIRST_BATCH: u32 = 4;
+/// A long solve often stalls and then falls fast, so no more than this many go between two looks.
+const MOST_BATCH: usize = 4;
 /// No solve takes fewer. After one, a good guess is within the tolerance, but keeps a bias that short steps would add up.
 const LEAST_BATCH: usize = 2;
 /// A solution's greatest speed is not measured again once its error is under this share of it.
@@ -201,10 +203,10 @@ impl Gmres {
 }
 
 /// How many more iterations should bring the error to `allowed`, at the rate of the later half so far.
-/// The rate may improve, so that is never more than half as many again.
+/// The rate may improve, so that is never more than half as many again, nor more than `MOST_BATCH`.
 fn iterations_left(errors: &[f64], allowed: f64) -> usize {
     let (last, middle) = (errors.len() - 1, (errors.len() - 1) / 2);
     let rate = (errors[middle] / errors[last]).ln() / (last - middle).max(1) as f64;
     let left = (errors[last] / allowed).ln() / rate.max(LEAST_FALL / errors.len() as f64);
-    (left.ceil() as usize).clamp(1, (errors.len() / 2).max(2))
+    (left.ceil() as usize).clamp(1, (errors.len() / 2).clamp(2, MOST_BATCH))
 }

@@ -200,7 +200,8 @@ impl Conversion<'_> {
         let [bending, moving] =
             ["stride.bending", "stride.moving"].map(|name| self.scalar(name, &total.sum_a));
         Stride {
-            crossing: (self.scalar("stride.crossing", &total.max_a) * self.units.cell).max(pushing),
+            crossing: self.scalar("stride.crossing", &total.max_a) * self.units.cell,
+            pushing,
             bending: (bending / moving.max(f64::MIN_POSITIVE)).sqrt(),
         }
     }

@@ -226,7 +226,7 @@ impl Obstacles {
     }
 }
 
-/// Bounds on the speed of any driven solid or nozzle, and of any running jet, within `region` over a `span` of time, in m/s.
+/// Bounds on the speed of any driven solid or moving inflow, and of any inflow, within `region` over a `span` of time, in m/s.
 pub(crate) fn speeds(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) -> [f64; 2] {
     let farthest = |bounds: Bounds, pivot| {
         bounds.corners().map(|c| c.distance(pivot)).into_iter().fold(0.0, f64::max)
@@ -242,7 +242,7 @@ pub(crate) fn speeds(scene: &Scene, region: Bounds, span @ [time, _]: [f64; 2]) 
         let jet =
             inflow.speed_over([time; 2]).max(inflow.last_speed([time, inflow.steady_until(span)]));
         let nozzle = inflow.motion.speed(span, inflow.radius + PLUG[0] * scene.domain.cell);
-        [nozzle, jet + nozzle]
+        [if nozzle > 0.0 { jet + nozzle } else { 0.0 }, jet + nozzle]
     });
     inflows.fold([solids.fold(0.0, f64::max), 0.0], |most, own| [0, 1].map(|k| most[k].max(own[k])))
 }

@@ -7,9 +7,11 @@ use super::poisson::PoissonCycle;
 use super::problem::{Origin, Problem, Solution, Stress};
 use super::viscous::ViscousCycle;
 use super::weights::Weights;
+use crate::expression::wgsl_number;
 use crate::gpu::{Field, GpuError, bind};
 use crate::grid::krylov::{Convergence, General, Operator};
 use crate::grid::storage::{Fields, Tiles};
+use crate::scene::Scene;
 
 /// The sums of squares in GMRES must stay within the range of single precision.
 pub(super) const MAX_ALPHA: f64 = 1e13;
@@ -42,12 +44,13 @@ impl<'a> FluxForm<'a> {
         alpha: f64,
         is_slender: bool,
     ) -> Result<Self, GpuError> {
-        let Weights { error_weight, mobility, stiffness, .. } = problem.weights;
-        let [metric, resistance] =
-            levels.finest().run("flux_form_scales", bind![error_weight, mobility, stiffness]);
+        let Weights { error_weight, mobility, stiffness, material, .. } = problem.weights;
+        let [metric, resistance] = levels
+            .finest()
+            .run("flux_form_scales", bind![error_weight, mobility, stiffness, material]);
         let viscous = ViscousCycle::new(levels, problem, alpha, is_slender)?;
         let permeability = match alpha > HINDERS {
-            true => permeability(levels.finest(), &viscous.rough(), mobility),
+            true => permeability(levels.finest(), &viscous.rough(), problem.weights),
             false => mobility.clone(),
         };
         Ok(Self {
@@ -144,10 +147,14 @@ impl<'a> FluxForm<'a> {
     }
 }
 
-fn permeability(cells: &Tiles, viscous: &ViscousCycle, mobility: &Field) -> Field {
+fn permeability(
+    cells: &Tiles,
+    viscous: &ViscousCycle,
+    Weights { mobility, material, .. }: &Weights,
+) -> Field {
     let [rhs, first] = cells.run("flux_form_unit_push", &viscous.at(0, &[]));
     let x = viscous.run(0, &rhs, first, &mut |x| [x, rhs.clone()]);
-    cells.map("flux_form_permeability", &viscous.at(0, bind![x, mobility]))
+    cells.map("flux_form_permeability", &viscous.at(0, bind![x, mobility, material]))
 }
 
 impl Operator for FluxForm<'_> {
@@ -181,4 +188,14 @@ impl General for FluxForm<'_> {
         let weight = sum("stress_sizes.weight").max(1.0);
         Ok(["stress_sizes.stress", "stress_sizes.error"].map(|name| (sum(name) / weight).sqrt()))
     }
+}
+
+/// The range of viscosities, as a part for the shaders. Those that depend on the shear rate make no crust.
+pub(super) fn wgsl(scene: &Scene) -> String {
+    let range =
+        if scene.is_newtonian() { scene.range(|_, viscosity| viscosity) } else { [1e30, 0.0] };
+    let [least, most] = range.map(|it| wgsl_number(it.min(1e30)));
+    format!(
+        "#part scene_contrast\nconst LEAST_VISCOSITY = {least};\nconst MOST_VISCOSITY = {most};\n"
+    )
 }

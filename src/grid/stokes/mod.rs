@@ -45,6 +45,6 @@ pub(super) use weights::{Fractions, Matter, Weights};
 
 /// What this room's shaders need from the host.
 pub(super) fn wgsl(scene: &crate::scene::Scene) -> String {
-    let tables = [plots::Plot::wgsl(), coarsest::wgsl()];
+    let tables = [plots::Plot::wgsl(), coarsest::wgsl(), flux_form::wgsl(scene)];
     tables.concat() + &rheology::wgsl(scene) + &bodies::wgsl(scene) + &forces::wgsl(scene)
 }

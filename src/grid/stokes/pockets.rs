@@ -127,6 +127,7 @@ pub(crate) fn balance(
     engine.make_room::<[f32; 2]>(scratch, count);
     let inputs = bind![
         predicted = problem.predicted,
+        mobility = problem.weights.mobility,
         sources = problem.sources,
         sums = scratch,
         additions = scratch

@@ -30,10 +30,12 @@ impl Block {
     pub const EMPTY: Self = Self { min: IVec3::ZERO, max: IVec3::NEG_ONE };
 
     /// The cells that hold these, on a level that is `depth` halvings coarser.
+    #[inline]
     pub fn coarsened(self, depth: usize) -> Self {
         Self { min: self.min >> depth as u32, max: self.max >> depth as u32 }
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -43,14 +45,17 @@ impl Block {
         blocks.into_iter().reduce(Self::union).unwrap_or(Self::EMPTY)
     }
 
+    #[inline]
     pub fn holds(self, cell: IVec3) -> bool {
         (self.min.cmple(cell) & cell.cmple(self.max)).all()
     }
 
+    #[inline]
     pub fn grown(self, margin: IVec3) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    #[inline]
     pub fn size(self) -> IVec3 {
         (self.max - self.min + 1).max(IVec3::ZERO)
     }
@@ -91,24 +96,29 @@ impl Layout {
     }
 
     /// 1 along the axes that the scene has, and 0 along z in 2D.
+    #[inline]
     pub fn axes(&self) -> IVec3 {
         IVec3::new(1, 1, self.dimension as i32 - 2)
     }
 
+    #[inline]
     fn bits(&self) -> i32 {
         5 - self.dimension as i32
     }
 
     /// Cells along each side of a tile.
+    #[inline]
     pub fn side(&self) -> IVec3 {
         IVec3::ONE + self.axes() * ((1 << self.bits()) - 1)
     }
 
+    #[inline]
     pub fn tile_of(&self, cell: IVec3) -> IVec3 {
         cell >> self.bits()
     }
 
     /// The cell at `index` within `tile`.
+    #[inline]
     pub fn cell(&self, tile: IVec3, index: usize) -> IVec3 {
         let index = index as i32;
         let inset = IVec3::new(index, index >> self.bits(), index >> (2 * self.bits()));
@@ -121,11 +131,13 @@ impl Layout {
     }
 
     /// The index of `cell` within its tile.
+    #[inline]
     pub fn index(&self, cell: IVec3) -> usize {
         let inset = cell & (self.side() - 1);
         (inset.x + (inset.y << self.bits()) + (inset.z << (2 * self.bits()))) as usize
     }
 
+    #[inline]
     pub fn wrap(&self, cell: IVec3) -> IVec3 {
         if self.period == IVec3::ZERO {
             return cell;
@@ -135,6 +147,7 @@ impl Layout {
     }
 
     /// The size of the page table.
+    #[inline]
     pub fn tiles(&self) -> IVec3 {
         self.tile_of(self.cells - 1) + 1 + 2 * MARGIN * self.axes()
     }
@@ -144,6 +157,7 @@ impl Layout {
     }
 
     /// The place of `tile` in the page table. Tiles beyond it share pages that are never stored.
+    #[inline]
     pub fn page(&self, tile: IVec3) -> usize {
         let size = self.tiles();
         let t = (tile + MARGIN * self.axes()).clamp(IVec3::ZERO, size - 1);
@@ -151,12 +165,14 @@ impl Layout {
     }
 
     /// Where any cell is in a field, given each page's slot.
+    #[inline]
     pub fn locate(&self, slots: &[u32], cell: IVec3) -> usize {
         let cell = self.wrap(cell);
         slots[self.page(self.tile_of(cell))] as usize * TILE_CELLS + self.index(cell)
     }
 
     /// `tile` in 11, 11 and 10 bits, if the whole page table [fits](Self::packs).
+    #[inline]
     pub fn pack(&self, tile: IVec3) -> u32 {
         let t = (tile + MARGIN * self.axes()).as_uvec3();
         t.x | t.y << 11 | t.z << 22
@@ -172,6 +188,7 @@ impl Layout {
     }
 
     /// The cells that can be stored: the domain's, and a tile more beyond each wall.
+    #[inline]
     pub fn storable(&self) -> Block {
         let beyond = self.side() * self.axes();
         let max = (self.tile_of(self.cells - 1) + 1) * self.side() - 1 + beyond;
@@ -209,6 +226,7 @@ impl Layout {
     }
 
     /// A bit for each cell of a `block` that lies within one tile.
+    #[inline]
     pub fn mask_of(&self, block: Block) -> u64 {
         let [min, max] = [block.min, block.max].map(|cell| cell & (self.side() - 1));
         let along = |axis: usize| {
@@ -221,6 +239,7 @@ impl Layout {
     }
 
     /// The smallest block that holds the cells of `tile` whose bits are set in `mask`.
+    #[inline]
     pub fn block_of(&self, tile: IVec3, mask: u64) -> Option<Block> {
         if mask == 0 {
             return None;

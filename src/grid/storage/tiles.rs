@@ -308,7 +308,7 @@ impl Tiles {
             level = self.level_buffer,
             pages = self.pages_buffer,
             list = self.list_buffer,
-            links = self.plan.links,
+            tile_links = self.plan.links,
             turns = self.plan.turns,
             partials = self.partials_buffer,
         ];
@@ -357,7 +357,7 @@ impl Tiles {
         self.dispatch(
             kernel,
             self.list.len(),
-            &[bindings, bind![pages = whole.pages_buffer, links = whole.plan.links]],
+            &[bindings, bind![pages = whole.pages_buffer, tile_links = whole.plan.links]],
         )
     }
 

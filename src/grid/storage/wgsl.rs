@@ -20,9 +20,11 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
         ("SLIDES", scene.has_free_solids() || scene.has_wall(Wall::Slip)),
     ];
     let switches = switches.map(|(name, is_on)| format!("const {name} = {is_on};\n")).concat();
+    let near =
+        if layout.period.max_element() > 0 { "near_in_periods" } else { "near_within_walls" };
     let structs = [Level::wgsl(), Reduction::wgsl(), Domain::wgsl(), Clock::wgsl()].concat();
     format!(
-        "#part config\nconst DIM = {};\n{switches}#part band_width\nconst BAND = {BAND:?};\n{structs}",
+        "#part config\n#import {near}\nconst DIM = {};\n{switches}#part band_width\nconst BAND = {BAND:?};\n{structs}",
         layout.dimension
     )
 }

@@ -27,7 +27,7 @@ pub(crate) fn flux(
     solids: &Solids,
     swept: Option<(&Tiles, &Field)>,
 ) -> Field {
-    let (Solids { solid, inflow, fluid_face, .. }, Velocity { face_velocity, .. }) =
+    let (Solids { solid, inflow, fluid_face, .. }, Velocity { face_velocity, cell_velocity }) =
         (solids, velocity);
     let still = bind![
         plane = new.plane,
@@ -36,7 +36,8 @@ pub(crate) fn flux(
         solid,
         fluid_face,
         inflow,
-        face_velocity
+        face_velocity,
+        cell_velocity
     ];
     let Some((tiles, solved_fluid)) = swept else { return band.map("liquid_flux", still) };
     let moving = [&still[..], bind![solved_fluid], &solids.named().bindings()].concat();

@@ -1,10 +1,10 @@
-//! Remembers roughly how far a shape is from the points that rays pass, where its distance is dear to find.
+//! Remembers roughly how far a shape is from the points that a search passes, where its distance is dear to find.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use glam::{DVec3, UVec3};
 
-use crate::geometry::Bounds;
+use super::Bounds;
 
 /// The most boxes along a side.
 const MOST_BOXES: f64 = 96.0;
@@ -16,7 +16,7 @@ const TRUST: f64 = 0.75;
 const UNKNOWN: u32 = u32::MAX;
 
 /// The distance at the middle of each box of a lattice, found when it is first needed.
-pub(super) struct Clearances {
+pub(crate) struct Clearances {
     corner: DVec3,
     side: f64,
     size: UVec3,
@@ -24,8 +24,9 @@ pub(super) struct Clearances {
 }
 
 impl Clearances {
-    pub fn new(bounds: Bounds, cell: f64) -> Self {
-        let side = cell.max(bounds.size().max_element() / MOST_BOXES);
+    /// Its boxes have sides of the `least` length, or more.
+    pub fn new(bounds: Bounds, least: f64) -> Self {
+        let side = least.max(bounds.size().max_element() / MOST_BOXES);
         let size = (bounds.size() / side).as_uvec3() + 1;
         let distances = (0..size.element_product()).map(|_| AtomicU32::new(UNKNOWN)).collect();
         Self { corner: bounds.min, side, size, distances }
