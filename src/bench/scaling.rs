@@ -9,7 +9,8 @@ use crate::grid::predict;
 use crate::verify::Trial;
 use crate::{GpuError, Scene, SimulationError};
 
-pub(super) const CASES: &[Case] = &[Case { name: "scaling", time: climb }];
+pub(super) const CASES: &[Case] =
+    &[Case { name: "scaling", time: |trial| climb(trial, MOST_SECONDS) }];
 
 /// Each has about 2.8 times the cells of the last.
 const RESOLUTIONS: [u32; 11] = [32, 46, 64, 90, 128, 180, 256, 360, 512, 720, 1024];
@@ -56,12 +57,12 @@ pub(crate) struct Size {
     pub predicted_bytes: u64,
 }
 
-fn climb(trial: &Trial) -> Result<Report, BenchError> {
+fn climb(trial: &Trial, most_seconds: f64) -> Result<Report, BenchError> {
     let climbs = [("pool", POOL), ("pour", POUR)].map(|(scene, text)| {
         let (started, mut sizes, mut last) = (Instant::now(), Vec::new(), 0.0);
         for resolution in RESOLUTIONS {
             let begun = started.elapsed().as_secs_f64();
-            if begun + GROWTH * last > MOST_SECONDS {
+            if !sizes.is_empty() && begun + GROWTH * last > most_seconds {
                 return Ok(Climb { scene, sizes, stopped_by: "time" });
             }
             match time(
@@ -105,4 +106,33 @@ fn time(trial: &Trial, scene: &Scene, resolution: u32) -> Result<Option<Size>, S
         memory_bytes: simulation.memory(),
         predicted_bytes: prediction.memory[0],
     }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Gpu;
+
+    #[test]
+    fn a_climb_stops_for_time_or_for_memory() {
+        let mut gpu = Gpu::open(None).unwrap();
+        let climbs = |gpu: &Gpu, seconds| match climb(
+            &Trial { gpu: Some(gpu), full: false, overrides: &[] },
+            seconds,
+        )
+        .unwrap()
+        {
+            Report::Scaling { climbs } => climbs,
+            _ => Vec::new(),
+        };
+        let [pool, pour] = &climbs(&gpu, 0.0)[..] else { panic!("there are two scenes") };
+        for Climb { sizes, stopped_by, .. } in [pool, pour] {
+            assert_eq!((sizes.len(), *stopped_by), (1, "time"));
+            let share = sizes[0].memory_bytes as f64 / sizes[0].predicted_bytes as f64;
+            assert!((0.6..1.4).contains(&share), "{share}");
+        }
+        assert!((pool.sizes[0].liquid_cells as f64 / (0.6 * 32_f64.powi(3)) - 1.0).abs() < 0.01);
+        gpu.capacity.elements = 1000;
+        assert_eq!(climbs(&gpu, 1e3)[0].stopped_by, "memory");
+    }
 }

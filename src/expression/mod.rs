@@ -159,6 +159,19 @@ mod tests {
     }
 
     #[test]
+    fn several_points_at_once_give_what_each_does() {
+        let points = [DVec3::new(3.0, -2.0, 1.0), DVec3::new(-0.5, 0.25, 7.0), DVec3::ZERO];
+        for text in ["y^3 - 2^x/width", "max(sin(x*t), hypot(y, z)) - atan2(y, 1)", "-z", "4"] {
+            let formula = parse(text).unwrap();
+            assert_eq!(
+                formula.at_each(points, 4.0),
+                points.map(|it| formula.at(it, 4.0)),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
     fn mistakes_are_named() {
         for (text, expected) in [
             ("2x", "write `*`"),

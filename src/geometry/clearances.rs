@@ -49,3 +49,20 @@ impl Clearances {
         (TRUST * middle.abs() - HALF_DIAGONAL * self.side).max(0.0).copysign(middle)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_clearance_never_passes_the_distance() {
+        let ball = |point: DVec3| point.distance(DVec3::new(0.41, 0.53, 0.47)) - 0.3;
+        let clearances = Clearances::new(Bounds { min: DVec3::ZERO, max: DVec3::ONE }, 0.03);
+        for k in 0..2000 {
+            let point = (f64::from(k) * DVec3::new(0.819, 0.671, 0.550)).fract();
+            let share = clearances.least(point, ball) / ball(point);
+            assert!((0.0..=1.0).contains(&share), "{point}");
+            assert!(ball(point).abs() < 0.2 || share > 0.5, "{point}");
+        }
+    }
+}

@@ -348,3 +348,24 @@ impl Engine {
         staging
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn growing_keeps_what_is_on_loan_and_counts_the_peak() {
+        const LENGTH: usize = 1 << 16;
+        let (gpu, pool) = (Gpu::open(None).unwrap(), Pool::default());
+        let engine = Engine::new(&gpu, Library::new(|_, _| String::new()));
+        engine.reserve(&pool, LENGTH).unwrap();
+        let (kept, values) = (engine.field(&pool), vec![[1.0, 2.0, 3.0, 4.0]; LENGTH]);
+        engine.upload(&kept, &values);
+        drop([(); 3].map(|()| engine.field(&pool)));
+        engine.reserve(&pool, 4 * LENGTH).unwrap();
+        // The old texture and the new are both held for the copy. The spare ones have gone by then.
+        let both = Pool::field_bytes(LENGTH) + Pool::field_bytes(4 * LENGTH);
+        assert!((both..both + Pool::field_bytes(LENGTH)).contains(&engine.memory()[1]));
+        assert_eq!(engine.download([&kept], LENGTH).unwrap(), [values]);
+    }
+}

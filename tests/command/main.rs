@@ -1,6 +1,7 @@
 //! The `viscid` command, used as a user would. Without an adapter these tests fail.
 
 mod bodies;
+mod costs;
 mod docs;
 #[cfg(target_os = "linux")]
 mod drivers;

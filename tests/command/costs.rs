@@ -1,0 +1,133 @@
+//! What must stay cheap is counted here. `viscid bench` times it.
+
+use serde_json::Value;
+
+use super::Desk;
+
+fn bench(arguments: &[&str]) -> Value {
+    let outcome = Desk::new().viscid(&[&["bench", "--json"], arguments].concat()).succeeds();
+    serde_json::from_str::<Value>(&outcome.stdout).unwrap()["cases"][0].take()
+}
+
+#[test]
+fn hard_solves_take_few_iterations() {
+    let case = bench(&["hard-solves"]);
+    for name in ["pool_at_32", "pool_at_88", "gap", "slot", "thread"] {
+        assert!(case[name].as_f64().unwrap() <= 20.0, "{case}");
+    }
+    assert!(case["crust_of_1e6"].as_f64().unwrap() <= 40.0, "{case}");
+}
+
+#[test]
+fn a_soft_drop_in_a_hard_shell_stands_still() {
+    let desk = Desk::new();
+    let scene = "parameters.decades = 6
+        domain = { min = [0, 0], max = [0.06, 0.04], resolution = 96 }
+        time = { end = 0.15, fps = 1, max_step = 0.03 }
+        materials.it = { density = 1000, viscosity = '10*10^(decades*min(1, max(0, (hypot(x - 0.0313, y - 0.008) - 0.016)/0.002)))' }
+        liquid = [{ material = 'it', shape.sphere = { center = [0.0313, 0.008], radius = 0.02 } }]";
+    desk.write("crust.toml", scene);
+    for (decades, most) in [(6, 40.0), (9, 400.0)] {
+        desk.run("crust.toml", &[&format!("parameters.decades={decades}")]).succeeds();
+        let history = desk.history();
+        // The first step has two solves.
+        assert!(history["iterations"][2..].iter().all(|&count| count <= most), "{decades}");
+        // With no shell it would slump at ρ g R² / μ, which is 0.4 m/s.
+        assert!(history["max_speed"].iter().all(|&speed| speed < 4e-4), "{decades}");
+    }
+}
+
+/// It comes down on a belt that takes it away as fast, so all is steady from the start.
+#[test]
+fn liquid_that_flows_along_its_surface_takes_long_steps() {
+    let desk = Desk::new();
+    let scene = "gravity = [0, 0]
+        domain = { min = [0, 0], max = [0.064, 0.064], resolution = 64, walls = 'open' }
+        time = { end = 0.4, fps = 2.5 }
+        materials.it = { density = 1000, viscosity = 10 }
+        inflow = [{ material = 'it', center = [0.0213, 0.058], diameter = 0.009, velocity = [0.1, -0.3] }]";
+    desk.write("sheet.toml", scene);
+    desk.run("sheet.toml", &[]).succeeds();
+    let history = desk.history();
+    let longest = history["dt"].iter().copied().fold(0.0, f64::max);
+    assert!(longest * 0.1_f64.hypot(0.3) > 4.0 * 0.001, "{longest}");
+    // A plug that goes straight on, from the nozzle to the floor.
+    let volume = 0.009 * 0.058 * 0.1_f64.hypot(0.3) / 0.3;
+    assert!((history["volume"].last().unwrap() / volume - 1.0).abs() < 0.02);
+}
+
+#[test]
+fn a_threads_solve_takes_no_round_trip_for_each_iteration() {
+    let thread = "liquid.0.shape={ cylinder = { from = [0.2, 1.1, 0.45], to = [0.8, 0.2, 0.52], radius = 0.03 } }";
+    let read_backs = |tolerance: &str| {
+        let case = bench(&[
+            "slump",
+            "--set",
+            thread,
+            "--set",
+            "materials.goo.viscosity=3e3",
+            "--set",
+            tolerance,
+        ]);
+        ["iterations", "read_backs"].map(|name| case[name].as_f64().unwrap())
+    };
+    let [loose, tight] = ["solver.tolerance=1e-2", "solver.tolerance=1e-5"].map(read_backs);
+    assert!(tight[0] > loose[0] + 3.0, "{loose:?} {tight:?}");
+    assert!(tight[1] - loose[1] < 0.5 * (tight[0] - loose[0]), "{loose:?} {tight:?}");
+}
+
+#[test]
+fn each_of_many_probes_measures_its_own_shape() {
+    let desk = Desk::new();
+    let radius = |k: u32| 0.06 + 0.001 * f64::from(k);
+    let probe = |k: u32| {
+        let ([x, z], r) =
+            ([0.618, 0.755].map(|it| 0.4 + 0.2 * (f64::from(k) * it).fract()), radius(k));
+        let shape = if k.is_multiple_of(2) {
+            format!("sphere = {{ center = [{x}, 0.35, {z}], radius = {r} }}")
+        } else {
+            format!("cylinder = {{ from = [{x}, 0.25, {z}], to = [{x}, 0.45, {z}], radius = {r} }}")
+        };
+        format!("{{ name = 'p{k}', shape.{shape} }},")
+    };
+    let probes = format!("probe=[{}]", String::from_iter((0..60).map(probe)));
+    desk.run("slump", &["time.end=0.001", &probes]).succeeds();
+    let history = desk.history();
+    for k in 0..60_u32 {
+        let length = if k.is_multiple_of(2) { 4.0 / 3.0 * radius(k) } else { 0.2 };
+        let volume = std::f64::consts::PI * radius(k).powi(2) * length;
+        assert!((history[&format!("p{k}.volume")][0] / volume - 1.0).abs() < 0.03, "{k}");
+        let x = 0.4 + 0.2 * (f64::from(k) * 0.618).fract();
+        assert!((history[&format!("p{k}.centroid_x")][0] - x).abs() < 1e-3, "{k}");
+    }
+}
+
+#[test]
+fn check_says_whether_a_scene_fits() {
+    let check = |resolution: &str| {
+        Desk::new().viscid(&["check", &super::scene("slump"), "--set", resolution]).succeeds()
+    };
+    assert!(!check("domain.resolution=32").stderr.contains("fit"));
+    // Its liquid alone has 216 million cells.
+    assert!(check("domain.resolution=1200").stderr.contains("will not fit"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_damaged_or_unwritable_cache_of_kernels_does_no_harm() {
+    let desk = Desk::new();
+    let run = |cache: &str| {
+        let mut command = desk.command(&Desk::arguments("wave", "--force", &["time.end=0.02"]));
+        super::Outcome::of(command.env("XDG_CACHE_HOME", desk.path(cache))).succeeds();
+        desk.history().remove("kinetic_energy")
+    };
+    let first = run("cache");
+    let (name, bytes) = super::files(&desk.path("cache/viscid")).pop_first().unwrap();
+    let path = desk.path("cache/viscid").join(name);
+    let damaged = Vec::from_iter(bytes.iter().map(|byte| !byte));
+    std::fs::write(&path, &damaged).unwrap();
+    assert_eq!(run("cache"), first);
+    assert_ne!(std::fs::read(path).unwrap(), damaged);
+    desk.write("file", "");
+    assert_eq!(run("file"), first);
+}
