@@ -49,8 +49,6 @@ fn visit() {
 const OVERRUN = 2.0;
 // A longer path is traced in two halves.
 const LONG_PATH = 2.0;
-// A nozzle holds its jet down to this depth.
-const HELD_DEPTH = 2.0;
 
 fn travel(velocity: vec3f, time: f32) -> vec3f {
     let most = vec3f(max(time * clock.speed, 1.0) + OVERRUN);
@@ -58,16 +56,15 @@ fn travel(velocity: vec3f, time: f32) -> vec3f {
 }
 
 // The velocity halfway along a path of this `time` back from `end`, where it is `last`.
-fn mean_from(end: vec3f, last: vec3f, time: f32) -> vec3f { return halfway_at(corners(end - 0.5 * travel(last, time))); }
+fn mean_from(end: vec3f, last: vec3f, time: f32) -> vec3f { return halfway_at(corners(within_jets(end - 0.5 * travel(last, time)))); }
 
-// A path that begins deeper in a nozzle than that is cut short.
+// Liquid that was still in a nozzle went as it does at the mouth.
 fn within_jets(start: vec3f) -> vec3f {
     var own = start;
     for (var i = 0u; i < NOZZLE_COUNT; i++) {
         let nozzle = nozzles[i];
         let q = tube_coordinates(nozzle, cell_centre() + start);
-        let is_from_it = q.y < nozzle.radius + PLUG_LIP && tube_coordinates(nozzle, cell_centre()).x > -HELD_DEPTH;
-        own += select(0.0, max(-q.x - HELD_DEPTH, 0.0), is_from_it) * nozzle.direction.xyz;
+        own += depth_in(nozzle, q) * nozzle.direction.xyz;
     }
     return own;
 }
@@ -82,12 +79,11 @@ fn visit() {
         mean = 0.5 * (later + mean_from(middle, 2.0 * later - mean, 0.5 * clock.dt));
     }
     var start = -travel(mean, clock.dt);
-    if NOZZLE_COUNT > 0u && rarely(length(start) > HELD_DEPTH) { start = within_jets(start); }
+    set_departure(here, start);
+    start = within_jets(start);
     let first = cell_velocity_at(corners(start));
     let earlier_mean = first - (mean - first) / max(clock.step_ratio, 1e-3);
-    var earlier = start - travel(earlier_mean, clock.last_dt);
-    if NOZZLE_COUNT > 0u && rarely(length(earlier) > 2.0 * HELD_DEPTH) { earlier = within_jets(earlier); }
-    set_departure(here, start);
+    let earlier = within_jets(start - travel(earlier_mean, clock.last_dt));
     set_earlier_departure(here, earlier);
 }
 

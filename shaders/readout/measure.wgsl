@@ -104,7 +104,7 @@ fn visit() -> Reduction {
 #field stride { bending: x, moving: y, crossing: z }
 
 #kernel measure_stride
-#import reduce_cells phi sifted Stride
+#import reduce_cells phi scene_drains sifted Stride
 #read plane cell_velocity fluid_face liquid_edge
 fn visit() -> Reduction {
     let p = plane(here);
@@ -113,7 +113,8 @@ fn visit() -> Reduction {
         let u = cell_velocity_star();
         let change = 0.5 * mat3x3f(u.xp - u.xm, u.yp - u.ym, u.zp - u.zm) * u.c;
         let volume = max(liquid_edge(here).cell_volume, 0.0);
-        let crossing = f32(height(p) > -1.0) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE);
+        // Where the liquid is cut off at an exit, it flows through a surface that stays.
+        let crossing = f32(height(p) > -1.0 && exit_distance(cell_centre()) > 2.0) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE);
         own = Stride(volume * dot(change, change), volume * dot(u.c, u.c), crossing);
     }
     return Reduction(pack_stride(own), vec4f(0.0), pack_stride(own), vec4f(LOWEST));

@@ -26,6 +26,8 @@ const TUBE_MARGIN = 1.75;
 // Liquid begins to drown the lip at the first distance beyond the tube, and has by the second. Nearer
 // than a cell, it may be only the jet's own swell.
 const DROWNING = vec2f(1.0, 2.0);
+// A cubic stencil that is any deeper in a nozzle may reach past its tube.
+const MOUTH_DEPTH = 0.2;
 // A smaller area is what rounding leaves of wedges that cancel.
 const LEAST_SECTION = 1e-5;
 
@@ -37,6 +39,12 @@ fn tube_coordinates(nozzle: Nozzle, p: vec3f) -> vec2f {
     let offset = from_mouth(nozzle, p);
     let along = dot(offset, nozzle.direction.xyz);
     return vec2f(along, length(offset - along * nozzle.direction.xyz));
+}
+
+// How far a path to this cell from the point `q` runs within the nozzle, up to where the fields are its jet's.
+fn depth_in(nozzle: Nozzle, q: vec2f) -> f32 {
+    let comes_through = nozzle.speed > 0.0 && q.y < nozzle.radius + PLUG_LIP && tube_coordinates(nozzle, cell_centre()).x > -0.5 * PLUG_DEPTH;
+    return select(0.0, max(-q.x - MOUTH_DEPTH, 0.0), comes_through);
 }
 
 // From 0 where a free jet leaves the lip dry, to 1 where liquid lies well beyond the tube.

@@ -15,7 +15,7 @@ fn unknown(place: f32) -> f32 { return dot(source(u32(place) / 4u), vec4f(vec4u(
 @compute @workgroup_size(1)
 fn main(@builtin(workgroup_id) group: vec3u) {
     let places = factor(group.x);
-    set_out(FIRST_TEXEL + group.x, vec4f(unknown(places.x), unknown(places.y), unknown(places.z), unknown(places.w)));
+    set_out(FIRST_TEXEL + group.x, vec4f(unknown(places[0]), unknown(places[1]), unknown(places[2]), unknown(places[3])));
 }
 
 // A workgroup finds each texel of the product. The kernel gives its `span` of texels of the vector, and the `term` of each.

@@ -39,6 +39,14 @@ fn continued(own: LevelSet, depth: f32) -> LevelSet {
 #kernel bound_surface
 #import each_cell continuation inflows in_tube scene_drains sifted
 #write out:level_set
+// How far past the mouth the jet is known to go, on the line through a cell that is `behind` it. A tube that ended at the mouth would
+// put a false surface there, which a long step would carry out.
+fn jet_length(nozzle: Nozzle, behind: f32) -> f32 {
+    let first = phi_of(level_set_at(corners((behind + 1.0) * nozzle.direction.xyz)));
+    let second = phi_of(level_set_at(corners((behind + 2.0) * nozzle.direction.xyz)));
+    return select(0.0, select(1.0 - first, 2.0 - second, second < 0.0), first < 0.0);
+}
+
 fn visit() {
     var own = level_set(here);
     let depth = solid(here).distance;
@@ -57,7 +65,7 @@ fn visit() {
     if NOZZLE_COUNT > 0u && rarely(number > 0u) {
         let nozzle = nozzles[number - 1u];
         let q = tube_coordinates(nozzle, cell_centre());
-        let tube = max(q.y - nozzle.radius, q.x);
+        let tube = max(q.y - nozzle.radius, q.x - select(0.0, jet_length(nozzle, -q.x), q.x < 0.0));
         phi = min(phi, tube);
         // A free jet is pinned to the rim of the mouth.
         if depth <= 0.0 && q.y < nozzle.radius + PLUG_LIP {

@@ -42,13 +42,27 @@ const RENEWING_TRAVEL = 0.1;
 fn renewal(travel: f32) -> f32 { return travel / RENEWING_TRAVEL + clock.capillary; }
 
 #kernel advect_surface
-#import each_cell cubic
+#import each_cell cubic phi inflows
 #read departure dilution
 #write out:level_set moved_dilution:dilution
+// Liquid that was still in a nozzle is as it is at the mouth, but for being further behind the jet's front.
 fn visit() {
-    set_moved_dilution(here, dilution_at(corners(departure(here))));
-    var moved = unpack_level_set(sample_source(departure(here)));
+    var start = departure(here);
+    var in_tube = BAND;
+    var later = 0.0;
+    for (var i = 0u; i < NOZZLE_COUNT; i++) {
+        let nozzle = nozzles[i];
+        let q = tube_coordinates(nozzle, cell_centre() + start);
+        let excess = depth_in(nozzle, q);
+        start += excess * nozzle.direction.xyz;
+        in_tube = select(in_tube, max(q.y - nozzle.radius, q.x), excess > 0.0);
+        later += excess / nozzle.radius;
+    }
+    set_moved_dilution(here, dilution_at(corners(start)));
+    var moved = unpack_level_set(sample_source(start));
     moved.held = unpack_level_set(source(here)).held;
+    moved.dye.x += later;
+    moved.offset_phi = min(moved.offset_phi, max(in_tube, -BAND) - BAND);
     set_out(here, moved);
 }
 

@@ -86,16 +86,16 @@ fn passing_concentration() -> vec3f {
     return vec3f(upstream(X), upstream(Y), select(1.0, upstream(Z), DIM == 3));
 }
 
-// The plane in a cell halfway through the step. The mean of the two would shave a curved surface that moves, so this is the cubic in
-// time that has their rates too.
+// A cell's plane, as a mean over the step of the cubic in time that has the two ends and their rates. The mean of the ends alone
+// would shave a curved surface that moves, and the plane halfway would make its ripples grow.
 fn passing_plane(offset: vec3i) -> Plane {
     let now = plane(near(offset));
     let old = old_plane(near(offset));
     let mean = midway(now, old);
-    return Plane(mean.slope, mean.offset_phi + 0.125 * clock.dt * dot(cell_velocity(near(offset)), now.slope - old.slope));
+    return Plane(mean.slope, mean.offset_phi + clock.dt / 12.0 * dot(cell_velocity(near(offset)), now.slope - old.slope));
 }
 
-// c L on the faces, halfway through the step.
+// c L on the faces, as a mean over the step.
 fn passing_liquid() -> vec3f {
     let own = midway(plane(here), old_plane(here));
     if height(own) >= UNCUT { return vec3f(0.0); }

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::scaling::Climb;
 use crate::verify::Trial;
 
 /// The values of `μ Δt / (ρ h²)` at which a solve from a cold start is tried.
@@ -86,6 +85,26 @@ pub(crate) struct Timing {
     pub copy_bytes_per_second: f64,
     /// The part of a step in which the host is not waiting for the GPU.
     pub host_seconds: f64,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Climb {
+    pub scene: &'static str,
+    pub sizes: Vec<Size>,
+    /// Why there are no more.
+    pub stopped_by: &'static str,
+}
+
+/// Times and iterations are means over the timed steps.
+#[derive(Serialize)]
+pub(crate) struct Size {
+    pub resolution: u32,
+    pub liquid_cells: u64,
+    pub seconds: f64,
+    pub host_seconds: f64,
+    pub iterations: f64,
+    pub memory_bytes: u64,
+    pub predicted_bytes: u64,
 }
 
 #[cfg(test)]

@@ -9,8 +9,7 @@ mod scaling;
 mod steady;
 mod sweep;
 
-pub(crate) use case::{ALPHAS, Case, Report, Timing, median};
-pub(crate) use scaling::Climb;
+pub(crate) use case::{ALPHAS, Case, Climb, Report, Timing, median};
 
 pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
     [

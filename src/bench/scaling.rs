@@ -2,9 +2,7 @@
 
 use std::time::Instant;
 
-use serde::Serialize;
-
-use super::case::{BenchError, Case, Report};
+use super::case::{BenchError, Case, Climb, Report, Size};
 use crate::grid::predict;
 use crate::verify::Trial;
 use crate::{GpuError, Scene, SimulationError};
@@ -36,26 +34,6 @@ const POUR: &str = "
         { material = 'it', shape.cylinder = { from = [0.0507, 0, 0.0493], to = [0.0507, 0.09, 0.0493], radius = 0.007 } },
         { material = 'it', shape.sphere = { center = [0.0507, -0.03, 0.0493], radius = 0.05 } },
     ]";
-
-#[derive(Serialize)]
-pub(crate) struct Climb {
-    pub scene: &'static str,
-    pub sizes: Vec<Size>,
-    /// Why there are no more.
-    pub stopped_by: &'static str,
-}
-
-/// Times and iterations are means over the timed steps.
-#[derive(Serialize)]
-pub(crate) struct Size {
-    pub resolution: u32,
-    pub liquid_cells: u64,
-    pub seconds: f64,
-    pub host_seconds: f64,
-    pub iterations: f64,
-    pub memory_bytes: u64,
-    pub predicted_bytes: u64,
-}
 
 fn climb(trial: &Trial, most_seconds: f64) -> Result<Report, BenchError> {
     let climbs = [("pool", POOL), ("pour", POUR)].map(|(scene, text)| {

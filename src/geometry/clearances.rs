@@ -1,10 +1,9 @@
 //! Remembers roughly how far a shape is from the points that a search passes, where its distance is dear to find.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-
-use glam::{DVec3, UVec3};
+use glam::DVec3;
 
 use super::Bounds;
+use super::memo::Memo;
 
 /// The most boxes along a side.
 const MOST_BOXES: f64 = 96.0;
@@ -12,41 +11,20 @@ const MOST_BOXES: f64 = 96.0;
 const HALF_DIAGONAL: f64 = 0.87;
 /// A formula's value over its slope is its distance only close by. Further off, this share of it is trusted.
 const TRUST: f64 = 0.75;
-/// It stands for a box that has not been visited, and is no number.
-const UNKNOWN: u32 = u32::MAX;
 
-/// The distance at the middle of each box of a lattice, found when it is first needed.
-pub(crate) struct Clearances {
-    corner: DVec3,
-    side: f64,
-    size: UVec3,
-    distances: Vec<AtomicU32>,
-}
+/// The distance at the middle of each box of a lattice.
+pub(crate) struct Clearances(Memo);
 
 impl Clearances {
     /// Its boxes have sides of the `least` length, or more.
     pub fn new(bounds: Bounds, least: f64) -> Self {
-        let side = least.max(bounds.size().max_element() / MOST_BOXES);
-        let size = (bounds.size() / side).as_uvec3() + 1;
-        let distances = (0..size.element_product()).map(|_| AtomicU32::new(UNKNOWN)).collect();
-        Self { corner: bounds.min, side, size, distances }
+        Self(Memo::new(bounds, least, MOST_BOXES))
     }
 
     /// Of the same sign as the `distance` at `point`, and no greater. It is 0 where that is small, or off the lattice.
     pub fn least(&self, point: DVec3, distance: impl Fn(DVec3) -> f64) -> f64 {
-        let place = (point - self.corner) / self.side;
-        let own = place.as_uvec3();
-        if place.min_element() < 0.0 || own.cmpge(self.size).any() {
-            return 0.0;
-        }
-        let kept = &self.distances[(own.x + self.size.x * (own.y + self.size.y * own.z)) as usize];
-        let mut bits = kept.load(Ordering::Relaxed);
-        if bits == UNKNOWN {
-            bits = (distance(self.corner + (own.as_dvec3() + 0.5) * self.side) as f32).to_bits();
-            kept.store(bits, Ordering::Relaxed);
-        }
-        let middle = f64::from(f32::from_bits(bits));
-        (TRUST * middle.abs() - HALF_DIAGONAL * self.side).max(0.0).copysign(middle)
+        let middle = self.0.nearest(point, |it| distance(it) as f32).map_or(0.0, f64::from);
+        (TRUST * middle.abs() - HALF_DIAGONAL * self.0.spacing).max(0.0).copysign(middle)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod clearances;
+mod memo;
 mod mesh;
 mod moments;
 mod motion;
@@ -11,6 +12,7 @@ mod surface;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use clearances::Clearances;
+pub(crate) use memo::Memo;
 pub(crate) use mesh::{Lattice, Triangles};
 pub(crate) use moments::Moments;
 pub(crate) use motion::{Keyframe, Kinematics, Motion, Pose, turn};

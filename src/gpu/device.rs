@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
+use std::sync::{Arc, Mutex, Once};
 
 use super::capacity::Capacity;
 use super::compose::Source;
 use super::error::GpuError;
 use super::kernel::Kernel;
+use super::lock::lock;
 use super::pipelines::Pipelines;
 use super::tuning::Tuning;
 
@@ -54,7 +55,7 @@ pub struct Gpu {
     /// Whether time is counted for each kernel, in place of each phase.
     pub(crate) times_kernels: bool,
     info: AdapterInfo,
-    pub(super) pipelines: Arc<Pipelines>,
+    pipelines: Arc<Pipelines>,
     /// The first error that the driver reported.
     failure: Arc<Mutex<Option<GpuError>>>,
 }
@@ -160,9 +161,4 @@ fn quietly<T>(work: impl FnOnce() -> T) -> Option<T> {
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     IS_QUIET.set(false);
     outcome.ok()
-}
-
-/// Locks state that stays sound even if another thread panicked while holding it.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

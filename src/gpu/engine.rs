@@ -9,10 +9,11 @@ use wgpu::BufferUsages as Usage;
 
 use super::account::Account;
 use super::compose::{Access, Binding, Library};
-use super::device::{Gpu, lock};
+use super::device::Gpu;
 use super::error::GpuError;
 use super::field::{Field, Pool};
 use super::kernel::Kernel;
+use super::lock::lock;
 use super::packing::{Channel, Packing};
 use super::recorder::{Dispatch, Recorder};
 use super::resource::{Bindings, Buffer, Resource};
@@ -132,7 +133,7 @@ impl Engine {
     /// A zeroed buffer for `count` values, to bind in any way.
     pub fn buffer<T: Pod>(&self, count: usize) -> Buffer {
         let usage = Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC;
-        Buffer::new(&self.gpu, &self.account, (count.max(1) * size_of::<T>()) as u64, usage)
+        Buffer::new(&self.gpu.device, &self.account, (count.max(1) * size_of::<T>()) as u64, usage)
     }
 
     /// Replaces `buffer` with a larger one, unless it holds `count` values already.

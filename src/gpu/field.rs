@@ -6,8 +6,9 @@
 use std::sync::{Arc, Mutex};
 
 use super::account::{Account, Charge};
-use super::device::{Gpu, lock};
+use super::device::Gpu;
 use super::error::GpuError;
+use super::lock::lock;
 use super::resource::Resource;
 use super::texture::{self, FORMAT, GRAIN, TEXEL_BYTES};
 

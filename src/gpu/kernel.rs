@@ -3,19 +3,25 @@
 use std::sync::OnceLock;
 
 use super::compose::{Access, Binding, Source};
-use super::device::Gpu;
 use super::resource::Resource;
 use super::texture::FORMAT;
 
 pub(super) struct Kernel {
     name: &'static str,
     pub source: Source,
+    device: wgpu::Device,
+    cache: Option<wgpu::PipelineCache>,
     layout: wgpu::BindGroupLayout,
     pipeline: OnceLock<wgpu::ComputePipeline>,
 }
 
 impl Kernel {
-    pub fn new(device: &wgpu::Device, name: &'static str, source: Source) -> Self {
+    pub fn new(
+        device: &wgpu::Device,
+        cache: Option<wgpu::PipelineCache>,
+        name: &'static str,
+        source: Source,
+    ) -> Self {
         let label = Some(name);
         let entries: Vec<_> = (0..)
             .zip(&source.bindings)
@@ -30,22 +36,19 @@ impl Kernel {
             label,
             entries: &entries,
         });
-        Self { name, source, layout, pipeline: OnceLock::new() }
+        Self { name, source, device: device.clone(), cache, layout, pipeline: OnceLock::new() }
     }
 
     pub fn is_compiled(&self) -> bool {
         self.pipeline.get().is_some()
     }
 
-    pub fn pipeline(&self, gpu: &Gpu) -> &wgpu::ComputePipeline {
-        self.pipeline.get_or_init(|| self.compile(&gpu.device, gpu.pipelines.cache()))
+    pub fn pipeline(&self) -> &wgpu::ComputePipeline {
+        self.pipeline.get_or_init(|| self.compile())
     }
 
-    fn compile(
-        &self,
-        device: &wgpu::Device,
-        cache: Option<&wgpu::PipelineCache>,
-    ) -> wgpu::ComputePipeline {
+    fn compile(&self) -> wgpu::ComputePipeline {
+        let (device, cache) = (&self.device, self.cache.as_ref());
         let label = Some(self.name);
         let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label,

@@ -9,6 +9,7 @@ mod engine;
 mod error;
 mod field;
 mod kernel;
+mod lock;
 mod packing;
 mod pipelines;
 mod recorder;

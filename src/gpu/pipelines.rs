@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 use etcetera::BaseStrategy;
 
 use super::compose::Source;
-use super::device::lock;
 use super::kernel::Kernel;
+use super::lock::lock;
 
 /// Each scene adds kernels of its own, so a file that has grown past this is begun afresh.
 const MOST_BYTES: usize = 64 << 20;
@@ -39,13 +39,10 @@ impl Pipelines {
 
     /// It is compiled when it is first run.
     pub fn kernel(&self, device: &wgpu::Device, name: &'static str, source: Source) -> Arc<Kernel> {
+        let cache = self.stored.as_ref().map(|it| it.cache.clone());
         let mut kernels = lock(&self.kernels);
         let entry = kernels.entry(source.code.as_str().into());
-        entry.or_insert_with(|| Arc::new(Kernel::new(device, name, source))).clone()
-    }
-
-    pub fn cache(&self) -> Option<&wgpu::PipelineCache> {
-        self.stored.as_ref().map(|it| &it.cache)
+        entry.or_insert_with(|| Arc::new(Kernel::new(device, cache, name, source))).clone()
     }
 }
 

@@ -71,7 +71,7 @@ impl Recorder {
         let mut library = Library::new(|_, _| String::new());
         library.add(RECEIPT);
         let kernel = gpu.kernel("receipt", library.compose("receipt", gpu.tuning));
-        let receipts = Buffer::new(gpu, account, 4, Usage::STORAGE | Usage::COPY_SRC);
+        let receipts = Buffer::new(&gpu.device, account, 4, Usage::STORAGE | Usage::COPY_SRC);
         let group = kernel.bind_group(&gpu.device, &[receipts.resource()]);
         Self {
             gpu: gpu.clone(),
@@ -124,7 +124,7 @@ impl Recorder {
 
     fn end_pass(&mut self) {
         if let Some(mut pass) = self.pass.take() {
-            pass.set_pipeline(self.receipt.0.pipeline(&self.gpu));
+            pass.set_pipeline(self.receipt.0.pipeline());
             pass.set_bind_group(0, &self.receipt.1, &[]);
             pass.dispatch_workgroups(1, 1, 1);
             self.passes = self.passes.wrapping_add(1);
@@ -149,8 +149,7 @@ impl Recorder {
             Vec::from_iter(queued.iter().map(|it| &it.kernel).filter(|it| !it.is_compiled()));
         new.sort_by_key(|&kernel| Arc::as_ptr(kernel));
         new.dedup_by_key(|&mut kernel| Arc::as_ptr(kernel));
-        let gpu = &self.gpu;
-        new.into_par_iter().with_max_len(1).for_each(|kernel| _ = kernel.pipeline(gpu));
+        new.into_par_iter().with_max_len(1).for_each(|kernel| _ = kernel.pipeline());
         queued.iter().for_each(|dispatch| self.encode_one(dispatch));
         self.end_pass();
     }
@@ -158,7 +157,7 @@ impl Recorder {
     fn encode_one(&mut self, Dispatch { kernel, resources, group, groups, phase }: &Dispatch) {
         self.begin_phase(phase);
         self.fence(kernel, resources);
-        let pipeline = kernel.pipeline(&self.gpu);
+        let pipeline = kernel.pipeline();
         let pass = self.pass();
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, group, &[]);
@@ -208,7 +207,7 @@ impl Recorder {
     }
 
     pub fn staging(&self, bytes: u64) -> Buffer {
-        Buffer::new(&self.gpu, &self.account, bytes, Usage::MAP_READ)
+        Buffer::new(&self.gpu.device, &self.account, bytes, Usage::MAP_READ)
     }
 
     /// A copy of the first `bytes` of `buffer`, to wait for.

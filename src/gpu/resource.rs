@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::account::{Account, Charge};
-use super::device::Gpu;
 
 #[derive(Clone)]
 pub(crate) struct Buffer {
@@ -20,12 +19,17 @@ pub(crate) enum Resource {
 
 impl Buffer {
     /// It is zeroed, and can be copied into.
-    pub(super) fn new(gpu: &Gpu, account: &Account, bytes: u64, usage: wgpu::BufferUsages) -> Self {
+    pub(super) fn new(
+        device: &wgpu::Device,
+        account: &Account,
+        bytes: u64,
+        usage: wgpu::BufferUsages,
+    ) -> Self {
         let (size, usage) =
             (bytes.max(1).next_multiple_of(16), usage | wgpu::BufferUsages::COPY_DST);
         let descriptor =
             wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
-        Self { raw: gpu.device.create_buffer(&descriptor), _charge: account.charge(size).into() }
+        Self { raw: device.create_buffer(&descriptor), _charge: account.charge(size).into() }
     }
 
     pub fn resource(&self) -> Resource {

@@ -7,9 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::scene::Scene;
 
-/// Liquid may flow this many times as far as the surface may move. The sharing of volume, which reconciles the fluxes with the
-/// level set, is stable up to about six cells.
+/// Liquid may flow this many times as far as the surface may move,
 pub(crate) const ALONG: f64 = 2.5;
+/// but no more than this many cells. To the fluxes, a ripple as long as that way seems to stand still. From four cells on, the sharing
+/// of volume passes enough of such a ripple to make it grow.
+const FURTHEST: f64 = 3.8;
 /// At a `time.cfl` of 1, its velocity may change by this share of itself along the way. It then strays by under 1% of that way.
 const BEND: f64 = 0.25;
 
@@ -38,6 +40,7 @@ impl Stride {
         let along = if scene.materials.len() > 1 { 1.0 } else { ALONG };
         let limits = [
             cells * cell / self.crossing.clamp(speed / along, speed),
+            FURTHEST * cell / speed,
             time.cfl * cell / self.pushing,
             time.cfl * BEND / self.bending,
         ];

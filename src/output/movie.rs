@@ -1,7 +1,7 @@
 //! Pictures' files. Each frame of `movie.gif` holds only the pixels that changed, in a palette of its own, so the
 //! background neither flickers nor takes up colours.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use color_quant::NeuQuant;
+use foldhash::HashMap;
 use image::RgbImage;
 use image::codecs::png::PngEncoder;
 use serde::{Deserialize, Serialize};
@@ -166,28 +167,26 @@ fn frame(
 
 /// A palette, and the index in it of each pixel that differs from `shown`.
 fn changes(picture: &RgbImage, shown: Option<&RgbImage>) -> (Vec<u8>, Vec<u8>) {
-    let changed: Vec<Option<[u8; 4]>> = (picture.enumerate_pixels())
-        .map(|(x, y, rgb)| {
-            shown
-                .is_none_or(|shown| shown.get_pixel(x, y) != rgb)
-                .then_some([rgb[0], rgb[1], rgb[2], 255])
-        })
-        .collect();
+    let (pixels, before) = (picture.as_chunks::<3>().0, shown.map(|it| it.as_chunks::<3>().0));
+    let changed =
+        pixels.iter().enumerate().filter(|&(at, rgb)| before.is_none_or(|it| it[at] != *rgb));
+    let changed = Vec::from_iter(changed.map(|(at, &[r, g, b])| (at, [r, g, b, 255])));
     // Each distinct colour is counted at least once, so that a small bright detail gets its own.
-    let mut indices: HashMap<[u8; 4], u8> =
-        changed.iter().flatten().map(|&color| (color, 0)).collect();
+    let mut indices: HashMap<[u8; 4], u8> = HashMap::default();
+    changed.iter().for_each(|it| _ = indices.insert(it.1, 0));
     let mut colors: Vec<[u8; 4]> = indices.keys().copied().collect();
     colors.sort_unstable();
     let mut palette: Vec<u8> = if colors.len() <= usize::from(CLEAR) {
         indices.extend(colors.iter().copied().zip(0..CLEAR));
         colors.iter().flat_map(|color| &color[..3]).copied().collect()
     } else {
-        colors
-            .extend(changed.iter().flatten().step_by(changed.iter().flatten().count() / 8000 + 1));
+        colors.extend(changed.iter().map(|it| it.1).step_by(changed.len() / 8000 + 1));
         let quantiser = NeuQuant::new(1, CLEAR.into(), colors.as_flattened());
         indices.iter_mut().for_each(|(color, index)| *index = quantiser.index_of(color) as u8);
         quantiser.color_map_rgb()
     };
     palette.resize(3 * 256, 0);
-    (palette, changed.iter().map(|color| color.map_or(CLEAR, |color| indices[&color])).collect())
+    let mut own = vec![CLEAR; pixels.len()];
+    changed.iter().for_each(|(at, color)| own[*at] = indices[color]);
+    (palette, own)
 }

@@ -2,6 +2,7 @@
 
 use glam::{DMat4, DVec3};
 
+use super::depths::Depths;
 use crate::geometry::{Bounds, Shape};
 use crate::scene::{Output, Scene};
 
@@ -88,6 +89,17 @@ impl Camera {
         let [x, y] =
             [self.right, self.up].map(|axis| offset.dot(axis) / axis.length_squared() / ahead);
         DVec3::new(width / 2.0 + x, height / 2.0 - y, ahead)
+    }
+
+    /// How far from it each part of the picture sees any of `boxes`.
+    pub(super) fn depths(&self, boxes: impl Iterator<Item = Bounds>) -> Depths {
+        let is_ahead = |point: DVec3| (point - self.position).dot(self.forward) > 0.0;
+        Depths::new(
+            self.size.into(),
+            boxes.filter(|it| it.corners().into_iter().any(is_ahead)),
+            |point| is_ahead(point).then(|| self.project(point).truncate()),
+            |point| point.distance(self.position),
+        )
     }
 
     /// Through a point of the picture, in pixels from its top left corner.

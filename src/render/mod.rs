@@ -4,6 +4,7 @@ mod backdrop;
 mod camera;
 mod canvas;
 mod color;
+mod depths;
 mod flat;
 mod flow;
 mod liquid;

@@ -1,10 +1,12 @@
 //! What the camera sees of the stage, kept so that liquid can be drawn into it many times.
 
-use glam::Vec3;
+use glam::{UVec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::camera::{Camera, Ray};
-use super::stage::{Layer, Stage};
+use super::depths::PATCH;
+use super::stage::{Layer, Layers, Stage};
+use crate::geometry::Bounds;
 
 /// Where in a pixel on an edge the further samples go.
 const SUBSAMPLES: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875], [0.125, 0.625]];
@@ -14,9 +16,13 @@ const CONTRAST: f32 = 0.04;
 pub(super) struct Plate {
     pub camera: Camera,
     /// What the stage shows at the middle of each pixel.
-    layers: Vec<Vec<Layer>>,
+    layers: Vec<Layers>,
     /// And at the subsamples, of the pixels on its own edges.
-    edges: Vec<Vec<Vec<Layer>>>,
+    edges: Vec<Vec<Layers>>,
+    /// The light from the middles alone.
+    light: Vec<Vec3>,
+    /// For each patch: a pixel of it, and the bounds of what shows shadows there.
+    patches: Vec<(UVec2, Bounds)>,
 }
 
 /// The light from some layers, the farthest first.
@@ -26,33 +32,74 @@ pub(super) fn bare(layers: &[Layer]) -> Vec3 {
 
 impl Plate {
     pub fn new(stage: &Stage, camera: Camera) -> Self {
-        let mut own = Self { camera, layers: Vec::new(), edges: Vec::new() };
-        let layers = |index: usize, offset: [f64; 2]| stage.layers(&own.ray(index, offset));
+        let (layers, edges, light, patches) = Default::default();
+        let mut own = Self { camera, layers, edges, light, patches };
+        let layers = |index: usize, offset: [f64; 2]| {
+            stage.layers(&own.ray(index, offset), &|point| stage.light(point))
+        };
         let middles: Vec<_> = own.pixels().map(|index| layers(index, [0.5; 2])).collect();
-        let light: Vec<Vec3> = middles.par_iter().map(|it| bare(it)).collect();
+        let light: Vec<Vec3> = middles.par_iter().map(|it| bare(it).min(Vec3::ONE)).collect();
         let subsamples = |index| match own.is_edge(&light, index) {
             true => SUBSAMPLES.iter().map(|&offset| layers(index, offset)).collect(),
             false => Vec::new(),
         };
         own.edges = own.pixels().map(subsamples).collect();
-        Self { layers: middles, ..own }
+        let size = UVec2::from(camera.size);
+        let patch = |corner: UVec2| {
+            let pixels = (0..PATCH * PATCH).map(|k| corner + UVec2::new(k % PATCH, k / PATCH));
+            let points = pixels.filter(|it| it.cmplt(size).all()).flat_map(|pixel| {
+                let index = (pixel.x + size.x * pixel.y) as usize;
+                let (ray, further) = (own.ray(index, [0.5; 2]), own.edges[index].iter().flatten());
+                let matte = middles[index].iter().chain(further).filter(|it| it.is_matte);
+                matte.map(move |it| ray.at(it.distance))
+            });
+            (corner, points.collect())
+        };
+        let [across, down] = camera.size.map(|side| side.div_ceil(PATCH));
+        let corners =
+            (0..across * down).into_par_iter().map(|k| PATCH * UVec2::new(k % across, k / across));
+        Self { patches: corners.map(patch).collect(), layers: middles, light, ..own }
     }
 
-    /// The light at each pixel, where `trace` gives that along a ray with these layers.
-    pub fn expose(&self, trace: impl Fn(&Ray, &[Layer]) -> Vec3 + Sync) -> Vec<Vec3> {
-        let sample = |index, offset, layers| trace(&self.ray(index, offset), layers).min(Vec3::ONE);
-        let rough: Vec<Vec3> =
-            self.pixels().map(|index| sample(index, [0.5; 2], &self.layers[index])).collect();
-        let refine = |index: usize| {
-            if !self.is_edge(&rough, index) {
-                return rough[index];
-            }
-            let further = SUBSAMPLES.iter().enumerate().map(|(number, &offset)| {
-                sample(index, offset, self.edges[index].get(number).unwrap_or(&self.layers[index]))
+    /// The light at each pixel. Given what [`Self::patches`] has of a patch, `tracer` gives what finds the light along a ray
+    /// there with these layers, or nothing if the stage is bare there.
+    pub fn expose<F: Fn(&Ray, &[Layer]) -> Vec3 + Send + Sync>(
+        &self,
+        tracer: impl Fn(UVec2, Bounds) -> Option<F> + Sync,
+    ) -> Vec<Vec3> {
+        let tracers: Vec<_> =
+            self.patches.par_iter().map(|&(pixel, matte)| tracer(pixel, matte)).collect();
+        let (width, patch) = (self.camera.size[0] as usize, PATCH as usize);
+        let each = |light: &mut [Vec3], visit: &(dyn Fn(usize, Option<&F>, &mut Vec3) + Sync)| {
+            light.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+                let tracers = &tracers[y / patch * width.div_ceil(patch)..];
+                for (x, light) in row.iter_mut().enumerate() {
+                    visit(x + width * y, tracers[x / patch].as_ref(), light);
+                }
             });
-            further.fold(rough[index], |a, b| a + b) / (SUBSAMPLES.len() + 1) as f32
         };
-        self.pixels().map(refine).collect()
+        let sample = |index, offset, layers: &[Layer], trace: Option<&F>| {
+            trace
+                .map_or_else(|| bare(layers), |it| it(&self.ray(index, offset), layers))
+                .min(Vec3::ONE)
+        };
+        let mut rough = self.light.clone();
+        each(&mut rough, &|index, trace, light| {
+            if trace.is_some() {
+                *light = sample(index, [0.5; 2], &self.layers[index], trace);
+            }
+        });
+        let mut light = rough.clone();
+        each(&mut light, &|index, trace, light| {
+            if self.is_edge(&rough, index) {
+                let further = SUBSAMPLES.iter().enumerate().map(|(number, &offset)| {
+                    let layers = self.edges[index].get(number).unwrap_or(&self.layers[index]);
+                    sample(index, offset, layers, trace)
+                });
+                *light = further.fold(*light, |a, b| a + b) / (SUBSAMPLES.len() + 1) as f32;
+            }
+        });
+        light
     }
 
     fn pixels(&self) -> rayon::range::Iter<usize> {
@@ -68,7 +115,9 @@ impl Plate {
         let width = self.camera.size[0] as usize;
         let neighbours =
             [index.wrapping_sub(1), index + 1, index.wrapping_sub(width), index + width];
-        let differs = |other: &Vec3| (other - light[index]).abs().max_element() > CONTRAST;
-        neighbours.iter().filter_map(|&other| light.get(other)).any(differs)
+        let own = light[index].to_vec3a();
+        let differences =
+            neighbours.map(|other| (light.get(other).map_or(own, |it| it.to_vec3a()) - own).abs());
+        differences.into_iter().fold(Vec3A::ZERO, Vec3A::max).max_element() > CONTRAST
     }
 }

@@ -1,12 +1,13 @@
 //! The liquid's shadow, as a map across the key light. It has the colour of the light that comes through, and is
 //! softer the further it falls.
 
-use glam::{DMat3, DVec3, Vec3, Vec3Swizzles};
+use glam::{DMat3, DVec3, UVec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::camera::Ray;
 use super::color::smoothstep;
-use super::liquid::Body;
+use super::depths::Depths;
+use super::liquid::{Body, PENUMBRA};
 use super::optics::Media;
 use super::stage::{LIGHT, Stage};
 use crate::geometry::Bounds;
@@ -21,6 +22,8 @@ const RADII: [usize; 4] = [1, 2, 4, 8];
 const MOST_PIECES: usize = 3;
 /// Some of what is scattered goes on.
 const GLOW: f32 = 0.15;
+/// A smaller loss cannot be seen.
+const LEAST_LOSS: f32 = 1e-3;
 
 /// The light that a ray loses, and how far along the ray that begins, times the sum of the loss.
 type Texel = glam::Vec4;
@@ -31,6 +34,8 @@ pub(super) struct Shadow {
     corner: DVec3,
     size: [usize; 2],
     texels: Vec<Texel>,
+    /// Of the liquid and its penumbra, in metres from `corner`.
+    depths: Depths,
 }
 
 impl Shadow {
@@ -43,10 +48,19 @@ impl Shadow {
         let texel = (TEXELS.0 * cell).max(seen.size().xy().max_element() / TEXELS.1);
         let seen = seen.grown(2.0 * RADII[3] as f64 * texel);
         let size = (seen.size().xy() / texel).to_array().map(|side| side as usize + 2);
+        let (to_map, corner) = (axes.transpose() / texel, axes * seen.min);
+        let depths = Depths::new(
+            size.map(|side| side as u32).into(),
+            body.boxes(PENUMBRA),
+            |point| Some((to_map * (point - corner)).xy()),
+            |point| along.dot(point - corner),
+        );
         let trace = |index: usize| {
-            let place = DVec3::new((index % size[0]) as f64, (index / size[0]) as f64, 0.0);
-            let ray = Ray { origin: axes * (seen.min + texel * place), direction: along };
-            let (loss, [start, fall]) = loss(&ray, body, stage, media)?;
+            let place = UVec2::new((index % size[0]) as u32, (index / size[0]) as u32);
+            let span = depths.at(place)?;
+            let origin = corner + texel * axes * place.as_dvec2().extend(0.0);
+            let (loss, [start, fall]) =
+                loss((&Ray { origin, direction: along }, span), body, stage, media)?;
             let [start, fall] = [start, fall].map(|metres| (metres / texel) as f32);
             Some((
                 loss.extend(loss.element_sum() * start),
@@ -65,7 +79,27 @@ impl Shadow {
         };
         let sum = |a: Vec<Texel>, b: Vec<Texel>| a.iter().zip(b).map(|(a, b)| a + b).collect();
         let texels = (0..RADII.len()).map(layer).reduce(sum).unwrap_or_default();
-        Self { to_map: axes.transpose() / texel, corner: axes * seen.min, size, texels }
+        Self { to_map, corner, size, texels, depths }
+    }
+
+    /// Whether it may fall on any point of `bounds`.
+    pub fn falls_on(&self, bounds: Bounds) -> bool {
+        if bounds.is_empty() {
+            return false;
+        }
+        let middle = (self.to_map * (bounds.centre() - self.corner)).xy();
+        let reach = (self.to_map.abs() * 0.5 * bounds.size()).xy();
+        let [first, end] = [middle - reach, middle + reach + 2.0]
+            .map(|place| [0, 1].map(|axis| (place[axis] as usize).min(self.size[axis])));
+        let row = |y: usize| &self.texels[y * self.size[0]..][first[0]..end[0]];
+        (first[1]..end[1]).flat_map(row).any(|texel| texel.truncate().max_element() > LEAST_LOSS)
+    }
+
+    /// How far there may be liquid from `point`, towards the light.
+    pub fn reach(&self, point: DVec3) -> f64 {
+        let (offset, along) = (point - self.corner, -LIGHT.normalize());
+        let span = self.depths.at((self.to_map * offset).xy().as_uvec2());
+        span.map_or(0.0, |[near, _]| along.dot(offset) - near)
     }
 
     /// The share of the key light that the liquid leaves at `point`.
@@ -82,10 +116,15 @@ impl Shadow {
     }
 }
 
-/// The light that `ray` loses to the liquid, how far along it that begins, and how far the shadow then falls.
-fn loss(ray: &Ray, body: &Body, stage: &Stage, media: &Media) -> Option<(Vec3, [f64; 2])> {
+/// The light that `ray` loses to the liquid within `span`, how far along it that begins, and how far the shadow then falls.
+fn loss(
+    (ray, span): (&Ray, [f64; 2]),
+    body: &Body,
+    stage: &Stage,
+    media: &Media,
+) -> Option<(Vec3, [f64; 2])> {
     let (cell, direction) = (body.snapshot.units.cell, ray.direction.as_vec3());
-    let start = body.hit(ray, f64::MAX)?;
+    let start = body.hit(ray, span)?;
     let end = start + stage.reach(&Ray { origin: ray.at(start), ..*ray });
     let (mut light, mut entry, mut exit) = (Vec3::ONE, Some(start), start);
     for _ in 0..MOST_PIECES {
@@ -97,9 +136,7 @@ fn loss(ray: &Ray, body: &Body, stage: &Stage, media: &Media) -> Option<(Vec3, [
         let straight = 0.25 + 0.75 * smoothstep(0.2, 0.95, body.normal(point).dot(-direction));
         light *= (straight * medium.passes(length)).max(GLOW * medium.color * medium.color);
         exit = t + f64::from(length) * cell;
-        let onward = exit + cell;
-        entry =
-            body.hit(&Ray { origin: ray.at(onward), ..*ray }, end - onward).map(|it| onward + it);
+        entry = body.hit(ray, [exit + cell, end.min(span[1])]);
     }
     Some((Vec3::ONE - light, [start, end - exit]))
 }

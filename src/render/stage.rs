@@ -1,6 +1,7 @@
 //! What surrounds the liquid in 3D: the floor, the solids and the nozzles.
 
 use glam::{DVec3, Vec3};
+use smallvec::{SmallVec, smallvec};
 
 use super::camera::Ray;
 use super::color::{self, smoothstep};
@@ -31,6 +32,12 @@ pub(super) struct Layer {
     pub is_matte: bool,
 }
 
+/// Those along a ray, the farthest first.
+pub(super) type Layers = SmallVec<[Layer; 1]>;
+
+/// Gives [`Stage::light`] at a point, or something close to it.
+pub(super) type Lighting<'a> = &'a dyn Fn(DVec3) -> f32;
+
 pub(super) struct Stage<'a> {
     scene: &'a Scene,
     floor: f64,
@@ -39,7 +46,8 @@ pub(super) struct Stage<'a> {
     nozzles: Vec<Shape>,
     /// Holds all but the floor.
     bounds: Bounds,
-    /// Holds what is opaque.
+    /// One round each opaque solid and then each nozzle, and one round them all.
+    boxes: Vec<Bounds>,
     occupied: Bounds,
     /// For a ray. It is short if some shape may overstate its distance.
     longest_step: f64,
@@ -62,20 +70,21 @@ impl<'a> Stage<'a> {
         }
         let nozzles =
             Vec::from_iter(scene.inflows.iter().map(|it| it.nozzle(it.mouth(time), cell)));
-        let with_nozzles = |bounds| {
-            nozzles.iter().map(Shape::bounds).fold(bounds, Bounds::union).grown(0.1 * cell)
-        };
-        let solids =
-            opaque.iter().map(|prop| prop.bounds().intersection(room)).filter(|it| !it.is_empty());
-        let (bounds, occupied) =
-            (with_nozzles(room), with_nozzles(solids.fold(Bounds::EMPTY, Bounds::union)));
+        let solids = opaque
+            .iter()
+            .map(|prop| prop.bounds().grown(prop.solid.thickening()).intersection(room));
+        let padded =
+            |own: Bounds| if own.is_empty() { Bounds::EMPTY } else { own.grown(0.1 * cell) };
+        let boxes = Vec::from_iter(solids.chain(nozzles.iter().map(Shape::bounds)).map(padded));
+        let occupied = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+        let bounds = padded(room).union(occupied);
         let floor = scene.solids.iter().filter_map(as_floor).fold(room.min.y, f64::max);
         let shapes =
             scene.solids.iter().map(|it| &it.shape).chain(scene.liquids.iter().map(|it| &it.shape));
         let is_exact = shapes.into_iter().all(Shape::bounds_its_distance);
         let longest_step =
             if is_exact { f64::MAX } else { bounds.size().max_element() / 16.0 + 0.1 * cell };
-        Self { scene, floor, opaque, glass, nozzles, bounds, occupied, longest_step }
+        Self { scene, floor, opaque, glass, nozzles, bounds, boxes, occupied, longest_step }
     }
 
     /// The distance to what is opaque, and its colour. Solids end at the domain's sides.
@@ -133,11 +142,21 @@ impl<'a> Stage<'a> {
     }
 
     pub fn matte(&self, ray: &Ray, distance: f64, normal: DVec3, albedo: Vec3) -> Layer {
+        self.lit((ray, &|point| self.light(point)), distance, normal, albedo)
+    }
+
+    fn lit(
+        &self,
+        (ray, light): (&Ray, Lighting),
+        distance: f64,
+        normal: DVec3,
+        albedo: Vec3,
+    ) -> Layer {
         let (point, cell) = (ray.at(distance), self.scene.domain.cell);
         let reach = SHADING_REACH * cell;
         let open = (self.nearest(point + normal * reach).0 / reach).clamp(0.0, 1.0) as f32;
         let sky = (0.52 + 0.13 * normal.y as f32) * (0.6 + 0.4 * open);
-        let light = self.light(point + normal * 0.2 * cell);
+        let light = light(point + normal * 0.2 * cell);
         let sheen = 0.12 * normal.dot((LIGHT - ray.direction).normalize()).max(0.0).powi(40) as f32;
         let direct = light * (albedo * 0.62 * normal.dot(LIGHT).max(0.0) as f32 + sheen);
         Layer {
@@ -156,12 +175,29 @@ impl<'a> Stage<'a> {
             Some(((self.floor - ray.origin.y) / ray.direction.y).max(0.0)).filter(|_| {
                 ray.direction.y < 0.0 && ray.origin.y > self.floor - self.scene.domain.cell
             });
-        let solid =
-            ray.within(&self.occupied).and_then(|span| match self.nearest(ray.at(span[0])).0 {
-                ..0.0 => Some(span[0]),
-                _ => self.crossing(ray, span, |p| self.nearest_within(p, 0.5).0),
-            });
-        [to_floor, solid.filter(|&t| to_floor.is_none_or(|floor| t < floor))]
+        let search = |(number, bounds): (usize, &Bounds), limit: f64| {
+            let [near, far] = ray.within(bounds).filter(|span| span[0] < limit)?;
+            let distance = |point| self.distance_of(number, point);
+            if distance(ray.at(near)) < 0.0 {
+                Some(near)
+            } else {
+                self.crossing(ray, [near, far.min(limit)], distance)
+            }
+        };
+        let nearer =
+            |found: Option<f64>, own| search(own, found.or(to_floor).unwrap_or(f64::MAX)).or(found);
+        [to_floor, self.boxes.iter().enumerate().fold(None, nearer)]
+    }
+
+    /// To what is in one of the `boxes`. Beyond half a cell it may be understated.
+    fn distance_of(&self, number: usize, point: DVec3) -> f64 {
+        let domain = &self.scene.domain;
+        match self.opaque.get(number) {
+            Some(prop) => prop
+                .distance_within(point, 0.5 * domain.cell)
+                .max(-domain.clearance(point, |_| true)),
+            None => self.nozzles[number - self.opaque.len()].distance(point),
+        }
     }
 
     /// How far a ray that goes down gets before something stops it, such as a container's base.
@@ -195,13 +231,13 @@ impl<'a> Stage<'a> {
     }
 
     /// The first opaque thing along `ray`: a solid, the floor or the backdrop.
-    fn backing(&self, ray: &Ray) -> Layer {
+    fn backing(&self, ray: &Ray, light: Lighting) -> Layer {
         let [to_floor, solid] = self.obstacles(ray);
         if let Some(t) = solid {
             let normal = gradient(|p| self.nearest(p).0, ray.at(t), 0.2 * self.scene.domain.cell);
             let solid = self.nearest(ray.at(t)).1;
             let albedo = solid.map_or(STEEL, |solid| color::linear(solid.color));
-            return self.matte(ray, t, normal.normalize_or(DVec3::Y), albedo);
+            return self.lit((ray, light), t, normal.normalize_or(DVec3::Y), albedo);
         }
         let Some(t) = to_floor else {
             return Layer {
@@ -217,7 +253,7 @@ impl<'a> Stage<'a> {
         let away = (ray.at(t) - self.bounds.centre()).with_y(0.0).length()
             / self.bounds.size().max_element();
         let fade = smoothstep(0.2, 2.2, away as f32);
-        let floor = self.matte(ray, t, DVec3::Y, FLOOR);
+        let floor = self.lit((ray, light), t, DVec3::Y, FLOOR);
         Layer {
             ambient: floor.ambient.lerp(HORIZON, fade),
             direct: floor.direct * (1.0 - fade),
@@ -225,9 +261,9 @@ impl<'a> Stage<'a> {
         }
     }
 
-    /// What `ray` meets, the farthest first.
-    pub fn layers(&self, ray: &Ray) -> Vec<Layer> {
-        let mut layers = vec![self.backing(ray)];
+    /// What `ray` meets.
+    pub fn layers(&self, ray: &Ray, light: Lighting) -> Layers {
+        let mut layers: Layers = smallvec![self.backing(ray, light)];
         let room = self.scene.domain.bounds;
         let Some([mut near, far]) = ray.within(&room).filter(|_| !self.glass.is_empty()) else {
             return layers;
@@ -249,7 +285,7 @@ impl<'a> Stage<'a> {
                 is_matte: frosted > 0.0,
             };
             if pane.is_matte {
-                let matte = self.matte(ray, t, normal, Vec3::splat(0.68));
+                let matte = self.lit((ray, light), t, normal, Vec3::splat(0.68));
                 (pane.ambient, pane.direct) =
                     (pane.ambient.lerp(matte.ambient, frosted), matte.direct * frosted);
             }

@@ -2,29 +2,48 @@
 
 use image::RgbImage;
 
-use super::camera::Camera;
+use super::camera::{Camera, Ray};
 use super::color;
 use super::liquid::Body;
 use super::optics::Media;
 use super::plate::Plate;
 use super::shading::Shader;
 use super::shadow::Shadow;
-use super::stage::Stage;
+use super::stage::{Layer, Stage};
+use crate::geometry::Memo;
 use crate::grid::Snapshot;
 use crate::scene::{Scene, Style};
+
+/// The solids' shadows on the liquid, and those seen through it, are found on a lattice. Its nodes are at least so many cells apart, and so many pixels.
+const SHADOW_CELLS: f64 = 0.5;
+const SHADOW_PIXELS: f64 = 3.0;
+const MOST_SHADOW_NODES: f64 = 400.0;
 
 pub(crate) struct Studio<'a> {
     scene: &'a Scene,
     media: Media,
     /// Unless solids move.
-    set: Option<(Stage<'a>, Plate)>,
+    set: Option<Set<'a>>,
 }
 
-fn set<'a>(scene: &'a Scene, snapshot: &Snapshot) -> (Stage<'a>, Plate) {
-    let camera = Camera::of(scene);
-    let stage = Stage::new(scene, camera.position, snapshot.time(), &snapshot.kinematics);
-    let plate = Plate::new(&stage, camera);
-    (stage, plate)
+/// All that does not depend on the liquid.
+struct Set<'a> {
+    stage: Stage<'a>,
+    plate: Plate,
+    key_light: Memo,
+    /// In metres, in the middle of the domain.
+    pixel: f64,
+}
+
+impl<'a> Set<'a> {
+    fn new(scene: &'a Scene, snapshot: &Snapshot) -> Self {
+        let (camera, room, cell) = (Camera::of(scene), scene.domain.bounds, scene.domain.cell);
+        let stage = Stage::new(scene, camera.position, snapshot.time(), &snapshot.kinematics);
+        let pixel = camera.pixel_at(room.centre());
+        let spacing = (SHADOW_CELLS * cell).max(SHADOW_PIXELS * pixel);
+        let key_light = Memo::new(room.grown(cell), spacing, MOST_SHADOW_NODES);
+        Self { plate: Plate::new(&stage, camera), stage, key_light, pixel }
+    }
 }
 
 impl<'a> Studio<'a> {
@@ -32,18 +51,25 @@ impl<'a> Studio<'a> {
         Self {
             scene,
             media: Media::of(scene),
-            set: (!scene.has_moving_solids()).then(|| set(scene, any)),
+            set: (!scene.has_moving_solids()).then(|| Set::new(scene, any)),
         }
     }
 
     pub fn draw(&self, snapshot: &Snapshot) -> RgbImage {
         let (scene, media, mut own) = (self.scene, &self.media, None);
-        let (stage, plate) = self.set.as_ref().unwrap_or_else(|| own.insert(set(scene, snapshot)));
-        let pixel = plate.camera.pixel_at(scene.domain.bounds.centre()) / scene.domain.cell;
-        let body = &Body::new(snapshot, pixel as f32);
+        let Set { stage, plate, key_light, pixel } =
+            self.set.as_ref().unwrap_or_else(|| own.insert(Set::new(scene, snapshot)));
+        let body = &Body::new(snapshot, (pixel / scene.domain.cell) as f32);
         let shadow =
             (scene.output.style == Style::Studio).then(|| Shadow::cast(body, stage, media));
-        let shader = Shader { stage, body, media, shadow };
-        color::picture(plate.camera.size, &plate.expose(|ray, layers| shader.trace(ray, layers)))
+        let shader = &Shader { stage, key_light, body, media, shadow };
+        let depths = plate.camera.depths(body.boxes(0.0));
+        let light = plate.expose(|pixel, matte| {
+            let span = depths.at(pixel);
+            let is_shaded = || shader.shadow.as_ref().is_some_and(|it| it.falls_on(matte));
+            (span.is_some() || is_shaded())
+                .then_some(move |ray: &Ray, layers: &[Layer]| shader.trace(ray, layers, span))
+        });
+        color::picture(plate.camera.size, &light)
     }
 }

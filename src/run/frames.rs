@@ -89,12 +89,13 @@ impl<'a> Encoder<'a> {
         let mut seconds = Seconds::default();
         let picture = match (&snapshot.0, &self.scene.0) {
             (Contents::Cells(_, cells), ByMethod::Grid(scene)) if scene.output.has_pictures() => {
-                seconds.time("drawing", || {
-                    let painter = self
-                        .painter
-                        .get_or_init(|| self.threads.install(|| CellPainter::new(scene, cells)));
-                    Picture::Drawn(self.threads.install(|| painter.draw(cells)))
-                })
+                let painter = self.painter.get_or_init(|| {
+                    self.threads
+                        .install(|| seconds.time("drawing", || CellPainter::new(scene, cells)))
+                });
+                Picture::Drawn(
+                    self.threads.install(|| seconds.time("drawing", || painter.draw(cells))),
+                )
             }
             _ => Picture::None,
         };

@@ -37,23 +37,47 @@ fn a_soft_drop_in_a_hard_shell_stands_still() {
     }
 }
 
-/// It comes down on a belt that takes it away as fast, so all is steady from the start.
+/// A plug goes straight on, from the nozzle to an open floor.
 #[test]
-fn liquid_that_flows_along_its_surface_takes_long_steps() {
+fn liquid_that_flows_along_its_surface_takes_long_steps_and_stays_smooth() {
     let desk = Desk::new();
     let scene = "gravity = [0, 0]
         domain = { min = [0, 0], max = [0.064, 0.064], resolution = 64, walls = 'open' }
-        time = { end = 0.4, fps = 2.5 }
+        time = { end = 0.6, fps = 1 }
         materials.it = { density = 1000, viscosity = 10 }
-        inflow = [{ material = 'it', center = [0.0213, 0.058], diameter = 0.009, velocity = [0.1, -0.3] }]";
+        inflow = [{ material = 'it', center = [0.0213, 0.0577], diameter = 0.009, velocity = [0.1, -0.3] }]";
     desk.write("sheet.toml", scene);
     desk.run("sheet.toml", &[]).succeeds();
-    let history = desk.history();
-    let longest = history["dt"].iter().copied().fold(0.0, f64::max);
-    assert!(longest * 0.1_f64.hypot(0.3) > 4.0 * 0.001, "{longest}");
-    // A plug that goes straight on, from the nozzle to the floor.
-    let volume = 0.009 * 0.058 * 0.1_f64.hypot(0.3) / 0.3;
-    assert!((history["volume"].last().unwrap() / volume - 1.0).abs() < 0.02);
+    let (history, speed) = (desk.history(), 0.1_f64.hypot(0.3));
+    let last = |name: &str| *history[name].last().unwrap();
+    assert!(last("dt") * speed > 3.0 * 0.001, "{}", last("dt"));
+    let length = 0.0577 * speed / 0.3;
+    assert!((last("volume") / (0.009 * length) - 1.0).abs() < 0.005, "{}", last("volume"));
+    assert!(
+        (last("surface_area") / (2.0 * length) - 1.0).abs() < 0.015,
+        "{}",
+        last("surface_area")
+    );
+}
+
+/// Nothing acts on a sheet that slides along itself, so its ripples should stay as they are.
+#[test]
+fn no_ripple_grows_in_long_steps() {
+    let desk = Desk::new();
+    let scene = "gravity = [0, 0]
+        parameters.wave = 0.012
+        domain = { min = [0, 0], max = [0.024, 0.024], resolution = 24, walls = 'periodic' }
+        time = { end = 0.8, fps = 1 }
+        materials.it = { density = 1000, viscosity = 10 }
+        liquid = [{ material = 'it', shape.implicit = 'abs(x - 0.0123) - 0.0045 - 0.0001*sin(2*pi*y/wave)', velocity = [0, -0.3] }]";
+    desk.write("sheet.toml", scene);
+    for wave in [0.004, 0.0048, 0.012, 0.024] {
+        desk.run("sheet.toml", &[&format!("parameters.wave={wave}")]).succeeds();
+        let history = desk.history();
+        assert!(history["dt"].last().unwrap() * 0.3 > 3.0 * 0.001, "{wave}");
+        let crest = history["max_x"].last().unwrap() - 0.0168;
+        assert!(crest < 1.1e-4, "{wave}: {crest}");
+    }
 }
 
 #[test]
@@ -108,8 +132,8 @@ fn check_says_whether_a_scene_fits() {
         Desk::new().viscid(&["check", &super::scene("slump"), "--set", resolution]).succeeds()
     };
     assert!(!check("domain.resolution=32").stderr.contains("fit"));
-    // Its liquid alone has 216 million cells.
-    assert!(check("domain.resolution=1200").stderr.contains("will not fit"));
+    // It would take 145 GiB.
+    assert!(check("domain.resolution=1000").stderr.contains("will not fit"));
 }
 
 #[cfg(target_os = "linux")]

@@ -40,10 +40,11 @@ const GRID: &[&[&str]] = &[
     &["setup"],
     &["library"],
     &["readout"],
-    &["state"],
+    &["state", "stride"],
     &["stokes"],
     &["surface", "krylov"],
-    &["solids", "advection"],
+    &["advection"],
+    &["solids"],
     &["storage", "error"],
 ];
 

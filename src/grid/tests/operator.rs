@@ -250,7 +250,7 @@ fn the_coarse_solve_is_exact() {
     let (gpu, mut dimensions) = (Gpu::open(None).unwrap(), Vec::new());
     for seed in 0..12 {
         let (mut rng, dimension) = (Rng::with_seed(seed), 2 + seed as usize % 2);
-        let rig = Rig::new(&gpu, &random_scene(&mut rng, dimension), 300.0);
+        let rig = Rig::new(&gpu, &random_scene(&mut rng, dimension), 3000.0);
         let levels = rig.simulation.grid.stokes.levels();
         let Some((depth, cells)) = coarse_cells(levels) else { continue };
         let coefficients = Coefficients::new(&levels[..depth], &rig.weights, None);

@@ -60,13 +60,14 @@ pub(super) fn solid(scene: &Scene, warnings: &[String]) -> Overlay {
     let wet = scene.liquids.iter().map(|it| it.shape.bounds()).fold(Bounds::EMPTY, Bounds::union);
     let set =
         Set { scene, stage, wet: wet.intersection(scene.domain.bounds).grown(scene.domain.cell) };
-    let light = Plate::new(stage, camera).expose(|ray, layers| set.trace(ray, layers));
+    let light = Plate::new(stage, camera)
+        .expose(|_, _| Some(|ray: &Ray, layers: &[Layer]| set.trace(ray, layers)));
     let mut overlay = Overlay::new(color::picture(camera.size, &light));
     let place =
         &|point| Some(camera.project(point).as_vec3()).filter(|it| it.z > 0.0).map(Vec3::truncate);
     let is_hidden = &|point: DVec3| {
         let (direction, distance) = (point - camera.position).normalize_and_length();
-        stage.layers(&Ray { origin: camera.position, direction })[0].distance
+        stage.layers(&Ray { origin: camera.position, direction }, &|_| 1.0)[0].distance
             < distance - scene.domain.cell
     };
     Marks { scene, overlay: &mut overlay, place, is_hidden }.draw(|overlay| {
