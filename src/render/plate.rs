@@ -1,6 +1,6 @@
 //! What the camera sees of the stage, kept so that liquid can be drawn into it many times.
 
-use glam::{UVec2, Vec3, Vec3A};
+use glam::{UVec2, Vec3};
 use rayon::prelude::*;
 
 use super::camera::{Camera, Ray};
@@ -9,8 +9,8 @@ use super::stage::{Layer, Layers, Stage};
 use crate::geometry::Bounds;
 
 /// Where in a pixel on an edge the further samples go.
-const SUBSAMPLES: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875], [0.125, 0.625]];
-/// Neighbours that differ by more than this are on an edge.
+const SUBSAMPLES: [[f64; 2]; 4] = [[0.125, 0.625], [0.875, 0.375], [0.375, 0.125], [0.625, 0.875]];
+/// Light that departs from an even slope by more than this is on an edge.
 const CONTRAST: f32 = 0.04;
 
 pub(super) struct Plate {
@@ -34,9 +34,7 @@ impl Plate {
     pub fn new(stage: &Stage, camera: Camera) -> Self {
         let (layers, edges, light, patches) = Default::default();
         let mut own = Self { camera, layers, edges, light, patches };
-        let layers = |index: usize, offset: [f64; 2]| {
-            stage.layers(&own.ray(index, offset), &|point| stage.light(point))
-        };
+        let layers = |index: usize, offset: [f64; 2]| stage.layers(&own.ray(index, offset));
         let middles: Vec<_> = own.pixels().map(|index| layers(index, [0.5; 2])).collect();
         let light: Vec<Vec3> = middles.par_iter().map(|it| bare(it).min(Vec3::ONE)).collect();
         let subsamples = |index| match own.is_edge(&light, index) {
@@ -112,12 +110,10 @@ impl Plate {
     }
 
     fn is_edge(&self, light: &[Vec3], index: usize) -> bool {
-        let width = self.camera.size[0] as usize;
-        let neighbours =
-            [index.wrapping_sub(1), index + 1, index.wrapping_sub(width), index + width];
-        let own = light[index].to_vec3a();
-        let differences =
-            neighbours.map(|other| (light.get(other).map_or(own, |it| it.to_vec3a()) - own).abs());
-        differences.into_iter().fold(Vec3A::ZERO, Vec3A::max).max_element() > CONTRAST
+        let at = |other: usize| light.get(other).unwrap_or(&light[index]).to_vec3a();
+        let bend = |stride: usize| {
+            (at(index.wrapping_sub(stride)) + at(index + stride) - 2.0 * at(index)).abs()
+        };
+        bend(1).max(bend(self.camera.size[0] as usize)).max_element() > CONTRAST
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::geometry::{Bounds, Clearances, Pose, Shape};
+use crate::geometry::{Bounds, Clearances, Memo, Pose, Shape};
 use crate::scene::{Scene, Solid};
 
 /// Rays look for solids up to this many cells beyond the domain.
@@ -14,6 +14,8 @@ pub(super) struct Prop<'a> {
     pose: Pose,
     /// Only if it has an implicit shape.
     clearances: Option<Clearances>,
+    /// Only if it has also been roughened.
+    distances: Option<Memo>,
 }
 
 impl<'a> Prop<'a> {
@@ -21,7 +23,12 @@ impl<'a> Prop<'a> {
         let (room, cell) = (scene.domain.bounds, scene.domain.cell);
         let clearances = (!solid.shape.bounds_its_distance())
             .then(|| Clearances::new(room.grown(CLEARED * cell), cell));
-        Self { solid, pose, clearances }
+        Self { solid, pose, clearances, distances: None }
+    }
+
+    /// Has it interpolate its distance, if that is dear.
+    pub fn roughen(&mut self, memo: impl FnOnce() -> Memo) {
+        self.distances = self.clearances.is_some().then(memo);
     }
 
     /// The distance, which beyond `reach` it may understate.
@@ -33,7 +40,9 @@ impl<'a> Prop<'a> {
             Some(self.clearances.as_ref()?.least(point, |p| self.distance(p)))
                 .filter(|least| least.abs() > reach.max(0.0))
         };
-        of_ball.or_else(kept).unwrap_or_else(|| self.distance(point))
+        let rough =
+            || Some(self.distances.as_ref()?.linear(point, |p| self.distance(p) as f32).into());
+        of_ball.or_else(kept).or_else(rough).unwrap_or_else(|| self.distance(point))
     }
 
     fn distance(&self, point: DVec3) -> f64 {

@@ -1,6 +1,6 @@
 //! The light along a ray, in a 3D scene with its liquid.
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 
 use super::camera::Ray;
 use super::color::smoothstep;
@@ -8,7 +8,6 @@ use super::liquid::Body;
 use super::optics::{Media, Medium};
 use super::shadow::Shadow;
 use super::stage::{HORIZON, LIGHT, Layer, Stage};
-use crate::geometry::Memo;
 
 /// The liquid ends about this many cells short of the solids, and must not show them through the gap.
 const GAP: f64 = 0.4;
@@ -31,8 +30,6 @@ const LAMPS: [(Vec3, f32, f32); 3] = [
 
 pub(super) struct Shader<'a> {
     pub stage: &'a Stage<'a>,
-    /// Of [`Stage::light`].
-    pub key_light: &'a Memo,
     pub body: &'a Body<'a>,
     pub media: &'a Media,
     /// The plain style has none, and no light goes into its liquid.
@@ -65,10 +62,6 @@ impl Shader<'_> {
         let nearest = distance - GAP * self.cell();
         let before = layers.iter().filter(|layer| layer.distance < nearest);
         self.over(self.liquid(ray, distance), ray, before, GLASS_BEFORE_LIQUID)
-    }
-
-    fn key_light(&self, point: DVec3) -> f32 {
-        self.key_light.linear(point, |node| self.stage.light(node))
     }
 
     fn cell(&self) -> f64 {
@@ -111,7 +104,7 @@ impl Shader<'_> {
         if let Some(shadow) = &self.shadow {
             let (own, clear) =
                 (Ray { origin: lifted, direction: LIGHT }, 0.6 * medium.transparency);
-            key = self.key_light(lifted);
+            key = self.stage.light(lifted);
             if key > 0.0 {
                 key *= clear + (1.0 - clear) * self.body.light(&own, shadow.reach(lifted));
             }
@@ -146,12 +139,7 @@ impl Shader<'_> {
                 let own = ray(spot.point, path.direction);
                 return path.light
                     + path.share
-                        * self.over(
-                            Vec3::ZERO,
-                            &own,
-                            self.stage.layers(&own, &|point| self.key_light(point)).iter(),
-                            1.0,
-                        );
+                        * self.over(Vec3::ZERO, &own, self.stage.layers(&own).iter(), 1.0);
             }
             let normal = self.body.normal(exit);
             // Glass bends light about as the liquid does, so nothing is turned back where they meet.
@@ -163,7 +151,7 @@ impl Shader<'_> {
                 continue;
             };
             let own = ray(exit + 0.3 * normal, onward);
-            let layers = self.stage.layers(&own, &|point| self.key_light(point));
+            let layers = self.stage.layers(&own);
             let Some(distance) = self.body.hit(&own, [0.0, layers[0].distance]) else {
                 let side = smoothstep(SIDES[1][0], SIDES[1][1], onward.dot(view));
                 let beyond = self.over(Vec3::ZERO, &own, layers.iter(), 1.0);

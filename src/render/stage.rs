@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::camera::Ray;
 use super::color::{self, smoothstep};
 use super::props::{Prop, as_floor, glass_solids, is_container};
-use crate::geometry::{Bounds, Kinematics, Shape, gradient};
+use crate::geometry::{Bounds, Kinematics, Memo, Shape, gradient};
 use crate::scene::{Scene, Solid};
 
 /// Towards the key light.
@@ -18,6 +18,8 @@ const STEEL: Vec3 = Vec3::new(0.16, 0.17, 0.2);
 const SHADING_REACH: f64 = 3.0;
 const MAX_STEPS: usize = 600;
 const MAX_PANES: usize = 4;
+/// Along a side of a rough stage.
+const MOST_NODES: f64 = 400.0;
 
 /// A surface that a ray meets.
 #[derive(Clone, Copy)]
@@ -35,9 +37,6 @@ pub(super) struct Layer {
 /// Those along a ray, the farthest first.
 pub(super) type Layers = SmallVec<[Layer; 1]>;
 
-/// Gives [`Stage::light`] at a point, or something close to it.
-pub(super) type Lighting<'a> = &'a dyn Fn(DVec3) -> f32;
-
 pub(super) struct Stage<'a> {
     scene: &'a Scene,
     floor: f64,
@@ -51,6 +50,8 @@ pub(super) struct Stage<'a> {
     occupied: Bounds,
     /// For a ray. It is short if some shape may overstate its distance.
     longest_step: f64,
+    /// If it is [rough](Self::rough).
+    key_light: Option<Memo>,
 }
 
 /// How much of a container's wall is frosted, where it has this normal.
@@ -84,7 +85,25 @@ impl<'a> Stage<'a> {
         let is_exact = shapes.into_iter().all(Shape::bounds_its_distance);
         let longest_step =
             if is_exact { f64::MAX } else { bounds.size().max_element() / 16.0 + 0.1 * cell };
-        Self { scene, floor, opaque, glass, nozzles, bounds, boxes, occupied, longest_step }
+        Self {
+            scene,
+            floor,
+            opaque,
+            glass,
+            nozzles,
+            bounds,
+            boxes,
+            occupied,
+            longest_step,
+            key_light: None,
+        }
+    }
+
+    /// For what is seen on the liquid and through it. Shadows and implicit shapes are interpolated between nodes this far apart.
+    pub fn rough(mut self, spacing: f64) -> Self {
+        let memo = || Memo::new(self.bounds.grown(self.scene.domain.cell), spacing, MOST_NODES);
+        self.opaque.iter_mut().chain(&mut self.glass).for_each(|prop| prop.roughen(memo));
+        Self { key_light: Some(memo()), ..self }
     }
 
     /// The distance to what is opaque, and its colour. Solids end at the domain's sides.
@@ -129,6 +148,11 @@ impl<'a> Stage<'a> {
 
     /// The share of the key light that the solids leave at `point`.
     pub fn light(&self, point: DVec3) -> f32 {
+        let own = |point| self.traced_light(point);
+        self.key_light.as_ref().map_or_else(|| own(point), |it| it.linear(point, own))
+    }
+
+    fn traced_light(&self, point: DVec3) -> f32 {
         let (ray, cell) = (Ray { origin: point, direction: LIGHT }, self.scene.domain.cell);
         let Some([near, far]) = ray.within(&self.occupied.grown(3.0 * cell)) else { return 1.0 };
         let (mut t, mut light) = (near.max(cell), 1.0_f32);
@@ -142,21 +166,11 @@ impl<'a> Stage<'a> {
     }
 
     pub fn matte(&self, ray: &Ray, distance: f64, normal: DVec3, albedo: Vec3) -> Layer {
-        self.lit((ray, &|point| self.light(point)), distance, normal, albedo)
-    }
-
-    fn lit(
-        &self,
-        (ray, light): (&Ray, Lighting),
-        distance: f64,
-        normal: DVec3,
-        albedo: Vec3,
-    ) -> Layer {
         let (point, cell) = (ray.at(distance), self.scene.domain.cell);
         let reach = SHADING_REACH * cell;
         let open = (self.nearest(point + normal * reach).0 / reach).clamp(0.0, 1.0) as f32;
         let sky = (0.52 + 0.13 * normal.y as f32) * (0.6 + 0.4 * open);
-        let light = light(point + normal * 0.2 * cell);
+        let light = self.light(point + normal * 0.2 * cell);
         let sheen = 0.12 * normal.dot((LIGHT - ray.direction).normalize()).max(0.0).powi(40) as f32;
         let direct = light * (albedo * 0.62 * normal.dot(LIGHT).max(0.0) as f32 + sheen);
         Layer {
@@ -231,13 +245,13 @@ impl<'a> Stage<'a> {
     }
 
     /// The first opaque thing along `ray`: a solid, the floor or the backdrop.
-    fn backing(&self, ray: &Ray, light: Lighting) -> Layer {
+    fn backing(&self, ray: &Ray) -> Layer {
         let [to_floor, solid] = self.obstacles(ray);
         if let Some(t) = solid {
             let normal = gradient(|p| self.nearest(p).0, ray.at(t), 0.2 * self.scene.domain.cell);
             let solid = self.nearest(ray.at(t)).1;
             let albedo = solid.map_or(STEEL, |solid| color::linear(solid.color));
-            return self.lit((ray, light), t, normal.normalize_or(DVec3::Y), albedo);
+            return self.matte(ray, t, normal.normalize_or(DVec3::Y), albedo);
         }
         let Some(t) = to_floor else {
             return Layer {
@@ -253,7 +267,7 @@ impl<'a> Stage<'a> {
         let away = (ray.at(t) - self.bounds.centre()).with_y(0.0).length()
             / self.bounds.size().max_element();
         let fade = smoothstep(0.2, 2.2, away as f32);
-        let floor = self.lit((ray, light), t, DVec3::Y, FLOOR);
+        let floor = self.matte(ray, t, DVec3::Y, FLOOR);
         Layer {
             ambient: floor.ambient.lerp(HORIZON, fade),
             direct: floor.direct * (1.0 - fade),
@@ -262,8 +276,8 @@ impl<'a> Stage<'a> {
     }
 
     /// What `ray` meets.
-    pub fn layers(&self, ray: &Ray, light: Lighting) -> Layers {
-        let mut layers: Layers = smallvec![self.backing(ray, light)];
+    pub fn layers(&self, ray: &Ray) -> Layers {
+        let mut layers: Layers = smallvec![self.backing(ray)];
         let room = self.scene.domain.bounds;
         let Some([mut near, far]) = ray.within(&room).filter(|_| !self.glass.is_empty()) else {
             return layers;
@@ -285,7 +299,7 @@ impl<'a> Stage<'a> {
                 is_matte: frosted > 0.0,
             };
             if pane.is_matte {
-                let matte = self.lit((ray, light), t, normal, Vec3::splat(0.68));
+                let matte = self.matte(ray, t, normal, Vec3::splat(0.68));
                 (pane.ambient, pane.direct) =
                     (pane.ambient.lerp(matte.ambient, frosted), matte.direct * frosted);
             }

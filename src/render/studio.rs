@@ -10,14 +10,12 @@ use super::plate::Plate;
 use super::shading::Shader;
 use super::shadow::Shadow;
 use super::stage::{Layer, Stage};
-use crate::geometry::Memo;
 use crate::grid::Snapshot;
 use crate::scene::{Scene, Style};
 
-/// The solids' shadows on the liquid, and those seen through it, are found on a lattice. Its nodes are at least so many cells apart, and so many pixels.
-const SHADOW_CELLS: f64 = 0.5;
-const SHADOW_PIXELS: f64 = 3.0;
-const MOST_SHADOW_NODES: f64 = 400.0;
+/// The nodes of the [rough stage](Stage::rough) are at least so many cells apart, and so many pixels.
+const ROUGH_CELLS: f64 = 0.5;
+const ROUGH_PIXELS: f64 = 3.0;
 
 pub(crate) struct Studio<'a> {
     scene: &'a Scene,
@@ -30,7 +28,6 @@ pub(crate) struct Studio<'a> {
 struct Set<'a> {
     stage: Stage<'a>,
     plate: Plate,
-    key_light: Memo,
     /// In metres, in the middle of the domain.
     pixel: f64,
 }
@@ -40,9 +37,9 @@ impl<'a> Set<'a> {
         let (camera, room, cell) = (Camera::of(scene), scene.domain.bounds, scene.domain.cell);
         let stage = Stage::new(scene, camera.position, snapshot.time(), &snapshot.kinematics);
         let pixel = camera.pixel_at(room.centre());
-        let spacing = (SHADOW_CELLS * cell).max(SHADOW_PIXELS * pixel);
-        let key_light = Memo::new(room.grown(cell), spacing, MOST_SHADOW_NODES);
-        Self { plate: Plate::new(&stage, camera), stage, key_light, pixel }
+        let (plate, spacing) =
+            (Plate::new(&stage, camera), (ROUGH_CELLS * cell).max(ROUGH_PIXELS * pixel));
+        Self { stage: stage.rough(spacing), plate, pixel }
     }
 }
 
@@ -57,12 +54,12 @@ impl<'a> Studio<'a> {
 
     pub fn draw(&self, snapshot: &Snapshot) -> RgbImage {
         let (scene, media, mut own) = (self.scene, &self.media, None);
-        let Set { stage, plate, key_light, pixel } =
+        let Set { stage, plate, pixel } =
             self.set.as_ref().unwrap_or_else(|| own.insert(Set::new(scene, snapshot)));
         let body = &Body::new(snapshot, (pixel / scene.domain.cell) as f32);
         let shadow =
             (scene.output.style == Style::Studio).then(|| Shadow::cast(body, stage, media));
-        let shader = &Shader { stage, key_light, body, media, shadow };
+        let shader = &Shader { stage, body, media, shadow };
         let depths = plate.camera.depths(body.boxes(0.0));
         let light = plate.expose(|pixel, matte| {
             let span = depths.at(pixel);

@@ -67,7 +67,7 @@ pub(super) fn solid(scene: &Scene, warnings: &[String]) -> Overlay {
         &|point| Some(camera.project(point).as_vec3()).filter(|it| it.z > 0.0).map(Vec3::truncate);
     let is_hidden = &|point: DVec3| {
         let (direction, distance) = (point - camera.position).normalize_and_length();
-        stage.layers(&Ray { origin: camera.position, direction }, &|_| 1.0)[0].distance
+        stage.layers(&Ray { origin: camera.position, direction })[0].distance
             < distance - scene.domain.cell
     };
     Marks { scene, overlay: &mut overlay, place, is_hidden }.draw(|overlay| {
