@@ -46,7 +46,9 @@ impl Ink {
         let depth = -snapshot.core_at(p).distance(carried, (1.5 * pixel).min(1.0)) / pixel;
         let difference =
             |axis: Vec3| snapshot.phi_at(p + 0.5 * axis) - snapshot.phi_at(p - 0.5 * axis);
-        let slope = Vec2::new(difference(Vec3::X), difference(Vec3::Y));
+        // Neither the outline nor the gleam reaches so many pixels in.
+        let slope =
+            if depth > 7.5 { Vec2::X } else { Vec2::new(difference(Vec3::X), difference(Vec3::Y)) };
         let depth = depth / slope.length().clamp(0.5, 1.5);
         let own = self.palette.at(snapshot, p, pixel);
 

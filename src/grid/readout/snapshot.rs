@@ -185,15 +185,15 @@ impl Snapshot {
         self.slots[self.layout.page(tile)] != 0
     }
 
+    /// The samples round `point`, and their weights. In 2D the last four weigh nothing.
+    #[inline(always)]
     fn corners(&self, point: Vec3) -> [(usize, f32); 8] {
-        let axes = self.layout.axes();
-        let shifted = ((point - 0.5) * axes.as_vec3()).clamp(Vec3::splat(-1e6), Vec3::splat(1e6));
+        let axes = self.layout.axes().as_vec3();
+        let shifted = ((point - 0.5) * axes).clamp(Vec3::splat(-1e6), Vec3::splat(1e6)).to_vec3a();
         let (base, f) = (shifted.floor().as_ivec3(), shifted - shifted.floor());
-        std::array::from_fn(|i| {
-            let corner = IVec3::new(i as i32 & 1, i as i32 >> 1 & 1, i as i32 >> 2);
-            let weight = Vec3::select(corner.cmpeq(IVec3::ONE), f, 1.0 - f).element_product();
-            (self.layout.locate(&self.slots, base + corner * axes), weight)
-        })
+        let indices = self.layout.locate_cube(&self.slots, base);
+        let [x, y, z] = f.to_array().map(|share| [1.0 - share, share]);
+        std::array::from_fn(|i| (indices[i], x[i & 1] * y[i >> 1 & 1] * z[i >> 2]))
     }
 
     fn linear<T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum>(
@@ -201,6 +201,7 @@ impl Snapshot {
         values: &[T],
         point: Vec3,
     ) -> T {
-        self.corners(point).into_iter().map(|(index, weight)| values[index] * weight).sum()
+        let corners = &self.corners(point)[..1 << self.layout.dimension];
+        corners.iter().map(|&(index, weight)| values[index] * weight).sum()
     }
 }

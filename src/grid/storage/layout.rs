@@ -171,6 +171,18 @@ impl Layout {
         slots[self.page(self.tile_of(cell))] as usize * TILE_CELLS + self.index(cell)
     }
 
+    /// The same for the eight cells from `first` on, with `x` changing fastest. In 2D the last four repeat the others.
+    #[inline(always)]
+    pub fn locate_cube(&self, slots: &[u32], first: IVec3) -> [usize; 8] {
+        let offset =
+            |i: usize| IVec3::new(i as i32 & 1, i as i32 >> 1 & 1, i as i32 >> 2) * self.axes();
+        if self.period == IVec3::ZERO && self.tile_of(first) == self.tile_of(first + self.axes()) {
+            let start = self.locate(slots, first);
+            return std::array::from_fn(|i| start + self.index(offset(i)));
+        }
+        std::array::from_fn(|i| self.locate(slots, first + offset(i)))
+    }
+
     /// `tile` in 11, 11 and 10 bits, if the whole page table [fits](Self::packs).
     #[inline]
     pub fn pack(&self, tile: IVec3) -> u32 {
