@@ -55,19 +55,11 @@ fn travel(velocity: vec3f, time: f32) -> vec3f {
     return clamp(velocity * time, -most, most);
 }
 
-// The velocity halfway along a path of this `time` back from `end`, where it is `last`.
-fn mean_from(end: vec3f, last: vec3f, time: f32) -> vec3f { return halfway_at(corners(within_jets(end - 0.5 * travel(last, time)))); }
-
 // Liquid that was still in a nozzle went as it does at the mouth.
-fn within_jets(start: vec3f) -> vec3f {
-    var own = start;
-    for (var i = 0u; i < NOZZLE_COUNT; i++) {
-        let nozzle = nozzles[i];
-        let q = tube_coordinates(nozzle, cell_centre() + start);
-        own += depth_in(nozzle, q) * nozzle.direction.xyz;
-    }
-    return own;
-}
+fn source_of(point: vec3f) -> Corners { return corners(within_jets(point, MOUTH_DEPTH)); }
+
+// The velocity halfway along a path of this `time` back from `end`, where it is `last`.
+fn mean_from(end: vec3f, last: vec3f, time: f32) -> vec3f { return halfway_at(source_of(end - 0.5 * travel(last, time))); }
 
 fn visit() {
     var mean = halfway(here);
@@ -78,13 +70,11 @@ fn visit() {
         let middle = -0.5 * travel(later, clock.dt);
         mean = 0.5 * (later + mean_from(middle, 2.0 * later - mean, 0.5 * clock.dt));
     }
-    var start = -travel(mean, clock.dt);
-    set_departure(here, start);
-    start = within_jets(start);
-    let first = cell_velocity_at(corners(start));
+    let start = -travel(mean, clock.dt);
+    let first = cell_velocity_at(source_of(start));
     let earlier_mean = first - (mean - first) / max(clock.step_ratio, 1e-3);
-    let earlier = within_jets(start - travel(earlier_mean, clock.last_dt));
-    set_earlier_departure(here, earlier);
+    set_departure(here, start);
+    set_earlier_departure(here, start - travel(earlier_mean, clock.last_dt));
 }
 
 // How far the velocity is from what was expected of it, over Δt (Δt + Δt_before). That is half its second derivative in time.

@@ -100,22 +100,31 @@ fn visit() -> Reduction {
     return Reduction(pack_linear_sums(linear), pack_angular_sums(angular), pack_worst(worst), vec4f(LOWEST));
 }
 
-// Sums of |u·∇u|² and of |u|², and then the greatest speed of the surface along its normal.
+// Sums of |u·∇u|², or of what shear stands for, and of |u|². Then the greatest speed of the surface along its normal.
 #field stride { bending: x, moving: y, crossing: z }
 
 #kernel measure_stride
-#import reduce_cells phi scene_drains sifted Stride
+#import reduce_cells phi concentration scene_drains sifted Stride
 #read plane cell_velocity fluid_face liquid_edge
+// Waves run along a sheared film, and its velocity changes as they pass. They are no shorter than it is deep, so they count as a
+// bend of this many times its vorticity. One that is shallower than so many cells counts as that deep.
+const WAVES = 2.0;
+const LEAST_DEPTH = 8.0;
+
 fn visit() -> Reduction {
     let p = plane(here);
     var own = Stride();
     if rarely(height(p) < 1.0 && fluid_face(here).cell_fraction >= 0.5) {
         let u = cell_velocity_star();
-        let change = 0.5 * mat3x3f(u.xp - u.xm, u.yp - u.ym, u.zp - u.zm) * u.c;
+        let slopes = 0.5 * mat3x3f(u.xp - u.xm, u.yp - u.ym, u.zp - u.zm);
+        let speed = length(u.c);
+        let vorticity = length(vec3f(slopes[1].z - slopes[2].y, slopes[2].x - slopes[0].z, slopes[0].y - slopes[1].x));
+        let change = max(length(slopes * u.c), WAVES * speed * min(vorticity, speed / LEAST_DEPTH));
         let volume = max(liquid_edge(here).cell_volume, 0.0);
-        // Where the liquid is cut off at an exit, it flows through a surface that stays.
-        let crossing = f32(height(p) > -1.0 && exit_distance(cell_centre()) > 2.0) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE);
-        own = Stride(volume * dot(change, change), volume * dot(u.c, u.c), crossing);
+        // Where whole liquid is cut off at an exit, it flows through a surface that stays.
+        let stays = exit_distance(cell_centre()) < 2.0 && concentration() == 1.0;
+        let crossing = f32(height(p) > -1.0 && !stays) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE);
+        own = Stride(volume * change * change, volume * speed * speed, crossing);
     }
     return Reduction(pack_stride(own), vec4f(0.0), pack_stride(own), vec4f(LOWEST));
 }

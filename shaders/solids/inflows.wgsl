@@ -41,10 +41,19 @@ fn tube_coordinates(nozzle: Nozzle, p: vec3f) -> vec2f {
     return vec2f(along, length(offset - along * nozzle.direction.xyz));
 }
 
-// How far a path to this cell from the point `q` runs within the nozzle, up to where the fields are its jet's.
-fn depth_in(nozzle: Nozzle, q: vec2f) -> f32 {
-    let comes_through = nozzle.speed > 0.0 && q.y < nozzle.radius + PLUG_LIP && tube_coordinates(nozzle, cell_centre()).x > -0.5 * PLUG_DEPTH;
-    return select(0.0, max(-q.x - MOUTH_DEPTH, 0.0), comes_through);
+// How far a path to this cell from the point `q` runs within the nozzle, before it is at this `depth`.
+fn depth_in(nozzle: Nozzle, q: vec2f, depth: f32) -> f32 {
+    let comes_through = nozzle.speed != 0.0 && q.y < nozzle.radius + PLUG_LIP && tube_coordinates(nozzle, cell_centre()).x > -0.5 * PLUG_DEPTH;
+    return select(0.0, max(-q.x - depth, 0.0), comes_through);
+}
+
+// The `start` of a path, from this cell's centre, brought forward to that depth.
+fn within_jets(start: vec3f, depth: f32) -> vec3f {
+    var own = start;
+    for (var i = 0u; i < NOZZLE_COUNT; i++) {
+        own += depth_in(nozzles[i], tube_coordinates(nozzles[i], cell_centre() + start), depth) * nozzles[i].direction.xyz;
+    }
+    return own;
 }
 
 // From 0 where a free jet leaves the lip dry, to 1 where liquid lies well beyond the tube.

@@ -3,7 +3,7 @@
 // The velocity `source` that the liquid on each face had at its departure, `steps` steps ago.
 #kernel carry_velocity
 #import each_cell cubic clock solid_normal inflows FaceVelocity sparse
-#read departure mobility halfway_faces:face_velocity halfway:cell_velocity fluid_face wall inflow
+#read departure mobility halfway_faces:face_velocity halfway:cell_velocity fluid_face wall
 #uniform steps: u32
 #write out:face_velocity
 // The faces of a nozzle have its jet's velocity down to this depth.
@@ -11,14 +11,8 @@ const JET_DEPTH = 0.5;
 
 // Liquid that was still in a nozzle had the velocity that it has at the mouth.
 fn carried_to(axis: vec3i, path: vec3f, time: f32) -> vec3f {
-    var offset = renewed(path, axis, time);
-    let number = u32(inflow(here).number);
-    if NOZZLE_COUNT > 0u && number > 0u {
-        let nozzle = nozzles[number - 1u];
-        let q = tube_coordinates(nozzle, cell_centre() - 0.5 * vec3f(axis) + offset);
-        if q.y < nozzle.radius + PLUG_LIP { offset += max(-q.x - JET_DEPTH, 0.0) * nozzle.direction.xyz; }
-    }
-    return unpack_face_velocity(sample_source(offset));
+    let face = -0.5 * vec3f(axis);
+    return unpack_face_velocity(sample_source(within_jets(face + renewed(path, axis, time), JET_DEPTH) - face));
 }
 
 // A face takes the mean of its two cells' paths, but goes at its own speed along its own axis.

@@ -42,9 +42,18 @@ const RENEWING_TRAVEL = 0.1;
 fn renewal(travel: f32) -> f32 { return travel / RENEWING_TRAVEL + clock.capillary; }
 
 #kernel advect_surface
-#import each_cell cubic phi inflows
+#import each_cell cubic phi inflows scene_drains
 #read departure dilution
 #write out:level_set moved_dilution:dilution
+// What passes through a drain is cut off there, even if the step goes further. It is sought at every cell of the path or so.
+fn drained(start: vec3f) -> f32 {
+    var least = BAND;
+    for (var i = 1.0; HAS_DRAINS && i < min(length(start), BAND); i += 1.0) {
+        least = min(least, drain_distance(cell_centre() + i * unit(start)));
+    }
+    return -least;
+}
+
 // Liquid that was still in a nozzle is as it is at the mouth, but for being further behind the jet's front.
 fn visit() {
     var start = departure(here);
@@ -53,7 +62,7 @@ fn visit() {
     for (var i = 0u; i < NOZZLE_COUNT; i++) {
         let nozzle = nozzles[i];
         let q = tube_coordinates(nozzle, cell_centre() + start);
-        let excess = depth_in(nozzle, q);
+        let excess = depth_in(nozzle, q, MOUTH_DEPTH);
         start += excess * nozzle.direction.xyz;
         in_tube = select(in_tube, max(q.y - nozzle.radius, q.x), excess > 0.0);
         later += excess / nozzle.radius;
@@ -63,6 +72,7 @@ fn visit() {
     moved.held = unpack_level_set(source(here)).held;
     moved.dye.x += later;
     moved.offset_phi = min(moved.offset_phi, max(in_tube, -BAND) - BAND);
+    if HAS_DRAINS { moved.offset_phi = max(moved.offset_phi, min(drained(start), BAND) - BAND); }
     set_out(here, moved);
 }
 

@@ -15,7 +15,7 @@ const FURTHEST: f64 = 3.8;
 /// At a `time.cfl` of 1, its velocity may change by this share of itself along the way. It then strays by under 1% of that way.
 const BEND: f64 = 0.25;
 
-/// Above this `U h / ν`, viscosity does not damp what a front that crosses more than a cell stirs up.
+/// Above this `U h / ν`, viscosity does not damp what a longer step stirs up, at a front or along a stream.
 const CELL_REYNOLDS: f64 = 20.0;
 
 /// What is known of the flow, beside its greatest speed.
@@ -35,11 +35,13 @@ impl Stride {
     /// The longest step for liquid of this greatest `speed`, and this least `μ / ρ`. It may always go `time.cfl` cells.
     pub fn limit(self, scene: &Scene, speed: f64, kinematic: f64) -> f64 {
         let (time, cell) = (&scene.time, scene.domain.cell);
-        let cells = if speed * cell > CELL_REYNOLDS * kinematic { time.cfl } else { time.crossing };
+        if speed * cell > CELL_REYNOLDS * kinematic {
+            return time.cfl * cell / speed;
+        }
         // An interface between materials may lie across the flow anywhere.
         let along = if scene.materials.len() > 1 { 1.0 } else { ALONG };
         let limits = [
-            cells * cell / self.crossing.clamp(speed / along, speed),
+            time.crossing * cell / self.crossing.clamp(speed / along, speed),
             FURTHEST * cell / speed,
             time.cfl * cell / self.pushing,
             time.cfl * BEND / self.bending,

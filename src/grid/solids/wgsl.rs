@@ -88,7 +88,10 @@ fn drains(scene: &Scene) -> String {
     let all = shapes.function(&Shape::Union(scene.drains.clone()));
     format!(
         "#part scene_drains\n#import shapes\n{}\
-         fn exit_distance(p: vec3f) -> f32 {{ return min(wall_distance(p, OPEN, OPEN), {all}(p)); }}",
-        shapes.code
+         const HAS_DRAINS = {};\n\
+         fn drain_distance(p: vec3f) -> f32 {{ return {all}(p); }}\n\
+         fn exit_distance(p: vec3f) -> f32 {{ return min(wall_distance(p, OPEN, OPEN), drain_distance(p)); }}",
+        shapes.code,
+        !scene.drains.is_empty()
     )
 }
