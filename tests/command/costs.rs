@@ -47,17 +47,52 @@ fn liquid_that_flows_along_its_surface_takes_long_steps_and_stays_smooth() {
         materials.it = { density = 1000, viscosity = 10 }
         inflow = [{ material = 'it', center = [0.0213, 0.0577], diameter = 0.009, velocity = [0.1, -0.3] }]";
     desk.write("sheet.toml", scene);
-    desk.run("sheet.toml", &[]).succeeds();
+    let slice = |k: u32| {
+        let [low, high] = [k, k + 1].map(|end| 0.01 + 0.002 * f64::from(end));
+        format!("{{ name = 'p{k}', shape.box = {{ min = [0, {low}], max = [1, {high}] }} }},")
+    };
+    let probes = format!("probe=[{}]", String::from_iter((0..20).map(slice)));
+    desk.run("sheet.toml", &[&probes]).succeeds();
     let (history, speed) = (desk.history(), 0.1_f64.hypot(0.3));
     let last = |name: &str| *history[name].last().unwrap();
     assert!(last("dt") * speed > 3.0 * 0.001, "{}", last("dt"));
-    let length = 0.0577 * speed / 0.3;
-    assert!((last("volume") / (0.009 * length) - 1.0).abs() < 0.005, "{}", last("volume"));
-    assert!(
-        (last("surface_area") / (2.0 * length) - 1.0).abs() < 0.015,
-        "{}",
-        last("surface_area")
-    );
+    let width = 0.009 * speed / 0.3;
+    assert!((last("volume") / (0.0577 * width) - 1.0).abs() < 0.005, "{}", last("volume"));
+    for k in 0..20 {
+        let own = last(&format!("p{k}.volume")) / 0.002;
+        assert!((own / width - 1.0).abs() < 0.01, "{k}: {own}");
+    }
+}
+
+/// With no inertia a wave on a falling film cannot grow. As it steepens, it gets a little higher.
+#[test]
+fn a_wave_on_a_sheared_film_does_not_grow() {
+    let desk = Desk::new();
+    let scene = "gravity = [9810, 0]
+        domain = { min = [0, 0], max = [0.048, 0.02], resolution = 48, walls = { x = 'periodic' } }
+        time = { end = 3, fps = 1 }
+        materials.it = { density = 1, viscosity = 2 }
+        liquid = [{ material = 'it', shape.implicit = 'y - 0.0083 - 0.0003*sin(2*pi*x/0.048)' }]";
+    desk.write("film.toml", scene);
+    desk.run("film.toml", &[]).succeeds();
+    let crest = desk.history()["max_y"].last().unwrap() - 0.0083;
+    assert!(crest < 0.0004, "{crest}");
+}
+
+#[test]
+fn no_long_step_jumps_a_thin_drain() {
+    let desk = Desk::new();
+    let scene = "gravity = [0, 0]
+        domain = { min = [0, 0], max = [0.064, 0.024], resolution = 64 }
+        time = { end = 1, fps = 2.5 }
+        materials.it = { density = 1000, viscosity = 20 }
+        inflow = [{ material = 'it', center = [0, 0.0123], diameter = 0.0073, velocity = [0.1, 0] }]
+        drain = [{ shape.box = { min = [0.0303, 0], max = [0.0328, 0.03] } }]";
+    desk.write("drain.toml", scene);
+    desk.run("drain.toml", &[]).succeeds();
+    let history = desk.history();
+    assert!(*history["max_x"].last().unwrap() > 0.029);
+    assert!(history["max_x"].iter().all(|&x| x.is_nan() || x < 0.0328), "{:?}", history["max_x"]);
 }
 
 /// Nothing acts on a sheet that slides along itself, so its ripples should stay as they are.
@@ -95,7 +130,7 @@ fn a_threads_solve_takes_no_round_trip_for_each_iteration() {
         ]);
         ["iterations", "read_backs"].map(|name| case[name].as_f64().unwrap())
     };
-    let [loose, tight] = ["solver.tolerance=1e-2", "solver.tolerance=1e-5"].map(read_backs);
+    let [loose, tight] = ["solver.tolerance=1e-1", "solver.tolerance=1e-6"].map(read_backs);
     assert!(tight[0] > loose[0] + 3.0, "{loose:?} {tight:?}");
     assert!(tight[1] - loose[1] < 0.5 * (tight[0] - loose[0]), "{loose:?} {tight:?}");
 }

@@ -22,6 +22,9 @@ const ROOTS: [&[f32]; 2] = [&[0.5], &[0.85, 0.2]];
 const THIN_ROOTS: [&[f32]; 2] = [&[0.5], &[]];
 /// Those of Chebyshev's polynomial on [0.08, 1]. With fewer before the correction, a thread's solve can stall.
 const THICK_ROOTS: [&[f32]; 2] = [&[0.938, 0.539, 0.14]; 2];
+/// The same on [0.03, 1], for thick liquid that takes the exact solve. It leaves less between the smoother's scales and that
+/// solve's, which saves a fifth of a thread's iterations. An even number of steps does worse than one fewer.
+const SLENDER_ROOTS: [&[f32]; 2] = [&[0.976, 0.8, 0.515, 0.23, 0.054]; 2];
 
 pub(super) struct ViscousCycle<'a> {
     levels: &'a [Tiles],
@@ -47,13 +50,14 @@ impl<'a> ViscousCycle<'a> {
     ) -> Result<Self, GpuError> {
         let (levels, weights, bodies) =
             (hierarchy.viscous(), problem.weights, problem.bodies.as_ref());
+        let coarse = (wants_exact && alpha > BENDS).then(|| coarse_cells(levels)).flatten();
         let roots = match alpha {
             ..THIN => THIN_ROOTS,
+            THICK.. if coarse.is_some() => SLENDER_ROOTS,
             THICK.. => THICK_ROOTS,
             _ => ROOTS,
         };
         let roots = constants(&levels[0], roots);
-        let coarse = (wants_exact && alpha > BENDS).then(|| coarse_cells(levels)).flatten();
         let Some((depth, cells)) = coarse else {
             let (short, coarsest) = hierarchy.short_viscous().unzip();
             let levels = short.unwrap_or(levels);
