@@ -6,7 +6,7 @@
 
 #kernel find_cut_pressure
 #import each_cell phi coasting expected_change sifted
-#read plane mobility fluid_face stiffness
+#read plane liquid_face mobility fluid_face stiffness
 #write missed:vector
 // Over the section across each axis, the mean of the depth in the liquid, less that at the middle.
 fn missed_depth(p: Plane) -> vec3f {
@@ -15,6 +15,15 @@ fn missed_depth(p: Plane) -> vec3f {
     let outer = max(0.5 * (a + b) - abs(height(p)), vec3f(0.0));
     let inner = max(0.5 * (a - b) - abs(height(p)), vec3f(0.0));
     return (outer * outer * outer - inner * inner * inner) / (6.0 * a * b);
+}
+
+// The gradient is known only from the steps before, so what it gives a face must be less than the change that it was found from.
+// On a level surface the missed depth is at most this share of the face's liquid. At the tip of a spike it could be far more.
+const MOST_DEPTH = 0.25;
+
+fn bounded(depth: vec3f) -> vec3f {
+    let liquid = liquid_face_star().fraction;
+    return min(depth, MOST_DEPTH * min(liquid.c, upper(liquid)));
 }
 
 // The flux that stress is expected to take off a cell's faces, which is that pressure's gradient.
@@ -29,7 +38,7 @@ fn visit() {
         let open = fluid_face_star().fraction;
         let above = vec3f(support(near(X)).x, support(near(Y)).y, support(near(Z)).z);
         let gradient = clock.warm_start * mobility(here).density * (support(here) + above) / max(open.c + upper(open), vec3f(1e-6));
-        missed = -dot(gradient, p.slope) / max(dot(p.slope, p.slope), LEAST_SLOPE) * missed_depth(p);
+        missed = -dot(gradient, p.slope) / max(dot(p.slope, p.slope), LEAST_SLOPE) * bounded(missed_depth(p));
     }
     set_missed(here, missed);
 }

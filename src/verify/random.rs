@@ -135,14 +135,16 @@ fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 4], CaseError> {
         Some(own.greatest(|row| row.volume_error().abs())),
         (kind == Kind::Open)
             .then(|| own.greatest(|row| (momentum(row) - momentum(first)).abs()) / scale),
-        (kind != Kind::Poured).then(|| own.greatest(energy) / energy(first) - 1.0),
+        (kind != Kind::Poured)
+            .then(|| own.greatest(energy).max(mirrored.greatest(energy)) / energy(first) - 1.0),
         Some(asymmetry / scale),
     ])
 }
 
 fn random_scenes(trial: &Trial) -> Result<Findings, CaseError> {
-    let seeds = 0..if trial.full { 200 } else { 3 };
-    let found: Vec<_> = seeds.map(|seed| errors(trial, seed)).collect::<Result<_, _>>()?;
+    // The last two of the quick set throw spikes of water that are one cell wide.
+    let seeds = if trial.full { Vec::from_iter(0..200) } else { vec![0, 1, 2, 34, 69] };
+    let found: Vec<_> = seeds.iter().map(|&seed| errors(trial, seed)).collect::<Result<_, _>>()?;
     // The limits for nine scenes in ten, and for all. A splash magnifies any difference, so a few stand out.
     let laws = [
         ("error in the volume", [0.001, 0.001], "mass"),
@@ -152,7 +154,7 @@ fn random_scenes(trial: &Trial) -> Result<Findings, CaseError> {
     ];
     let mut checks = Vec::new();
     for (law, (quantity, limits, source)) in laws.into_iter().enumerate() {
-        let own = found.iter().enumerate().filter_map(|(seed, it)| Some((seed, it[law]?.abs())));
+        let own = seeds.iter().zip(&found).filter_map(|(&seed, it)| Some((seed, it[law]?.abs())));
         let mut own = Vec::from_iter(own);
         own.sort_by(|a, b| b.1.total_cmp(&a.1));
         let ranks = [("nine in ten", own.len() / 10), ("all", 0)];
