@@ -31,7 +31,7 @@ fn burial() -> f32 {
 
 // Between these depths at its middle, a diluted sheet is about to slip between the cells' centres. Then it is not squeezed, and swells
 // by this share for each cell that it moves.
-const SHALLOW = vec2f(0.4, 0.2);
+const SHALLOW = vec2f(0.5, 0.3);
 const SWELLING = 0.2;
 
 // From 0 to 1. Beside a heap, T does not show that.
