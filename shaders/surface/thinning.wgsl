@@ -30,15 +30,16 @@ fn burial() -> f32 {
 }
 
 // Between these depths at its middle, a diluted sheet is about to slip between the cells' centres. Then it is not squeezed, and swells
-// by this share for each cell that it moves.
-const SHALLOW = vec2f(0.5, 0.3);
+// by this share for each cell that it moves. A thick one has a margin, since it folds onto its heap in a step or two.
+const SHALLOW = vec2f(0.4, 0.2);
+const FOLDING_MARGIN = 0.1;
 const SWELLING = 0.2;
 
 // From 0 to 1. Beside a heap, T does not show that.
-fn shallowness() -> f32 {
+fn shallowness(margin: f32) -> f32 {
     let p = plane(here);
     let middle = corners(-(height(p) + CARRIED) * p.slope / max(length(p.slope), LEAST_SLOPE));
-    return saturate((SHALLOW.x + phi_of(level_set_at(middle))) / (SHALLOW.x - SHALLOW.y));
+    return saturate((SHALLOW.x + margin + phi_of(level_set_at(middle))) / (SHALLOW.x - SHALLOW.y));
 }
 
 // 1 at the surface beside a nozzle's mouth, whose rim is a corner.
@@ -59,7 +60,8 @@ fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
     let m = scene_material(u32(own_blend().first), vec4f(metres(within_domain(cell_centre())), 0.0), 0.0);
     let capillary = clock.dt * m.capillary_rate;
     // What tension does to a diluted thread is not made up for, so its carrier breaks when it would.
-    let law = mix(PINCHES[0], PINCHES[1], viscous_share(Dilution(), m));
+    let is_thick = viscous_share(Dilution(), m);
+    let law = mix(PINCHES[0], PINCHES[1], is_thick);
     let pinch = law.x * capillary * roundness * (exp(law.y * roundness * own.rarity) - 1.0);
     let is_drop = smoothstep(DROP.x, DROP.y, around.curvature * around.thickness);
     let want = max(LEAST_CARRIED - around.thickness, 0.0);
@@ -67,7 +69,7 @@ fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
     let lack = GAIN * (CARRIED - around.thickness);
     // Beside a heap T is great, though the thread that lands on it is thin. So squeezing is made up for, and no more.
     var change = thinning * clamp(1.0 + lack, 0.0, MOST_GAIN) + min(around.stretch, 0.0) * clamp(1.0 - lack, 0.0, f32(DIM - 1));
-    if own.rarity > 0.0 { change = mix(change - burial() * (travel + capillary), max(change, SWELLING * (1.0 - roundness) * travel), shallowness()); }
+    if own.rarity > 0.0 { change = mix(change - burial() * (travel + capillary), max(change, SWELLING * (1.0 - roundness) * travel), shallowness(FOLDING_MARGIN * is_thick)); }
     next.rarity = clamp(own.rarity + clamp(change, -2.0 * MOST_SHIFT, 2.0 * MOST_SHIFT), 0.0, MOST_RARITY);
     next.added_viscosity = added_viscosity(next, m);
     return next;
