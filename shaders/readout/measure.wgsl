@@ -104,7 +104,7 @@ fn visit() -> Reduction {
 #field stride { bending: x, moving: y, crossing: z }
 
 #kernel measure_stride
-#import reduce_cells phi concentration scene_drains sifted Stride
+#import reduce_cells phi concentration touches_exit sifted Stride
 #read plane cell_velocity fluid_face liquid_edge
 // Waves run along a sheared film, and its velocity changes as they pass. They are no shorter than it is deep, so they count as a
 // bend of this many times its vorticity. One that is shallower than so many cells counts as that deep.
@@ -122,7 +122,7 @@ fn visit() -> Reduction {
         let change = max(length(slopes * u.c), WAVES * speed * min(vorticity, speed / LEAST_DEPTH));
         let volume = max(liquid_edge(here).cell_volume, 0.0);
         // Where whole liquid is cut off at an exit, it flows through a surface that stays.
-        let stays = exit_distance(cell_centre()) < 2.0 && concentration() == 1.0;
+        let stays = touches_exit() && concentration() == 1.0;
         let crossing = f32(height(p) > -1.0 && !stays) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE);
         own = Stride(volume * change * change, volume * speed * speed, crossing);
     }

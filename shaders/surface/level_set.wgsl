@@ -48,7 +48,7 @@ fn renewal(travel: f32) -> f32 { return travel / RENEWING_TRAVEL + clock.capilla
 // What passes through a drain is cut off there, even if the step goes further. It is sought at every cell of the path or so.
 fn drained(start: vec3f) -> f32 {
     var least = BAND;
-    for (var i = 1.0; HAS_DRAINS && i < min(length(start), BAND); i += 1.0) {
+    for (var i = 1.0; i < min(length(start), BAND); i += 1.0) {
         least = min(least, drain_distance(cell_centre() + i * unit(start)));
     }
     return -least;

@@ -9,13 +9,14 @@ use super::memo::Memo;
 const MOST_BOXES: f64 = 96.0;
 /// No point of a box is further than this share of its side from its middle.
 const HALF_DIAGONAL: f64 = 0.87;
-/// A formula's value over its slope is its distance only close by. Further off, this share of it is trusted.
-const TRUST: f64 = 0.75;
 
 /// The distance at the middle of each box of a lattice.
 pub(crate) struct Clearances(Memo);
 
 impl Clearances {
+    /// A formula's value over its slope is its distance only close by. Further off, this share of it is trusted.
+    pub const TRUST: f64 = 0.75;
+
     /// Its boxes have sides of the `least` length, or more.
     pub fn new(bounds: Bounds, least: f64) -> Self {
         Self(Memo::new(bounds, least, MOST_BOXES))
@@ -24,7 +25,7 @@ impl Clearances {
     /// Of the same sign as the `distance` at `point`, and no greater. It is 0 where that is small, or off the lattice.
     pub fn least(&self, point: DVec3, distance: impl Fn(DVec3) -> f64) -> f64 {
         let middle = self.0.nearest(point, |it| distance(it) as f32).map_or(0.0, f64::from);
-        (TRUST * middle.abs() - HALF_DIAGONAL * self.0.spacing).max(0.0).copysign(middle)
+        (Self::TRUST * middle.abs() - HALF_DIAGONAL * self.0.spacing).max(0.0).copysign(middle)
     }
 }
 

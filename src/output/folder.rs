@@ -145,7 +145,6 @@ impl Folder {
         name_of(&self.path)
     }
 
-    /// Writes a file that appears whole or not at all.
     /// What `write` makes, to be [added](Self::add) later.
     pub fn encode(
         &self,
@@ -157,6 +156,7 @@ impl Folder {
         Ok(Encoded { name, bytes })
     }
 
+    /// The file appears whole or not at all.
     pub fn add(&self, Encoded { name, bytes }: &Encoded) -> Result<(), OutputError> {
         write_whole(&self.join(name), |file| file.write_all(bytes))
     }

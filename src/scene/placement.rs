@@ -79,11 +79,13 @@ fn narrow_gap(scene: &Scene) -> Option<(DVec3, f64)> {
         let normal = gradient(distance, point, 0.05 * cell).try_normalize()?;
         let across = |cells: f64| point + normal * (cells * cell - near);
         // Each look shows that the way is clear for most of its distance further.
-        let (mut steps, mut clear) =
-            ((3..30).map(|step| f64::from(step) * NARROW / 30.0), 1.75 * near / cell);
+        let (mut steps, mut clear) = (
+            (3..30).map(|step| f64::from(step) * NARROW / 30.0),
+            (1.0 + Clearances::TRUST) * near / cell,
+        );
         let width = steps.find(|&cells| {
             let own = (cells >= clear).then(|| distance(across(cells)) / cell);
-            clear = own.map_or(clear, |own| cells + 0.75 * own);
+            clear = own.map_or(clear, |own| cells + Clearances::TRUST * own);
             own.is_some_and(|own| own < 0.0)
         })?;
         // The sides of a corner are not parallel.

@@ -1,6 +1,5 @@
 //! Sets of tiles that kernels run over.
 
-use std::ops::Add;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -9,16 +8,11 @@ use rayon::prelude::*;
 
 use super::layout::{Block, Layout, TILE_CELLS};
 use super::plan::Plan;
+use super::reduction::{Reduction, Total, tiles_per_partial};
 use crate::gpu::{
     Bindings, Buffer, Engine, Field, Gaps, GpuError, Launch, Pool, Resource, Texel, Tuning, bind,
     uniform,
 };
-
-/// The most partial results in a reduction on a GPU. One workgroup must be able to add them up quickly.
-const MAX_PARTIALS: usize = 2048;
-/// The fewest tiles to a partial result: a barrier is dear on a CPU, while a GPU wants many workgroups.
-const SOFTWARE_TILES_PER_PARTIAL: usize = 24;
-const HARDWARE_TILES_PER_PARTIAL: usize = 2;
 
 uniform! {
     struct Level {
@@ -31,46 +25,6 @@ uniform! {
         tiles_per_partial: u32,
         partial_count: u32,
         padding: u32,
-    }
-}
-
-uniform! {
-    /// Eight sums and eight maxima. Each kernel says what it packs into them.
-    struct Reduction {
-        sum_a: [f32; 4],
-        sum_b: [f32; 4],
-        max_a: [f32; 4],
-        max_b: [f32; 4],
-    }
-}
-
-/// A [`Reduction`] over all tiles.
-#[derive(Clone, Copy)]
-pub(crate) struct Total {
-    pub sum_a: [f64; 4],
-    pub sum_b: [f64; 4],
-    pub max_a: [f64; 4],
-    pub max_b: [f64; 4],
-}
-
-impl Total {
-    const EMPTY: Self =
-        Self { sum_a: [0.0; 4], sum_b: [0.0; 4], max_a: [f64::MIN; 4], max_b: [f64::MIN; 4] };
-
-    pub fn of<'a>(partials: impl IntoIterator<Item = &'a Reduction>) -> Self {
-        partials.into_iter().fold(Self::EMPTY, Self::with)
-    }
-
-    fn with(self, partial: &Reduction) -> Self {
-        let join = |own: [f64; 4], other: [f32; 4], with: fn(f64, f64) -> f64| {
-            std::array::from_fn(|lane| with(own[lane], other[lane].into()))
-        };
-        Self {
-            sum_a: join(self.sum_a, partial.sum_a, f64::add),
-            sum_b: join(self.sum_b, partial.sum_b, f64::add),
-            max_a: join(self.max_a, partial.max_a, f64::max),
-            max_b: join(self.max_b, partial.max_b, f64::max),
-        }
     }
 }
 
@@ -262,10 +216,7 @@ impl Tiles {
         if first < end {
             engine.write(&self.pages_buffer, first, &self.slots[first..end]);
         }
-        let tiles_per_partial = match engine.gpu().tuning {
-            Tuning::Hardware => list.len().div_ceil(MAX_PARTIALS).max(HARDWARE_TILES_PER_PARTIAL),
-            Tuning::Software => SOFTWARE_TILES_PER_PARTIAL,
-        };
+        let tiles_per_partial = tiles_per_partial(engine.gpu().tuning, list.len());
         let partial_count = list.len().div_ceil(tiles_per_partial);
         engine.make_room::<Reduction>(&mut self.partials_buffer, partial_count * self.rows);
         self.level.count = list.len() as u32;
@@ -282,10 +233,7 @@ impl Tiles {
     }
 
     pub fn least_tiles_per_partial(&self) -> usize {
-        match self.engine().gpu().tuning {
-            Tuning::Hardware => HARDWARE_TILES_PER_PARTIAL,
-            Tuning::Software => SOFTWARE_TILES_PER_PARTIAL,
-        }
+        tiles_per_partial(self.engine().gpu().tuning, 0)
     }
 
     /// Lets a kernel on another level read this one's fields.

@@ -3,7 +3,8 @@
 use super::band::BAND;
 use super::clock::Clock;
 use super::layout::Layout;
-use super::tiles::{Level, Reduction};
+use super::reduction::Reduction;
+use super::tiles::Level;
 use super::units::Domain;
 use crate::scene::{Advection, Scene, Wall};
 
