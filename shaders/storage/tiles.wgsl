@@ -15,7 +15,7 @@
 #uniform level: Level
 #table pages: array<u32>
 // Each listed tile's slot, its place, and a bit for each of its idle cells.
-#table list: array<vec4u>
+#table list: array<Listed>
 const X = vec3i(1, 0, 0);
 const Y = vec3i(0, 1, 0);
 // In 2D, a step along z leads back to the same cell.
@@ -84,14 +84,15 @@ fn move_to(index: u32) -> bool {
     return !PERIODIC || all((cell < level.period.xyz) | (level.period.xyz == vec3i(0)));
 }
 
-fn place_of(entry: vec4u) -> vec3i { return vec3i(vec3u(entry.y & 2047u, (entry.y >> 11u) & 2047u, entry.y >> 22u)) - MARGIN; }
+struct Listed { slot: u32, place: u32, idle: vec2u }
+fn place_of(entry: Listed) -> vec3i { return vec3i(vec3u(entry.place & 2047u, (entry.place >> 11u) & 2047u, entry.place >> 22u)) - MARGIN; }
 // See plan.wgsl.
 fn link(slot: u32, corner: u32) -> u32 { return 16u * slot + 2u * corner; }
 
 fn enter_tile(number: u32) {
     let entry = list[number];
     tile_number = number;
-    enter(place_of(entry), entry.x);
+    enter(place_of(entry), entry.slot);
 }
 
 // Moves to any cell. If its tile is not listed, it reads as zero and must not be written.
