@@ -19,7 +19,7 @@ use super::{Order, Rule};
 const LANES: usize = 8;
 type Dual = DualSVec64<LANES>;
 /// The most scalar components in the fields of one form.
-const MOST_COMPONENTS: usize = 12;
+const MOST_COMPONENTS: usize = 13;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Field {

@@ -33,6 +33,19 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    /// Nothing is solved, so only the names of its figures have meaning.
+    pub fn blank(scene: &SteadyScene) -> Self {
+        Self {
+            stage: None,
+            values: scene.start(),
+            corrections: Vec::new(),
+            is_fold: false,
+            unknowns: 0,
+            solution: Solution::blank(scene),
+            threshold: None,
+        }
+    }
+
     pub fn iterations(&self) -> usize {
         self.corrections.len().saturating_sub(1)
     }
@@ -55,7 +68,7 @@ pub(crate) struct SavedState {
 
 /// Rises with each change to the multipliers and constants that follow the [`Entries`] in a state. Those of a state
 /// in an older layout are found afresh.
-const LAYOUT: u32 = 1;
+const LAYOUT: u32 = 2;
 
 #[derive(Clone, Deserialize, Serialize)]
 enum Place {

@@ -17,6 +17,11 @@ const DIFFERENCE_STEP: f64 = 1e-6;
 /// A branch that starts from nothing at all has a speed under this, and none to compare with.
 const NO_SPEED: f64 = 1e-50;
 
+/// A flow is slow under this share of its scale.
+const SLOW: f64 = 0.01;
+/// Its further corrections go on while each is under this share of the last.
+const POLISHING: f64 = 0.7;
+
 /// The continuation parameter: what the last number of a point stands for.
 pub(super) enum Parameter {
     /// That of this stage.
@@ -34,6 +39,8 @@ pub(super) struct Corrector {
     pub range: f64,
     /// One over the step in time, if the equations have one.
     pub rate: f64,
+    /// Whether the flow is taken to carry no momentum. Liquid at rest has none to carry.
+    pub creeps: bool,
     factors: Option<Lu>,
 }
 
@@ -59,13 +66,14 @@ pub(super) fn moved(point: &[f64], factor: f64, step: &[f64]) -> Vec<f64> {
 
 impl Corrector {
     pub fn new(equations: Equations) -> Self {
-        let values = equations.scene.start();
+        let (values, creeps) = (equations.scene.start(), equations.scene.is_at_rest);
         Self {
             equations,
             values,
             parameter: Parameter::Homotopy(Vec::new()),
             range: 1.0,
             rate: 0.0,
+            creeps,
             factors: None,
         }
     }
@@ -79,7 +87,11 @@ impl Corrector {
     }
 
     pub fn context(&self, parameter: f64) -> Result<Context, Cause> {
-        Ok(Context { rate: self.rate, ..self.equations.context(&self.values_at(parameter))? })
+        Ok(Context {
+            rate: self.rate,
+            creeps: self.creeps,
+            ..self.equations.context(&self.values_at(parameter))?
+        })
     }
 
     fn residual(&self, state: &[f64], parameter: f64) -> Result<Vec<f64>, Cause> {
@@ -162,6 +174,7 @@ impl Corrector {
         let solve = if self.has_kinks() { newton::solve_patiently } else { newton::solve };
         let mut attempt = self.attempt(guess, normal);
         let corrections = solve(&mut attempt, tolerance)?;
+        attempt.polish()?;
         let point = attempt.point;
         match self.equations.mesh(&point).inverted() {
             Some(place) => Err(Cause::Inverted(near(place, dimension))),
@@ -175,6 +188,32 @@ pub(super) struct Attempt<'c> {
     point: Vec<f64>,
     normal: Option<&'c [f64]>,
     direction: Vec<f64>,
+}
+
+impl Attempt<'_> {
+    /// Newton's method judges speeds by those that the stresses would give. A flow that is far slower is corrected
+    /// further, until it is as well known or rounding stops that.
+    fn polish(&mut self) -> Result<(), Cause> {
+        let equations = &self.corrector.equations;
+        let context = self.corrector.context(parameter_of(&self.point))?;
+        let (speed, tolerance) = (equations.greatest(&self.point).speed, equations.scene.tolerance);
+        if equations.scene.is_at_rest
+            || speed >= SLOW * equations.scales(&context, &self.point).speed
+        {
+            return Ok(());
+        }
+        let mut last = f64::INFINITY;
+        loop {
+            let correction = self.correction()?;
+            let [change, speed] =
+                [&correction, &self.point].map(|it| self.corrector.equations.greatest(it).speed);
+            if !(tolerance * speed < change && change < POLISHING * last) {
+                return Ok(());
+            }
+            self.apply(&correction);
+            last = change;
+        }
+    }
 }
 
 impl Iterate for Attempt<'_> {

@@ -80,6 +80,7 @@ impl Reference {
             chart_sizes: self.chart_sizes.clone(),
             setup,
             rate: 0.0,
+            creeps: scene.is_at_rest,
         })
     }
 }
@@ -126,6 +127,7 @@ pub(super) fn lay_out<'a>(scene: &'a SteadyScene, entries: &'a Entries, mode: Mo
             .for_each(|&entry| layout.unknowns.fix(entry));
     } else {
         layout.add_presses();
+        layout.add_reliefs();
         layout.add_kinematics();
         layout.add_midways();
     }

@@ -67,24 +67,17 @@ pub(super) fn loads(sampler: &Sampler, terms: &Sum, context: &Context) -> Result
         reactions[scene.outline.twins.root(node)] += entries.velocity.at(&left_over, node);
     }
     let claims = claims(sampler);
-    if scene.is_at_rest {
-        // The error that the surface's friction takes up arises at the contact lines, and is part of their pull.
-        let mut ends = Vec::from_iter(
-            scene.outline.contact_lines.iter().flat_map(|line| scene.outline.end(line)),
-        );
-        ends.retain(|&end| claims.contains_key(&scene.outline.twins.root(end)));
-        let nodes = scene
-            .outline
-            .sides
-            .iter()
-            .flat_map(|(_, side)| &side.nodes)
-            .map(|&node| scene.outline.twins.root(node));
-        for node in nodes.filter(|node| !claims.contains_key(node)) {
-            let gap = |end: &&usize| mesh.points[**end].distance_squared(mesh.points[node]);
-            if let Some(&end) = ends.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))) {
-                let error = std::mem::take(&mut reactions[node]);
-                reactions[scene.outline.twins.root(end)] += error;
-            }
+    // What is left over on a surface is its relief or its friction. That makes good an error in the pull of its contact lines.
+    let mut ends =
+        Vec::from_iter(scene.outline.contact_lines.iter().flat_map(|line| scene.outline.end(line)));
+    ends.retain(|&end| claims.contains_key(&scene.outline.twins.root(end)));
+    let nodes = scene.outline.sides.iter().flat_map(|(_, side)| &side.nodes);
+    let nodes = nodes.map(|&node| scene.outline.twins.root(node));
+    for node in nodes.filter(|node| !claims.contains_key(node)) {
+        let gap = |end: &&usize| mesh.points[**end].distance_squared(mesh.points[node]);
+        if let Some(&end) = ends.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))) {
+            let relief = std::mem::take(&mut reactions[node]);
+            reactions[scene.outline.twins.root(end)] += relief;
         }
     }
     for (node, claims) in claims {

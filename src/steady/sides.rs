@@ -1,46 +1,54 @@
 //! Lays the terms over the sides and the contact lines.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use glam::DVec3;
 
 use super::forms::{
-    CentreFields, KinematicFields, MidwayFields, OutflowFields, PressFields, PullFields,
-    SlipFields, StillnessFields, SweepFields, TensionFields, UnturnedFields,
+    CentreFields, HeadFields, MidwayFields, OutflowFields, PressFields, PullFields, SlipFields,
+    StillnessFields, TensionFields, UnturnedFields,
 };
 use super::layout::{Layout, Mode};
 use super::terms::Term;
 use crate::fem::{Shape, Side};
-use crate::scene::steady::{Closure, Contact, ContactLine, Kind, Mapping};
+use crate::scene::steady::{Contact, ContactLine, Kind, Mapping};
 
 /// Slip walls that meet at more than 30° make a corner, where each holds the liquid by itself.
 const SMOOTH: f64 = 0.866;
+
+/// A wall's multiplier at a node that may slip.
+#[derive(Clone, Copy)]
+struct Traction {
+    entry: usize,
+    normal: DVec3,
+    /// Whose pressure it is, where an interface ends at the node.
+    body: usize,
+}
+
+/// Those so far, by node.
+type Tractions = HashMap<usize, Vec<Traction>>;
 
 impl Layout<'_> {
     /// The terms that push on the liquid.
     pub(super) fn add_tractions(&mut self) {
         let (scene, entries) = (self.scene, self.entries);
-        let mut tractions: HashMap<usize, Vec<(DVec3, usize)>> = HashMap::new();
-        for &(boundary, ref side @ Side { shape, region, .. }) in &scene.outline.sides {
+        let mut tractions = Tractions::new();
+        for &(boundary, ref side @ Side { shape, region, beyond, .. }) in &scene.outline.sides {
             let [x, u] = [entries.position, entries.velocity].map(|field| field.of(&side.nodes));
+            if !self.is_wet(region) {
+                continue;
+            }
+            self.add(
+                Term::Head { region, beyond },
+                shape,
+                HeadFields { x: x.clone(), u: u.clone() },
+            );
             match scene.setup.boundaries[boundary].kind {
-                _ if !self.is_wet(region) => (),
                 Kind::Outflow => {
                     self.add(Term::Outflow { boundary, region }, shape, OutflowFields { x, u })
                 }
                 Kind::Wall | Kind::Slip | Kind::Symmetry => {
-                    let m = (0..side.nodes.len())
-                        .map(|local| self.traction(side, local, &mut tractions))
-                        .collect();
-                    let term =
-                        Term::Slip { boundary, region, is_on_axis: scene.mesh.is_on_axis(side) };
-                    if side
-                        .nodes
-                        .iter()
-                        .any(|&node| !self.is_driven[scene.outline.twins.root(node)])
-                    {
-                        self.add(term, shape, SlipFields { x, u, m });
-                    }
+                    self.add_slip(boundary, side, &mut tractions)
                 }
                 Kind::Free | Kind::Interface => {
                     if let Some(hold) = entries.holds.get(&boundary) {
@@ -48,11 +56,8 @@ impl Layout<'_> {
                         self.add(Term::Centre { boundary }, shape, fields);
                     }
                     if scene.is_at_rest && self.mode == Mode::Steady {
-                        self.add(
-                            Term::Stillness { region },
-                            shape,
-                            StillnessFields { x: x.clone(), u: u.clone() },
-                        );
+                        let fields = StillnessFields { x: x.clone(), u: u.clone() };
+                        self.add(Term::Stillness { region }, shape, fields);
                     }
                     self.add(Term::Tension { boundary, region }, shape, TensionFields { x, u });
                 }
@@ -60,39 +65,66 @@ impl Layout<'_> {
             }
         }
         let lines = scene.outline.contact_lines.iter();
-        lines.filter(|line| line.contact != Contact::Sliding).for_each(|line| self.add_pull(line));
-    }
-
-    /// The multiplier of a wall at a node that may slip. `known` has those so far, with their normals.
-    fn traction(
-        &mut self,
-        side: &Side,
-        local: usize,
-        known: &mut HashMap<usize, Vec<(DVec3, usize)>>,
-    ) -> usize {
-        let (node, normal) =
-            (self.scene.outline.twins.root(side.nodes[local]), self.normal(side, local));
-        let known = known.entry(node).or_default();
-        match known.iter().find(|(other, _)| other.dot(normal).abs() > SMOOTH) {
-            Some(&(_, entry)) => entry,
-            None if self.is_driven[node] || known.len() == self.scene.mesh.dimension => self.zero,
-            None => {
-                known.push((normal, self.unknowns.add(0.0)));
-                known[known.len() - 1].1
-            }
+        for line in lines.filter(|line| line.contact != Contact::Sliding) {
+            self.add_pull(line, entries.velocity.of(&self.starting_with(line)));
         }
     }
 
-    fn add_pull(&mut self, line: &ContactLine) {
-        let [&(boundary, ref surface), &(wall, ref wall_side)] =
-            [line.surface, line.wall].map(|side| &self.scene.outline.sides[side]);
-        let (mut nodes, end) = (surface.nodes.clone(), self.scene.outline.end(line));
+    fn add_slip(&mut self, boundary: usize, side: &Side, known: &mut Tractions) {
+        let (scene, entries, &Side { shape, ref nodes, region, beyond, .. }) =
+            (self.scene, self.entries, side);
+        let own = Vec::from_iter((0..nodes.len()).map(|local| self.traction(side, local, known)));
+        let Some(any) = own.iter().rposition(Option::is_some) else { return };
+        let has_own = |local: &usize| {
+            own[*local].is_some_and(|it| it.body == scene.bodies.bodies.root(region))
+        };
+        let neighbour = (0..nodes.len()).rfind(has_own).unwrap_or(any);
+        let sources = (0..nodes.len()).map(|local| if has_own(&local) { local } else { neighbour });
+        let m = Vec::from_iter(own.iter().map(|it| it.map_or(self.zero, |it| it.entry)));
+        let (pressure, sources): (_, Vec<_>) =
+            sources.map(|local| (m[local], nodes[local])).unzip();
+        let [x, u] = [entries.position, entries.velocity].map(|field| field.of(nodes));
+        let term = Term::Slip { boundary, region, beyond, is_on_axis: scene.mesh.is_on_axis(side) };
+        self.add(
+            term,
+            shape,
+            SlipFields { x, u, m, pressure, source: entries.position.of(&sources) },
+        );
+    }
+
+    /// `None` if the node needs none.
+    fn traction(&mut self, side: &Side, local: usize, known: &mut Tractions) -> Option<Traction> {
+        let (node, normal) =
+            (self.scene.outline.twins.root(side.nodes[local]), self.normal(side, local));
+        let known = known.entry(node).or_default();
+        if let Some(&alike) = known.iter().find(|it| it.normal.dot(normal).abs() > SMOOTH) {
+            return Some(alike);
+        } else if self.is_driven[node] || known.len() == self.scene.mesh.dimension {
+            return None;
+        }
+        let body = self.scene.bodies.bodies.root(side.region);
+        known.push(Traction { entry: self.unknowns.add(0.0), normal, body });
+        known.last().copied()
+    }
+
+    /// The nodes of a surface's element, turned so that `line` is its first side.
+    pub(super) fn starting_with(&self, line: &ContactLine) -> Vec<usize> {
+        let surface = &self.scene.outline.sides[line.surface].1;
+        let mut nodes = surface.nodes.clone();
         match surface.shape {
             Shape::Line => nodes[..2].rotate_left(line.place),
             _ => nodes.chunks_mut(3).for_each(|three| three.rotate_left(line.place)),
         }
+        nodes
+    }
+
+    /// It adds to the equations of `u`, which are those of the nodes [`Self::starting_with`] the line.
+    pub(super) fn add_pull(&mut self, line: &ContactLine, u: Vec<usize>) {
+        let [&(boundary, ref surface), &(wall, ref wall_side)] =
+            [line.surface, line.wall].map(|side| &self.scene.outline.sides[side]);
+        let end = self.scene.outline.end(line);
         let on_wall = wall_side.nodes.iter().position(|node| Some(node) == end.last()).unwrap_or(0);
-        let [x, u] = [self.entries.position, self.entries.velocity].map(|field| field.of(&nodes));
+        let x = self.entries.position.of(&self.starting_with(line));
         let mut direction = self.normal(wall_side, on_wall);
         if self.scene.setup.boundaries[wall].lets_surface_through() {
             let on_surface =
@@ -123,47 +155,6 @@ impl Layout<'_> {
             let x = self.entries.position.of(&side.nodes);
             self.add(Term::Press, side.shape, PressFields { x, m });
         }
-    }
-
-    pub(super) fn add_kinematics(&mut self) {
-        let (scene, entries, twins) = (self.scene, self.entries, &self.scene.outline.twins);
-        let mut pushes = BTreeMap::new();
-        for &(boundary, ref side @ Side { region, .. }) in &scene.outline.sides {
-            if scene.setup.boundaries[boundary].kind.is_surface() && self.is_wet(region) {
-                let push = |node| match self.is_held[node] {
-                    true => self.zero,
-                    false => *pushes.entry(node).or_insert_with(|| self.unknowns.add(0.0)),
-                };
-                let mut kappa: Vec<usize> =
-                    side.nodes.iter().map(|&node| twins.root(node)).map(push).collect();
-                // A held node has no equation, so liquid could cross there. That would spoil the balance of
-                // energy in an enclosed or a resting body, so there its neighbour's equation takes it in.
-                let is_enclosed = |region: usize| {
-                    scene.bodies.closures[scene.bodies.bodies.root(region)] == Closure::Volume
-                };
-                let neighbour = kappa.iter().copied().rfind(|&it| it != self.zero);
-                if let Some(neighbour) = neighbour.filter(|_| {
-                    scene.is_at_rest || is_enclosed(region) || side.beyond.is_some_and(is_enclosed)
-                }) {
-                    kappa.iter_mut().filter(|it| **it == self.zero).for_each(|it| *it = neighbour);
-                }
-                let [x, u, earlier_x] = [entries.position, entries.velocity, self.earlier[0]]
-                    .map(|field| field.of(&side.nodes));
-                if self.mode == Mode::Transient {
-                    self.add(
-                        Term::Sweep { boundary, region },
-                        side.shape,
-                        SweepFields { x: x.clone(), u: u.clone(), earlier_x, kappa: kappa.clone() },
-                    );
-                }
-                self.add(
-                    Term::Kinematic { boundary, region },
-                    side.shape,
-                    KinematicFields { x, u, kappa },
-                );
-            }
-        }
-        self.mesh_multipliers.extend(pushes.into_values());
     }
 
     /// The orthogonal map places its nodes smoothly, and needs none of these.

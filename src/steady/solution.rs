@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use super::entries::Nodal;
+use super::entries::{Entries, Nodal};
 use super::equations::Equations;
 use super::error::Cause;
 use super::modes::Mode;
@@ -15,8 +15,8 @@ use super::surface;
 use super::terms::Context;
 use crate::fem::{Cell, Extra, Fields, Side};
 use crate::geometry::Bounds;
-use crate::scene::AXES;
 use crate::scene::steady::Kind;
+use crate::scene::{AXES, SteadyScene};
 
 type Results = Vec<(String, f64)>;
 
@@ -43,12 +43,24 @@ impl Solution {
             Sampler { scene, entries, setup: &context.setup, mesh, state: state.into() };
         sampler.check_anchors(scales)?;
         sampler.level_pressures(scales)?;
-        let mut readings =
-            sampler.on_walls(&reactions::loads(&sampler, &equations.loads, context)?);
+        let loads = reactions::loads(&sampler, &equations.loads, context)?;
         if scene.is_at_rest {
             sampler.come_to_rest();
         }
-        let mut fields = sampler.fields();
+        Ok(Self::measured(&sampler, &loads, modes))
+    }
+
+    /// Of the starting mesh, with nothing solved.
+    pub(super) fn blank(scene: &SteadyScene) -> Self {
+        let (entries, SteadyScene { setup, mesh, .. }) = (&Entries::new(scene), scene);
+        let sampler =
+            Sampler { scene, entries, setup, mesh, state: entries.unknowns.values.clone() };
+        Self::measured(&sampler, &vec![reactions::Load::default(); setup.boundaries.len()], &[])
+    }
+
+    fn measured(sampler: &Sampler, loads: &[reactions::Load], modes: &[Mode]) -> Self {
+        let &Sampler { scene, mesh, .. } = sampler;
+        let (mut readings, mut fields) = (sampler.on_walls(loads), sampler.fields());
         readings.extend(sampler.probes(&fields));
         readings.extend(sampler.add_modes(modes, &mut fields));
 
@@ -73,7 +85,7 @@ impl Solution {
         results.extend(sampler.by_region());
         results
             .extend((0..mesh.boundaries.len()).flat_map(|boundary| sampler.on_boundary(boundary)));
-        Ok(Self { fields: fields.into(), surface, results, readings })
+        Self { fields: fields.into(), surface, results, readings }
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &(String, f64)> + Clone {

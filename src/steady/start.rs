@@ -17,19 +17,52 @@ const HOMOTOPY_STEPS: u32 = 3;
 const TIME_STEPS: [f64; 3] = [0.1, 1e-4, 1e4];
 const MOST_TIME_STEPS: usize = 120;
 
-/// The first solution. A surface's place is settled by the flow along it, so that flow is found
-/// first, on the mesh as it stands.
+/// The first solution.
+///
+/// A surface that starts far from its place drives currents of `γ / μ` on the way there. In a runny liquid their
+/// inertia can defeat the search, however slow the flow that is sought. Its creeping flow is then found first.
 pub(super) fn start(
     scene: &Arc<SteadyScene>,
     entries: &Arc<Entries>,
 ) -> Result<(Corrector, Root), Cause> {
+    let has_inertia = !scene.is_at_rest && scene.setup.liquids().any(|it| it.density > 0.0);
+    let by_creeping = || {
+        let (mut corrector, mut root) = from_mesh(scene, entries, true)?;
+        (corrector.creeps, corrector.parameter) = (false, Parameter::Homotopy(Vec::new()));
+        root.point.pop();
+        first_root(&mut corrector, &root.point).map(|root| (corrector, root))
+    };
+    match from_mesh(scene, entries, scene.is_at_rest) {
+        Err(cause @ (Cause::NotConverged | Cause::Inverted(_)))
+            if has_inertia && has_surface(scene, entries) =>
+        {
+            by_creeping().or(Err(cause))
+        }
+        outcome => outcome,
+    }
+}
+
+fn has_surface(scene: &SteadyScene, entries: &Entries) -> bool {
+    !entries.pressure.is_empty() && scene.setup.boundaries.iter().any(|it| it.kind.is_surface())
+}
+
+/// A surface's place is settled by the flow along it, so that flow is found first, on the mesh as it stands.
+fn from_mesh(
+    scene: &Arc<SteadyScene>,
+    entries: &Arc<Entries>,
+    creeps: bool,
+) -> Result<(Corrector, Root), Cause> {
+    let corrector_of = |equations| {
+        let mut own = Corrector::new(equations);
+        own.creeps = creeps;
+        own
+    };
     let (equations, mut state) = Equations::new(scene, entries, Mode::Steady)?;
-    let has_surface = !entries.pressure.is_empty()
-        && scene.setup.boundaries.iter().any(|boundary| boundary.kind.is_surface());
+    let has_surface = has_surface(scene, entries);
     if has_surface {
         let (frozen, still) = Equations::new(scene, entries, Mode::Frozen)?;
         let shared = entries.unknowns.values.len();
-        match first_root(&mut Corrector::new(frozen), &still) {
+        match first_root(&mut corrector_of(frozen), &still) {
             // Only its surface holds the liquid in its place.
             Err(Cause::Singular(..)) => (),
             flow => state[..shared].copy_from_slice(&flow?.point[..shared]),
@@ -38,7 +71,7 @@ pub(super) fn start(
             state[entries.velocity.all(scene.mesh.points.len())].fill(0.0);
         }
     }
-    let mut corrector = Corrector::new(equations);
+    let mut corrector = corrector_of(equations);
     let root = match first_root(&mut corrector, &state) {
         Err(cause @ (Cause::NotConverged | Cause::Inverted(_))) if has_surface => {
             relaxed(&mut corrector, state)?.ok_or(cause)?
@@ -80,6 +113,7 @@ fn first_root(corrector: &mut Corrector, state: &[f64]) -> Result<Root, Cause> {
 fn relaxed(steady: &mut Corrector, state: Vec<f64>) -> Result<Option<Root>, Cause> {
     let Equations { scene, entries, .. } = &steady.equations;
     let mut corrector = Corrector::new(Equations::new(scene, entries, Mode::Transient)?.0);
+    corrector.creeps = steady.creeps;
     let [_, own_rate] = steady.equations.rates(&steady.context(1.0)?, &state);
     let [mut step, shortest, longest] = TIME_STEPS;
     let mut point = [state, vec![1.0]].concat();

@@ -4,9 +4,9 @@ use glam::DVec3;
 
 use super::entries::thins;
 use super::forms::{
-    Centre, Elastic, Flow, Follow, Geometry, Inertia, Isochoric, Kinematic, Midway, Orthogonal,
-    Outflow, Prescribe, Press, Pull, Slip, Stillness, Straining, Sweep, Tension, Thinning,
-    Unturned,
+    Centre, Elastic, Flow, Follow, Geometry, Head, Inertia, Isochoric, Kinematic, Midway,
+    Orthogonal, Outflow, Prescribe, Press, Pull, Relief, Slip, Stillness, Straining, Sweep,
+    Tension, Thinning, Unturned,
 };
 use crate::fem::{Kernel, Rule, Shape};
 use crate::scene::SteadyScene;
@@ -16,6 +16,7 @@ use crate::scene::steady::{Liquid, Setup};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Term {
     Flow { region: usize },
+    Head { region: usize, beyond: Option<usize> },
     Thinning { region: usize },
     Straining,
     Inertia { region: usize },
@@ -23,13 +24,14 @@ pub(super) enum Term {
     Isochoric { region: usize },
     Orthogonal { region: usize },
     Tension { boundary: usize, region: usize },
+    Relief { region: usize, beyond: Option<usize> },
     Stillness { region: usize },
     Kinematic { boundary: usize, region: usize },
     Sweep { boundary: usize, region: usize },
     Centre { boundary: usize },
     Unturned { freedom: usize, axis: usize },
     Pull { boundary: usize, region: usize, wall: usize, is_mirrored: bool },
-    Slip { boundary: usize, region: usize, is_on_axis: bool },
+    Slip { boundary: usize, region: usize, beyond: Option<usize>, is_on_axis: bool },
     Outflow { boundary: usize, region: usize },
     Velocity { boundary: usize },
     Position { boundary: usize },
@@ -47,6 +49,8 @@ pub(super) struct Context {
     pub chart_sizes: Vec<DVec3>,
     /// One over the step in time, for the terms that have one.
     pub rate: f64,
+    /// Whether the flow is taken to carry no momentum.
+    pub creeps: bool,
 }
 
 impl Term {
@@ -59,10 +63,11 @@ impl Term {
 
     /// Whether it is a force on the liquid other than a wall's. What those leave over at a node is the wall's.
     pub fn is_load(self) -> bool {
-        use Term::{Centre, Flow, Outflow, Pull, Tension, Thinning};
+        use Term::{Centre, Flow, Head, Outflow, Pull, Tension, Thinning};
         matches!(
             self,
             Flow { .. }
+                | Head { .. }
                 | Thinning { .. }
                 | Tension { .. }
                 | Centre { .. }
@@ -89,10 +94,9 @@ impl Term {
         scene: &SteadyScene,
         context: &'c Context,
     ) -> Option<Box<dyn Kernel + 'c>> {
-        let &Context { ref setup, ref swellings, ref chart_sizes, rate } = context;
+        let &Context { ref setup, ref swellings, ref chart_sizes, rate, creeps } = context;
         let (boundaries, geometry) = (&setup.boundaries, Geometry::of(&scene.mesh));
-        // At rest, the only currents are the elements' error. They carry no momentum, and thin nothing.
-        let carried = f64::from(!scene.is_at_rest);
+        let carried = f64::from(!creeps);
         let liquid = |region: usize| {
             let own = setup.regions[region].liquid?;
             Some(if thins(scene, region) {
@@ -100,6 +104,10 @@ impl Term {
             } else {
                 Liquid { viscosity: own.viscosity_at(0.0), rheology: None, ..own }
             })
+        };
+        let jump_in_weight = |region: usize, beyond: Option<usize>| {
+            let other = beyond.and_then(liquid).map_or(0.0, |it| it.density);
+            Some((liquid(region)?.density - other) * setup.gravity)
         };
         let kinematic = |boundary: usize, region: usize| {
             let own = liquid(region)?;
@@ -119,6 +127,9 @@ impl Term {
                     geometry,
                 })
             }
+            Self::Head { region, beyond } => {
+                Box::new(Head::<D> { weight: jump_in_weight(region, beyond)?, geometry })
+            }
             Self::Thinning { region } => {
                 Box::new(Thinning::<D> { liquid: liquid(region)?, geometry })
             }
@@ -137,6 +148,9 @@ impl Term {
                 pressure: &boundaries[boundary].pressure,
                 geometry,
             }),
+            Self::Relief { region, beyond } => {
+                Box::new(Relief::<D> { weight: jump_in_weight(region, beyond)?, geometry })
+            }
             Self::Stillness { region } => {
                 Box::new(Stillness::<D> { viscosity: liquid(region)?.viscosity, geometry })
             }
@@ -161,10 +175,11 @@ impl Term {
                 tension: setup.surface_tension(boundary, region),
                 geometry,
             }),
-            Self::Slip { boundary, region, is_on_axis } => Box::new(Slip::<D> {
+            Self::Slip { boundary, region, beyond, is_on_axis } => Box::new(Slip::<D> {
                 velocity: boundaries[boundary].velocity.as_deref(),
                 slip_length: boundaries[boundary].slip_length,
                 liquid: liquid(region)?,
+                weight: jump_in_weight(region, beyond)?,
                 // The axis has no area.
                 geometry: if is_on_axis { Geometry::Cartesian } else { geometry },
             }),

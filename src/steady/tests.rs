@@ -135,8 +135,8 @@ fn every_jacobian_matches_finite_differences() {
         let variant = |term| format!("{term:?}").split(' ').next().map(String::from);
         seen.extend(equations.terms.iter().filter_map(variant));
     }
-    let all = "Centre Elastic Flow Inertia Isochoric Kinematic Midway Orthogonal Outflow Plane Position \
-               Press Pull Shape Slip Stillness Sweep Tension Thinning Unturned Velocity";
+    let all = "Centre Elastic Flow Head Inertia Isochoric Kinematic Midway Orthogonal Outflow Plane Position \
+               Press Pull Relief Shape Slip Stillness Sweep Tension Thinning Unturned Velocity";
     assert_eq!(Vec::from_iter(seen).join(" "), all);
 }
 

@@ -135,7 +135,7 @@ impl SteadyScene {
     }
 
     /// The continued parameters at the start, and within and at the end of each stage.
-    fn waypoints(&self) -> impl Iterator<Item = Vec<f64>> {
+    pub fn waypoints(&self) -> impl Iterator<Item = Vec<f64>> {
         let within = |(own, share): (usize, f64)| {
             let value = |(index, stage): (usize, &Stage)| {
                 let share = if index == own { share } else { f64::from(index < own) };

@@ -4,7 +4,7 @@ use super::declare::{fields, read, tested};
 use super::geometry::Geometry;
 use crate::expression::Expression;
 use crate::fem::Order::{Constant, Quadratic};
-use crate::fem::tensor::{Patch, Real, Vector, magnitude};
+use crate::fem::tensor::{Patch, Real, Vector, constant, magnitude};
 use crate::fem::{Field, Form, Jets};
 use crate::scene::steady::Liquid;
 
@@ -14,16 +14,26 @@ pub(in crate::steady) struct Slip<'a, const D: usize> {
     pub velocity: Option<&'a [Expression]>,
     pub slip_length: Option<f64>,
     pub liquid: Liquid,
+    /// `ρ g` behind the wall, less that beyond it.
+    pub weight: glam::DVec3,
     pub geometry: Geometry,
 }
 
-fields!(SlipFields { x: read(Quadratic, D), u: tested(Quadratic, D), m: tested(Quadratic, 1) });
+fields!(SlipFields {
+    x: read(Quadratic, D),
+    u: tested(Quadratic, D),
+    m: tested(Quadratic, 1),
+    /// The traction, and the place at which it holds. It is a node's own `m` if it has one. Otherwise it is a neighbour's,
+    /// carried on hydrostatically, or else part of the pressure on a curved wall would push the liquid along.
+    pressure: read(Quadratic, 1),
+    source: read(Quadratic, D),
+});
 
 impl<const D: usize> Form for Slip<'_, D> {
     const FIELDS: &'static [Field] = &SlipFields::declared::<D>();
 
     fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
-        let SlipFields { x, u, m } = SlipFields::IDS;
+        let SlipFields { x, u, m, pressure, source } = SlipFields::IDS;
         let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(x));
         let x = trial.vector::<D>(x);
         let wall =
@@ -32,7 +42,8 @@ impl<const D: usize> Form for Slip<'_, D> {
             trial.vector::<D>(u) - Vector::from_fn(|axis, _| wall(axis)),
             self.geometry.whole(area, &x),
         );
-        let mut traction = normal * trial.scalar(m);
+        let mut traction = normal
+            * (trial.scalar(pressure) + (x - trial.vector(source)).dot(&constant(self.weight)));
         if let Some(length) = self.slip_length {
             let shear = (relative - normal * normal.dot(&relative)) * T::from(length.recip());
             traction += shear * self.liquid.viscosity_at(magnitude(shear.dot(&shear)));

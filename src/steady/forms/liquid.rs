@@ -4,11 +4,16 @@
 //!
 //! A curved cell's linear functions are not linear in `x`, so they cannot hold even a hydrostatic
 //! pressure. `p` is therefore that of the straight cell with the same corners, carried on to `x`.
+//!
+//! The weight is taken as `∫ ρ g·x ∇·v − ∮ ρ g·x n·v`. It then cancels a hydrostatic pressure at each point, and the
+//! rule's error on a curved cell stirs nothing.
 
 use super::declare::{fields, read, tested};
 use super::geometry::Geometry;
 use crate::fem::Order::{Linear, Quadratic};
-use crate::fem::tensor::{Matrix, Real, Vector, cofactors, constant, times, times_transpose};
+use crate::fem::tensor::{
+    Matrix, Patch, Real, Vector, cofactors, constant, times, times_transpose,
+};
 use crate::fem::{Field, FieldId, Form, Jets};
 
 /// The flow at one point of a cell.
@@ -83,11 +88,35 @@ impl<const D: usize> Form for Flow<D> {
         let own = Motion::<T, D>::new(trial, [x, u], self.geometry);
         let (straight_cof, straight_volume) = cofactors::<T, D>(&trial.slopes(straight));
         let grad_p = times(&straight_cof, &trial.slope(p)) * straight_volume.recip();
-        let pressure = trial.scalar(p) + grad_p.dot(&(own.x - trial.vector(straight)));
+        let pressure = trial.scalar(p) + grad_p.dot(&(own.x - trial.vector(straight)))
+            - own.x.dot(&constant(self.weight));
         let stress = (own.grad_u + own.grad_u.transpose()).map(|it| it * self.viscosity)
             - Matrix::from_diagonal_element(pressure);
-        let force = times(&own.grad_u, &own.u).map(|it| it * self.inertia) - constant(self.weight);
+        let force = times(&own.grad_u, &own.u).map(|it| it * self.inertia);
         own.load(test, u, force, stress, own.hoop * (2.0 * self.viscosity) - pressure);
         test.set_scalar(p, -(own.grad_u.trace() + own.hoop) * own.volume());
+    }
+}
+
+/// The part of the weight that is on a region's sides.
+pub(in crate::steady) struct Head<const D: usize> {
+    /// `ρ g` behind the side, less that beyond it.
+    pub weight: glam::DVec3,
+    pub geometry: Geometry,
+}
+
+fields!(HeadFields { x: read(Quadratic, D), u: tested(Quadratic, D) });
+
+impl<const D: usize> Form for Head<D> {
+    const FIELDS: &[Field] = &HeadFields::declared::<D>();
+
+    fn at<T: Real>(&self, trial: &Jets<T>, test: &mut Jets<T>) {
+        let HeadFields { x, u } = HeadFields::IDS;
+        let Patch { normal, area, .. } = Patch::<T, D>::new(trial.slopes(x));
+        let x = trial.vector::<D>(x);
+        test.set_vector(
+            u,
+            normal * (self.geometry.whole(area, &x) * -x.dot(&constant(self.weight))),
+        );
     }
 }

@@ -8,6 +8,7 @@ mod declare;
 mod geometry;
 mod liquid;
 mod mapping;
+mod relief;
 mod surface;
 mod thinning;
 
@@ -18,11 +19,12 @@ pub(super) use conditions::{
     Slip, SlipFields,
 };
 pub(super) use geometry::Geometry;
-pub(super) use liquid::{Flow, FlowFields};
+pub(super) use liquid::{Flow, FlowFields, Head, HeadFields};
 pub(super) use mapping::{
     Elastic, ElasticFields, Isochoric, IsochoricFields, Midway, MidwayFields, Orthogonal,
     OrthogonalFields,
 };
+pub(super) use relief::{Relief, ReliefFields};
 pub(super) use surface::{
     Kinematic, KinematicFields, Pull, PullFields, Stillness, StillnessFields, Tension,
     TensionFields,

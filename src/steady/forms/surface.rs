@@ -33,9 +33,8 @@ impl<const D: usize> Form for Tension<'_, D> {
 
 /// `∫ K u·v`, a stiff friction on the surface of liquid at rest. That changes no exact solution.
 ///
-/// The tension on curved elements errs a little along the surface, and would drive currents of about `2e-4 γ / μ`. In water
-/// their inertia upsets Newton's method, and in any liquid they tilt a contact angle. This takes that error up where it arises,
-/// which leaves the Young-Laplace equation for the shape alone.
+/// It takes up the error that [`Relief`](super::Relief) does in a flow, which leaves the Young-Laplace equation for the shape
+/// alone. It also holds liquid that no wall holds, such as a thread along its period.
 pub(in crate::steady) struct Stillness<const D: usize> {
     pub viscosity: f64,
     pub geometry: Geometry,

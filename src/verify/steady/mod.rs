@@ -8,6 +8,7 @@ mod meshes;
 mod modes;
 mod pipes;
 mod shapes;
+mod slow;
 mod young_laplace;
 
 use super::Case;
@@ -31,6 +32,7 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "steady/pipe", run: pipes::pipe },
     Case { name: "steady/sessile-drop", run: drops::sessile },
     Case { name: "steady/no-slip-angle", run: drops::no_slip_angle },
+    Case { name: "steady/slow-water", run: slow::slow_water },
     Case { name: "steady/hanging-drop", run: drops::hanging },
     Case { name: "steady/bridge", run: modes::bridge },
     Case { name: "steady/ringing-drop", run: modes::ringing_drop },
