@@ -5,13 +5,13 @@ IS_DEMO = $(filter demo,$(MAKECMDGOALS))
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 INSTALL = $(SUDO) apt-get update && $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends
 
-.PHONY: demo test lint slurm build driver browser swiftshader validate cross
+.PHONY: demo test lint slurm build driver browser ffmpeg swiftshader validate cross
 
 # Runs a buckling jet, and says where its movie is.
 demo: driver
 	cargo run --release --locked -- run scenes/jet-2d.toml --force
 
-test: driver browser $(TARGET)/python/ready
+test: driver browser ffmpeg $(TARGET)/python/ready
 	cargo test --workspace --locked
 	cp "$(TARGET)"/debug/libviscid_native.$(if $(filter Darwin,$(shell uname)),dylib,so) python/viscid/_native.abi3.so
 	$(PYTEST)
@@ -77,6 +77,12 @@ browser:
 	@command -v "$${CHROMIUM:-chromium}" || command -v chromium-browser || command -v google-chrome || { \
 	    echo "No browser was found, so chromium will now be installed with apt-get."; \
 	    $(INSTALL) chromium; }
+
+# MP4 is tested with the program that makes it.
+ffmpeg:
+	@command -v ffprobe || { \
+	    echo "ffmpeg was not found, so it will now be installed with apt-get."; \
+	    $(INSTALL) ffmpeg; }
 
 $(TARGET)/python/ready: tests/python/requirements.txt
 	python3 -m venv --clear $(@D) || { $(INSTALL) python3-venv && python3 -m venv --clear $(@D); }

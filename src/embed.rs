@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use crate::gpu::Gpu;
+use crate::gpu::Wanted;
 pub use crate::output::arrays::{Array, Values};
 use crate::output::cache::Cache;
 use crate::output::{OutputError, arrays};
-use crate::run::{self, Destination, RunError};
+use crate::run::{Blame, Destination, RunError, gpu_for, launch};
 use crate::scene::{AnyScene, SceneError};
 use crate::slips;
 use crate::solver::{Solver, SolverError};
@@ -36,10 +36,16 @@ impl From<SolverError> for Error {
 
 impl From<OutputError> for Error {
     fn from(error: OutputError) -> Self {
-        if error.is_bad_input() {
-            Self::Input(error.to_string())
-        } else {
-            Self::Run(error.to_string())
+        RunError::from(error).into()
+    }
+}
+
+impl From<RunError> for Error {
+    fn from(error: RunError) -> Self {
+        match error.blame() {
+            Blame::Input => Self::Input(error.to_string()),
+            Blame::Run => Self::Run(error.to_string()),
+            Blame::Interruption => Self::Interrupted,
         }
     }
 }
@@ -49,15 +55,10 @@ pub fn warnings(scene: &AnyScene) -> Vec<String> {
     slips::warnings(scene)
 }
 
-/// With the name of what it runs on. `adapter` is as `--adapter` takes it.
-pub fn solver(scene: &AnyScene, adapter: Option<&str>) -> Result<(Solver, String), Error> {
-    let gpu =
-        scene.needs_gpu().then(|| Gpu::open(adapter)).transpose().map_err(|error| match error {
-            _ if error.is_bad_input() => Error::Input(error.to_string()),
-            _ => Error::Run(error.to_string()),
-        })?;
-    let name = gpu.as_ref().map_or("CPU", |gpu| &gpu.info().name).into();
-    Ok((Solver::new(scene, gpu.as_ref())?, name))
+/// `adapter` is as `--adapter` takes it.
+pub fn solver(scene: &AnyScene, adapter: Option<&str>) -> Result<Solver, Error> {
+    let gpu = gpu_for(scene, Wanted::named(adapter)).map_err(RunError::from)?;
+    Ok(Solver::new(scene, gpu.as_ref())?)
 }
 
 /// As `viscid run` with those flags. `watch` is asked before the folder is touched, and after each step.
@@ -68,14 +69,7 @@ pub fn run(
     mut watch: impl FnMut() -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let to = Destination::new(scene, out, force, resume)?;
-    let (Solver(mut method), adapter) = solver(scene, adapter)?;
-    watch().continue_value().ok_or(Error::Interrupted)?;
-    match run::run(scene, &mut *method, &adapter, to, |_| watch()) {
-        Ok(_) => Ok(()),
-        Err(RunError::Interrupted) => Err(Error::Interrupted),
-        Err(RunError::Output(error)) => Err(error.into()),
-        Err(error) => Err(Error::Run(error.to_string())),
-    }
+    Ok(launch(scene, to, Wanted::named(adapter), |_| watch()).map(drop)?)
 }
 
 /// The fields after the last step.

@@ -12,7 +12,7 @@ pub struct Measurements {
     pub time: f64,
     /// The length of the last step.
     pub dt: f64,
-    /// What the surface encloses.
+    /// The liquid that there is: on the grid what the cells hold, and otherwise what the mesh encloses.
     pub volume: f64,
     /// The volume at the start, plus what was poured, minus what left.
     pub volume_expected: f64,

@@ -126,7 +126,7 @@ impl Solver {
     #[new]
     #[pyo3(signature = (scene, adapter))]
     fn new(py: Python<'_>, scene: &Scene, adapter: Option<&str>) -> PyResult<Self> {
-        let (solver, _) = py.detach(|| embed::solver(&scene.0, adapter)).map_err(raise)?;
+        let solver = py.detach(|| embed::solver(&scene.0, adapter)).map_err(raise)?;
         Ok(Self(Mutex::new(Stepping { solver, withheld: None })))
     }
 

@@ -22,7 +22,7 @@ const UNCUT = 2.0;
 const NEAR_SURFACE = BAND - 1.5;
 // From this φ on, a cell has too little liquid to have properties of its own.
 const COPIES_FROM = 0.75;
-// From this one on, the surface cuts neither it nor its faces. Sharing stops there, so it never reaches another body of liquid.
+// From this one on, the surface cuts neither it nor its faces. Sharing stops there, so it reaches no body of liquid that is twice as far off.
 const AIR = 1.5;
 // With less area or volume than this within reach, a shortfall would land on a few slivers.
 const LEAST_TO_SHARE = 2e-3;

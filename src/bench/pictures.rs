@@ -53,7 +53,7 @@ fn render(trial: &Trial) -> Result<Report, BenchError> {
         let scene = &cache.scene(&["output.formats=['png', 'gif']", &style])?;
         let replay = Replay { run: path, cache, scene, frames: 0..cache.frames.len() as u32 };
         replay.check()?;
-        let folder = Folder::open(&path.join("render"), Opening::Replace)?;
+        let folder = Folder::open(&path.join("render"), Opening::Replace, &replay.products())?;
         replay.write(&folder, |_| ControlFlow::Continue(()))?;
         figures.push((name, started.elapsed().as_secs_f64() / simulating));
     }

@@ -1,11 +1,13 @@
 //! The arguments that several commands share.
 
 use std::path::PathBuf;
+use std::sync::Once;
 
 use clap::Args;
 
 use super::messages::{Failure, note};
 use crate::gpu::Gpu;
+use crate::run::RunError;
 use crate::scene::AnyScene;
 use crate::slips;
 
@@ -33,15 +35,17 @@ pub(super) fn borrowed(strings: &[String]) -> Vec<&str> {
 
 #[derive(Args)]
 pub(super) struct AdapterArguments {
-    /// Use the adapter whose name contains NAME, which may end with a back end, as in "rtx dx12"
+    /// Use the adapter whose name contains NAME, then a card's number or a back end if need be, as in rtx:1 or "rtx dx12"
     #[arg(long, value_name = "NAME")]
     pub adapter: Option<String>,
 }
 
 impl AdapterArguments {
+    /// Prints any warning, the first time.
     pub fn open(&self) -> Result<Gpu, Failure> {
-        Gpu::open(self.adapter.as_deref()).map_err(|error| {
-            if error.is_bad_input() { Failure::input(error) } else { Failure::run(error) }
-        })
+        static WARNED: Once = Once::new();
+        let gpu = Gpu::open(self.adapter.as_deref()).map_err(RunError::from)?;
+        WARNED.call_once(|| gpu.warning.iter().for_each(|it| note(format_args!("warning: {it}"))));
+        Ok(gpu)
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::Write;
 
 use crate::output::OutputError;
-use crate::run::RunError;
+use crate::run::{Blame, RunError};
 use crate::sweep::SweepError;
 
 pub(super) struct Failure {
@@ -28,17 +28,17 @@ impl Failure {
 
 impl From<RunError> for Failure {
     fn from(error: RunError) -> Self {
-        match error {
-            RunError::Interrupted => Self::interrupted(error),
-            RunError::Output(error) => error.into(),
-            RunError::Step(_) => Self::run(error),
+        match error.blame() {
+            Blame::Input => Self::input(error),
+            Blame::Run => Self::run(error),
+            Blame::Interruption => Self::interrupted(error),
         }
     }
 }
 
 impl From<OutputError> for Failure {
     fn from(error: OutputError) -> Self {
-        if error.is_bad_input() { Self::input(error) } else { Self::run(error) }
+        RunError::from(error).into()
     }
 }
 
@@ -48,6 +48,7 @@ impl From<SweepError> for Failure {
             SweepError::Input(_) | SweepError::NoSlurm(_) => Self::input(error),
             SweepError::Launch(_) => Self::run(error),
             SweepError::Output(error) => error.into(),
+            SweepError::Run(error) => error.into(),
             SweepError::Interrupted | SweepError::Detached => Self::interrupted(error),
         }
     }

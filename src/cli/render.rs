@@ -56,7 +56,7 @@ pub(super) fn render(arguments: &Arguments) -> Result<(), Failure> {
     replay.check()?;
     signals::listen();
     let out = arguments.out.clone().unwrap_or_else(|| run.join("render"));
-    let folder = open(&out, run, arguments.force)?;
+    let folder = open(&out, &replay, arguments.force)?;
 
     let (mut progress, Range { start, end }) =
         (Progress::new(arguments.quiet), replay.frames.clone());
@@ -123,22 +123,23 @@ fn frames(arguments: &Arguments, cache: &Cache, scene: &AnyScene) -> Result<Rang
     if frames.is_empty() { Err(Failure::input(none)) } else { Ok(frames) }
 }
 
-fn open(out: &Path, run: &Path, force: bool) -> Result<Folder, Failure> {
+fn open(out: &Path, replay: &Replay, force: bool) -> Result<Folder, Failure> {
     let is_a_run = out.join("history.csv").exists()
-        || out.canonicalize().is_ok_and(|out| run.canonicalize().is_ok_and(|run| run == out));
+        || out
+            .canonicalize()
+            .is_ok_and(|out| replay.run.canonicalize().is_ok_and(|run| run == out));
     if is_a_run {
         let out = out.display();
         return Err(Failure::input(format!(
             "{out} holds a run, which a render would replace; choose another --out"
         )));
     }
-    Folder::open(out, if force { Opening::Replace } else { Opening::Refuse }).map_err(|error| {
-        match error {
-            OutputError::EarlierRun(_) => Failure::input(format!(
-                "{} holds an earlier render; add --force to replace it, or choose another --out",
-                out.display()
-            )),
-            error => error.into(),
-        }
+    let opening = if force { Opening::Replace } else { Opening::Refuse };
+    Folder::open(out, opening, &replay.products()).map_err(|error| match error {
+        OutputError::EarlierRun(_) => Failure::input(format!(
+            "{} holds an earlier render; add --force to replace it, or choose another --out",
+            out.display()
+        )),
+        error => error.into(),
     })
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use super::arguments::{AdapterArguments, SceneArguments};
 use super::messages::{Failure, note};
 use super::progress::Progress;
-use super::signals::{self, go_on, heed_interruption};
-use crate::run::{self, Destination};
+use super::signals;
+use crate::gpu::Wanted;
+use crate::run::{Destination, Stage, launch};
 use crate::scene::{AnyScene, Format};
-use crate::solver::Solver;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -44,24 +44,24 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     signals::listen();
     let tell = |line: std::fmt::Arguments| (!arguments.quiet).then(|| note(line));
 
-    let gpu = scene.needs_gpu().then(|| arguments.adapter.open()).transpose()?;
-    let adapter = gpu.as_ref().map(|gpu| gpu.info().name.as_str());
-    if adapter.is_none() && arguments.adapter.adapter.is_some() {
+    let wanted = Wanted::named(arguments.adapter.adapter.as_deref());
+    if !scene.needs_gpu() && wanted.name.is_some() {
         note("warning: this method runs on the CPU, so --adapter has no effect");
     }
-    tell(format_args!(
-        "Running {} on {}",
-        arguments.scene.scene.display(),
-        adapter.unwrap_or("the CPU")
-    ));
-    let Solver(mut method) = Solver::new(&scene, gpu.as_ref()).map_err(Failure::run)?;
-    heed_interruption()?;
-
-    let mut progress = Progress::new(arguments.quiet);
-    let summary = run::run(&scene, &mut *method, adapter.unwrap_or("CPU"), to, move |method| {
-        progress.show(method);
-        go_on()
-    })?;
+    let mut progress = None;
+    let outcome = launch(&scene, to, wanted, |stage| {
+        match stage {
+            Stage::Opened(adapter) => {
+                let scene = arguments.scene.scene.display();
+                tell(format_args!("Running {scene} on {}", adapter.unwrap_or("the CPU")));
+            }
+            Stage::Ready => progress = Some(Progress::new(arguments.quiet)),
+            Stage::Stepped(method) => progress.iter_mut().for_each(|it| it.show(method)),
+        }
+        signals::go_on()
+    });
+    drop(progress);
+    let summary = outcome?;
     tell(format_args!(
         "Done: {} steps in {:.1} s{}",
         summary.steps, summary.wall_seconds, summary.headline

@@ -1,20 +1,53 @@
-//! Ctrl-C and SIGTERM.
+//! Ctrl-C, and the other signals that ask a command to stop.
 
+use std::ffi::c_int;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
-use super::messages::Failure;
+use signal_hook::{consts, flag};
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+#[cfg(unix)]
+const STOPS: [c_int; 3] = [consts::SIGINT, consts::SIGTERM, consts::SIGHUP];
+#[cfg(windows)]
+const STOPS: [c_int; 3] = [consts::SIGINT, consts::SIGTERM, consts::SIGBREAK];
+
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 static ABANDONED: AtomicBool = AtomicBool::new(false);
 
 /// From now on a signal asks the work to stop, and a second does not wait for that.
 pub(super) fn listen() {
-    let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-    });
+    STOPS.into_iter().for_each(heed);
+}
+
+/// The same for those by which a scheduler warns a job that its time is nearly up.
+pub(super) fn listen_for_warnings() {
+    #[cfg(unix)]
+    [consts::SIGUSR1, consts::SIGUSR2].into_iter().for_each(heed);
+}
+
+/// One that was ignored at the start, as under `nohup`, stays so.
+fn heed(signal: c_int) {
+    if !is_ignored(signal) {
+        let _ = flag::register_conditional_shutdown(signal, 130, INTERRUPTED.clone());
+        let _ = flag::register(signal, INTERRUPTED.clone());
+    }
+}
+
+#[cfg(unix)]
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills that in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Windows itself keeps Ctrl-C from a process that was started without it.
+#[cfg(windows)]
+fn is_ignored(_: c_int) -> bool {
+    false
 }
 
 /// From now on the end of standard input asks the work to stop too. It does not count as a signal.
@@ -31,9 +64,4 @@ pub(super) fn go_on() -> ControlFlow<()> {
     } else {
         ControlFlow::Continue(())
     }
-}
-
-/// Before a folder is touched, so that an earlier run there is spared.
-pub(super) fn heed_interruption() -> Result<(), Failure> {
-    go_on().continue_value().ok_or(Failure::interrupted("interrupted; nothing was changed"))
 }

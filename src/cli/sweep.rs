@@ -84,7 +84,8 @@ pub(super) fn sweep(arguments: &Arguments) -> Result<(), Failure> {
     };
     let plan = Plan::new(recipe, arguments.measure.clone(), arguments.adapter.adapter.clone());
     let study = Study::new(plan, out, arguments.start(), arguments.slurm, watch)?;
-    let cluster = arguments.slurm.then(|| Cluster::new(&arguments.sbatch, arguments.jobs));
+    let cluster =
+        arguments.slurm.then(|| Cluster::new(study.queue(), &arguments.sbatch, arguments.jobs));
     let cluster = cluster.transpose()?;
     let mut narrator = Narrator::new(arguments.quiet);
     study.warnings().for_each(|(case, warning)| narrator.warn(&case, warning));
@@ -123,16 +124,10 @@ fn verdict(ledger: &Ledger) -> Result<(), Failure> {
     };
     let parts = [(Status::Failed, "failed"), (Status::Interrupted, "stopped short")];
     let parts = Vec::from_iter(parts.into_iter().filter_map(part)).join(" and ");
-    let ending = (!parts.is_empty()).then(|| format!("{parts}; --resume tries again"));
-    let measure = ledger
-        .unknown_measure()
-        .map(|it| format!("{it}\nThe cases are kept; mend it and add --resume."));
-    match (ending, measure) {
-        (None, None) => Ok(()),
-        (None, Some(measure)) => Err(Failure::input(measure)),
-        (Some(ending), measure) => {
-            Err(Failure::run(Vec::from_iter([ending].into_iter().chain(measure)).join("\n")))
-        }
+    if parts.is_empty() {
+        Ok(())
+    } else {
+        Err(Failure::run(format!("{parts}; --resume tries again")))
     }
 }
 

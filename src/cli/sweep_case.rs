@@ -26,6 +26,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let &Arguments { ref sweep, ref id, number, slot, attached } = arguments;
     signals::listen();
+    signals::listen_for_warnings();
     if attached {
         signals::listen_for_end_of_input();
     }

@@ -24,6 +24,11 @@ pub struct AdapterInfo {
     pub driver: String,
     /// Whether it runs on the CPU.
     pub is_software: bool,
+    /// Among several like cards.
+    pub(super) number: Option<usize>,
+    /// Its maker's id and its address, as PCI has them.
+    pub(super) vendor: u32,
+    pub(super) bus: String,
 }
 
 impl AdapterInfo {
@@ -34,12 +39,24 @@ impl AdapterInfo {
             backend: info.backend.to_string(),
             driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
             is_software: info.device_type == wgpu::DeviceType::Cpu,
+            number: None,
+            vendor: info.vendor,
+            bus: info.device_pci_bus_id,
         }
+    }
+
+    /// Its name, with its number if there are several like it, as `--adapter` takes them.
+    pub(crate) fn title(&self) -> String {
+        self.number.map_or(self.name.clone(), |number| format!("{}:{number}", self.name))
+    }
+
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        (&self.name, &self.backend) == (&other.name, &other.backend)
     }
 
     /// Tells apart two back ends of one card.
     pub(super) fn label(&self) -> String {
-        format!("{} [{}]", self.name, self.backend)
+        format!("{} [{}]", self.title(), self.backend)
     }
 }
 
@@ -55,13 +72,19 @@ pub struct Gpu {
     /// Whether time is counted for each kernel, in place of each phase.
     pub(crate) times_kernels: bool,
     info: AdapterInfo,
+    /// Why it may not be the adapter that the user would want.
+    pub(crate) warning: Option<String>,
     pipelines: Arc<Pipelines>,
     /// The first error that the driver reported.
     failure: Arc<Mutex<Option<GpuError>>>,
 }
 
 impl Gpu {
-    pub(super) fn connect(adapter: &wgpu::Adapter, tuning: Tuning) -> Result<Self, GpuError> {
+    pub(super) fn connect(
+        adapter: &wgpu::Adapter,
+        tuning: Tuning,
+        (info, warning): (AdapterInfo, Option<String>),
+    ) -> Result<Self, GpuError> {
         // Timestamps, a cache and greater limits are taken only where they are offered.
         let (wanted, offered) =
             (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::PIPELINE_CACHE, adapter.limits());
@@ -93,8 +116,7 @@ impl Gpu {
             lock(&on_loss)
                 .get_or_insert(GpuError::Device(format!("the device was lost: {message}")));
         });
-        let (info, pipelines) =
-            (AdapterInfo::of(adapter), Pipelines::new(&device, &adapter.get_info()).into());
+        let pipelines = Pipelines::new(&device, &adapter.get_info()).into();
         let drops_passes = adapter.get_info().backend == wgpu::Backend::Metal
             || (info.is_software && tuning == Tuning::Hardware);
         Ok(Self {
@@ -105,6 +127,7 @@ impl Gpu {
             drops_passes,
             times_kernels: false,
             info,
+            warning,
             pipelines,
             failure,
         })

@@ -1,5 +1,7 @@
 //! What can go wrong with a GPU.
 
+use super::host::WHAT_TO_INSTALL;
+
 const REMEDY: &str = "install your GPU's Vulkan driver, or a software one \
                       (on Debian and Ubuntu: apt install mesa-vulkan-drivers)";
 
@@ -17,6 +19,17 @@ pub enum GpuError {
         wanted: String,
         /// The names that there are.
         found: String,
+    },
+    /// A job that was given a GPU found only a software adapter.
+    #[error(
+        "this job was given a GPU ({grant}), but the adapter that was found, {adapter}, runs on the CPU. \
+         To use the GPU, {WHAT_TO_INSTALL}. To run on the CPU all the same, name that adapter with --adapter"
+    )]
+    SoftwareInJob {
+        /// Its name.
+        adapter: String,
+        /// The variable that shows the job's GPU, with its value.
+        grant: String,
     },
     /// The work does not fit on the adapter.
     #[error("{0}; lower domain.resolution, or choose a larger adapter with --adapter")]

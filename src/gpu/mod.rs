@@ -3,11 +3,13 @@
 mod account;
 mod adapter;
 mod capacity;
+mod choice;
 mod compose;
 mod device;
 mod engine;
 mod error;
 mod field;
+mod host;
 mod kernel;
 mod lock;
 mod packing;
@@ -23,6 +25,7 @@ mod uniform;
 
 pub(crate) use adapter::Adapter;
 pub(crate) use capacity::Capacity;
+pub(crate) use choice::Wanted;
 pub(crate) use compose::{Input, Library};
 pub use device::{AdapterInfo, Gpu};
 pub(crate) use engine::{Counters, Engine, Gaps, Launch};

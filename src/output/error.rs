@@ -6,8 +6,8 @@ use std::path::PathBuf;
 pub(crate) enum OutputError {
     #[error("{} holds an earlier run; add --resume to go on with it or --force to replace it, or choose another --out", .0.display())]
     EarlierRun(PathBuf),
-    #[error("{} is in the way, and viscid did not write it; choose another --out", .0.display())]
-    Foreign(PathBuf),
+    #[error("{}", in_the_way(.0))]
+    Foreign(Vec<PathBuf>),
     #[error("{} holds a {kind}; choose another --out", path.display())]
     OtherKind { path: PathBuf, kind: &'static str },
     #[error("another run is writing to {}; wait for it, or choose another --out", .0.display())]
@@ -20,6 +20,20 @@ pub(crate) enum OutputError {
     Cache { path: PathBuf, why: String },
     #[error("cannot write {}: {source}", path.display())]
     Write { path: PathBuf, source: std::io::Error },
+}
+
+fn in_the_way(files: &[PathBuf]) -> String {
+    const MOST_NAMED: usize = 5;
+    let names = Vec::from_iter(files.iter().take(MOST_NAMED).map(|it| it.display().to_string()));
+    let rest = match files.len() - names.len() {
+        0 => String::new(),
+        count => format!(" and {count} more"),
+    };
+    let [is, it] = if files.len() == 1 { ["is", "it"] } else { ["are", "them"] };
+    format!(
+        "{}{rest} {is} in the way, and viscid did not write {it}, or you have changed {it} since; move {it}, or choose another --out",
+        names.join(", ")
+    )
 }
 
 impl OutputError {

@@ -1,23 +1,18 @@
 //! The columns of `history.csv`, for a run through time.
 
 use crate::measurements::{Audit, FreeSolid, Measurements, ProbeReading};
+use crate::row::{Entry, Row};
 use crate::scene::{AXES, Scene};
-use crate::text::figures;
 
-/// Each column's name and value.
-pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, String)> {
+pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Row {
     let axes = || AXES.iter().enumerate().take(scene.dimension());
     let spins = || AXES.iter().enumerate().skip(if scene.dimension() == 2 { 2 } else { 0 });
     // The solver's figures have single precision, and more digits would only be noise.
-    let measured =
-        |value: Option<f64>| value.map_or(String::new(), |value| format!("{:?}", value as f32));
+    let measured = Entry::single;
     let with_figures = |digits: usize| {
         move |name: String, vector: Option<[f64; 3]>| {
             axes().map(move |(index, axis)| {
-                (
-                    format!("{name}_{axis}"),
-                    vector.map_or(String::new(), |v| figures(v[index], digits)),
-                )
+                (format!("{name}_{axis}"), Entry::rounded(vector.map(|v| v[index]), digits))
             })
         }
     };
@@ -26,9 +21,9 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
     let spent = (bounds.centre().length() / bounds.size().length()).log10().clamp(0.0, 8.0);
     let (vector, point) = (with_figures(9), with_figures(9 + spent as usize));
     let mut columns = vec![
-        ("step".into(), m.step.to_string()),
-        ("time".into(), format!("{:?}", m.time)),
-        ("dt".into(), format!("{:?}", m.dt)),
+        ("step".into(), Entry::Count(m.step)),
+        ("time".into(), Entry::Real(m.time)),
+        ("dt".into(), Entry::Real(m.dt)),
         ("volume".into(), nine_figures(m.volume)),
         ("volume_expected".into(), nine_figures(m.volume_expected)),
         ("max_speed".into(), measured(Some(m.max_speed))),
@@ -39,7 +34,7 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
         .map(|(name, end)| point(name.into(), m.extent.map(|extent| extent[end])));
     columns.extend(min.zip(max).flat_map(|(min, max)| [min, max]));
     columns.extend([
-        ("iterations".into(), m.iterations.to_string()),
+        ("iterations".into(), Entry::Count(m.iterations.into())),
         ("residual".into(), measured(Some(m.residual))),
     ]);
     let mut materials =
@@ -99,14 +94,14 @@ pub(crate) fn history_row(scene: &Scene, m: &Measurements) -> Vec<(String, Strin
         columns.extend([
             ("potential_energy".into(), nine_figures(audit.potential_energy)),
             ("surface_area".into(), nine_figures(audit.surface_area)),
-            ("pieces".into(), audit.pieces.to_string()),
+            ("pieces".into(), Entry::Count(audit.pieces.into())),
         ]);
     }
-    columns
+    Row(columns)
 }
 
-/// The names that each row will have.
-pub(crate) fn history_columns(scene: &Scene) -> Vec<String> {
+/// With the columns that each row will have.
+pub(crate) fn blank_row(scene: &Scene) -> Row {
     let materials = Some(scene.materials.len()).filter(|&count| count > 1).unwrap_or_default();
     let probe = ProbeReading { volume: 0.0, centroid: None, velocity: None, pressure: None };
     let [position, velocity, spin] = [[0.0; 3]; 3];
@@ -119,10 +114,10 @@ pub(crate) fn history_columns(scene: &Scene) -> Vec<String> {
         audit: scene.lagrangian.is_none().then(Audit::default),
         ..Measurements::default()
     };
-    history_row(scene, &blank).into_iter().map(|(name, _)| name).collect()
+    history_row(scene, &blank)
 }
 
 /// Sums over many cells are good to more than single precision.
-fn nine_figures(value: f64) -> String {
-    figures(value, 9)
+fn nine_figures(value: f64) -> Entry {
+    Entry::rounded(Some(value), 9)
 }

@@ -24,9 +24,10 @@ mod vtk;
 mod vtu;
 
 pub(crate) use chart::{Chart, Curve, Scale, stack};
+pub(crate) use disk::write_whole;
 pub(crate) use error::OutputError;
-pub(crate) use folder::{Encoded, Folder, Opening, last_numbered, name_of, write_whole};
-pub(crate) use history::{history_columns, history_row};
+pub(crate) use folder::{Encoded, Folder, Opening, Products, name_of, numbered};
+pub(crate) use history::{blank_row, history_row};
 pub(crate) use movie::{Movie, MovieMark, png, write_png};
 pub(crate) use skin::Skin;
 pub(crate) use table::Table;

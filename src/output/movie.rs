@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
@@ -14,10 +14,11 @@ use image::RgbImage;
 use image::codecs::png::PngEncoder;
 use serde::{Deserialize, Serialize};
 
-use super::OutputError;
-use super::disk;
-use super::folder::{partial, write_whole};
+use super::{Folder, OutputError, write_whole};
 
+const NAME: &str = "movie.gif";
+/// Its name while it grows.
+const GROWING: &str = "movie.gif.part";
 const CLEAR: u8 = 255;
 /// Players slow down frames that last under this many hundredths of a second.
 const LEAST_DELAY: u32 = 2;
@@ -44,18 +45,18 @@ pub(crate) struct MovieMark {
 }
 
 impl MovieMark {
-    /// Whether the movie at `path` still has all that this stands for.
-    pub fn holds(&self, path: &Path) -> bool {
+    /// Whether the movie in `folder` still has all that this stands for.
+    pub fn holds(&self, folder: &Path) -> bool {
         self.length == 0
-            || [partial(path), path.into()]
+            || [GROWING, NAME]
                 .iter()
-                .find_map(|it| it.metadata().ok())
+                .find_map(|it| folder.join(it).metadata().ok())
                 .is_some_and(|it| it.len() >= self.length)
     }
 }
 
-pub(crate) struct Movie {
-    path: PathBuf,
+pub(crate) struct Movie<'a> {
+    folder: &'a Folder,
     /// The bytes of whole frames in the file.
     length: u64,
     /// The last picture that was encoded.
@@ -67,16 +68,20 @@ pub(crate) struct Movie {
     waiting: Option<(RgbImage, u32)>,
 }
 
-impl Movie {
-    pub fn new(path: PathBuf, MovieMark { length, waiting }: MovieMark, threads: usize) -> Self {
+impl<'a> Movie<'a> {
+    pub fn new(
+        folder: &'a Folder,
+        MovieMark { length, waiting }: MovieMark,
+        threads: usize,
+    ) -> Self {
         let waiting = waiting.and_then(|([width, height], pixels, ticks)| {
             Some((RgbImage::from_raw(width, height, pixels)?, ticks))
         });
-        Self { path, length, shown: None, encoding: VecDeque::new(), threads, waiting }
+        Self { folder, length, shown: None, encoding: VecDeque::new(), threads, waiting }
     }
 
     pub fn mark(&mut self) -> Result<MovieMark, OutputError> {
-        self.catch_up(0).map_err(OutputError::at(&self.path))?;
+        self.catch_up(0)?;
         let waiting = self
             .waiting
             .as_ref()
@@ -91,7 +96,7 @@ impl Movie {
             Some((_, since)) if ticks.saturating_sub(since) < LEAST_DELAY => ticks = since,
             Some((last, since)) => {
                 let delay = (ticks - since).try_into().unwrap_or(u16::MAX);
-                self.encode(last, delay).map_err(OutputError::at(&self.path))?;
+                self.encode(last, delay)?;
             }
             None => (),
         }
@@ -101,46 +106,51 @@ impl Movie {
 
     pub fn finish(mut self) -> Result<(), OutputError> {
         let Some((last, _)) = self.waiting.take() else { return Ok(()) };
-        let close = |movie: &mut Self| {
-            movie.encode(last, LAST_DELAY)?;
-            movie.catch_up(0)?;
-            movie.append(&[TRAILER])?;
-            disk::rename(&partial(&movie.path), &movie.path)
-        };
-        close(&mut self).map_err(OutputError::at(&self.path))
+        self.encode(last, LAST_DELAY)?;
+        self.catch_up(0)?;
+        self.append(&[TRAILER])?;
+        self.folder.rename(GROWING, NAME)
     }
 
-    fn encode(&mut self, picture: RgbImage, delay: u16) -> io::Result<()> {
+    fn failure(&self) -> impl FnOnce(io::Error) -> OutputError {
+        OutputError::at(self.folder.join(NAME))
+    }
+
+    fn encode(&mut self, picture: RgbImage, delay: u16) -> Result<(), OutputError> {
         self.catch_up(self.threads - 1)?;
         let (picture, is_first) = (Arc::new(picture), self.length == 0 && self.encoding.is_empty());
         let shown = self.shown.replace(picture.clone());
         let encode =
             move || frame(&picture, shown.as_deref(), delay, is_first).map_err(io::Error::other);
-        self.encoding.push_back(std::thread::Builder::new().spawn(encode)?);
+        self.encoding.push_back(std::thread::Builder::new().spawn(encode).map_err(self.failure())?);
         Ok(())
     }
 
     /// Appends the frames that are done, and all but the last `most` of the others.
-    fn catch_up(&mut self, most: usize) -> io::Result<()> {
+    fn catch_up(&mut self, most: usize) -> Result<(), OutputError> {
         while self.encoding.len() > most
             || self.encoding.front().is_some_and(JoinHandle::is_finished)
         {
             let Some(frame) = self.encoding.pop_front() else { break };
-            self.append(&frame.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?)?;
+            let frame = frame.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            self.append(&frame.map_err(self.failure())?)?;
         }
         Ok(())
     }
 
     /// Whatever follows the frames so far is from a run that has since been resumed.
-    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let partial = partial(&self.path);
-        if self.length > 0 && !partial.exists() {
-            disk::rename(&self.path, &partial)?;
+    fn append(&mut self, bytes: &[u8]) -> Result<(), OutputError> {
+        if self.length > 0 && !self.folder.join(GROWING).exists() {
+            self.folder.rename(NAME, GROWING)?;
         }
-        let mut file = File::options().create(true).write(true).truncate(false).open(partial)?;
-        file.set_len(self.length)?;
-        file.seek(SeekFrom::End(0))?;
-        file.write_all(bytes)?;
+        let path = self.folder.claim(GROWING)?;
+        let write = || {
+            let mut file = File::options().create(true).write(true).truncate(false).open(path)?;
+            file.set_len(self.length)?;
+            file.seek(SeekFrom::End(0))?;
+            file.write_all(bytes)
+        };
+        write().map_err(self.failure())?;
         self.length += bytes.len() as u64;
         Ok(())
     }

@@ -8,7 +8,7 @@ use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 
-use super::{OutputError, disk, write_whole};
+use super::{Folder, OutputError, disk};
 
 pub(crate) const DAMAGED: &str = "it is damaged";
 
@@ -29,16 +29,17 @@ impl Kind {
 
 /// It waits for the disk.
 pub(crate) fn write(
-    path: &Path,
+    (folder, name): (&Folder, &str),
     kind: Kind,
     format: u32,
     contents: &[u8],
 ) -> Result<(), OutputError> {
-    write_whole(path, |file| {
+    folder.write_with(name, |file| {
         seal(file, kind, format, contents)?;
         file.flush()?;
         disk::sync(file.get_ref())
-    })
+    })?;
+    folder.settle()
 }
 
 pub(super) fn seal(

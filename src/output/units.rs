@@ -37,13 +37,14 @@ pub(crate) fn unit_of(scene: &AnyScene, column: &str) -> &'static str {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::output::history_columns;
+    use crate::output::blank_row;
 
     #[test]
     fn only_counts_and_ratios_have_no_unit() {
         for (name, volume) in [("bodies/blocks", "m²"), ("bodies/fruit", "m³"), ("stir", "m²")] {
             let any = crate::examples::parse(name, &["solid.0.name=a"]).unwrap();
-            let mut columns = history_columns(&any.clone().transient(name).unwrap());
+            let row = blank_row(&any.clone().transient(name).unwrap());
+            let mut columns = Vec::from_iter(row.iter().map(|(name, _)| name));
             assert_eq!(unit_of(&any, "volume"), volume);
             columns.retain(|it| unit_of(&any, it).is_empty() && !it.contains(".rotation_"));
             assert_eq!(columns, ["step", "iterations", "residual", "pieces"]);

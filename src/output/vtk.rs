@@ -6,7 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::{Compression, write::ZlibEncoder};
 use rayon::prelude::*;
 
-use super::{Folder, OutputError, write_whole};
+use super::{Folder, OutputError};
 
 pub(super) const HEADER: &str = r#"<?xml version="1.0"?>
 <VTKFile version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
@@ -24,7 +24,7 @@ impl Series {
     }
 
     pub fn write(&self, folder: &Folder) -> Result<(), OutputError> {
-        write_whole(&folder.join("fields.pvd"), |file| {
+        folder.write_with("fields.pvd", |file| {
             writeln!(file, "{HEADER} type=\"Collection\">\n<Collection>")?;
             for (time, name) in &self.0 {
                 writeln!(file, r#"<DataSet timestep="{time}" part="0" file="{name}"/>"#)?;

@@ -125,7 +125,7 @@ impl Checkpoint {
             .is_ok_and(|file| file.len() >= self.history)
         {
             "history.csv is missing, or has been cut short".into()
-        } else if !self.written.movie.holds(&folder.join("movie.gif")) {
+        } else if !self.written.movie.holds(folder) {
             "movie.gif is missing, or has been cut short".into()
         } else {
             return None;
@@ -141,12 +141,9 @@ impl Checkpoint {
     }
 
     pub(super) fn write(&self, folder: &Folder) -> Result<(), OutputError> {
-        let path = folder.join(NAME);
-        let contents = rmp_serde::to_vec_named(self).map_err(|error| OutputError::Write {
-            path: path.clone(),
-            source: std::io::Error::other(error),
-        })?;
-        sealed::write(&path, Kind::Checkpoint, FORMAT, &contents)
+        let contents = rmp_serde::to_vec_named(self).map_err(std::io::Error::other);
+        let contents = contents.map_err(OutputError::at(folder.join(NAME)))?;
+        sealed::write((folder, NAME), Kind::Checkpoint, FORMAT, &contents)
     }
 }
 

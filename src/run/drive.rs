@@ -10,7 +10,7 @@ use super::error::RunError;
 use super::reporter::Reporter;
 use super::summary::Summary;
 use super::writer::{Queue, Writer};
-use crate::output::{Folder, Opening, OutputError, Table, cache, video};
+use crate::output::{Folder, Opening, OutputError, Products, Table, cache, video};
 use crate::scene::{AnyScene, Format};
 use crate::solver::{Later, Method};
 
@@ -36,7 +36,7 @@ impl<'a> Destination<'a> {
         Folder::check_idle(path)?;
         let checkpoint = if resume { Checkpoint::load(path, scene)? } else { None };
         let own = Self { path, force: force || resume, checkpoint };
-        Folder::check(path, own.opening()).map(|()| own)
+        Folder::check(path, own.opening(), &Products::of_run(scene)).map(|()| own)
     }
 
     fn opening(&self) -> Opening {
@@ -58,14 +58,14 @@ pub(crate) fn run(
 ) -> Result<Summary, RunError> {
     to.checkpoint.iter().try_for_each(|checkpoint| checkpoint.restore(method, to.path))?;
     let started = Instant::now();
-    let folder = &Folder::open(to.path, to.opening())?;
+    let folder = &Folder::open(to.path, to.opening(), &Products::of_run(scene))?;
     let (rows, written, earlier_seconds) =
         to.checkpoint.map(|it| (it.history, it.written, it.wall_seconds)).unwrap_or_default();
     let wall_seconds = || earlier_seconds + started.elapsed().as_secs_f64();
     let summary = &mut Summary::new(scene, adapter);
     summary.update(method, earlier_seconds).write(folder)?;
-    folder.write("scene.toml", scene.to_toml())?;
-    let history = Table::open(folder.join("history.csv"), rows)?;
+    folder.write_scene(scene.to_toml())?;
+    let history = Table::open(folder, rows)?;
     let count = &AtomicU32::new(written.next_frame);
     let mut reporter = Reporter::new(scene, folder, count);
 
@@ -97,7 +97,7 @@ pub(crate) fn run(
 struct Recorder<'a, 'b> {
     scene: &'a AnyScene,
     folder: &'a Folder,
-    history: Table,
+    history: Table<'a>,
     summary: &'b mut Summary,
     reporter: Option<&'b mut Reporter<'a>>,
 }
@@ -134,7 +134,7 @@ impl Recorder<'_, '_> {
     fn add_step(&mut self, method: &mut dyn Method, queue: &mut Queue) -> Result<(), RunError> {
         let (row, output) = (method.step()?, self.scene.output());
         self.reporter.iter_mut().for_each(|reporter| reporter.history.add(row.iter()));
-        self.history.append(row.0)?;
+        self.history.append(row)?;
         for (name, text) in method.attachments() {
             self.folder.write(name, &text)?;
         }

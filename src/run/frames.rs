@@ -141,7 +141,7 @@ pub(super) struct Frames<'a, 'b> {
     /// Those that have been written.
     pub numbers: std::ops::Range<u32>,
     series: Series,
-    movie: Movie,
+    movie: Movie<'a>,
     painter: Option<ElementPainter<'a>>,
     pub seconds: Seconds,
 }
@@ -157,7 +157,7 @@ impl<'a, 'b> Frames<'a, 'b> {
         if scene.output().wants(Format::Vtk) && !numbers.is_empty() {
             series.write(folder)?;
         }
-        let movie = Movie::new(folder.join("movie.gif"), movie, encoder.thread_count());
+        let movie = Movie::new(folder, movie, encoder.thread_count());
         let seconds = Seconds(["caching", "drawing", "writing"].map(|phase| (phase, 0.0)).into());
         Ok(Self { encoder, numbers, series, movie, painter: None, seconds })
     }
@@ -206,7 +206,7 @@ impl<'a, 'b> Frames<'a, 'b> {
     pub fn finish(self, frame_rate: f64) -> Result<(), OutputError> {
         self.movie.finish()?;
         if self.encoder.scene.output().wants(Format::Mp4) && !self.numbers.is_empty() {
-            video::encode(self.encoder.folder, self.numbers.start, frame_rate)?;
+            video::encode(self.encoder.folder, self.numbers, frame_rate)?;
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ mod drive;
 mod error;
 mod format1;
 mod frames;
+mod launch;
 mod replay;
 mod reporter;
 pub(crate) mod summary;
@@ -12,5 +13,6 @@ mod writer;
 
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use drive::{Destination, run};
-pub(crate) use error::RunError;
+pub(crate) use error::{Blame, RunError};
+pub(crate) use launch::{Stage, gpu_for, launch};
 pub(crate) use replay::{LOOKS, Replay, physical_change};

@@ -12,7 +12,7 @@ use super::summary;
 use super::writer::Writer;
 use crate::output::cache::Cache;
 use crate::output::report::{Digest, RunPage};
-use crate::output::{Folder, OutputError, name_of};
+use crate::output::{Folder, OutputError, Products, name_of};
 use crate::scene::{AnyScene, first_change};
 use crate::solver::Frame;
 
@@ -49,6 +49,10 @@ impl Replay<'_> {
     pub fn check(&self) -> Result<(), OutputError> {
         let faults = self.frames.clone().into_par_iter().map(|number| self.cache.check(number));
         faults.find_first(Result::is_err).unwrap_or(Ok(()))
+    }
+
+    pub fn products(&self) -> Products {
+        Products::of_render(self.scene, self.frames.clone())
     }
 
     /// Keeps what it wrote however it ends. `watch` is told of each frame that is begun, and may stop it.

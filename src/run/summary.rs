@@ -3,16 +3,18 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
+use std::time::SystemTime;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::error::RunError;
-use crate::output::{Folder, Opening, OutputError, write_whole};
+use crate::output::{Folder, Opening, OutputError, Products};
 use crate::scene::AnyScene;
 use crate::slips;
 use crate::solver::{Method, Report};
 
+const NAME: &str = "summary.json";
 const RUNNING: &str = "running";
 
 #[derive(Clone, Default, Serialize)]
@@ -83,7 +85,7 @@ impl Summary {
 }
 
 fn write(folder: &Folder, summary: &impl Serialize) -> Result<(), OutputError> {
-    write_whole(&folder.join("summary.json"), |file| {
+    folder.write_with(NAME, |file| {
         serde_json::to_writer_pretty(&mut *file, summary)?;
         writeln!(file)
     })
@@ -91,8 +93,13 @@ fn write(folder: &Folder, summary: &impl Serialize) -> Result<(), OutputError> {
 
 /// That of the run in `folder`. It is empty if there is none to read.
 pub(crate) fn read(folder: &Path) -> Map<String, Value> {
-    let bytes = std::fs::read(folder.join("summary.json")).unwrap_or_default();
+    let bytes = std::fs::read(folder.join(NAME)).unwrap_or_default();
     serde_json::from_slice(&bytes).unwrap_or_default()
+}
+
+/// When that was written, if there is one.
+pub(crate) fn written_at(folder: &Path) -> Option<SystemTime> {
+    folder.join(NAME).metadata().and_then(|it| it.modified()).ok()
 }
 
 /// Records the failure of a run that could not do so itself, or that never began.
@@ -106,7 +113,8 @@ pub(crate) fn reopen(folder: &Path) -> Result<(), OutputError> {
 }
 
 fn amend(path: &Path, status: &str, error: Option<&str>) -> Result<(), OutputError> {
-    let (folder, mut summary) = (Folder::open(path, Opening::Resume(u32::MAX))?, read(path));
+    let folder = Folder::open(path, Opening::Resume(u32::MAX), &Products::named([NAME]))?;
+    let mut summary = read(path);
     summary.insert("status".into(), status.into());
     match error {
         Some(error) => summary.insert("error".into(), error.into()),

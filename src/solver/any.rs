@@ -1,13 +1,15 @@
 //! Picks a scene's method.
 
 use super::error::SolverError;
-use super::method::{Method, Outline, Row};
+use super::method::{Method, Outline};
 use super::steady::Steady;
 use super::transient::Transient;
 use super::{grid, lagrangian, steady};
 use crate::gpu::{Adapter, Gpu};
 use crate::grid::Simulation;
 use crate::lagrangian::Flow;
+use crate::output::blank_row;
+use crate::row::Row;
 use crate::scene::{AnyScene, ByMethod};
 use crate::snapshot::AnySnapshot;
 use crate::text;
@@ -23,14 +25,13 @@ impl Solver {
             ByMethod::Grid(scene) => {
                 let gpu =
                     gpu.cloned().map_or_else(|| Gpu::open(None), Ok).map_err(SolverError::new)?;
-                Box::new(Transient::new(
-                    scene,
-                    Simulation::new(scene, &gpu).map_err(SolverError::new)?,
-                ))
+                let simulation = Simulation::new(scene, &gpu).map_err(SolverError::new)?;
+                Box::new(Transient::new(scene, simulation, gpu.warning))
             }
             ByMethod::Lagrangian(scene, settings) => Box::new(Transient::new(
                 scene,
                 Flow::new(scene.clone(), settings).map_err(SolverError::new)?,
+                None,
             )),
             ByMethod::Steady(scene) => Box::new(Steady::new(scene)),
         }))
@@ -56,6 +57,15 @@ impl Solver {
     pub fn warnings(&self) -> Vec<String> {
         self.0.warnings()
     }
+}
+
+/// Those that each row of its history will have.
+pub(crate) fn columns(scene: &AnyScene) -> Vec<String> {
+    let row = match &scene.0 {
+        ByMethod::Grid(scene) | ByMethod::Lagrangian(scene, _) => blank_row(scene),
+        ByMethod::Steady(scene) => steady::blank_row(scene),
+    };
+    row.0.into_iter().map(|(name, _)| name).collect()
 }
 
 /// A scene's size, memory and cache, without running it, and whether it fits an `adapter`.

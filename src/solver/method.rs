@@ -6,6 +6,7 @@ use serde_json::{Map, Value};
 
 use super::error::SolverError;
 use crate::measurements::Measurements;
+use crate::row::Row;
 use crate::snapshot::AnySnapshot;
 
 pub(crate) trait Method: Send {
@@ -63,22 +64,6 @@ impl<T: Send + 'static, E> Later<T, E> {
     /// It is small beside the solver that it comes from.
     pub(super) fn ready(value: T) -> Self {
         Self { bytes: 0, finish: Box::new(|| Ok(value)) }
-    }
-}
-
-/// One step's figures, as `history.csv` has them.
-#[derive(Clone, Debug)]
-pub struct Row(pub(crate) Vec<(String, String)>);
-
-impl Row {
-    /// `None` if there is no such column, or if its entry is empty.
-    pub fn get(&self, column: &str) -> Option<f64> {
-        self.iter().find(|&(name, _)| name == column)?.1
-    }
-
-    /// Each column's name and value, in order. An entry is empty where there is nothing to measure.
-    pub fn iter(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
-        self.0.iter().map(|(name, text)| (name.as_str(), text.parse().ok()))
     }
 }
 

@@ -11,7 +11,6 @@ mod steady;
 mod transient;
 
 pub use any::Solver;
-pub(crate) use any::outline;
+pub(crate) use any::{columns, outline};
 pub use error::SolverError;
-pub use method::Row;
 pub(crate) use method::{Frame, Later, MISFIT, Method, Report, Status};

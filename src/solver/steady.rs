@@ -8,7 +8,8 @@ use serde_json::{Map, Value, json};
 
 use super::branch_chart::{self, Waypoint};
 use super::error::{Cause, SolverError};
-use super::method::{Frame, Later, Method, Outline, Report, Row, Status};
+use super::method::{Frame, Later, Method, Outline, Report, Status};
+use crate::row::{Entry, Row};
 use crate::scene::{AXES, SteadyScene};
 use crate::snapshot::{AnySnapshot, Contents};
 use crate::steady::{Continuation, SavedState, Step, Threshold, describe};
@@ -56,23 +57,6 @@ impl Steady {
     /// Each continued parameter's name, with its value.
     fn parameters(&self, values: &[f64]) -> impl Iterator<Item = (String, f64)> {
         self.scene.stages.iter().map(|stage| stage.parameter.clone()).zip(values.iter().copied())
-    }
-
-    fn row(&self, step: &Step) -> Row {
-        let parameters = self
-            .parameters(&step.values)
-            .map(|(name, value)| (format!("parameters.{name}"), value));
-        let figures = parameters.chain(step.solution.results.iter().cloned());
-        let mut row = vec![("step".into(), self.number().to_string())];
-        row.extend(figures.map(|(name, value)| (name, format!("{value:?}"))));
-        row.extend([
-            ("iterations".into(), step.iterations().to_string()),
-            ("residual".into(), format!("{:.2e}", step.corrections[step.iterations()])),
-            ("fold".into(), u8::from(step.is_fold).to_string()),
-        ]);
-        let text = |value: &f64| if value.is_nan() { String::new() } else { format!("{value:?}") };
-        row.extend(step.solution.readings.iter().map(|(name, value)| (name.clone(), text(value))));
-        Row(row)
     }
 
     fn results(&self, step: &Step) -> Map<String, Value> {
@@ -141,7 +125,7 @@ impl Method for Steady {
         let step = step.map_err(SolverError::new)?;
         self.path.push(Waypoint::of(&step));
         self.results = self.results(&step);
-        let row = self.row(&step);
+        let row = row(&self.scene, self.number(), &step);
         self.last = Some(step);
         Ok(row)
     }
@@ -235,6 +219,26 @@ impl Method for Steady {
             (self.number() > 0).then(|| ("branch.svg", branch_chart::svg(&self.scene, &self.path)));
         surface.into_iter().chain(branch).collect()
     }
+}
+
+fn row(scene: &SteadyScene, number: usize, step: &Step) -> Row {
+    let parameters = scene.stages.iter().map(|stage| format!("parameters.{}", stage.parameter));
+    let figures = parameters.zip(step.values.iter().copied()).chain(step.solution.results.clone());
+    let mut row = vec![("step".into(), Entry::Count(number as u64))];
+    row.extend(figures.map(|(name, value)| (name, Entry::Real(value))));
+    row.extend([
+        ("iterations".into(), Entry::Count(step.iterations() as u64)),
+        ("residual".into(), Entry::rounded(step.corrections.last().copied(), 3)),
+        ("fold".into(), Entry::Count(step.is_fold.into())),
+    ]);
+    let entry = |value: f64| if value.is_nan() { Entry::Empty } else { Entry::Real(value) };
+    row.extend(step.solution.readings.iter().map(|(name, value)| (name.clone(), entry(*value))));
+    Row(row)
+}
+
+/// With the columns that each row will have.
+pub(super) fn blank_row(scene: &SteadyScene) -> Row {
+    row(scene, 0, &Step::blank(scene))
 }
 
 /// With the bytes of a frame in the cache.

@@ -9,10 +9,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::error::{Cause, SolverError};
-use super::method::{Frame, Later, Method, Report, Row, Status};
+use super::method::{Frame, Later, Method, Report, Status};
 use crate::measurements::Measurements;
 use crate::orbit::{Orbit, Track};
 use crate::output::history_row;
+use crate::row::Row;
 use crate::scene::Scene;
 use crate::snapshot::{AnySnapshot, Contents};
 use crate::text::figures;
@@ -67,6 +68,8 @@ struct Saved<S> {
 pub(super) struct Transient<S> {
     scene: Arc<Scene>,
     stepper: S,
+    /// On the adapter that it runs on.
+    warning: Option<String>,
     /// `None` until step 0 has been returned.
     totals: Option<Totals>,
     /// Of the probes that have an `orbit_from`, by name.
@@ -74,8 +77,8 @@ pub(super) struct Transient<S> {
 }
 
 impl<S: TimeStepper> Transient<S> {
-    pub fn new(scene: &Arc<Scene>, stepper: S) -> Self {
-        Self { scene: scene.clone(), stepper, totals: None, tracks: BTreeMap::new() }
+    pub fn new(scene: &Arc<Scene>, stepper: S, warning: Option<String>) -> Self {
+        Self { scene: scene.clone(), stepper, warning, totals: None, tracks: BTreeMap::new() }
     }
 
     fn time(&self) -> f64 {
@@ -116,7 +119,7 @@ impl<S: TimeStepper> Method for Transient<S> {
                 self.tracks.entry(probe.name.clone()).or_default().add(now.time, reading);
             }
         }
-        Ok(Row(history_row(&self.scene, now)))
+        Ok(history_row(&self.scene, now))
     }
 
     fn frame(&self) -> Option<Frame> {
@@ -209,13 +212,8 @@ impl<S: TimeStepper> Method for Transient<S> {
         let orbits = orbits.filter(|(_, orbit)| orbit.is_none()).map(|(name, _)| {
             format!("the probe `{name}` has not gone round once since its `orbit_from`; run for longer, or put it where the thread circles")
         });
-        self.stepper
-            .departure()
-            .map(|it| it.warning)
-            .into_iter()
-            .chain(volume)
-            .chain(orbits)
-            .collect()
+        let departure = self.stepper.departure().map(|it| it.warning);
+        self.warning.clone().into_iter().chain(departure).chain(volume).chain(orbits).collect()
     }
 
     fn measurements(&self) -> Option<&Measurements> {

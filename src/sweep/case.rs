@@ -7,10 +7,10 @@ use std::time::Duration;
 use super::error::SweepError;
 use super::folder::case_name;
 use super::plan::Plan;
-use crate::gpu::Gpu;
+use crate::gpu::Wanted;
 use crate::output::{Folder, OutputError};
-use crate::run::{self, Destination, RunError, summary};
-use crate::solver::{Method, Solver};
+use crate::run::{Destination, RunError, Stage, launch, summary};
+use crate::solver::Method;
 
 /// The hidden subcommand that runs a case. Its arguments are the sweep's folder, the plan's id and the case.
 pub(crate) const COMMAND: &str = "sweep-case";
@@ -47,7 +47,9 @@ impl Case<'_> {
             std::thread::sleep(BUSY_WAIT);
         }
         self.solve(&plan, folder, watch).inspect_err(|error| match error {
-            SweepError::Interrupted | SweepError::Output(OutputError::Busy(_)) => (),
+            SweepError::Interrupted
+            | SweepError::Output(OutputError::Busy(_))
+            | SweepError::Run(RunError::Output(OutputError::Busy(_))) => (),
             error => drop(summary::fail(folder, &error.to_string())),
         })
     }
@@ -70,15 +72,15 @@ impl Case<'_> {
             )),
             error => error.into(),
         })?;
-        let gpu = scene.needs_gpu().then(|| Gpu::open_share(plan.adapter.as_deref(), self.slot));
-        let gpu = gpu.transpose().map_err(|error| fail(&error))?;
-        let Solver(mut method) = Solver::new(scene, gpu.as_ref()).map_err(|error| fail(&error))?;
-        let adapter = gpu.as_ref().map_or("CPU", |gpu| &gpu.info().name);
-        match run::run(scene, &mut *method, adapter, to, |method| watch(Some(method))) {
-            Ok(_) => Ok(()),
+        let wanted = Wanted { name: plan.adapter.as_deref(), slot: self.slot };
+        // It takes a step before it stops, so that its folder shows why it ended.
+        let outcome = launch(scene, to, wanted, |stage| match stage {
+            Stage::Stepped(method) => watch(Some(method)),
+            _ => ControlFlow::Continue(()),
+        });
+        match outcome {
             Err(RunError::Interrupted) => Err(SweepError::Interrupted),
-            Err(RunError::Output(error)) => Err(error.into()),
-            Err(error) => Err(fail(&error)),
+            outcome => Ok(outcome.map(drop)?),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Why a sweep could not start, or could not go on.
 
 use crate::output::OutputError;
+use crate::run::RunError;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SweepError {
@@ -14,6 +15,8 @@ pub(crate) enum SweepError {
     NoSlurm(&'static str),
     #[error(transparent)]
     Output(#[from] OutputError),
+    #[error(transparent)]
+    Run(#[from] RunError),
     #[error("interrupted; the cases so far are kept, and --resume goes on from here")]
     Interrupted,
     #[error("interrupted; the jobs go on in Slurm's queue, and --resume waits for them again")]

@@ -6,12 +6,11 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::convergence::{Estimate, Level};
-use super::folder::{CONVERGENCE, TABLE, case_name};
+use super::folder::{CONVERGENCE, case_name};
 use super::outcome::{Outcome, Status};
 use super::page;
 use super::plan::{Plan, Recipe};
 use super::resolution::Resolution;
-use super::survey::unknown_measure;
 use super::table::{self, Finding};
 use crate::output::{Folder, OutputError};
 use crate::run::summary;
@@ -118,20 +117,14 @@ impl Ledger {
         Ok(self.write(false)?.iter().map(line).collect())
     }
 
-    /// A message on a measure that no case has, once one is done.
-    pub fn unknown_measure(&self) -> Option<String> {
-        self.cases(Status::Done).next()?;
-        unknown_measure(&self.plan.measures, &table::columns(&self.outcomes))
-    }
-
     fn write(&self, is_live: bool) -> Result<Vec<Finding<'_>>, OutputError> {
         let findings = self.findings();
-        table::write_cases(&self.folder.join(TABLE), self.recipe(), &self.outcomes)?;
+        table::write_cases(&self.folder, self.recipe(), &self.outcomes)?;
         if !findings.is_empty() {
-            table::write_findings(&self.folder.join(CONVERGENCE), self.recipe(), &findings)?;
+            table::write_findings(&self.folder, self.recipe(), &findings)?;
         } else {
             // It may be there from other measures.
-            let _ = std::fs::remove_file(self.folder.join(CONVERGENCE));
+            self.folder.discard(CONVERGENCE)?;
         }
         page::write(&self.folder, &self.plan, &self.outcomes, &findings, is_live)?;
         Ok(findings)

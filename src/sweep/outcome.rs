@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::output::last_numbered;
+use crate::output::numbered;
 use crate::run::summary;
 
 /// The end of a history is read in pieces of this many bytes, and then of twice as many, until it has a row.
@@ -39,6 +39,9 @@ pub(crate) struct Outcome {
     pub status: Status,
     pub error: Option<String>,
     pub warnings: Vec<String>,
+    /// Whether it ended at a checkpoint because it was asked to, and was not killed.
+    pub(super) has_stopped: bool,
+    pub(super) adapter: Option<String>,
     /// The last row of its history, and then its orbits: each column's name and text.
     pub(super) row: Vec<(String, String)>,
     /// The number of its last picture.
@@ -63,8 +66,11 @@ impl Outcome {
                 (column, orbit[member].as_f64().map_or(String::new(), |it| format!("{it:?}")))
             }));
         }
-        let (error, picture) = (text(&summary["error"]), last_numbered(folder, ("frames", "png")));
-        let mut own = Self { status, error, warnings: warnings.collect(), row, picture };
+        let (error, picture) = (text(&summary["error"]), numbered(folder, ("frames", "png")).pop());
+        let (has_stopped, adapter) =
+            (summary["status"] == "interrupted", text(&summary["adapter"]));
+        let warnings = warnings.collect();
+        let mut own = Self { status, error, warnings, has_stopped, adapter, row, picture };
         if status == Status::Done && own.measure("step") != summary["steps"].as_f64() {
             let why = "its history.csv has lost its end; remove the case's folder to run it afresh";
             (own.status, own.error, own.row) = (Status::Failed, Some(why.into()), Vec::new());

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::error::SweepError;
-use crate::output::{OutputError, write_whole};
+use crate::output::{Folder, OutputError};
 use crate::scene::{AnyScene, Beside, Varied};
 
 pub(super) const NAME: &str = "sweep.json";
@@ -49,6 +49,12 @@ pub(crate) struct Plan {
     pub(super) checksums: BTreeSet<u32>,
     /// Whether Slurm's queue may hold jobs of it.
     pub(super) is_on_slurm: bool,
+    /// Which of several clusters those are on, if Slurm was told.
+    #[serde(default)]
+    pub(super) clusters: Option<String>,
+    /// The folder that it was last begun in, as a canonical path. A copy elsewhere has none of its jobs.
+    #[serde(default)]
+    pub(super) home: Option<String>,
 }
 
 impl Recipe {
@@ -138,12 +144,31 @@ impl Recipe {
     }
 }
 
+/// As [`Plan::home`] has it.
+pub(super) fn home(folder: &Path) -> Option<String> {
+    folder.canonicalize().ok().map(|path| path.to_string_lossy().into())
+}
+
 impl Plan {
     pub fn new(recipe: Recipe, measures: Vec<String>, adapter: Option<String>) -> Self {
         let id =
             format!("{:012x}", RandomState::new().hash_one(std::time::SystemTime::now()) >> 16);
-        let checksums = BTreeSet::new();
-        Self { format: FORMAT, id, recipe, measures, adapter, checksums, is_on_slurm: false }
+        Self {
+            format: FORMAT,
+            id,
+            recipe,
+            measures,
+            adapter,
+            checksums: BTreeSet::new(),
+            is_on_slurm: false,
+            clusters: None,
+            home: None,
+        }
+    }
+
+    /// Whether it was begun in that folder, so that the jobs which bear its id write there.
+    pub(super) fn is_at_home(&self, folder: &Path) -> bool {
+        self.home.is_none() || self.home == home(folder)
     }
 
     /// The one in `folder`, if it has one.
@@ -169,8 +194,8 @@ impl Plan {
         }
     }
 
-    pub(super) fn write(&self, folder: &Path) -> Result<(), OutputError> {
-        write_whole(&folder.join(NAME), |file| {
+    pub(super) fn write(&self, folder: &Folder) -> Result<(), OutputError> {
+        folder.write_with(NAME, |file| {
             serde_json::to_writer_pretty(&mut *file, self)?;
             writeln!(file)
         })

@@ -6,10 +6,10 @@ use super::error::SweepError;
 use super::folder::{self, Start, case_name};
 use super::ledger::Ledger;
 use super::outcome::{Outcome, Status};
-use super::plan::Plan;
-use super::slurm::queue;
+use super::plan::{self, Plan};
+use super::slurm::Queue;
 use super::survey::Survey;
-use crate::output::{Folder, OutputError};
+use crate::output::{Folder, Opening, OutputError};
 use crate::run::summary;
 
 pub(crate) struct Study {
@@ -33,26 +33,34 @@ impl Study {
         on_slurm: bool,
         watch: impl FnMut(usize),
     ) -> Result<Self, SweepError> {
-        folder::check(path)?;
-        let folder = Folder::is_a_sweeps(path).then(|| Folder::open_sweep(path)).transpose()?;
+        (plan.is_on_slurm, plan.clusters) = (on_slurm, Queue::chosen_clusters());
+        let folder = Folder::is_a_sweeps(path).then(|| folder::open(path)).transpose()?;
+        if folder.is_none() {
+            folder::check_unused(path, &plan)?;
+        }
         let earlier = match Plan::read(path) {
             Err(_) if start == Start::Force => None,
             outcome => outcome?,
         };
         if let Some(earlier) = &earlier {
+            if start == Start::Resume && plan.clusters.is_none() {
+                plan.clusters = earlier.clusters.clone();
+            }
             check_succession([earlier, &plan], path, start, on_slurm)?;
         } else if start != Start::Force && folder::has_cases(path) {
             return Err(refusal(path, "it has cases, but has lost its sweep.json"));
         }
         let resumed = earlier.filter(|_| start == Start::Resume);
-        let survey = Survey::new(&plan.recipe, resumed.is_some().then_some(path), watch)?;
-        (plan.checksums, plan.is_on_slurm) = (survey.checksums.clone(), on_slurm);
+        let survey = Survey::new(&plan.recipe, path, resumed.is_some(), watch)?;
+        plan.checksums = survey.checksums.clone();
         let is_resumed = resumed.is_some();
         if let Some(earlier) = resumed {
             if earlier.checksums != plan.checksums {
                 return Err(refusal(path, "a mesh file has changed"));
             }
-            plan.id = earlier.id;
+            if earlier.is_at_home(path) {
+                plan.id = earlier.id;
+            }
             plan.adapter =
                 plan.adapter.or(earlier.adapter.filter(|_| earlier.is_on_slurm == on_slurm));
             if plan.measures.is_empty() {
@@ -60,6 +68,9 @@ impl Study {
             }
         }
         survey.check_measures(&plan.measures)?;
+        folder
+            .iter()
+            .try_for_each(|it| it.check_room(Opening::Replace, &folder::products(&plan)))?;
         let path = std::path::absolute(path).map_err(OutputError::at(path))?;
         let study = Self { plan, survey, path, is_resumed, folder };
         let has_work = || (0..study.count()).any(|case| !study.is_done(case, &study.outcome(case)));
@@ -71,6 +82,11 @@ impl Study {
 
     pub fn count(&self) -> usize {
         self.plan.recipe.count()
+    }
+
+    /// Where its jobs are, or will be.
+    pub fn queue(&self) -> Queue {
+        Queue::of(&self.plan)
     }
 
     pub fn needs_gpu(&self) -> bool {
@@ -96,9 +112,10 @@ impl Study {
 
     /// Takes the folder over. Every case that is not done is then pending.
     pub fn begin(mut self) -> Result<Ledger, OutputError> {
-        let folder = self.folder.take().map_or_else(|| Folder::open_sweep(&self.path), Ok)?;
-        if !self.is_resumed {
-            folder::clear(&self.path)?;
+        let folder = self.folder.take().map_or_else(|| folder::open(&self.path), Ok)?;
+        match self.is_resumed {
+            true => folder.make_room(Opening::Resume(u32::MAX), &folder::products(&self.plan))?,
+            false => folder::clear(&folder, &self.plan)?,
         }
         let mut outcomes = Vec::new();
         for case in 0..self.count() {
@@ -112,7 +129,8 @@ impl Study {
             }
             outcomes.push(outcome);
         }
-        self.plan.write(&self.path)?;
+        self.plan.home = plan::home(&self.path);
+        self.plan.write(&folder)?;
         Ok(Ledger::new(self.plan, (self.path, folder), self.survey.resolutions, outcomes))
     }
 }
@@ -134,14 +152,18 @@ fn check_succession(
         let flags = Vec::from_iter(flags).join(" --vary ");
         return Err(refusal(path, &format!("it was begun with --vary {flags}")));
     }
-    let is_same = start == Start::Resume && on_slurm && old.recipe == new.recipe;
-    let jobs =
-        if old.is_on_slurm && !is_same { queue::active_arrays(&old.id)? } else { Vec::new() };
+    let is_same = start == Start::Resume
+        && on_slurm
+        && old.recipe == new.recipe
+        && old.clusters == new.clusters;
+    let may_have_jobs = old.is_on_slurm && old.is_at_home(path) && !is_same;
+    let jobs = if may_have_jobs { Queue::of(old).active_arrays()? } else { Vec::new() };
     if jobs.is_empty() {
         return Ok(());
     }
+    let clusters = old.clusters.as_ref().map_or(String::new(), |it| format!("--clusters={it} "));
     Err(SweepError::Input(format!(
-        "{place} has jobs in Slurm's queue; wait for them with the same command and --resume, or cancel them with `scancel {}`",
+        "{place} has jobs in Slurm's queue; wait for them with the same command and --resume, or cancel them with `scancel {clusters}{}`",
         jobs.join(" ")
     )))
 }

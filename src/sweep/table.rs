@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
 
 use super::convergence::{Estimate, Verdict};
+use super::folder::{CONVERGENCE, TABLE};
 use super::outcome::Outcome;
 use super::plan::Recipe;
-use crate::output::{OutputError, write_whole};
+use crate::output::{Folder, OutputError};
 use crate::scene::Varied;
+
+const ADAPTER: &str = "adapter";
 
 /// How a measure converges along one line of cases.
 pub(super) struct Finding<'a> {
@@ -36,31 +38,37 @@ pub(super) fn columns(outcomes: &[Outcome]) -> Vec<&str> {
 }
 
 pub(super) fn write_cases(
-    path: &Path,
+    folder: &Folder,
     recipe: &Recipe,
     outcomes: &[Outcome],
 ) -> Result<(), OutputError> {
     let keys = recipe.axes.iter().map(|axis| axis.key.as_str());
     let own = Vec::from_iter(["case"].into_iter().chain(keys).chain(["status"]));
     let columns = columns(outcomes);
-    let unique = |name: &&str| match own.contains(name) {
+    let unique = |name: &&str| match own.contains(name) || *name == ADAPTER {
         true => format!("history.{name}"),
         false => name.to_string(),
     };
-    let header = own.iter().map(|it| it.to_string()).chain(columns.iter().map(unique)).collect();
+    let header = own
+        .iter()
+        .map(|it| it.to_string())
+        .chain(columns.iter().map(unique))
+        .chain([ADAPTER.into()])
+        .collect();
     let row = |(case, outcome): (usize, &Outcome)| {
         let cells: HashMap<&str, &String> = outcome.row.iter().map(|it| (&*it.0, &it.1)).collect();
         let mut row = vec![case.to_string()];
         row.extend(recipe.values(case).map(|(_, value)| Varied::label(value)));
         row.push(outcome.status.name().into());
         row.extend(columns.iter().map(|it| cells.get(it).map_or(String::new(), |&it| it.clone())));
+        row.push(outcome.adapter.clone().unwrap_or_default());
         row
     };
-    write(path, [header].into_iter().chain(outcomes.iter().enumerate().map(row)))
+    write(folder, TABLE, [header].into_iter().chain(outcomes.iter().enumerate().map(row)))
 }
 
 pub(super) fn write_findings(
-    path: &Path,
+    folder: &Folder,
     recipe: &Recipe,
     findings: &[Finding],
 ) -> Result<(), OutputError> {
@@ -83,11 +91,15 @@ pub(super) fn write_findings(
         row.extend(figures.map(|it| it.map_or(String::new(), |it| format!("{it:?}"))));
         row
     };
-    write(path, [header.collect()].into_iter().chain(findings.iter().map(row)))
+    write(folder, CONVERGENCE, [header.collect()].into_iter().chain(findings.iter().map(row)))
 }
 
-fn write(path: &Path, rows: impl Iterator<Item = Vec<String>>) -> Result<(), OutputError> {
-    write_whole(path, |file| {
+fn write(
+    folder: &Folder,
+    name: &str,
+    rows: impl Iterator<Item = Vec<String>>,
+) -> Result<(), OutputError> {
+    folder.write_with(name, |file| {
         let mut table = csv::Writer::from_writer(file);
         for row in rows {
             table.write_record(row.iter().map(|cell| as_text(cell).into_owned()))?;

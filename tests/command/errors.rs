@@ -66,16 +66,18 @@ fn what_makes_no_sense_is_refused_and_what_is_doubtful_is_warned_of() {
 #[test]
 fn a_full_disk_a_blocked_folder_and_a_closed_pipe_are_named() {
     let desk = Desk::new();
-    // Every write to this device fails as it does on a full disk.
     let settings = [BRIEF[0], "time.fps=10", "output.formats=['png']"];
     desk.run("jet-2d", &[&settings[..], &[BRIEF[1]]].concat()).succeeds();
-    std::os::unix::fs::symlink("/dev/full", desk.path("out/checkpoint.part")).unwrap();
     let (before, longer) = (
         std::fs::read(desk.path("out/checkpoint")).unwrap(),
         [&settings[..], &["time.end=0.2"]].concat(),
     );
-    desk.viscid(&Desk::arguments("jet-2d", "--resume", &longer))
-        .fails(1, &["cannot write", "No space left"]);
+    // Under this limit on a file's size, in blocks of 512 bytes, a write fails as it does on a full disk.
+    let script = format!("trap '' XFSZ; ulimit -f {}; exec \"$@\"", before.len() / 512 - 1);
+    let mut limited = std::process::Command::new("sh");
+    limited.args(["-c", &script, "sh", env!("CARGO_BIN_EXE_viscid")]).current_dir(desk.path(""));
+    super::Outcome::of(limited.args(Desk::arguments("jet-2d", "--resume", &longer)))
+        .fails(1, &["cannot write", "too large"]);
     assert_eq!(std::fs::read(desk.path("out/checkpoint")).unwrap(), before);
     desk.viscid(&Desk::arguments("jet-2d", "--resume", &longer)).succeeds();
 

@@ -1,5 +1,7 @@
 //! The `viscid` command, used as a user would. Without an adapter these tests fail.
 
+#[cfg(target_os = "linux")]
+mod adapters;
 mod bodies;
 mod costs;
 mod docs;
@@ -9,6 +11,7 @@ mod engineering;
 mod errors;
 #[cfg(target_os = "linux")]
 mod faulty_layer;
+mod force;
 mod gltf;
 mod jets;
 mod lagrangian;
@@ -18,6 +21,8 @@ mod pictures;
 mod random;
 mod render;
 mod resume;
+#[cfg(unix)]
+mod signals;
 mod slips;
 mod solvers;
 mod spelling;

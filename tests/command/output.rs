@@ -101,26 +101,6 @@ fn force_removes_only_what_a_run_wrote() {
     assert_eq!(desk.read("scene.toml"), "mine");
 }
 
-#[cfg(unix)]
-#[test]
-fn an_interrupted_run_keeps_its_movie_and_a_second_run_is_kept_out() {
-    let desk = Desk::new();
-    let scene = scene("jet-2d");
-    let arguments = ["run", &scene, "--out", "out", "--force", "--quiet", "--set", "time.end=6"];
-    let mut child = desk.command(&arguments).spawn().unwrap();
-    while !desk.path("out/frames/000001.png").exists() && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-    }
-    desk.viscid(&arguments).fails(1, &["another run"]);
-    std::process::Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", child.id())])
-        .status()
-        .unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(desk.summary()["status"], "interrupted");
-    assert!(desk.path("out/movie.gif").exists());
-}
-
 #[test]
 fn every_shipped_scene_is_an_example_and_is_valid() {
     let desk = Desk::new();

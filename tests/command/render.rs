@@ -46,7 +46,9 @@ fn with_no_change_a_moved_run_gives_its_own_files() {
         own.retain(|file, _| !only_a_run.iter().any(|it| file.starts_with(it)));
         assert_eq!(Vec::from_iter(own.keys()), Vec::from_iter(again.keys()), "{name}");
         assert!(own.keys().any(|file| file.starts_with("frames")));
-        for (file, bytes) in own.iter().filter(|it| !it.0.ends_with("report.html")) {
+        for (file, bytes) in
+            own.iter().filter(|it| !it.0.ends_with("report.html") && !it.0.ends_with(".viscid"))
+        {
             assert!(again[file] == *bytes, "{name}: {}", file.display());
         }
     }

@@ -40,6 +40,7 @@ fn assert_as_alone(desk: &Desk, name: &str, settings: &[&str], keys: &[&str]) {
         desk.run(name, &Vec::from_iter(all)).succeeds();
         assert_eq!(row.remove("case").unwrap(), case.to_string());
         assert_eq!(row.remove("status").unwrap(), "done");
+        assert_eq!(desk.summary()["adapter"], row.remove("adapter").unwrap());
         assert_eq!(Some(row), table(desk, "out/history.csv").pop(), "{name}, case {case}");
         let history = desk.read(&format!("sweep/cases/{case:04}/history.csv"));
         assert!(history == desk.read("out/history.csv"), "{name}, case {case}");
@@ -106,6 +107,8 @@ fn bad_input_is_found_before_any_case_runs() {
     for (flags, words) in faults {
         sweep(&desk, TANK, &[], flags).fails(2, words);
     }
+    let flags = "--vary parameters.speed=1,2 --measure boundary.cylinder.forse_x";
+    sweep(&desk, "steady/cylinder", &[], flags).fails(2, &["`boundary.cylinder.force_x`?"]);
     let mut command = desk.command(&arguments(TANK, &[], "--vary time.end=1 --slurm"));
     Outcome::of(command.env("PATH", desk.path("none"))).fails(2, &["not on the PATH"]);
     assert!(!desk.path("sweep").exists());

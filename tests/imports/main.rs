@@ -26,7 +26,7 @@ const CRATE: Order = Order {
         &["fem", "gpu"],
         &["geometry"],
         &["expression"],
-        &["measurements", "text"],
+        &["measurements", "row", "text"],
     ],
 };
 

@@ -102,3 +102,15 @@ def test_a_pour_that_starts_empty_and_is_resumed_keeps_its_volume(desk):
     assert (stage.GetEndTimeCode(), len(rows)) == (12, 13)
     for frame, row in enumerate(rows):
         assert enclosed(liquid, frame) == pytest.approx(float(row["volume"]), rel=0.01, abs=1e-12)
+
+
+def test_a_last_frame_between_frame_times_is_at_its_own_time(desk):
+    (desk.path / "shot.toml").write_text(SHOT, encoding="utf-8")
+    desk.viscid("run", "shot.toml", "--out", "out", *desk.settings("time.fps=20", "time.end=0.07"))
+    stage = Usd.Stage.Open(str(desk.path / "out/scene.usda"))
+    liquid = UsdGeom.Mesh(stage.GetPrimAtPath("/World/Liquid"))
+    assert (liquid.GetPointsAttr().GetTimeSamples(), stage.GetEndTimeCode()) == ([0, 1, 1.4], 1.4)
+    (ball,) = stage.GetPrimAtPath("/World/Solids").GetChildren()
+    height = UsdGeom.Xformable(ball).ComputeLocalToWorldTransform(1.4).ExtractTranslation()[1]
+    last = desk.table("out/history.csv")[-1]
+    assert height == pytest.approx(float(last['solid.1 "odd" @name@ é.position_y']), abs=1e-6)

@@ -1,6 +1,7 @@
 """`viscid sweep --slurm`, on a real Slurm. `make slurm` runs these."""
 
 import contextlib
+import json
 import os
 import signal
 from pathlib import Path
@@ -84,7 +85,9 @@ def test_folders_and_values_stay_text_and_rows_equal_runs_alone(desk, slurm, out
         own = {"domain.resolution": ["50", "60"][case], "probe.0.name": name}
         settings = desk.settings(f"domain.resolution={own['domain.resolution']}", f'probe.0.name="{name}"')
         desk.viscid("run", scene, *jet, *settings, "--out", "alone", "--force")
-        assert row == {"case": str(case), **own, "status": "done", **desk.table("alone/history.csv")[-1]}
+        last = desk.table("alone/history.csv")[-1]
+        adapter = json.loads((desk.path / "alone/summary.json").read_bytes())["adapter"]
+        assert row == {"case": str(case), **own, "status": "done", "adapter": adapter, **last}
     assert sorted(it.name for it in desk.path.iterdir()) == sorted([out, "alone"])
     assert not list(desk.path.rglob("x"))
 

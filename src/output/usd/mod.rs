@@ -58,7 +58,8 @@ impl Usd {
         (scene, cells): (&Scene, &Snapshot),
         skin: &Skin,
     ) -> Encoded {
-        let sample = |value: String| format!(".timeSamples = {{ {frame}: {value} }}");
+        let code = time_code(scene, frame);
+        let sample = |value: String| format!(".timeSamples = {{ {code}: {value} }}");
         let pose = |kind: usize, index: usize| match kind {
             0 => wrapped(cells.kinematics[index].pose, scene.domain.bounds),
             _ => scene.inflows[index].motion.pose(cells.time()),
@@ -117,14 +118,19 @@ impl Usd {
         last: u32,
     ) -> Result<(), OutputError> {
         let (first, fps) = (self.first_frame, scene.time.fps);
+        let [start, end] = [first, last].map(|frame| time_code(scene, frame));
+        let list =
+            |item: &dyn Fn(u32) -> String| Vec::from_iter((first..=last).map(item)).join(", ");
+        let clips = list(&|frame| format!("@./usd/{frame:06}.usda@"));
+        let active = list(&|frame| format!("({}, {})", time_code(scene, frame), frame - first));
         let text = format!(
             r##"#usda 1.0
 (
     defaultPrim = "World"
     metersPerUnit = 1
     upAxis = "Y"
-    startTimeCode = {first}
-    endTimeCode = {last}
+    startTimeCode = {start}
+    endTimeCode = {end}
     framesPerSecond = {fps:?}
     timeCodesPerSecond = {fps:?}
 )
@@ -135,10 +141,8 @@ def Xform "World" (
         dictionary default = {{
             string primPath = "/World"
             asset manifestAssetPath = @./usd/manifest.usda@
-            string templateAssetPath = "./usd/######.usda"
-            double templateStartTime = {first}
-            double templateEndTime = {last}
-            double templateStride = 1
+            asset[] assetPaths = [{clips}]
+            double2[] active = [{active}]
         }}
     }}
 ) {{
@@ -147,6 +151,12 @@ def Xform "World" (
         );
         folder.write("scene.usda", &text)
     }
+}
+
+/// A frame's time, in frames. That is its number, unless it is the last and the run ends between two frame times.
+fn time_code(scene: &Scene, frame: u32) -> f64 {
+    // Millionths leave out the rounding of the product.
+    (scene.time.frame_time(frame) * scene.time.fps * 1e6).round() / 1e6
 }
 
 /// A free solid that has gone round a periodic side is shown within the domain, as the liquid is.

@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use super::queue;
+use super::queue::{Limits, Queue};
 use crate::output::OutputError;
 use crate::sweep::error::SweepError;
-use crate::sweep::folder::{JOB_SCRIPT, LOGS};
+use crate::sweep::folder::{JOB_SCRIPT, LOGS, log_name};
 use crate::sweep::ledger::Ledger;
 
 /// The options of `sbatch` that a site's arguments may not have, each with its letter and the reason.
@@ -19,7 +19,7 @@ const RESERVED: [(&str, Option<&str>, &str); 8] = [
     ),
     ("--job-name", Some("-J"), "the sweep finds its jobs by their name"),
     ("--chdir", Some("-D"), "the jobs run in the sweep's folder"),
-    ("--clusters", Some("-M"), "squeue must look there too, so set SLURM_CLUSTERS instead"),
+    ("--clusters", Some("-M"), "squeue must look there too, so set SBATCH_CLUSTERS instead"),
     ("--wait", Some("-W"), "the sweep does the waiting"),
     ("--quiet", Some("-Q"), "the sweep needs the job's id"),
     ("--wrap", None, "the sweep has a script of its own"),
@@ -32,13 +32,18 @@ pub(crate) struct Cluster {
     arguments: Vec<String>,
     /// The most cases that may run at once.
     pub(super) jobs: Option<NonZero<usize>>,
-    array_size: usize,
+    pub(super) queue: Queue,
+    pub(super) limits: Limits,
     /// This one, which the nodes must see at the same place.
     program: PathBuf,
 }
 
 impl Cluster {
-    pub fn new(arguments: &[String], jobs: Option<NonZero<usize>>) -> Result<Self, SweepError> {
+    pub fn new(
+        queue: Queue,
+        arguments: &[String],
+        jobs: Option<NonZero<usize>>,
+    ) -> Result<Self, SweepError> {
         for argument in arguments {
             let is_given = |(long, short, _): &&(&str, Option<&str>, &str)| {
                 argument.split(['=', ' ']).next() == Some(long)
@@ -52,27 +57,29 @@ impl Cluster {
         }
         let program = std::env::current_exe()
             .map_err(|error| SweepError::Launch(format!("cannot find this program: {error}")))?;
-        Ok(Self { arguments: arguments.into(), jobs, array_size: queue::array_size()?, program })
+        Ok(Self { arguments: arguments.into(), jobs, limits: queue.limits()?, queue, program })
     }
 
     /// Writes what every job needs.
     pub(super) fn prepare(&self, ledger: &Ledger) -> Result<(), OutputError> {
         let path = ledger.folder.join(LOGS);
         std::fs::create_dir_all(&path).map_err(OutputError::at(path))?;
+        (0..ledger.outcomes.len())
+            .try_for_each(|case| ledger.folder.claim(&log_name(case)).map(drop))?;
         ledger.folder.write(JOB_SCRIPT, include_str!("job.sh"))
     }
 
     /// The first of `cases`, which are in order, that fit in one array.
     pub(super) fn one_array(&self, cases: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut cases = cases.peekable();
-        let end = cases.peek().map_or(0, |first| first + self.array_size);
+        let end = cases.peek().map_or(0, |first| first + self.limits.array_size);
         cases.take_while(|&case| case < end).collect()
     }
 
     /// `cases` are from [`Self::one_array`], and not none. Returns the array's id.
     pub(super) fn submit(&self, ledger: &Ledger, cases: &[usize]) -> Result<u64, SweepError> {
         // Where they can be, the indices are the cases' own numbers.
-        let offset = if cases[cases.len() - 1] < self.array_size { 0 } else { cases[0] };
+        let offset = if cases[cases.len() - 1] < self.limits.array_size { 0 } else { cases[0] };
         let limit = self.jobs.map_or(String::new(), |jobs| format!("%{jobs}"));
         // Slurm gives these two signs a meaning anywhere in the path of a job's output.
         let output = match ledger.path.to_string_lossy().contains(['%', '\\']) {
@@ -83,13 +90,16 @@ impl Cluster {
         let defaults = ["--open-mode=append".into(), output];
         let own = [
             "--parsable".into(),
-            format!("--job-name={}{offset}", queue::name_start(id)),
+            format!("--job-name={}", self.queue.name(offset)),
             format!("--array={}{limit}", indices(cases, offset)),
             "--chdir".into(),
         ];
         let options = defaults.iter().chain(&self.arguments).chain(&own).map(OsString::from);
         let paths = [folder, &folder.join(JOB_SCRIPT), &self.program, folder].map(OsString::from);
-        queue::submit(options.chain(paths).chain([id.into(), offset.to_string().into()]).collect())
+        let arguments = options.chain(paths).chain([id.into(), offset.to_string().into()]);
+        let array = self.queue.submit(arguments.collect())?;
+        ledger.folder.enter(&format!("{LOGS}/{array}.slurm"))?;
+        Ok(array)
     }
 }
 

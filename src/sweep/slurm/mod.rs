@@ -2,7 +2,9 @@
 
 mod cluster;
 mod dispatcher;
-pub(super) mod queue;
+mod queue;
+mod quota;
 
 pub(crate) use cluster::Cluster;
 pub(crate) use dispatcher::run;
+pub(crate) use queue::Queue;
