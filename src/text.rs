@@ -48,15 +48,17 @@ pub(crate) fn memory(bytes: u64) -> String {
     }
 }
 
-/// Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
+/// UTF-8, or whatever a byte-order mark says. Bytes that are not text become replacement characters.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let encoding = match bytes {
-        [1..=127, 0, _, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=127, 0, ..] => encoding_rs::UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    encoding.decode(bytes).0
+    encoding_rs::UTF_8.decode(bytes).0
+}
+
+/// What to say of a line that is not [text](is_text) where it matters.
+pub(crate) const NOT_TEXT: &str = "has bytes that are not UTF-8 text; save the file as UTF-8";
+
+/// Whether this part of a file was [decoded](decode) whole. UTF-16 with no mark comes out with nulls.
+pub(crate) fn is_text(part: &str) -> bool {
+    !part.contains([char::REPLACEMENT_CHARACTER, '\0'])
 }
 
 /// With any system's line ends.

@@ -1,5 +1,6 @@
 //! Reads a scene of any method.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::path::Path;
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use super::source::{Source, typed};
 use super::steady::SteadyScene;
 use super::transient::Scene;
 use super::{materials, spelling, unused, validate};
+use crate::text::decode;
 
 const MAX_FILE_MEBIBYTES: u64 = 4;
 
@@ -54,7 +56,13 @@ impl AnyScene {
             message: format!("cannot read the scene: {error}"),
             place: path.display().to_string(),
         })?;
-        Ok(crate::text::decode(&bytes).into())
+        let text = decode(&bytes);
+        // The character that stands for bad bytes may also be written on purpose.
+        if text.contains('\0') || !matches!(text, Cow::Borrowed(_)) {
+            let name = &path.display().to_string();
+            Source { name, text: &spelling::tidy_text(&text), overrides: &[] }.check_encoding()?;
+        }
+        Ok(text.into())
     }
 
     /// Reads a scene from text. `name` stands for the file in messages.

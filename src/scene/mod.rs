@@ -17,6 +17,7 @@ mod look;
 mod materials;
 mod meshes;
 mod motion;
+mod mouths;
 mod numbers;
 mod objects;
 mod output;

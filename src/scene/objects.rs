@@ -89,6 +89,8 @@ pub(crate) struct Liquid {
 pub(crate) struct Solid {
     /// Already inverted, for a container.
     pub shape: Shape,
+    /// The triangles that cover the holes in its meshes.
+    pub lids: Vec<[DVec3; 3]>,
     /// How a free solid starts, or how another moves.
     pub motion: Motion,
     pub free: Option<Arc<Free>>,
@@ -120,8 +122,13 @@ impl Solid {
 
     /// As for [`Self::pose`], a free solid is where it starts.
     pub fn distance(&self, point: DVec3, time: f64) -> f64 {
+        self.shape.distance(self.to_rest(point, time))
+    }
+
+    /// A point in the frame of its shape.
+    pub fn to_rest(&self, point: DVec3, time: f64) -> DVec3 {
         let is_driven = self.motion.moves() && self.free.is_none();
-        self.shape.distance(if is_driven { self.motion.pose(time).to_rest(point) } else { point })
+        if is_driven { self.motion.pose(time).to_rest(point) } else { point }
     }
 
     pub fn distance_in(&self, pose: &Pose, point: DVec3) -> f64 {

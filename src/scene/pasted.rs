@@ -31,12 +31,10 @@ pub(super) fn unfenced(text: &str) -> String {
 pub(super) fn plain(text: &str) -> String {
     let (mut out, mut rest) = (String::new(), text);
     while let Some(first) = rest.chars().next() {
-        let (mut length, line) = (first.len_utf8(), || rest.split('\n').next().unwrap_or(rest));
+        let (mut length, line) =
+            (token_length(rest, first), || rest.split('\n').next().unwrap_or(rest));
         match first {
-            '#' | '"' | '\'' => {
-                length = if first == '#' { line().len() } else { string_length(rest) };
-                out += &rest[..length];
-            }
+            '#' | '"' | '\'' => out += &rest[..length],
             _ if is_curly(first) => {
                 let (quote, marks) = if DOUBLE_QUOTES.contains(&first) {
                     ('"', DOUBLE_QUOTES)
@@ -59,6 +57,15 @@ pub(super) fn plain(text: &str) -> String {
         rest = &rest[length..];
     }
     out
+}
+
+/// The bytes of the comment or the string that `text` begins with, or else of its `first` character.
+pub(super) fn token_length(text: &str, first: char) -> usize {
+    match first {
+        '#' => text.find('\n').unwrap_or(text.len()),
+        '"' | '\'' => string_length(text),
+        _ => first.len_utf8(),
+    }
 }
 
 /// The bytes of the TOML string that `text` begins with, quotes and all. One that is not closed ends with its line.

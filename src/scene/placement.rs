@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::error::{Checked, Key};
-use super::{Inflow, Mouth, Scene, Wall};
+use super::{Scene, Wall, mouths};
 use crate::geometry::{Bounds, Clearances, gradient};
 use crate::text::{figures, near};
 
@@ -50,7 +50,8 @@ pub(super) fn check(scene: &mut Scene) -> Checked<()> {
         if inflow.start >= scene.time.end {
             scene.warnings.push(format!("{key} starts after time.end, and pours nothing"));
         }
-        scene.inflows[index].recess = recess(scene, &scene.inflows[index], &key.at("center"))?;
+        scene.inflows[index].recess =
+            mouths::recess(scene, &scene.inflows[index], &key.at("center"))?;
     }
     Ok(())
 }
@@ -99,43 +100,4 @@ fn narrow_gap(scene: &Scene) -> Option<(DVec3, f64)> {
     let points = Vec::from_iter(domain.bounds.lattice(count as usize).filter(|_| !held.is_empty()));
     let gaps: Vec<(DVec3, f64)> = points.into_par_iter().filter_map(width).collect();
     gaps.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| gaps.len() >= 3)
-}
-
-/// Follows rays from the mouth until all have left the wall that it may be set in.
-fn recess(scene: &Scene, inflow: &Inflow, key: &Key) -> Checked<f64> {
-    let domain = &scene.domain;
-    let Mouth { center, direction, across: [first, second] } = inflow.mouth(inflow.start);
-    let last = inflow.stop.min(scene.time.end).max(inflow.start);
-    let between = inflow
-        .motion
-        .keyframes
-        .iter()
-        .map(|it| it.time)
-        .filter(|time| (inflow.start..last).contains(time));
-    for time in [inflow.start].into_iter().chain(between).chain([last]) {
-        let inside = domain.clearance(inflow.mouth(time).center, |_| true) > -1e-3 * domain.cell;
-        key.require(inside, format!("the inflow lies outside the domain at t = {time}; move it"))?;
-    }
-    let turns = if domain.dimension == 2 { 2 } else { 16 };
-    let rim = (0..turns).map(|turn| {
-        let (sin, cos) = (std::f64::consts::TAU * f64::from(turn) / f64::from(turns)).sin_cos();
-        (first * cos + second * sin) * inflow.radius * 0.99
-    });
-    let mouth: Vec<DVec3> = rim.chain([DVec3::ZERO]).map(|offset| center + offset).collect();
-    let is_clear = |point: DVec3| {
-        let point = domain.wrap(point);
-        scene.solid_distance(point, inflow.start) > 0.0 && scene.exit_distance(point) > 0.0
-    };
-    let step = 0.5 * domain.cell;
-    // A mouth set in a wall at 15° to it has its far side this deep.
-    let deepest = 4.0 * inflow.radius + 2.0 * domain.cell;
-    let mut depths = (1..10_000).map(|i| f64::from(i) * step).take_while(|depth| *depth <= deepest);
-    let clear = depths.find(|depth| mouth.iter().all(|p| is_clear(*p + direction * *depth)));
-    let centre_is_near = is_clear(center + direction * 2.0 * domain.cell);
-    clear.filter(|_| centre_is_near).ok_or_else(|| {
-        key.fault(
-            "the inflow is buried in a solid, faces into a wall, or is wider than the room \
-             ahead of it; put it on the wall or in the open, facing inwards",
-        )
-    })
 }

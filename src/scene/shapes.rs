@@ -24,6 +24,8 @@ pub(super) struct Shapes<'a> {
     pub cut: Vec<usize>,
     pub checksums: Vec<u32>,
     pub warnings: Vec<String>,
+    /// The triangles that cover the holes in the last shape's meshes.
+    pub lids: Vec<[DVec3; 3]>,
     /// The shapes so far, with all their parts.
     count: usize,
 }
@@ -38,12 +40,14 @@ impl<'a> Shapes<'a> {
             cut: Vec::new(),
             checksums: Vec::new(),
             warnings: Vec::new(),
+            lids: Vec::new(),
             count: 0,
         }
     }
 
     /// The `shape` of the table at `owner`.
     pub fn read(&mut self, raw: &mut file::Shape, moves: bool, owner: &Key) -> Checked<Shape> {
+        self.lids.clear();
         self.part(raw, moves, &owner.at("shape"))
     }
 

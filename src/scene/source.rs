@@ -8,8 +8,8 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::error::{Checked, Fault, Key, SceneError};
-use super::overrides;
-use crate::text::did_you_mean;
+use super::{overrides, pasted};
+use crate::text::{NOT_TEXT, did_you_mean, is_text};
 
 pub(super) struct Source<'a> {
     pub name: &'a str,
@@ -19,6 +19,21 @@ pub(super) struct Source<'a> {
 }
 
 impl Source<'_> {
+    /// Refuses bytes that are not text, except in comments.
+    pub fn check_encoding(&self) -> Result<(), SceneError> {
+        let mut at = 0;
+        while let Some(first) = self.text[at..].chars().next() {
+            let rest = &self.text[at..];
+            let part = &rest[..pasted::token_length(rest, first)];
+            if part.contains('\0') || (first != '#' && !is_text(part)) {
+                let place = self.excerpt(Some(at..at + part.chars().count()));
+                return Err(SceneError { message: format!("this line {NOT_TEXT}"), place });
+            }
+            at += part.len();
+        }
+        Ok(())
+    }
+
     /// The text as TOML, with the overrides applied.
     pub fn read(&self) -> Result<Value, SceneError> {
         let table: Table = self.text.parse().map_err(|error: toml::de::Error| SceneError {

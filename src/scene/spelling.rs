@@ -40,7 +40,7 @@ pub(super) fn tidy_text(text: &str) -> String {
             };
         }
     }
-    String::from_utf8_lossy(&bytes).into_owned()
+    crate::text::decode(&bytes).into()
 }
 
 /// Makes "No_Slip" into "no-slip", and so on.

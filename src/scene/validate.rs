@@ -204,6 +204,7 @@ impl Reader<'_> {
                     motion::of_solid(raw, [shape.bounds(), domain.bounds], numbers, self.time, key)?
                 }
             },
+            lids: std::mem::take(&mut self.shapes.lids),
             free: free.map(Arc::new),
             friction: friction.transpose()?,
             shape: if raw.invert { Shape::Complement(Box::new(shape)) } else { shape },

@@ -25,6 +25,26 @@ fn quad([a, b, c, d]: [usize; 4]) -> String {
     format!("f {} {} {} {}\n", a + 1, b + 1, c + 1, d + 1)
 }
 
+/// The back begins so many corners on, which decides its diagonal.
+fn two_sided(face @ [a, b, c, d]: [usize; 4], turn: usize) -> String {
+    let mut back = [a, d, c, b];
+    back.rotate_left(turn);
+    quad(face) + &quad(back)
+}
+
+/// The unit cube as `count`³ that touch.
+fn blocks(count: usize, is_two_sided: fn(usize) -> bool) -> String {
+    let block = |number: usize| {
+        let place = [1, count, count * count].map(|stride| (number / stride % count) as f32);
+        let corner = |bits| [0, 1, 2].map(|axis| (place[axis] + corner(bits)[axis]) / count as f32);
+        obj(corner, |_, face| {
+            let face = face.map(|it| it + 8 * number);
+            if is_two_sided(number) { two_sided(face, 1) } else { quad(face) }
+        })
+    };
+    (0..count.pow(3)).map(block).collect()
+}
+
 fn binary_stl(count: u32) -> Vec<u8> {
     let triangles = QUADS.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
     let record = |face: [usize; 3]| {
@@ -85,7 +105,38 @@ fn every_way_of_writing_a_cube_displaces_its_volume() {
         "solid.0.shape.mesh.up=Z",
         "solid.0.shape.mesh.translate=[0.25, 0.25, 0.75]",
     ];
-    let variants: [(&str, Vec<u8>, &[&str]); 15] = [
+    let variants: [(&str, Vec<u8>, &[&str]); 23] = [
+        ("two-sided.obj", obj(corner, |_, face| two_sided(face, 0)).into(), &[]),
+        ("other diagonals.obj", obj(corner, |_, face| two_sided(face, 1)).into(), &[]),
+        (
+            "partly two-sided.obj",
+            obj(
+                corner,
+                |index, face| if index % 2 == 0 { two_sided(face, index / 2) } else { quad(face) },
+            )
+            .into(),
+            &[],
+        ),
+        ("one part two-sided.obj", blocks(2, |block| block == 5).into(), &[]),
+        ("all parts two-sided.obj", blocks(2, |_| true).into(), &[]),
+        ("blocks.obj", blocks(3, |_| false).into(), &[]),
+        (
+            "remark.ply",
+            text_ply(6, " 255")
+                .replace("1.0\n", "1.0\ncomment café\n")
+                .chars()
+                .map(|c| c as u8)
+                .collect(),
+            &[],
+        ),
+        (
+            "wide.ply",
+            format!("\u{feff}{}", text_ply(6, " 255"))
+                .encode_utf16()
+                .flat_map(u16::to_be_bytes)
+                .collect(),
+            &[],
+        ),
         ("text.ply", text_ply(6, " 255").into(), &[]),
         ("wrapped.ply", text_ply(6, "\n255").into(), &[]),
         ("touching.obj", halves(0.5, false).into(), &[]),
@@ -137,6 +188,11 @@ fn a_mesh_that_cannot_be_used_says_why() {
         ("uncounted.ply", text_ply(4, " 255").into(), "more than its header says"),
         ("unnamed.ply", text_ply(6, " 255").replace(" red", "").into(), "`property uchar`"),
         ("comma.obj", plain.replace("v 1 1 1", "v 1,0 1,0 1,0").into(), "decimal point"),
+        (
+            "spaced.obj",
+            plain.replace("v 1 1 1", "v\u{a0}1 1 1").chars().map(|c| c as u8).collect(),
+            "line 8: this has bytes that are not UTF-8",
+        ),
         ("stray.obj", format!("{plain}f 1 2 9").into(), "vertex number 9"),
         (
             "flat.obj",
@@ -152,4 +208,23 @@ fn a_mesh_that_cannot_be_used_says_why() {
     ] {
         run(&desk, name, &bytes, &[]).fails(2, &[name, word]);
     }
+}
+
+#[test]
+fn an_inflow_that_a_repair_buries_is_refused() {
+    // A trough, open at the top. Its floor is at y = 0.25, and its lid will be at 0.75.
+    let trough = obj(corner, |index, face| if index == 3 { String::new() } else { quad(face) });
+    let desk = Desk::new();
+    let pour = |height: f64, way: i32, more: &str| {
+        let inflow = format!(
+            "inflow=[{{ material = 'honey', center = [0.5, {height}, 0.5], diameter = 0.2, velocity = [0, {way}, 0] }}]"
+        );
+        run(&desk, "trough.obj", trough.as_bytes(), &["liquid=[]", &inflow, more])
+    };
+    pour(0.72, 1, "time.fps=30")
+        .fails(2, &["inflow.0.center", "buried in solid.0", "lid", "thickness"]);
+    pour(0.75, 1, "time.fps=30").succeeds();
+    let plate = "solid.0.shape={ box = { min = [0.1, 0.5, 0.1], max = [0.9, 0.51, 0.9] } }";
+    pour(0.49, 1, plate).fails(2, &["buried in solid.0", "thickened"]);
+    pour(0.5, -1, plate).succeeds();
 }

@@ -17,6 +17,24 @@ material = "olive-oil"
 shape.mesh = { file = "modèles 3d/text.stl", scale = 0.5 }
 "#;
 
+fn windows_1252(text: &str) -> Vec<u8> {
+    text.chars().map(|c| c as u8).collect()
+}
+
+#[test]
+fn bytes_that_are_not_text_are_refused_by_their_line_outside_comments() {
+    let desk = Desk::new();
+    for (bytes, place) in [
+        (windows_1252(CLEAN), "it.toml:13:"),
+        (windows_1252(&CLEAN.replace("[time]", "[durée]")), "it.toml:7:"),
+        (windows_1252(&CLEAN.replace("no-slip", "# é")), "it.toml:6:"),
+        (CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect(), "it.toml:1:"),
+    ] {
+        desk.write("it.toml", bytes);
+        desk.viscid(&["check", "it.toml"]).fails(2, &[place, "save the file as UTF-8"]);
+    }
+}
+
 #[test]
 fn encodings_line_ends_letter_case_units_and_backslashes_change_nothing() {
     let desk = Desk::new();
@@ -31,8 +49,8 @@ fn encodings_line_ends_letter_case_units_and_backslashes_change_nothing() {
     for variant in [
         format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")).into(),
         format!("\u{feff}{CLEAN}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        CLEAN.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        CLEAN.chars().map(|c| c as u8).collect(),
+        format!("\u{feff}{CLEAN}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        windows_1252(&CLEAN.replace("modèles", "mod\\u00e8les")),
         CLEAN.replace(".0,", ",").replace("2.0", "2").replace("= 8", "= 8.0").into(),
         CLEAN.replace("no-slip", "No_Slip").replace("\"olive-oil\"", "\"Olive Oil\"").into(),
         CLEAN.replace("2.0", "\"2000 cP\"").replace("0.01", "\"10 ms\"").into(),

@@ -51,6 +51,24 @@ fn a_broken_mesh_is_named() {
 }
 
 #[test]
+fn a_mesh_that_was_saved_wrongly_names_the_option() {
+    let (desk, whole) = (Desk::new(), fs::read_to_string(mesh_file("text-2.2")).unwrap());
+    let (head, elements) = whole.split_once("$Elements").unwrap();
+    let without_group = |line: &str| {
+        let mut words = Vec::from_iter(line.split(' '));
+        words.iter_mut().skip(3).take(1).for_each(|group| *group = "0");
+        words.join(" ") + "\n"
+    };
+    let all = format!("{head}$Elements{}", String::from_iter(elements.lines().map(without_group)));
+    run_channel(&desk, all.as_bytes()).fails(2, &["Mesh.SaveAll"]);
+    run_channel(&desk, whole.replace("Nodes", "ParametricNodes").as_bytes())
+        .fails(2, &["Mesh.SaveParametric"]);
+    let windows = |text: String| Vec::from_iter(text.chars().map(|c| c as u8));
+    run_channel(&desk, &windows(whole.replace("walls", "côtés"))).fails(2, &["line", "as UTF-8"]);
+    run_channel(&desk, &windows(whole + "$Comments\ncôtés\n$EndComments\n")).succeeds();
+}
+
+#[test]
 fn a_branch_is_written_step_by_step() {
     let desk = Desk::new();
     let formats = "output.formats=['png', 'gif', 'vtk']";

@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use crate::text::{NOT_TEXT, decode, is_text};
+
 pub(super) type Parsed<T> = Result<T, String>;
 
 pub(super) struct Cursor<'a> {
@@ -42,19 +44,22 @@ impl<'a> Cursor<'a> {
     /// The rest of this line, or else the next that is not blank.
     pub fn line(&mut self) -> Parsed<String> {
         let line = self.until(|&byte| byte == b'\n')?;
-        Ok(crate::text::decode(line).into_owned())
+        Ok(decode(line).into_owned())
     }
 
     /// A number that is text even in a binary file.
     pub fn word<T: FromStr>(&mut self) -> Parsed<T> {
-        let word = String::from_utf8_lossy(self.until(u8::is_ascii_whitespace)?);
+        let word = decode(self.until(u8::is_ascii_whitespace)?);
         word.parse().or_else(|_| {
+            if !self.is_binary && !is_text(&word) {
+                return self.fail(format!("the text {NOT_TEXT}"));
+            }
             let word: String = word.chars().take(24).flat_map(char::escape_debug).collect();
             self.fail(format!("`{word}` is not the number that belongs here"))
         })
     }
 
-    fn number<T: FromStr, const N: usize>(&mut self, decode: fn([u8; N]) -> T) -> Parsed<T> {
+    fn number<T: FromStr, const N: usize>(&mut self, convert: fn([u8; N]) -> T) -> Parsed<T> {
         if !self.is_binary {
             return self.word();
         }
@@ -62,7 +67,7 @@ impl<'a> Cursor<'a> {
             return self.fail("the file ends too soon; was it cut short?");
         };
         self.at += N;
-        Ok(decode(bytes))
+        Ok(convert(bytes))
     }
 
     pub fn int(&mut self) -> Parsed<i32> {

@@ -14,15 +14,21 @@ use sections::Contents;
 
 /// Reads a file of format 2.2 or 4.1, as text or binary, into a quadratic mesh. Also returns the sides that the file
 /// has only the corners of, which are still straight.
-pub(crate) fn read(bytes: &[u8]) -> Result<(Mesh, Facets), String> {
-    // A text file may have been saved again, in any encoding and with any line ends.
-    let is_text = lines(&decode(&bytes[..bytes.len().min(256)]))
-        .nth(1)
-        .and_then(|it| it.split_whitespace().nth(1))
-        == Some("0");
-    let text = is_text.then(|| decode(bytes).replace("\r\n", "\n").replace('\r', "\n"));
-    let bytes = text.as_ref().map_or(bytes, String::as_bytes);
-    let Contents { names, nodes, elements, .. } = Contents::read(bytes)?;
+/// It `needs_groups` unless the scene names its boundaries in another way.
+pub(crate) fn read(bytes: &[u8], needs_groups: bool) -> Result<(Mesh, Facets), String> {
+    let text = Vec::from_iter(lines(&decode(bytes))).join("\n");
+    let is_binary = text.split_whitespace().nth(2) == Some("1");
+    let Contents { names, nodes, elements, is_old, .. } =
+        Contents::read(if is_binary { bytes } else { text.as_bytes() })?;
+    if needs_groups
+        && is_old
+        && !elements.is_empty()
+        && elements.iter().all(|it| it.groups.is_empty())
+    {
+        return Err("no element is in a physical group, as Mesh.SaveAll makes it in format 2.2; \
+                    give the boundaries groups, and save with Mesh.SaveAll = 0 or in format 4.1"
+            .into());
+    }
     let dimension = elements.iter().map(|element| element.shape.dimension()).max().unwrap_or(0);
     if dimension < 2 {
         return Err("it has no cells; mesh it in 2D or 3D, and put its surfaces or volumes in a physical group".into());

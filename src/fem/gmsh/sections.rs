@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::cursor::{Cursor, Parsed};
 use crate::fem::Shape;
+use crate::text::{NOT_TEXT, is_text};
 
 pub(super) struct Element {
     pub shape: Shape,
@@ -23,6 +24,8 @@ pub(super) struct Contents {
     pub names: HashMap<(usize, i32), String>,
     pub nodes: Vec<(u64, DVec3)>,
     pub elements: Vec<Element>,
+    /// Whether the format is 2.2.
+    pub is_old: bool,
     /// The physical groups of each entity, by its dimension and tag.
     entities: HashMap<(usize, i32), Vec<i32>>,
 }
@@ -31,7 +34,7 @@ impl Contents {
     pub fn read(bytes: &[u8]) -> Parsed<Self> {
         let file = &mut Cursor::new(bytes);
         let is_old = format(file)?;
-        let mut contents = Self::default();
+        let mut contents = Self { is_old, ..Self::default() };
         while !file.is_at_end() {
             let heading = file.line()?;
             let Some(section) = heading.strip_prefix('$') else {
@@ -45,6 +48,10 @@ impl Contents {
                 ("Nodes", false) => contents.read_nodes(file)?,
                 ("Elements", true) => contents.read_old_elements(file)?,
                 ("Elements", false) => contents.read_elements(file)?,
+                ("ParametricNodes", _) => {
+                    file.is_binary = false;
+                    return file.fail("the nodes are parametric; save with Mesh.SaveParametric = 0, or in format 4.1");
+                }
                 ("PartitionedEntities", _) => {
                     return file.fail("the mesh is partitioned; save it whole");
                 }
@@ -61,7 +68,12 @@ impl Contents {
     fn read_names(&mut self, file: &mut Cursor) -> Parsed<()> {
         for _ in 0..file.word::<u64>()? {
             let group = (file.word()?, file.word()?);
-            self.names.insert(group, file.line()?.trim_matches('"').into());
+            let name = file.line()?;
+            if !is_text(&name) {
+                file.is_binary = false;
+                return file.fail(format!("the name {NOT_TEXT}"));
+            }
+            self.names.insert(group, name.trim_matches('"').into());
         }
         Ok(())
     }
@@ -140,7 +152,7 @@ impl Contents {
 /// Reads $MeshFormat, and tells whether it is 2.2.
 fn format(file: &mut Cursor) -> Parsed<bool> {
     if !file.line().is_ok_and(|line| line == "$MeshFormat") {
-        return Err("it does not begin with $MeshFormat; save it from Gmsh as a .msh file".into());
+        return Err("it does not begin with $MeshFormat; save it from Gmsh as a .msh file, and if you edit it, as UTF-8".into());
     }
     let version: f64 = file.word()?;
     if !(2.0..=2.2).contains(&version) && version != 4.1 {

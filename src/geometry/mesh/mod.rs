@@ -1,5 +1,6 @@
 //! Shapes from triangles.
 
+mod doubles;
 mod lattice;
 mod repair;
 mod tree;
@@ -16,7 +17,7 @@ pub(crate) struct Triangles {
 }
 
 impl Triangles {
-    fn corners(&self, face: [u32; 3]) -> [DVec3; 3] {
+    pub fn corners(&self, face: [u32; 3]) -> [DVec3; 3] {
         face.map(|point| self.points[point as usize])
     }
 

@@ -15,11 +15,10 @@ const WELD: f64 = 1e-7;
 const HOSTS: usize = 256;
 
 /// A face's edge: its ends in ascending order, the face, and whether it runs that way in the face.
-type Edge = ([u32; 2], u32, bool);
+pub(super) type Edge = ([u32; 2], u32, bool);
 
 impl Triangles {
-    /// Joins points that coincide, and drops faces that are given twice or have no area. Two that lie
-    /// back to back are where closed parts touch, and both go, unless the mesh `is_shell` or is all like that.
+    /// Joins points that coincide, and drops faces that are given twice or have no area.
     pub fn weld(&mut self, is_shell: bool) {
         let bounds: Bounds = self.faces.iter().flat_map(|&face| self.corners(face)).collect();
         let grain = WELD * bounds.size().max_element();
@@ -35,25 +34,10 @@ impl Triangles {
         }
         self.points = points;
         self.faces.retain(|&[a, b, c]| a != b && b != c && c != a);
-        let sorted = |face: &[u32; 3]| {
-            let mut face = *face;
-            face.sort_unstable();
-            face
-        };
-        self.faces.par_sort_by_key(sorted);
-        let rises = |[a, b, c]: &[u32; 3]| (a < b) ^ (b < c) ^ (c < a);
-        let copies = self.faces.chunk_by(|a, b| sorted(a) == sorted(b));
-        let is_single =
-            |copies: &&[[u32; 3]]| copies.iter().all(|face| rises(face) == rises(&copies[0]));
-        let keeps_all =
-            is_shell || 2 * copies.clone().filter(is_single).count() < copies.clone().count();
-        self.faces = copies
-            .filter(|copies| keeps_all || is_single(copies))
-            .map(|copies| copies[0])
-            .collect();
+        self.drop_doubles(is_shell);
     }
 
-    fn edges(&self) -> Vec<Edge> {
+    pub(super) fn edges(&self) -> Vec<Edge> {
         let of_face = |(&[a, b, c], face): (&[u32; 3], u32)| {
             [[a, b], [b, c], [c, a]]
                 .map(|[from, to]| ([from.min(to), from.max(to)], face, from < to))

@@ -1,6 +1,6 @@
 //! `shape.mesh`: a file of triangles to a shape.
 //!
-//! The readers are viscid's own because they must bear whatever programs write, and trust no count.
+//! The readers of STL, OBJ and PLY are viscid's own because they must bear whatever programs write, and trust no count.
 
 mod gltf;
 mod obj;
@@ -85,11 +85,9 @@ impl Shapes<'_> {
         };
         let mut triangles = parse(&name, &bytes, &mut companion).map_err(fault)?;
         triangles.points.iter_mut().for_each(|point| *point = rotation * (*point * scale) + shift);
-        self.warnings.extend(
-            repair(&mut triangles, thickness.is_some())
-                .map_err(fault)?
-                .map(|what| format!("{name} {what}")),
-        );
+        let (lids, warning) = repair(&mut triangles, thickness.is_some()).map_err(fault)?;
+        self.warnings.extend(warning.map(|what| format!("{name} {what}")));
+        self.lids.extend(lids);
 
         let bounds = Bounds::from_iter(triangles.points.iter().copied());
         check_place(bounds, domain.bounds, domain.cell, moves)
@@ -136,26 +134,30 @@ impl Shapes<'_> {
     }
 }
 
-/// Returns what the user should know of it.
-fn repair(triangles: &mut Triangles, is_shell: bool) -> Result<Option<String>, String> {
+/// Returns the triangles that cover its holes, and what the user should know of it.
+fn repair(
+    triangles: &mut Triangles,
+    is_shell: bool,
+) -> Result<(Vec<[DVec3; 3]>, Option<String>), String> {
     triangles.weld(is_shell);
     let area = triangles.area();
     if area == 0.0 {
         return Err("it has no faces".into());
     } else if is_shell {
-        return Ok(None);
+        return Ok((Vec::new(), None));
     }
     triangles.orient();
-    let holes = triangles.close();
+    let (given, holes) = (triangles.faces.len(), triangles.close());
+    let lids = triangles.faces[given..].iter().map(|&face| triangles.corners(face)).collect();
     triangles.agree();
     let percent = 100.0 * (triangles.area() / area - 1.0);
     if triangles.volume().abs() < 1e-7 * area.powf(1.5) {
         return Err("it encloses nothing; give a `thickness` to make a wall of it".into());
     }
-    Ok((percent > 1e-3).then(|| {
+    Ok((lids, (percent > 1e-3).then(|| {
         let percent = figures(percent, 2);
         format!("has {holes} hole(s), of {percent}% of its area, which are now closed. To keep it open as a wall, give a `thickness`")
-    }))
+    })))
 }
 
 fn check_place(mesh: Bounds, domain: Bounds, cell: f64, moves: bool) -> Result<(), String> {

@@ -1,6 +1,6 @@
 //! Wavefront OBJ files. Only vertices and faces matter.
 
-use super::reading::{add_polygon, point};
+use super::reading::{add_polygon, keyword, point};
 use crate::geometry::Triangles;
 use crate::text::{decode, lines};
 
@@ -19,16 +19,18 @@ pub(super) fn read(bytes: &[u8]) -> Result<Triangles, String> {
 
 fn add(triangles: &mut Triangles, statement: &str) -> Result<(), String> {
     let (mut words, count) = (statement.split_whitespace(), triangles.points.len() as i64);
-    match words.next() {
-        Some("v") => triangles.points.push(point(&mut words)?),
-        Some("f") => {
+    match keyword(words.next())? {
+        "v" => triangles.points.push(point(&mut words)?),
+        "f" => {
             // A negative number counts back from the last vertex so far.
             let index = |word: &str| {
                 let number: i32 = word.split('/').next()?.parse().ok()?;
                 u32::try_from(i64::from(number) + if number < 0 { count } else { -1 }).ok()
             };
-            let corners = words
-                .map(|word| index(word).ok_or_else(|| format!("there is no vertex `{word:.24}`")));
+            let corners = words.map(|word| {
+                index(keyword(Some(word))?)
+                    .ok_or_else(|| format!("there is no vertex `{word:.24}`"))
+            });
             let corners = corners.collect::<Result<Vec<_>, _>>()?;
             if corners.len() < 3 {
                 return Err("a face has fewer than three vertices".into());

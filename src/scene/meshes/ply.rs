@@ -4,7 +4,7 @@ use std::str::SplitWhitespace;
 
 use glam::DVec3;
 
-use super::reading::{add_polygon, number};
+use super::reading::{add_polygon, keyword, number};
 use crate::geometry::Triangles;
 use crate::text::{decode, lines};
 
@@ -91,7 +91,8 @@ impl Body<'_> {
         let (rest, is_big_endian) = match self {
             Self::Text(words) => {
                 words.peek().ok_or(CUT_SHORT)?;
-                return number(words.line.next());
+                return number(words.line.next())
+                    .map_err(|why| format!("line {}: {why}", words.line_number));
             }
             Self::Binary { rest, is_big_endian } => (rest, *is_big_endian),
         };
@@ -111,21 +112,17 @@ impl Body<'_> {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Triangles, String> {
-    let mut header = lines_before_body(bytes).map(|end| (decode(&bytes[..end]), &bytes[end..]));
-    // A text file may have been saved again as UTF-16.
-    let whole = if header.is_none() { decode(bytes) } else { "".into() };
-    if let Some(end) = lines_before_body(whole.as_bytes()) {
-        header = Some((whole[..end].into(), &whole.as_bytes()[end..]));
-    }
-    let (header, rest) =
-        header.filter(|it| it.0.trim_start().starts_with("ply")).ok_or("it has no PLY header")?;
-    let (format, elements) = elements(&header)?;
-    let text = if format == "ascii" { String::from_utf8_lossy(rest) } else { "".into() };
+    let text = decode(bytes);
+    let end = lines_before_body(text.as_bytes()).filter(|_| text.trim_start().starts_with("ply"));
+    let (header, text) =
+        text.split_at(end.ok_or("it has no PLY header; if it is text, save it as UTF-8")?);
+    let (format, elements) = elements(header)?;
+    let rest = &bytes[lines_before_body(bytes).unwrap_or(bytes.len())..];
     let mut body = match format {
         "ascii" => Body::Text(Words {
             line: "".split_whitespace(),
-            lines: Box::new(lines(&text)),
-            line_number: lines(&header).count(),
+            lines: Box::new(lines(text)),
+            line_number: lines(header).count(),
             misfit: None,
         }),
         "binary_little_endian" => Body::Binary { rest, is_big_endian: false },
@@ -173,7 +170,10 @@ fn kind(name: &str) -> Result<Kind, String> {
 /// The format, and the elements.
 fn elements(header: &str) -> Result<(&str, Vec<Element>), String> {
     let (mut format, mut elements) = ("", Vec::<Element>::new());
-    for line in lines(header) {
+    for (line, number) in lines(header).zip(1..) {
+        let first = line.split_whitespace().next();
+        let is_remark = first.is_some_and(|it| it.starts_with("comment") || it == "obj_info");
+        keyword(first.filter(|_| !is_remark)).map_err(|why| format!("line {number}: {why}"))?;
         let property = match Vec::from_iter(line.split_whitespace())[..] {
             ["format", name, ..] => {
                 format = name;

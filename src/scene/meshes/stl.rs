@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::reading::{MAX_TRIANGLES, add_polygon, point, too_many};
+use super::reading::{MAX_TRIANGLES, add_polygon, keyword, point, too_many};
 use crate::geometry::Triangles;
 use crate::text::decode;
 
@@ -16,17 +16,20 @@ pub(super) fn read(bytes: &[u8]) -> Result<Triangles, String> {
         .and_then(|rest| rest.first_chunk())
         .map(|&it| u32::from_le_bytes(it) as usize);
     let room = bytes.len().saturating_sub(HEADER) / RECORD;
-    let opening = decode(&bytes[..bytes.len().min(1024)]).to_lowercase();
-    let is_text = opening.trim_start().starts_with("solid")
-        && (opening.contains("facet") || opening.contains("endsolid"));
+    if count == Some(room) && room > 0 {
+        return binary(bytes, room);
+    }
+    let whole = decode(bytes);
+    let opening = String::from_iter(whole.trim_start().chars().take(1024)).to_lowercase();
+    let is_text =
+        opening.starts_with("solid") && (opening.contains("facet") || opening.contains("endsolid"));
     match count {
-        Some(count) if count == room && count > 0 => binary(bytes, count),
-        _ if is_text => text(&decode(bytes)),
+        _ if is_text => text(&whole),
         // Some programs leave the count at 0, and some add padding.
         Some(count) if count <= room => binary(bytes, if count == 0 { room } else { count }),
-        Some(count) => {
-            Err(format!("it is cut short, or is not STL: it holds {room} of {count} triangles"))
-        }
+        Some(count) => Err(format!(
+            "it is cut short, or is not STL: it holds {room} of {count} triangles. If it is text, save it as UTF-8"
+        )),
         None => Err("it is too short to be STL".into()),
     }
 }
@@ -50,12 +53,11 @@ fn text(text: &str) -> Result<Triangles, String> {
     let (mut triangles, mut corners, mut is_whole) = (Triangles::default(), Vec::new(), false);
     for (line, number) in crate::text::lines(text).zip(1..) {
         let mut words = line.split_whitespace();
-        match words.next().unwrap_or_default().to_ascii_lowercase().as_str() {
+        let on_line = |why| format!("line {number}: {why}");
+        match keyword(words.next()).map_err(on_line)?.to_ascii_lowercase().as_str() {
             "vertex" => {
                 corners.push(triangles.points.len() as u32);
-                triangles
-                    .points
-                    .push(point(&mut words).map_err(|why| format!("line {number}: {why}"))?);
+                triangles.points.push(point(&mut words).map_err(on_line)?);
                 is_whole = false;
             }
             "endloop" => add_polygon(&mut triangles, &std::mem::take(&mut corners))?,

@@ -34,7 +34,7 @@ pub(super) fn read(
     let mut facets = gmsh::Facets::default();
     let mut mesh = match (&mut raw.file, &raw.boxed, &raw.disc, &raw.cylinder, &raw.inclusion) {
         (Some(name), None, None, None, None) => {
-            load(name, beside, &key.at("file")).map(|(mesh, own)| {
+            load(name, beside, raw.boundaries.is_empty(), &key.at("file")).map(|(mesh, own)| {
                 facets = own;
                 mesh
             })
@@ -129,10 +129,15 @@ fn revolve(mesh: &mut Mesh, raw: &file::Mesh, key: &Key) -> Checked<()> {
     Ok(())
 }
 
-fn load(name: &mut String, beside: Beside, key: &Key) -> Checked<(Mesh, gmsh::Facets)> {
+fn load(
+    name: &mut String,
+    beside: Beside,
+    needs_groups: bool,
+    key: &Key,
+) -> Checked<(Mesh, gmsh::Facets)> {
     let bytes = beside.read(name).map_err(|error| error.to_string());
     bytes
-        .and_then(|bytes| gmsh::read(&bytes))
+        .and_then(|bytes| gmsh::read(&bytes, needs_groups))
         .map_err(|why| key.fault(format!("cannot read {name}: {why}")))
 }
 

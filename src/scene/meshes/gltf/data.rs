@@ -5,9 +5,13 @@ use std::collections::BTreeMap;
 use std::io;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use gltf::json::accessor::sparse::Sparse;
+use gltf::json::accessor::{ComponentType, Type};
+use gltf::json::validation::{Checked, USize64};
+use gltf::json::{Index, buffer};
 use percent_encoding::percent_decode_str;
 
-use super::document::{Document, Start, entry};
+use super::document::{Document, entry, known};
 use crate::scene::meshes::reading::{MAX_TRIANGLES, too_many};
 
 /// Reads a file that a model names, relative to itself.
@@ -32,16 +36,15 @@ struct Component {
 }
 
 impl Component {
-    fn of(code: u32) -> Result<Self, String> {
-        let new = |size, full, read| Ok(Self { size, read, full });
-        match code {
-            5120 => new(1, 127.0, |b| b[0].cast_signed().into()),
-            5121 => new(1, 255.0, |b| b[0].into()),
-            5122 => new(2, 32767.0, |b| i16::from_le_bytes([b[0], b[1]]).into()),
-            5123 => new(2, 65535.0, |b| u16::from_le_bytes([b[0], b[1]]).into()),
-            5125 => new(4, 1.0, |b| u32::from_le_bytes([b[0], b[1], b[2], b[3]]).into()),
-            5126 => new(4, 1.0, |b| f32::from_le_bytes([b[0], b[1], b[2], b[3]]).into()),
-            _ => Err(format!("{code} is not a componentType")),
+    fn of(kind: ComponentType) -> Self {
+        let new = |full, read| Self { size: kind.size(), read, full };
+        match kind {
+            ComponentType::I8 => new(127.0, |b| b[0].cast_signed().into()),
+            ComponentType::U8 => new(255.0, |b| b[0].into()),
+            ComponentType::I16 => new(32767.0, |b| i16::from_le_bytes([b[0], b[1]]).into()),
+            ComponentType::U16 => new(65535.0, |b| u16::from_le_bytes([b[0], b[1]]).into()),
+            ComponentType::U32 => new(1.0, |b| u32::from_le_bytes([b[0], b[1], b[2], b[3]]).into()),
+            ComponentType::F32 => new(1.0, |b| f32::from_le_bytes([b[0], b[1], b[2], b[3]]).into()),
         }
     }
 }
@@ -54,16 +57,27 @@ impl<'a, 'b> Data<'a, 'b> {
     /// The entries of an accessor, which must have `N` numbers each: 1 or 3.
     pub fn read<const N: usize>(&mut self, index: usize) -> Result<Vec<[f64; N]>, String> {
         let own = entry(&self.document.accessors, index, "accessor")?;
-        let kind = if N == 1 { "SCALAR" } else { "VEC3" };
-        if own.kind != kind {
-            return Err(format!("accessor {index} should be a {kind}"));
+        let (kind, name) = if N == 1 { (Type::Scalar, "SCALAR") } else { (Type::Vec3, "VEC3") };
+        if own.type_ != Checked::Valid(kind) {
+            return Err(format!("accessor {index} should be a {name}"));
         }
-        let component = Component::of(own.component_type)?;
-        let mut values = self.numbers(index, &own.start, component, own.count)?;
-        if let Some(sparse) = &own.sparse {
-            let of_places = Component::of(sparse.indices.component_type)?;
-            let places = self.numbers(index, &sparse.indices.start, of_places, sparse.count)?;
-            let changes = self.numbers(index, &sparse.values, component, sparse.count)?;
+        let component = Component::of(known(own.component_type, "componentType")?.0);
+        let start = (own.buffer_view, own.byte_offset.unwrap_or_default());
+        let mut values = self.numbers(index, start, component, own.count)?;
+        if let Some(Sparse { count, indices, values: changes, .. }) = &own.sparse {
+            let of_places = Component::of(known(indices.component_type, "componentType")?.0);
+            let places = self.numbers(
+                index,
+                (Some(indices.buffer_view), indices.byte_offset),
+                of_places,
+                *count,
+            )?;
+            let changes = self.numbers(
+                index,
+                (Some(changes.buffer_view), changes.byte_offset),
+                component,
+                *count,
+            )?;
             for ([place], value) in places.into_iter().zip(changes) {
                 let beyond = || format!("accessor {index} changes an entry that it does not have");
                 *values.get_mut(place as usize).ok_or_else(beyond)? = value;
@@ -76,21 +90,24 @@ impl<'a, 'b> Data<'a, 'b> {
         Ok(values)
     }
 
+    /// Without a view they are all zero.
     fn numbers<const N: usize>(
         &mut self,
         accessor: usize,
-        start: &Start,
+        (view, start): (Option<Index<buffer::View>>, USize64),
         Component { size, read, .. }: Component,
-        count: usize,
+        count: USize64,
     ) -> Result<Vec<[f64; N]>, String> {
+        let whole = |USize64(number)| usize::try_from(number).unwrap_or(usize::MAX);
+        let count = whole(count);
         if count > 3 * MAX_TRIANGLES {
             return Err(too_many());
         }
-        let Some(index) = start.buffer_view else { return Ok(vec![[0.0; N]; count]) };
+        let Some(index) = view.map(|it| it.value()) else { return Ok(vec![[0.0; N]; count]) };
         let view = entry(&self.document.buffer_views, index, "bufferView")?;
-        let stride = view.byte_stride.unwrap_or(0).max(N * size);
-        let bytes = self.buffer(view.buffer)?.get(view.byte_offset..);
-        let bytes = bytes.and_then(|it| it.get(..view.byte_length)?.get(start.byte_offset..));
+        let stride = view.byte_stride.map_or(0, |it| it.0).max(N * size);
+        let bytes = self.buffer(view.buffer.value())?.get(view.byte_offset.map_or(0, whole)..);
+        let bytes = bytes.and_then(|it| it.get(..whole(view.byte_length))?.get(whole(start)..));
         let entries = bytes.unwrap_or_default().chunks(stride).take(count);
         let values = Vec::from_iter(
             entries

@@ -4,12 +4,16 @@ mod data;
 mod document;
 
 use glam::{DAffine3, DMat4, DQuat, DVec3};
+use gltf::binary::{self, Glb};
+use gltf::json::mesh::{Mode, Primitive, Semantic};
+use gltf::json::validation::Checked;
 
 pub(super) use self::data::Companion;
 use self::data::Data;
-use self::document::{Document, Node, Primitive, entry};
+use self::document::{Document, Node, entry, known};
 use super::reading::{MAX_TRIANGLES, add_polygon, too_many};
 use crate::geometry::Triangles;
+use crate::text::{NOT_TEXT, decode, is_text, lines};
 
 /// The beginnings of the names of extensions that are understood, or that leave the shape alone.
 const HARMLESS: [&str; 9] = [
@@ -25,15 +29,21 @@ const HARMLESS: [&str; 9] = [
 ];
 /// A file need not list this as required, though its shape is wrong without it.
 const INSTANCING: &str = "EXT_mesh_gpu_instancing";
-/// The modes of a primitive. Lower ones are points and lines.
-const TRIANGLES: u32 = 4;
-const STRIP: u32 = 5;
-const FAN: u32 = 6;
 
 pub(super) fn read(bytes: &[u8], companion: Companion) -> Result<Triangles, String> {
-    let (json, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
-    let document: Document = serde_json::from_str(&crate::text::decode(json))
-        .map_err(|error| format!("it is not valid glTF: {:.200}", error.to_string()))?;
+    let glb = bytes.starts_with(b"glTF").then(|| unpacked(bytes)).transpose()?;
+    let (json, binary) = glb.as_ref().map_or((bytes, None), |it| (&it.json, it.bin.as_deref()));
+    let text = decode(json);
+    let document: Document = serde_json::from_str(&text).map_err(|error| {
+        let is_garbled =
+            lines(&text).nth(error.line().saturating_sub(1)).is_some_and(|it| !is_text(it));
+        let advice = if is_garbled { format!("; that line {NOT_TEXT}") } else { String::new() };
+        format!("it is not valid glTF: {:.200}{advice}", error.to_string())
+    })?;
+    if let Some(uri) = document.buffers.iter().flat_map(|it| &it.uri).find(|it| !is_text(it)) {
+        let line = lines(&text).position(|it| it.contains(uri)).unwrap_or(0) + 1;
+        return Err(format!("the name of its data, on line {line}, {NOT_TEXT}"));
+    }
     if !document.asset.version.starts_with("2.") {
         return Err(old_version(&document.asset.version));
     }
@@ -67,17 +77,17 @@ fn old_version(version: &str) -> String {
     format!("it is glTF {version:.16}, and only version 2 can be read")
 }
 
-/// A GLB's document, and its data.
-fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), String> {
-    const SHORT: &str = "it is cut short";
-    let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
-    let chunk = |at: usize| Some((bytes.get(at + 4..at + 8)?, bytes[at + 8..].get(..word(at)?)?));
-    match word(4).ok_or(SHORT)? {
-        2 => (),
-        version => return Err(old_version(&version.to_string())),
-    }
-    let (_, json) = chunk(12).filter(|_| word(8) <= Some(bytes.len())).ok_or(SHORT)?;
-    Ok((json, chunk(20 + json.len()).filter(|(kind, _)| kind == b"BIN\0").map(|it| it.1)))
+fn unpacked(bytes: &[u8]) -> Result<Glb<'_>, String> {
+    /// The bytes of a GLB's header, which ends with the length of the whole.
+    const HEADER: usize = 12;
+    // The crate would panic at a length under its header's, and take any padding for a chunk.
+    let length =
+        bytes.get(..HEADER).and_then(|it| it.last_chunk()).map(|&it| u32::from_le_bytes(it));
+    let whole = length.and_then(|it| bytes.get(..it as usize)).filter(|it| it.len() >= HEADER);
+    Glb::from_slice(whole.ok_or("it is cut short")?).map_err(|error| match error {
+        gltf::Error::Binary(binary::Error::Version(version)) => old_version(&version.to_string()),
+        error => format!("it is cut short, or is not valid GLB: {error}"),
+    })
 }
 
 /// A file with no scene is taken whole.
@@ -117,7 +127,8 @@ fn add_node(
     }
     let mesh = entry(&data.document.meshes, index, "mesh")?;
     for primitive in &mesh.primitives {
-        let points = points(data, primitive, node.weights.as_ref().unwrap_or(&mesh.weights))?;
+        let weights = node.weights.as_deref().or(mesh.weights.as_deref()).unwrap_or_default();
+        let points = points(data, primitive, weights)?;
         let first = triangles.points.len();
         if first + points.len() > 3 * MAX_TRIANGLES {
             return Err(too_many());
@@ -135,16 +146,20 @@ fn add_node(
 }
 
 /// With its morph targets at these `weights`.
-fn points(data: &mut Data, primitive: &Primitive, weights: &[f64]) -> Result<Vec<DVec3>, String> {
-    let is_surface = primitive.mode.is_none_or(|mode| mode >= TRIANGLES);
-    let Some(accessor) = primitive.attributes.position.filter(|_| is_surface) else {
+fn points(data: &mut Data, primitive: &Primitive, weights: &[f32]) -> Result<Vec<DVec3>, String> {
+    let is_surface = matches!(
+        known(primitive.mode, "mode")?,
+        Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan
+    );
+    let positions = primitive.attributes.get(&Checked::Valid(Semantic::Positions));
+    let Some(accessor) = positions.filter(|_| is_surface) else {
         return Ok(Vec::new());
     };
-    let mut points = Vec::from_iter(data.read(accessor)?.into_iter().map(DVec3::from));
-    for (target, &weight) in primitive.targets.iter().zip(weights) {
-        let Some(accessor) = target.position.filter(|_| weight != 0.0) else { continue };
-        let shifts = points.iter_mut().zip(data.read(accessor)?);
-        shifts.for_each(|(point, shift)| *point += weight * DVec3::from(shift));
+    let mut points = Vec::from_iter(data.read(accessor.value())?.into_iter().map(DVec3::from));
+    for (target, &weight) in primitive.targets.iter().flatten().zip(weights) {
+        let Some(accessor) = target.positions.filter(|_| weight != 0.0) else { continue };
+        let shifts = points.iter_mut().zip(data.read(accessor.value())?);
+        shifts.for_each(|(point, shift)| *point += f64::from(weight) * DVec3::from(shift));
     }
     Ok(points)
 }
@@ -152,17 +167,20 @@ fn points(data: &mut Data, primitive: &Primitive, weights: &[f64]) -> Result<Vec
 /// Of a primitive with `count` points.
 fn faces(data: &mut Data, primitive: &Primitive, count: usize) -> Result<Vec<[u32; 3]>, String> {
     let corners: Vec<u32> = match primitive.indices.filter(|_| count > 0) {
-        Some(accessor) => data.read(accessor)?.into_iter().map(|[index]| index as u32).collect(),
+        Some(accessor) => {
+            data.read(accessor.value())?.into_iter().map(|[index]| index as u32).collect()
+        }
         None => (0..count as u32).collect(),
     };
     if let Some(index) = corners.iter().find(|&&index| index as usize >= count) {
         return Err(format!("a face has vertex {index} of only {count}"));
     }
     let thirds = 2..corners.len();
-    Ok(match primitive.mode.filter(|_| count > 0).unwrap_or(TRIANGLES) {
-        TRIANGLES => corners.as_chunks().0.to_vec(),
-        STRIP => thirds.map(|k| [k - 2, k - 1 + k % 2, k - k % 2].map(|k| corners[k])).collect(),
-        FAN => thirds.map(|k| [0, k - 1, k].map(|k| corners[k])).collect(),
-        mode => return Err(format!("{mode} is not a primitive's mode")),
+    Ok(match known(primitive.mode, "mode")? {
+        Mode::TriangleStrip => {
+            thirds.map(|k| [k - 2, k - 1 + k % 2, k - k % 2].map(|k| corners[k])).collect()
+        }
+        Mode::TriangleFan => thirds.map(|k| [0, k - 1, k].map(|k| corners[k])).collect(),
+        _ => corners.as_chunks().0.to_vec(),
     })
 }
