@@ -156,6 +156,7 @@ fn the_stored_checkpoints_go_on_as_a_fresh_run_does() {
         ("1-steady", &[], &["volume", "min_y"]),
         ("2-grid", &["time.end=0.2"], &["volume", "centroid_y", "solid.ball.position_y"]),
         ("2-lagrangian", &["time.end=0.2"], &["volume", "kinetic_energy"]),
+        ("2-steady", &[], &["volume", "max_y", "parameters.speed"]),
     ] {
         let (resumed, fresh) = (resume_stored(name, settings), Desk::new());
         let history = resumed.history();
