@@ -47,7 +47,6 @@ impl From<SweepError> for Failure {
         match error {
             SweepError::Input(_) | SweepError::NoSlurm(_) => Self::input(error),
             SweepError::Launch(_) => Self::run(error),
-            SweepError::Output(error) => error.into(),
             SweepError::Run(error) => error.into(),
             SweepError::Interrupted | SweepError::Detached => Self::interrupted(error),
         }

@@ -61,11 +61,11 @@ enum Command {
 }
 
 fn adapters() -> Result<(), Failure> {
-    let adapters = Gpu::adapters();
+    let (adapters, doubt) = Gpu::survey();
     if adapters.is_empty() {
         return Err(Failure::run(GpuError::NoAdapter));
     }
-    Gpu::doubt().iter().for_each(|doubt| note(format_args!("warning: {doubt}")));
+    doubt.iter().for_each(|doubt| note(format_args!("warning: {doubt}")));
     adapters.iter().try_for_each(|adapter| {
         let kind = if adapter.is_software { "software" } else { "hardware" };
         say(format_args!("{}  [{}, {kind}, {}]", adapter.title(), adapter.backend, adapter.driver))

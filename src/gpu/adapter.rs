@@ -27,8 +27,15 @@ impl Gpu {
     /// The adapters on this machine, the preferred one first. In a job that was given some of the machine's cards,
     /// the others are left out.
     pub fn adapters() -> Vec<AdapterInfo> {
-        let infos = listed().1;
-        choice::usable(&infos, &Host::here()).into_iter().map(|it| infos[it].clone()).collect()
+        Self::survey().0
+    }
+
+    /// Those, and what is amiss with the preferred one, if anything.
+    pub(crate) fn survey() -> (Vec<AdapterInfo>, Option<String>) {
+        let (infos, host) = (listed().1, Host::here());
+        let choice = choice::choose(&infos, Wanted::default(), &host);
+        let doubt = choice.map_or_else(|error| Some(error.to_string()), |it| it.warning);
+        (choice::usable(&infos, &host).into_iter().map(|it| infos[it].clone()).collect(), doubt)
     }
 
     /// Opens the preferred adapter, or the one that `name` picks, and tests it.
@@ -45,12 +52,6 @@ impl Gpu {
         let Choice { index, warning } = choice::choose(&infos, wanted, &Host::here())?;
         let (adapter, info) = (&adapters[index], infos[index].clone());
         self_test::passed(Self::connect(adapter, Tuning::of(adapter), (info, warning))?)
-    }
-
-    /// What is amiss with the preferred adapter, if anything.
-    pub(crate) fn doubt() -> Option<String> {
-        let choice = choice::choose(&listed().1, Wanted::default(), &Host::here());
-        choice.map_or_else(|error| Some(error.to_string()), |it| it.warning)
     }
 
     /// The preferred adapter, tuned as a real GPU is whatever it may be.

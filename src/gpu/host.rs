@@ -22,7 +22,6 @@ pub(super) const WHAT_TO_INSTALL: &str = "install its Vulkan driver: for NVIDIA 
     (nvidia-vulkan-icd on Debian, libnvidia-gl on Ubuntu, NVIDIA_DRIVER_CAPABILITIES=all in a container), \
     and for AMD and Intel mesa-vulkan-drivers";
 
-#[derive(Default)]
 pub(super) struct Host {
     /// The [`LISTS`] that name any card, each with its value.
     lists: Vec<(&'static str, String)>,

@@ -8,7 +8,7 @@ use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
 
-use super::{Folder, OutputError, disk};
+use super::{Folder, OutputError};
 
 pub(crate) const DAMAGED: &str = "it is damaged";
 
@@ -34,12 +34,7 @@ pub(crate) fn write(
     format: u32,
     contents: &[u8],
 ) -> Result<(), OutputError> {
-    folder.write_with(name, |file| {
-        seal(file, kind, format, contents)?;
-        file.flush()?;
-        disk::sync(file.get_ref())
-    })?;
-    folder.settle()
+    folder.add_durably(&folder.encode(name.into(), |file| seal(file, kind, format, contents))?)
 }
 
 pub(super) fn seal(

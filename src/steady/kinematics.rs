@@ -13,15 +13,18 @@ use crate::scene::steady::Closure;
 /// The bodies behind a surface and beyond it.
 type Parted = [Option<usize>; 2];
 
-impl<'a> Layout<'a> {
-    fn surfaces(&self) -> Vec<&'a (usize, Side)> {
-        let is_surface = |(boundary, side): &&(usize, Side)| {
+impl Layout<'_> {
+    /// The wet ones, as indices into the outline's sides.
+    pub(super) fn surfaces(&self) -> Vec<usize> {
+        let sides = &self.scene.outline.sides;
+        let is_surface = |&index: &usize| {
+            let (boundary, side) = &sides[index];
             self.scene.setup.boundaries[*boundary].kind.is_surface() && self.is_wet(side.region)
         };
-        self.scene.outline.sides.iter().filter(is_surface).collect()
+        (0..sides.len()).filter(is_surface).collect()
     }
 
-    fn parted(&self, side: &Side) -> Parted {
+    pub(super) fn parted(&self, side: &Side) -> Parted {
         [Some(side.region), side.beyond].map(|it| it.map(|it| self.scene.bodies.bodies.root(it)))
     }
 
@@ -29,7 +32,8 @@ impl<'a> Layout<'a> {
     /// with their normals.
     pub(super) fn junctions(&self) -> BTreeMap<usize, [(Parted, DVec3); 2]> {
         let mut meetings: HashMap<usize, BTreeMap<Parted, DVec3>> = HashMap::new();
-        for (_, side) in self.surfaces() {
+        for index in self.surfaces() {
+            let (_, side) = &self.scene.outline.sides[index];
             for (local, &node) in side.nodes.iter().enumerate() {
                 let meeting = meetings.entry(self.scene.outline.twins.root(node)).or_default();
                 meeting.insert(self.parted(side), self.normal(side, local));
@@ -50,7 +54,9 @@ impl<'a> Layout<'a> {
             scene.bodies.closures[scene.bodies.bodies.root(region)] == Closure::Volume
         };
         let mut pushes = BTreeMap::new();
-        for &(boundary, ref side @ Side { shape, region, beyond, .. }) in self.surfaces() {
+        for index in self.surfaces() {
+            let (boundary, ref side @ Side { shape, region, beyond, .. }) =
+                scene.outline.sides[index];
             let (parted, nodes) =
                 (self.parted(side), side.nodes.iter().map(|&it| scene.outline.twins.root(it)));
             let push = |node: usize| {

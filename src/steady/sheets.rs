@@ -10,28 +10,6 @@ use crate::fem::{Shape, Side};
 use crate::scene::SteadyScene;
 use crate::scene::steady::{Contact, ContactLine};
 
-/// Each with its sides, as indices into the outline's.
-fn sheets(scene: &SteadyScene) -> Vec<Vec<usize>> {
-    let setups = Vec::from_iter(scene.waypoints().flat_map(|values| scene.setup_at(&values)));
-    let mut sheets: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-    for (index, &(boundary, Side { region, beyond, .. })) in scene.outline.sides.iter().enumerate()
-    {
-        let tensions = setups.iter().map(|setup| setup.surface_tension(boundary, region));
-        let is_wet = scene.setup.regions[region].liquid.is_some();
-        if scene.setup.boundaries[boundary].kind.is_surface()
-            && is_wet
-            && tensions.clone().any(|it| it > 0.0)
-        {
-            let bodies = [Some(region), beyond].map(|it| it.map(|it| scene.bodies.bodies.root(it)));
-            sheets
-                .entry((bodies, Vec::from_iter(tensions.map(f64::to_bits))))
-                .or_default()
-                .push(index);
-        }
-    }
-    sheets.into_values().collect()
-}
-
 /// The nodes at which a sheet meets another, or ends with no pull. Periodic twins count as one.
 fn seams(scene: &SteadyScene, sheet: &[usize], lines: &[&ContactLine]) -> HashSet<usize> {
     let root = |node: usize| scene.outline.twins.root(node);
@@ -51,7 +29,7 @@ fn seams(scene: &SteadyScene, sheet: &[usize], lines: &[&ContactLine]) -> HashSe
     ends.into_values().flatten().collect()
 }
 
-/// The entries of each node's.
+/// By node, the entries of its traction's components.
 type Tractions = HashMap<usize, Vec<usize>>;
 
 /// A sheet's unknowns, by node.
@@ -66,8 +44,24 @@ impl Layout<'_> {
     pub(super) fn add_reliefs(&mut self) {
         if !self.scene.is_at_rest {
             let shared = self.along_junctions();
-            sheets(self.scene).iter().for_each(|sheet| self.add_relief(sheet, &shared));
+            self.sheets().iter().for_each(|sheet| self.add_relief(sheet, &shared));
         }
+    }
+
+    /// Each with its sides, as indices into the outline's.
+    fn sheets(&self) -> Vec<Vec<usize>> {
+        let scene = self.scene;
+        let setups = Vec::from_iter(scene.waypoints().flat_map(|values| scene.setup_at(&values)));
+        let mut sheets: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for index in self.surfaces() {
+            let (boundary, side) = &scene.outline.sides[index];
+            let tensions = setups.iter().map(|setup| setup.surface_tension(*boundary, side.region));
+            if tensions.clone().any(|it| it > 0.0) {
+                let kind = (self.parted(side), Vec::from_iter(tensions.map(f64::to_bits)));
+                sheets.entry(kind).or_default().push(index);
+            }
+        }
+        sheets.into_values().collect()
     }
 
     /// In 3D, the traction that three sheets share where they meet. It is held to the direction of their line.

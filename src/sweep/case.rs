@@ -47,9 +47,7 @@ impl Case<'_> {
             std::thread::sleep(BUSY_WAIT);
         }
         self.solve(&plan, folder, watch).inspect_err(|error| match error {
-            SweepError::Interrupted
-            | SweepError::Output(OutputError::Busy(_))
-            | SweepError::Run(RunError::Output(OutputError::Busy(_))) => (),
+            SweepError::Interrupted | SweepError::Run(RunError::Output(OutputError::Busy(_))) => (),
             error => drop(summary::fail(folder, &error.to_string())),
         })
     }

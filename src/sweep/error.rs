@@ -14,11 +14,15 @@ pub(crate) enum SweepError {
     #[error("--slurm needs Slurm's commands, and {0} is not on the PATH")]
     NoSlurm(&'static str),
     #[error(transparent)]
-    Output(#[from] OutputError),
-    #[error(transparent)]
     Run(#[from] RunError),
     #[error("interrupted; the cases so far are kept, and --resume goes on from here")]
     Interrupted,
     #[error("interrupted; the jobs go on in Slurm's queue, and --resume waits for them again")]
     Detached,
+}
+
+impl From<OutputError> for SweepError {
+    fn from(error: OutputError) -> Self {
+        Self::Run(error.into())
+    }
 }

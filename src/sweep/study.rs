@@ -51,7 +51,10 @@ impl Study {
             return Err(refusal(path, "it has cases, but has lost its sweep.json"));
         }
         let resumed = earlier.filter(|_| start == Start::Resume);
-        let survey = Survey::new(&plan.recipe, path, resumed.is_some(), watch)?;
+        if let Some(earlier) = resumed.as_ref().filter(|_| plan.measures.is_empty()) {
+            plan.measures = earlier.measures.clone();
+        }
+        let survey = Survey::new(&plan, path, resumed.is_some(), watch)?;
         plan.checksums = survey.checksums.clone();
         let is_resumed = resumed.is_some();
         if let Some(earlier) = resumed {
@@ -63,14 +66,9 @@ impl Study {
             }
             plan.adapter =
                 plan.adapter.or(earlier.adapter.filter(|_| earlier.is_on_slurm == on_slurm));
-            if plan.measures.is_empty() {
-                plan.measures = earlier.measures;
-            }
         }
         survey.check_measures(&plan.measures)?;
-        folder
-            .iter()
-            .try_for_each(|it| it.check_room(Opening::Replace, &folder::products(&plan)))?;
+        folder.iter().try_for_each(|it| it.check_room(&folder::products(&plan)))?;
         let path = std::path::absolute(path).map_err(OutputError::at(path))?;
         let study = Self { plan, survey, path, is_resumed, folder };
         let has_work = || (0..study.count()).any(|case| !study.is_done(case, &study.outcome(case)));

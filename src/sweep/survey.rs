@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::error::SweepError;
 use super::folder::case_name;
 use super::outcome::orbit_columns;
-use super::plan::Recipe;
+use super::plan::Plan;
 use super::resolution::Resolution;
 use crate::gpu::Gpu;
 use crate::output::{Folder, Opening, Products, video};
@@ -31,22 +31,23 @@ pub(super) struct Survey {
     pub checksums: BTreeSet<u32>,
     pub needs_gpu: bool,
     pub needs_ffmpeg: bool,
+    /// Only if there is a measure to check, since a steady scene's take a pass over its mesh.
     columns: BTreeSet<String>,
 }
 
 impl Survey {
     /// `sweep` is its folder. `watch` is told how many cases have been checked.
     pub fn new(
-        recipe: &Recipe,
+        plan: &Plan,
         sweep: &Path,
         is_resumed: bool,
         mut watch: impl FnMut(usize),
     ) -> Result<Self, SweepError> {
-        let mut survey = Self::default();
+        let (mut survey, recipe) = (Self::default(), &plan.recipe);
         for first in (0..recipe.count()).step_by(BATCH) {
             let cases = (first..recipe.count().min(first + BATCH)).into_par_iter();
             let batch: Vec<_> =
-                cases.map(|case| Self::of_one(recipe, case, sweep, is_resumed)).collect();
+                cases.map(|case| Self::of_one(plan, case, sweep, is_resumed)).collect();
             batch.into_iter().try_for_each(|own| own.map(|own| survey.add(own)))?;
             watch(survey.warnings.len());
         }
@@ -54,7 +55,7 @@ impl Survey {
     }
 
     fn of_one(
-        recipe: &Recipe,
+        Plan { recipe, measures, .. }: &Plan,
         case: usize,
         sweep: &Path,
         is_resumed: bool,
@@ -81,7 +82,7 @@ impl Survey {
             checksums: scene.checksums().iter().copied().collect(),
             needs_gpu: scene.needs_gpu(),
             needs_ffmpeg: scene.output().wants(Format::Mp4),
-            columns: columns(scene),
+            columns: if measures.is_empty() { BTreeSet::new() } else { columns(scene) },
         })
     }
 

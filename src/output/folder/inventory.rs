@@ -29,12 +29,22 @@ pub(super) struct Stamp {
 }
 
 impl Stamp {
-    /// Of the file at `path`, which is to be called `name`. A record has none.
-    pub fn of(path: &Path, name: &str) -> io::Result<Option<Self>> {
+    /// Of the file `name` in `folder`. A record has none.
+    pub fn of_file(folder: &Path, name: &str) -> io::Result<Option<Self>> {
+        Self::of(name, || {
+            File::open(folder.join(name)).map(|it| BufReader::with_capacity(1 << 18, it))
+        })
+    }
+
+    /// The same for a file that is to be called `name`, with what `open` gives.
+    pub fn of<R: BufRead>(
+        name: &str,
+        open: impl FnOnce() -> io::Result<R>,
+    ) -> io::Result<Option<Self>> {
         if is_record(name) {
             return Ok(None);
         }
-        let mut reader = BufReader::with_capacity(1 << 18, File::open(path)?);
+        let mut reader = open()?;
         if name == HISTORY {
             let mut names = Vec::new();
             reader.read_until(b'\n', &mut names)?;
@@ -67,9 +77,8 @@ impl Inventory {
 
     /// Takes those files for viscid's, as they are now.
     pub fn of_files(folder: &Path, names: Vec<String>) -> Self {
-        let entry = |name: String| {
-            Stamp::of(&folder.join(&name), &name).ok().map(|stamp| (name, vec![stamp]))
-        };
+        let entry =
+            |name: String| Stamp::of_file(folder, &name).ok().map(|stamp| (name, vec![stamp]));
         Self(names.into_iter().filter_map(entry).collect())
     }
 
@@ -89,7 +98,7 @@ impl Inventory {
     /// Whether that file in `folder` is as viscid left it.
     pub fn vouches_for(&self, folder: &Path, name: &str) -> bool {
         let holds = |stamps: &Vec<_>| {
-            Stamp::of(&folder.join(name), name).is_ok_and(|stamp| stamps.contains(&stamp))
+            Stamp::of_file(folder, name).is_ok_and(|stamp| stamps.contains(&stamp))
         };
         self.0.get(name).is_some_and(holds)
     }

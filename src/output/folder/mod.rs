@@ -7,7 +7,7 @@ mod unlisted;
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -29,6 +29,16 @@ pub(crate) enum Opening {
 }
 
 impl Opening {
+    /// Whether it allows for what viscid has left in the folder at `path`.
+    fn check(self, path: &Path, inventory: &Inventory) -> Result<(), OutputError> {
+        let is_used = || inventory.names().any(|name| path.join(name).exists());
+        if self == Self::Refuse && is_used() {
+            Err(OutputError::EarlierRun(path.into()))
+        } else {
+            Ok(())
+        }
+    }
+
     /// Whether that file is removed at once.
     fn removes(self, name: &str) -> bool {
         let Self::Resume(first) = self else { return true };
@@ -61,7 +71,9 @@ impl Folder {
             return Err(OutputError::OtherKind { path: path.into(), kind: "sweep" });
         }
         Self::check_idle(path)?;
-        check_room(path, &mark::peek(path, unlisted::own_files), opening, products)
+        let inventory = &mark::peek(path, unlisted::own_files);
+        opening.check(path, inventory)?;
+        check_room(path, opening, products, |name| inventory.vouches_for(path, name))
     }
 
     /// Whether no other run is using `path`, so that what is there can be trusted to stay.
@@ -93,21 +105,25 @@ impl Folder {
         Ok(Self { path: path.into(), mark: Mark::lock(path, mark::SWEEP, unlisted)?.into() })
     }
 
-    /// Whether [`Self::make_room`] would succeed.
-    pub fn check_room(&self, opening: Opening, products: &Products) -> Result<(), OutputError> {
-        check_room(&self.path, &self.mark().inventory, opening, products)
+    /// Whether the `products` could replace all that viscid has written here.
+    pub fn check_room(&self, products: &Products) -> Result<(), OutputError> {
+        let (path, inventory) = (&self.path, &self.mark().inventory);
+        check_room(path, Opening::Replace, products, |name| inventory.vouches_for(path, name))
     }
 
     /// Removes what `opening` says, unless something of the user's is in the way of the `products`.
     pub fn make_room(&self, opening: Opening, products: &Products) -> Result<(), OutputError> {
-        self.check_room(opening, products)?;
         let (path, mut mark) = (&self.path, self.mark());
-        mark.save().map_err(OutputError::at(path))?;
+        opening.check(path, &mark.inventory)?;
         let (inventory, names) = (&mark.inventory, Vec::from_iter(mark.inventory.names().cloned()));
         let subfolders = BTreeSet::from_iter(names.iter().filter_map(|it| Path::new(it).parent()));
         let touched = names.par_iter().filter(|it| opening.removes(it) || opening.writes(it));
         let (mut own, users): (Vec<_>, Vec<_>) =
             touched.partition(|name| inventory.vouches_for(path, name));
+        // They are in the order of their names, and each has now been read once.
+        let is_own = |name: &str| own.binary_search_by(|it| it.as_str().cmp(name)).is_ok();
+        check_room(path, opening, products, is_own)?;
+        mark.save().map_err(OutputError::at(path))?;
         own.retain(|name| opening.removes(name));
         // These go first, so that they never outlive what they describe.
         own.sort_by_key(|name| !["checkpoint", "sweep.json"].contains(&name.as_str()));
@@ -169,7 +185,8 @@ impl Folder {
     /// Gives a file of viscid's another name.
     pub fn rename(&self, from: &str, to: &str) -> Result<(), OutputError> {
         let source = self.join(from);
-        let path = self.admit(to, Stamp::of(&source, to).map_err(OutputError::at(&source))?)?;
+        let stamp = Stamp::of(to, || File::open(&source).map(BufReader::new));
+        let path = self.admit(to, stamp.map_err(OutputError::at(&source))?)?;
         disk::rename(&source, &path).map_err(OutputError::at(path))?;
         self.mark().inventory.forget(from);
         self.mark().save().map_err(OutputError::at(&self.path))
@@ -179,11 +196,6 @@ impl Folder {
     pub fn discard(&self, name: &str) -> Result<(), OutputError> {
         let is_own = self.mark().inventory.vouches_for(&self.path, name);
         if is_own { disk::remove(&self.join(name)) } else { Ok(()) }
-    }
-
-    /// Gets the inventory onto the disk.
-    pub fn settle(&self) -> Result<(), OutputError> {
-        self.mark().sync().map_err(OutputError::at(&self.path))
     }
 
     /// What `write` makes, to be [added](Self::add) later.
@@ -198,11 +210,17 @@ impl Folder {
     }
 
     pub fn add(&self, Encoded { name, bytes }: &Encoded) -> Result<(), OutputError> {
-        self.write_with(name, |file| file.write_all(bytes))
+        self.put(name, bytes, |_| Ok(()))
+    }
+
+    /// It waits for the disk to have the file, and the inventory that lists it.
+    pub fn add_durably(&self, Encoded { name, bytes }: &Encoded) -> Result<(), OutputError> {
+        self.put(name, bytes, disk::sync)?;
+        self.mark().sync().map_err(OutputError::at(&self.path))
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<(), OutputError> {
-        self.write_with(name, |file| file.write_all(text.as_bytes()))
+        self.put(name, text.as_bytes(), |_| Ok(()))
     }
 
     /// The user's own is left, since it was found to say the same.
@@ -210,32 +228,43 @@ impl Folder {
         if self.is_users(SCENE) { Ok(()) } else { self.write(SCENE, text) }
     }
 
-    /// The file appears whole or not at all.
     pub fn write_with(
         &self,
         name: &str,
-        write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+        write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+    ) -> Result<(), OutputError> {
+        self.add(&self.encode(name.into(), write)?)
+    }
+
+    /// The file appears whole or not at all, and only once `finish` has had it.
+    fn put(
+        &self,
+        name: &str,
+        bytes: &[u8],
+        finish: fn(&File) -> io::Result<()>,
     ) -> Result<(), OutputError> {
         let path = self.join(name);
-        let draft = disk::draft(&path, write).map_err(OutputError::at(&path))?;
-        self.admit(name, Stamp::of(&draft, name).map_err(OutputError::at(&path))?)?;
+        let draft = disk::draft(&path, |file| {
+            file.write_all(bytes)?;
+            file.flush().and_then(|()| finish(file.get_ref()))
+        });
+        let draft = draft.map_err(OutputError::at(&path))?;
+        self.admit(name, Stamp::of(name, || Ok(bytes)).map_err(OutputError::at(&path))?)?;
         disk::persist(draft, &path).map_err(OutputError::at(path))
     }
 }
 
+/// `is_own` says whether the inventory vouches for a file that will be written.
 fn check_room(
     path: &Path,
-    inventory: &Inventory,
     opening: Opening,
     products: &Products,
+    is_own: impl Fn(&str) -> bool + Sync,
 ) -> Result<(), OutputError> {
-    if opening == Opening::Refuse && inventory.names().any(|name| path.join(name).exists()) {
-        return Err(OutputError::EarlierRun(path.into()));
-    }
     let is_in_the_way = |name: &String| {
         opening.writes(name)
             && has_contents(&path.join(name))
-            && !inventory.vouches_for(path, name)
+            && !is_own(name)
             && !products.is_met_by(path, name)
     };
     let in_the_way = products.found_in(path).into_par_iter().filter(is_in_the_way);

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::scene::{AnyScene, ByMethod, Format, first_change};
 
-pub(crate) const SCENE: &str = "scene.toml";
+pub(super) const SCENE: &str = "scene.toml";
 
 /// A subfolder, and the extension of the numbered files in it.
 type Series = (&'static str, &'static str);

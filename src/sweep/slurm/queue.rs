@@ -54,7 +54,6 @@ fn name_start(id: &str) -> String {
 }
 
 /// What a cluster's configuration allows.
-#[derive(Debug, PartialEq)]
 pub(super) struct Limits {
     /// The most jobs that an array may have. Its indices must also be less than this.
     pub array_size: usize,
