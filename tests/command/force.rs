@@ -141,6 +141,19 @@ fn folders_of_the_first_release_lose_only_their_own() {
 }
 
 #[test]
+fn a_frame_that_outlasts_the_first_releases_own_is_the_users() {
+    let desk = desk();
+    desk.fetch("folders/unlisted", "o");
+    let are_kept = ["o", "o/render"].map(|folder| {
+        std::fs::remove_dir_all(desk.path(folder).join("frames")).unwrap();
+        plant(&desk, folder, &["frames/000500.png"])
+    });
+    viscid(&desk, "render o --force").succeeds();
+    viscid(&desk, "run tank.toml --out o --force").succeeds();
+    are_kept.iter().for_each(|check| check());
+}
+
+#[test]
 fn a_sweep_of_format_1_goes_on() {
     let desk = desk();
     desk.fetch("sweeps/1", "s");

@@ -98,7 +98,7 @@ impl Products {
     }
 
     /// As [`Self::found_in`], but with only those numbers of each series that `choose` leaves.
-    pub(super) fn chosen_in(&self, folder: &Path, choose: fn(&mut Vec<u32>)) -> Vec<String> {
+    pub(super) fn chosen_in(&self, folder: &Path, choose: impl Fn(&mut Vec<u32>)) -> Vec<String> {
         let is_there = |name: &&String| folder.join(name).symlink_metadata().is_ok();
         let mut names = Vec::from_iter(self.files.iter().filter(is_there).cloned());
         for &(series, extension) in &self.series {

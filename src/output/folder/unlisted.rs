@@ -11,7 +11,8 @@ use crate::scene::Format;
 
 pub(super) fn own_files(folder: &Path) -> Vec<String> {
     let is_a_run = ["history.csv", "summary.json"].iter().any(|it| folder.join(it).exists());
-    let reported = reported_scene(folder);
+    let report = report(folder).unwrap_or_default();
+    let reported = report["scene"].as_str().map(String::from);
     let stored = fs::read_to_string(folder.join(SCENE)).ok().filter(|_| is_a_run);
     let text = reported.as_ref().or(stored.as_ref());
     let scene = Value::Table(text.and_then(|it| it.parse::<Table>().ok()).unwrap_or_default());
@@ -29,9 +30,12 @@ pub(super) fn own_files(folder: &Path) -> Vec<String> {
     if is_a_run {
         products = products.with_records(kinds.method, true);
     }
-    // A run's frames begin with 0 and a render's anywhere, and both go on without a gap.
+    // A run's frames begin with 0, and a render's where its report says if it has pictures. Both go on without a gap.
+    let first = if is_a_run { Some(0) } else { report["frames"][0].as_u64() };
     let mut names = products.chosen_in(folder, |numbers| {
-        numbers.truncate(numbers.chunk_by(|a, b| a + 1 == *b).next().map_or(0, <[u32]>::len));
+        let mut stretches = numbers.chunk_by(|a, b| a + 1 == *b);
+        let own = stretches.find(|it| first.is_none_or(|first| first == u64::from(it[0])));
+        *numbers = own.unwrap_or_default().into();
     });
     names.retain(|name| match name.as_str() {
         "report.html" => reported.is_some(),
@@ -41,10 +45,9 @@ pub(super) fn own_files(folder: &Path) -> Vec<String> {
     names
 }
 
-/// The text of the scene in the folder's report, if that is viscid's.
-fn reported_scene(folder: &Path) -> Option<String> {
+/// The data in the folder's report, if that is viscid's.
+fn report(folder: &Path) -> Option<serde_json::Value> {
     let page = fs::read_to_string(folder.join("report.html")).ok()?;
     let (_, data) = page.split_once(r#"<script id="data" type="application/json">"#)?;
-    let data: serde_json::Value = serde_json::from_str(data.split_once("</script>")?.0).ok()?;
-    data["scene"].as_str().map(String::from)
+    serde_json::from_str(data.split_once("</script>")?.0).ok()
 }
