@@ -42,6 +42,8 @@ pub(crate) const EXAMPLES: &[Example] = examples![
     "pours/pot",
     "pours/cup",
     "pours/ketchup",
+    "pours/marble",
+    "pours/oil-drops",
     "bodies/fruit",
     "bodies/blocks",
     "bodies/wheel",

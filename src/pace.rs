@@ -46,6 +46,8 @@ pub(crate) struct Pace {
     pub kinematic: [f64; 2],
     /// The longest step that surface tension allows.
     pub capillary: f64,
+    /// The same, for the tension between materials.
+    pub between_materials: f64,
 }
 
 /// How the liquid was moving at the end of the last step, in SI units.
@@ -86,6 +88,9 @@ impl Pace {
         Self {
             kinematic: scene.range(|density, viscosity| viscosity / density),
             capillary: limits.fold(f64::INFINITY, f64::min),
+            between_materials: (scene.interfaces.iter())
+                .map(|it| it.capillary_time(&scene.materials, &scene.domain))
+                .fold(f64::INFINITY, f64::min),
         }
     }
 

@@ -100,16 +100,29 @@ fn visit() -> Reduction {
     return Reduction(pack_linear_sums(linear), pack_angular_sums(angular), pack_worst(worst), vec4f(LOWEST));
 }
 
-// Sums of |u·∇u|², or of what shear stands for, and of |u|². Then the greatest speed of the surface along its normal.
-#field stride { bending: x, moving: y, crossing: z }
+// Sums of |u·∇u|², or of what shear stands for, and of |u|². Then the greatest speed of the surface along its normal, and of an
+// interface between liquids of very different viscosities.
+#field stride { bending: x, moving: y, crossing: z, stiff_crossing: w }
 
 #kernel measure_stride
-#import reduce_cells phi concentration touches_exit sifted Stride
-#read plane cell_velocity fluid_face liquid_edge
+#import reduce_cells phi concentration touches_exit scene_blend sifted Stride
+#read plane cell_velocity fluid_face liquid_edge material
 // Waves run along a sheared film, and its velocity changes as they pass. They are no shorter than it is deep, so they count as a
 // bend of this many times its vorticity. One that is shallower than so many cells counts as that deep.
 const WAVES = 2.0;
 const LEAST_DEPTH = 8.0;
+// Two viscosities are very different from the second of these ratios, and not at all under the first.
+const CONTRASTS = vec2f(10.0, 100.0);
+
+fn stiff_crossing() -> f32 {
+    let viscosity = material_star().viscosity;
+    let ratio = max3(max(viscosity.below, viscosity.above)) / max(min3(min(viscosity.below, viscosity.above)), 1e-20);
+    let own = f32(main_material(own_blend()));
+    let below = vec3f(share_of(blend_in(near(-X)), own), share_of(blend_in(near(-Y)), own), share_of(blend_in(near(-Z)), own));
+    let slope = vec3f(share_of(blend_in(near(X)), own), share_of(blend_in(near(Y)), own), share_of(blend_in(near(Z)), own)) - below;
+    let is_stiff = smoothstep(log(CONTRASTS.x), log(CONTRASTS.y), log(max(ratio, 1.0)));
+    return is_stiff * abs(dot(cell_velocity(here), slope)) / max(length(slope), 0.5);
+}
 
 fn visit() -> Reduction {
     let p = plane(here);
@@ -124,19 +137,16 @@ fn visit() -> Reduction {
         // Where whole liquid is cut off at an exit, it flows through a surface that stays.
         let stays = touches_exit() && concentration() == 1.0;
         let crossing = f32(height(p) > -1.0 && !stays) * abs(dot(u.c, p.slope)) / max(length(p.slope), LEAST_SLOPE);
-        own = Stride(volume * change * change, volume * speed * speed, crossing);
+        own = Stride(volume * change * change, volume * speed * speed, crossing, 0.0);
+        if MATERIALS > 1 && height(p) < -1.0 { own.stiff_crossing = stiff_crossing(); }
     }
     return Reduction(pack_stride(own), vec4f(0.0), pack_stride(own), vec4f(LOWEST));
 }
 
-#kernel material_volumes
-#import reduce_cells three_shares nearest_rival Vector
-#uniform first: u32
-#read liquid_edge
-fn visit() -> Reduction {
-    let shares = three_shares(regions(here), nearest_rival(), first, 0.0);
-    return sums(pack_vector(liquid_edge(here).cell_volume * shares), vec4f(0.0));
-}
+#kernel tracer_content
+#import reduce_cells
+#read tracer liquid_edge
+fn visit() -> Reduction { return sum_of(liquid_edge(here).cell_volume * tracer(here).value + tracer(here).defect); }
 
 // Sums the force, and the torque about the pivot. The stresses' force on a face is shared between the liquid
 // and the solid by F. The solid also bears the liquid that lies between it and the nearest open face,

@@ -32,7 +32,7 @@ const MOUTH_DEPTH = 0.2;
 const LEAST_SECTION = 1e-5;
 
 // From the middle of the mouth to `p`, the shortest way round a periodic domain.
-fn from_mouth(nozzle: Nozzle, p: vec3f) -> vec3f { return shortest(p - nozzle.centre); }
+fn from_mouth(nozzle: Nozzle, p: vec3f) -> vec3f { return shortest(p - nozzle.centre.xyz); }
 
 // How far `p` is ahead of the mouth, and how far from the tube's axis.
 fn tube_coordinates(nozzle: Nozzle, p: vec3f) -> vec2f {

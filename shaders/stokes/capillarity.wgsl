@@ -113,9 +113,28 @@ fn visit() {
         let cosine = dot(foot.normal, normal);
         own.distance = foot.distance - 2.0 * depth * mix(wetting, cosine, max(is_film(cosine, wetting), is_film(-cosine, -wetting)));
         let there = dilution_at(corners(2.0 * depth * normal - foot.distance * foot.normal));
-        let m = scene_material(u32(own_blend().first), vec4f(0.0), 0.0);
+        let m = scene_material(main_material(own_blend()), vec4f(0.0), 0.0);
         own.share = tension_share(there, m);
         if RUNS { own = Capillarity(own.distance, surface_curvature(), own.share, viscous_share(there, m)); }
     }
     set_capillarity(here, own);
+}
+
+// Where the materials' tensions differ, each cell has that of the nearest point of the surface.
+#kernel find_tensions
+#import each_cell nearest_point scene_blend scene_materials
+#write out:scalar
+fn tension_in(at: u32) -> f32 {
+    let own = blend_in(at);
+    var sum = 0.0;
+    for (var i = 0; i < PARTS; i++) { sum += own.shares[i] * scene_material(u32(own.numbers[i]), vec4f(0.0), 0.0).tension; }
+    return sum / dot(own.shares, vec4f(1.0));
+}
+
+fn in_layer(at: vec4u, f: vec3f) -> f32 { return dot(layer_weights(f), vec4f(tension_in(at[0]), tension_in(at[1]), tension_in(at[2]), tension_in(at[3]))); }
+
+fn visit() {
+    let foot = foot_on(plane(here), vec3f(0.0));
+    let k = corners(-foot.distance * foot.normal);
+    set_out(here, select(in_layer(k.low, k.f), mix(in_layer(k.low, k.f), in_layer(k.high, k.f), k.f.z), DIM == 3));
 }

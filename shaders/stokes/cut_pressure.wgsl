@@ -10,16 +10,16 @@
 #write missed:vector
 // Over the section across each axis, the mean of the depth in the liquid, less that at the middle.
 fn missed_depth(p: Plane) -> vec3f {
-    let a = max(abs(p.slope.yzx), abs(p.slope.zxy)) + 2e-3;
-    let b = min(abs(p.slope.yzx), abs(p.slope.zxy)) + 1e-3;
+    let a = max(abs(p.slope.yzx), abs(p.slope.zxy)) + 2e-5;
+    let b = min(abs(p.slope.yzx), abs(p.slope.zxy)) + 1e-5;
     let outer = max(0.5 * (a + b) - abs(height(p)), vec3f(0.0));
     let inner = max(0.5 * (a - b) - abs(height(p)), vec3f(0.0));
-    return (outer * outer * outer - inner * inner * inner) / (6.0 * a * b);
+    return min(outer, b) * (outer * outer + outer * inner + inner * inner) / (6.0 * a * b);
 }
 
 // The gradient is known only from the steps before, so what it gives a face must be less than the change that it was found from.
 // On a level surface the missed depth is at most this share of the face's liquid. At the tip of a spike it could be far more.
-const MOST_DEPTH = 0.25;
+const MOST_DEPTH = 1.0;
 
 fn bounded(depth: vec3f) -> vec3f {
     let liquid = liquid_face_star().fraction;
@@ -36,8 +36,9 @@ fn visit() {
     let p = plane(here);
     if rarely(abs(height(p)) < 1.0 && stiffness(here).cell > 0.0) {
         let open = fluid_face_star().fraction;
+        let liquid = liquid_face_star().fraction;
         let above = vec3f(support(near(X)).x, support(near(Y)).y, support(near(Z)).z);
-        let gradient = clock.warm_start * mobility(here).density * (support(here) + above) / max(open.c + upper(open), vec3f(1e-6));
+        let gradient = clock.warm_start * mobility(here).density * (liquid.c * support(here) + upper(liquid) * above) / max(liquid.c * open.c + upper(liquid) * upper(open), vec3f(1e-9));
         missed = -dot(gradient, p.slope) / max(dot(p.slope, p.slope), LEAST_SLOPE) * bounded(missed_depth(p));
     }
     set_missed(here, missed);

@@ -93,6 +93,6 @@ fn visit() -> Partial {
     let momentum = film() * (predicted(here) - share_of(grip(here), body) * solid(here).velocity);
     let wet = length(a) * stressed_liquid();
     let areas = vec3f(wet, wet * clock.per_pascal * material(here).viscosity, 0.0);
-    let pulled = select(vec3f(0.0), covered(here) * pull(here), domain.has_tension != 0u);
+    let pulled = select(vec3f(0.0), covered(here) * pull(here), PULLS);
     return Partial(about(momentum, lever), about(pulled + pressing(a), lever), Twist(areas, vec3f(0.0)));
 }

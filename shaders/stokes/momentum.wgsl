@@ -70,7 +70,7 @@ fn add_wall() {
 fn visit() {
     let open = fluid_face(here).fraction;
     let masses = whole_mass() * open;
-    let pulled = sign(masses) * open * f32(domain.has_tension);
+    let pulled = sign(masses) * open * f32(PULLS);
     own.earlier = added(own.earlier, earlier_masses(here), earlier_momentum(here));
     own.last = added(own.last, face_masses(here), momentum(here));
     own.coasting = added(own.coasting, masses, weighed(masses, coasting(here) + kept_lead()));

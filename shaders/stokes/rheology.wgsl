@@ -138,35 +138,23 @@ fn with_others() -> vec4f {
 // `softening` is k a / γ².
 #kernel apply_law
 #import reduce_cells with_others mixture clock phi Misfit sifted
-#read blend plane strain_rates strain_stresses
+#read plane strain_rates strain_stresses
 #write material edge_viscosity softening:samples shear_rate
 // The cycle knows only μ, and would be of little use where the true stiffness was a smaller share of that than this leaves.
 const MOST_THINNING = 0.95;
 
 fn term(at: u32) -> vec4f { return strain_rates_texel(at) * strain_rates_texel(at); }
 
-// The viscosity and the thinning on the edge between this cell and those below it along `a` and `b`. Layers resist shear in
-// series, so it is the harmonic mean.
-fn on_edge(a: vec3i, b: vec3i, rate: f32) -> vec2f {
-    var sums = vec2f(0.0);
-    for (var i = 0; i < 4; i++) {
-        let offset = -(i & 1) * a - (i >> 1u) * b;
-        let own = mixture(blend(near(offset)), offset, rate);
-        sums += vec2f(1.0, own.series_thinning) / max(own.material.series_viscosity, 1e-20);
-    }
-    return vec2f(4.0, sums.y) / sums.x;
-}
-
 fn visit() -> Reduction {
     if !rarely(height(plane(here)) <= UNCUT) {
-        set_material(here, mixture(blend(here), vec3i(0), 0.0).material);
+        set_material(here, mixture(vec3i(0), 0.0).material);
         set_shear_rate(here, ShearRate());
         set_edge_viscosity(here, vec3f(0.0));
         set_softening(here, Samples());
         return Reduction(vec4f(0.0), vec4f(0.0), vec4f(0.0), vec4f(LOWEST));
     }
     let rates = sqrt(with_others());
-    let own = mixture(blend(here), vec3i(0), of_cell(rates));
+    let own = mixture(vec3i(0), of_cell(rates));
     var viscosity = vec4f(0.0, 0.0, 0.0, own.material.viscosity);
     var thinning = vec4f(0.0, 0.0, 0.0, own.thinning);
     for (var i = 6 - 2 * DIM; i < 3; i++) {

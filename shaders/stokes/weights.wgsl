@@ -18,8 +18,6 @@
     edge: xyz,        // c = α L / F
     cell: w,          // c = 2 α L / F
 }
-// In Pa s, where it depends on the shear rate.
-#field edge_viscosity: xyz
 // What the host is told of a cell.
 #field flags {
     unknowns: x,      // as bits: the live faces, the pressure, and whether any face is closed
@@ -151,7 +149,7 @@ fn visit() { set_wall(here, Wall(wall_velocity(), drag())); }
 // unknown with almost no mass, and settles where the traction vanishes. A dry face with such stresses on two
 // opposite sides lies in a gap of air, which it would bridge. It stays air, and those stresses are dropped.
 #kernel face_weights
-#import each_cell stencil least_liquid film_drag
+#import each_cell stencil least_liquid film_drag scene_density
 #read fluid_face liquid_edge material liquid_face
 #write mobility error_weight
 // Samples that are mostly air or solid converge slowly, and hardly matter.
@@ -174,17 +172,17 @@ fn visit() {
     let on_both_sides = max(max(min(before[0], after[0]), min(before[1], after[1])), min(before[2], after[2]));
     let is_touched = (on_either_side > vec3f(0.0)) & (on_both_sides == vec3f(0.0));
     let liquid = max(l.c.fraction, LEAST_LIQUID * vec3f(is_touched));
-    let live = select(vec3f(-1.0), fluid.fraction / max((on_lower_faces(m) + film_drag()) * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
+    let live = select(vec3f(-1.0), fluid.fraction / max((face_density(m) + film_drag()) * liquid, vec3f(1e-20)), liquid > vec3f(0.0));
     set_mobility(here, Mobility(select(live, vec3f(0.0), fluid.fraction == vec3f(0.0)), m.c));
     let on_cell = importance(vec3f(l.c.cell_fraction), vec3f(fluid.cell_fraction)).x;
     set_error_weight(here, ErrorWeight(importance(l.c.fraction, fluid.fraction), on_cell));
 }
 
-// The viscosity on the edges, where none depends on the shear rate. Layers resist shear in series, so it is the harmonic mean.
+// The viscosity on the edges, of one material that does not depend on the shear rate. Layers resist shear in series, so it is the harmonic mean.
 #part mean_viscosity
 #import tiles
 #read material
-fn fluidity(m: Material) -> f32 { return 1.0 / max(m.series_viscosity, 1e-20); }
+fn fluidity(m: Material) -> f32 { return 1.0 / max(m.viscosity, 1e-20); }
 
 fn viscosity_on_edges() -> vec3f {
     let m = material_star();
@@ -193,7 +191,7 @@ fn viscosity_on_edges() -> vec3f {
     return 4.0 / (fluidity(m.c) + sides.yzx + sides.zxy + across);
 }
 
-#part sheared_viscosity
+#part given_viscosity
 #import tiles
 #read edge_viscosity
 fn viscosity_on_edges() -> vec3f { return edge_viscosity(here); }

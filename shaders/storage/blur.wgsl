@@ -3,16 +3,19 @@
 
 #field spread { values: xyz, passes: w }
 
-#part blur
-#import each_cell
-#read source:spread
-#write out:spread
+#part gaussian
+#import Spread
 // exp(−i² / 2σ²) for i from 1 to 4 and σ = 1.5 cells, and one over their sum from −4 to 4.
 const GAUSSIAN = array(0.8007, 0.4111, 0.1353, 0.0286);
 const GAUSSIAN_SCALE = 0.2666;
 
-fn blurrable(own: Spread) -> vec4f { return pack_spread(Spread(own.values, own.passes - 1.0)); }
 fn openness(own: Spread) -> f32 { return min(own.passes, 1.0); }
+
+#part blur
+#import each_cell gaussian
+#read source:spread
+#write out:spread
+fn blurrable(own: Spread) -> vec4f { return pack_spread(Spread(own.values, own.passes - 1.0)); }
 
 fn blur_towards(axis: vec3i) -> vec4f {
     let a = source(near(axis));

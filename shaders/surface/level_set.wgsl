@@ -77,8 +77,10 @@ fn visit() {
 }
 
 // One step towards |∇φ| = 1.
-#part redistance
-#import phi renewal
+#kernel redistance_surface
+#import each_cell phi renewal
+#read level_set solid
+#write out:level_set
 fn tolerable(slope: f32) -> f32 { return clamp(slope, 1.0 - SLOPE_TOLERANCE, 1.0 + SLOPE_TOLERANCE); }
 
 // `below` and `above` are the neighbours' values.
@@ -99,10 +101,6 @@ fn redistanced(phi: f32, below: vec3f, above: vec3f) -> f32 {
     return phi + side * select(step, 0.5, phi > 0.0 && slope + clock.speed == 0.0) * (tolerable(slope) - slope);
 }
 
-#kernel redistance_surface
-#import each_cell redistance
-#read level_set solid
-#write out:level_set
 // Of two cells, the one that is deeper in the liquid.
 fn wetter(a: LevelSet, b: LevelSet) -> LevelSet {
     if b.offset_phi < a.offset_phi { return b; }

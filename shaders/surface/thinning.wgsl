@@ -57,7 +57,7 @@ fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
     let roundness = is_thin * smoothstep(ROUND.x, ROUND.y, around.curvature * around.thickness);
     var next = Dilution(own.rarity, roundness, 0.0, max(roundness, at_mouth()));
     if is_thin + next.sharpness == 0.0 { return Dilution(); }
-    let m = scene_material(u32(own_blend().first), vec4f(metres(within_domain(cell_centre())), 0.0), 0.0);
+    let m = scene_material(main_material(own_blend()), vec4f(metres(within_domain(cell_centre())), 0.0), 0.0);
     let capillary = clock.dt * m.capillary_rate;
     // What tension does to a diluted thread is not made up for, so its carrier breaks when it would.
     let is_thick = viscous_share(Dilution(), m);

@@ -35,6 +35,7 @@ fn visit() {
 #import tiles
 // F on the faces, but 0 beside a cell that is wholly solid.
 fn opening(faces: vec3f, cells: ScalarStar) -> vec3f { return select(faces, vec3f(0.0), min(cells.below, vec3f(cells.c)) == vec3f(0.0)); }
+fn upper_opening(faces: Star, cells: ScalarStar) -> vec3f { return opening(upper(faces), ScalarStar(cells.c, cells.above, cells.above)); }
 
 // Takes out of m what goes into solids with suction, and sums it.
 #kernel swallow
@@ -47,7 +48,7 @@ fn swallowed(held: f32) -> f32 {
     if cells.c == 0.0 || solid(here).distance > SOLID_REACH { return 0.0; }
     look_for_solids();
     // The wall in this cell, as its area along its normal.
-    let wall = opening(upper(f.fraction), ScalarStar(cells.c, cells.above, cells.above)) - opening(f.c.fraction, cells);
+    let wall = upper_opening(f.fraction, cells) - opening(f.c.fraction, cells);
     let wet = saturate(max(concentration() * cut_plane(plane(here)), held / cells.c));
     return clock.dt * obstacle(cell_centre()).suction * wet * max(dot(wall, obstacle_normal(cell_centre())), 0.0);
 }

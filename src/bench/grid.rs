@@ -21,6 +21,7 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "one-body", time: |trial| time(trial, "slump", &[&balls(&ONE)], 0.0) },
     Case { name: "fifty-bodies", time: |trial| time(trial, "slump", &[&balls(&fifty())], 0.0) },
     Case { name: "bodies", time: compare_bodies },
+    Case { name: "materials", time: compare_materials },
 ];
 
 /// α is 1,000.
@@ -64,13 +65,20 @@ fn fifty() -> Vec<([f64; 3], f64)> {
     (0..50).map(place).collect()
 }
 
-/// The slump with no ball, one and fifty. They take their steps in turn, so that a slow spell of the machine falls on all alike.
-fn compare_bodies(trial: &Trial) -> Result<Report, BenchError> {
+/// The seconds of a step of `scene` with each of these overrides. They take their steps in turn, so that a slow spell of the
+/// machine falls on all alike.
+fn side_by_side<const N: usize>(
+    trial: &Trial,
+    scene: &str,
+    overrides: [&[&str]; N],
+) -> Result<[f64; N], BenchError> {
     let mut runs = Vec::new();
-    for places in [&[][..], &ONE, &fifty()] {
-        let mut simulation = trial.simulation(&trial.scene("slump", &[&balls(places)])?)?;
+    for overrides in overrides {
+        let mut simulation = trial.simulation(&trial.scene(scene, overrides)?)?;
         // Compiles the kernels, so that this is not timed.
         simulation.cold_iterations(ALPHAS[1])?;
+        simulation.step()?;
+        simulation.step()?;
         runs.push((simulation, 0.0));
     }
     for _ in 0..STEPS {
@@ -80,8 +88,26 @@ fn compare_bodies(trial: &Trial) -> Result<Report, BenchError> {
             *seconds += started.elapsed().as_secs_f64();
         }
     }
-    let [none, one, fifty] =
-        [0, 1, 2].map(|run| runs[run].1 / runs[run].0.measurements().step as f64);
+    Ok(std::array::from_fn(|run| runs[run].1 / (runs[run].0.measurements().step - 2) as f64))
+}
+
+/// The pot with one material, with two, and with tension between those.
+fn compare_materials(trial: &Trial) -> Result<Report, BenchError> {
+    let tension = "interface=[{ materials = ['cream', 'red'], surface_tension = 0.02 }]";
+    let [one, two, apart] =
+        side_by_side(trial, "pours/pot", [&["liquid.1.material='cream'"], &[], &[tension]])?;
+    let [flat_one, flat_two] = side_by_side(trial, "stir", [&["liquid.1.material='amber'"], &[]])?;
+    Ok(Report::of([
+        ("two_over_one", two / one),
+        ("with_tension", apart / one),
+        ("in_2d", flat_two / flat_one),
+    ]))
+}
+
+/// The slump with no ball, one and fifty.
+fn compare_bodies(trial: &Trial) -> Result<Report, BenchError> {
+    let [none, one, fifty] = [&[][..], &ONE, &fifty()].map(balls);
+    let [none, one, fifty] = side_by_side(trial, "slump", [&[&none], &[&one], &[&fifty]])?;
     Ok(Report::of([
         ("seconds", none),
         ("one_over_none", one / none),

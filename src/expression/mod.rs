@@ -45,6 +45,10 @@ impl Expression {
         Self { ops: vec![Op::Number(value)] }
     }
 
+    pub fn variable(variable: Variable) -> Self {
+        Self { ops: vec![Op::Variable(variable)] }
+    }
+
     /// The value, if it is the same everywhere and always.
     pub fn as_constant(&self) -> Option<f64> {
         match self.ops[..] {
@@ -55,6 +59,11 @@ impl Expression {
 
     pub fn uses(&self, variable: Variable) -> bool {
         self.ops.contains(&Op::Variable(variable))
+    }
+
+    /// Whether it is the same everywhere.
+    pub fn is_uniform(&self) -> bool {
+        ![Variable::X, Variable::Y, Variable::Z].into_iter().any(|it| self.uses(it))
     }
 
     pub fn at(&self, point: DVec3, time: f64) -> f64 {

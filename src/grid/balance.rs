@@ -14,9 +14,9 @@ use super::stokes::{
     Strain, Survey, Tension, Weights, flight, forces, pockets,
 };
 use super::storage::{Fields, Guess, Span};
-use super::surface::{Liquid, Surface};
+use super::tracers::Liquid;
 use crate::geometry::Bounds;
-use crate::gpu::{Field, GpuError, bind};
+use crate::gpu::GpuError;
 use crate::rigid::{Advanced, Body};
 
 /// A sealed pocket is being squeezed if more flows into it than this many cells' worth of what pushes.
@@ -38,7 +38,7 @@ pub(super) struct Stage<'a> {
     pub paths: &'a Paths,
     pub liquid: &'a Liquid,
     pub fractions: Fractions,
-    pub tension: Option<Tension>,
+    pub tension: Tension,
     pub bodies: &'a Advanced,
     pub span: Span,
     pub guess: Guess,
@@ -55,16 +55,15 @@ pub(super) struct Balance {
 }
 
 impl Grid {
-    /// The liquid of each cell's `blend` obeys its law, which is first taken at this `strain`.
+    /// The liquid obeys its law, which is first taken at this `strain`.
     pub fn balance_sheared(
         &mut self,
         stage: &Stage,
-        (blend, strain): (&Field, Strain),
+        strain: Strain,
         origin: Origin,
     ) -> Result<Balance, SimulationError> {
-        let Surface { dilution, plane, .. } = &stage.liquid.surface;
-        let blend = bind![blend, dilution, plane];
-        let mut law = Law::about(&self.band.tiles, strain, blend);
+        let liquid = &stage.liquid.named().bindings();
+        let mut law = Law::about(&self.band.tiles, strain, liquid);
         let (mut carried, mut last, mut iterations) = (None, None::<Solution>, 0);
         let (most, mut residual) = (MOST_PASSES[usize::from(!self.stokes.has_flux_form())], 0.0);
         for pass in 1..=most {
@@ -76,7 +75,7 @@ impl Grid {
             }
             let (band, solids) = self.begin("weights");
             let strain = Strain::found(band, &found.solution, &found.weights, solids);
-            law = Law::about(band, strain, blend);
+            law = Law::about(band, strain, liquid);
             let (misfit, convergence) = (Law::misfit(band)?, &mut found.solution.convergence);
             residual = self.residual(&misfit, stage.span);
             iterations += convergence.iterations;
@@ -191,10 +190,7 @@ impl Grid {
         if self.scene.traction.is_some() {
             forces::add_traction(problem, tiles, &stage.liquid.surface, solids);
         }
-        match &stage.tension {
-            Some(tension) => tension.add(problem, tiles, solids),
-            None => Pull::unread(&problem.sources),
-        }
+        stage.tension.add(problem, tiles, stage.liquid, solids)
     }
 
     /// Neither advection nor tension has changed the momentum of a body of runny liquid.

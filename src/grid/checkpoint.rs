@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use glam::IVec3;
 use serde::{Deserialize, Serialize};
-use serde_bytes::ByteBuf;
 
 use super::accuracy::Accuracy;
+use super::migration::{Quantities, migrate};
 use super::simulation::{LastSolve, Simulation};
 use super::stokes::Slenderness;
 use super::storage::{Fields, Guess, Named, TILE_CELLS, Tiles};
@@ -15,16 +15,11 @@ use crate::gpu::{Channel, GpuError, Texel};
 use crate::measurements::Measurements;
 use crate::pace::Trend;
 
-/// Quantities that a checkpoint may hold, and that no step needs.
-const UNUSED: [&str; 4] =
-    ["velocity_change", "shear_rate.is_known", "dilution.weight", "dilution.is_shallow"];
-
 #[derive(Deserialize, Serialize)]
 pub(crate) struct SavedState {
     /// The places of the band's tiles.
     tiles: Vec<IVec3>,
-    /// Each one's components less its default, cell by cell and tile by tile, as little-endian `f32`.
-    pub(super) quantities: BTreeMap<String, ByteBuf>,
+    pub(super) quantities: Quantities,
     last: LastSolve,
     measurements: Measurements,
     trend: Trend,
@@ -52,17 +47,6 @@ fn indices(band: &Tiles) -> impl Iterator<Item = usize> {
 
 fn stored_bytes(channel: &Channel, band: &Tiles) -> usize {
     size_of::<f32>() * channel.lanes.len() * TILE_CELLS * band.list().len()
-}
-
-impl SavedState {
-    /// A checkpoint may hold the concentration itself, with 0 where there is no liquid.
-    fn migrate(&mut self) {
-        let Some(bytes) = self.quantities.remove("dilution.weighted") else { return };
-        let values = bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it));
-        let rarities = values.map(|c| if c > 0.0 { c.recip().ln().max(0.0) } else { 0.0 });
-        let bytes = Vec::from_iter(rarities.flat_map(f32::to_le_bytes));
-        self.quantities.insert("dilution.rarity".into(), bytes.into());
-    }
 }
 
 impl Simulation {
@@ -99,8 +83,8 @@ impl Simulation {
 
     /// `saved` must be from the same scene. After an error the simulation cannot be stepped.
     pub(crate) fn restore(&mut self, mut saved: SavedState) -> Result<(), RestoreError> {
-        saved.migrate();
         self.grid.band.follow(&saved.tiles, &Named::default())?;
+        migrate(&mut saved.quantities, &self.grid.band.tiles, &self.grid.tracers);
         if !saved.last.bodies.iter().map(|body| body.solid).eq(self
             .grid
             .scene
@@ -131,9 +115,10 @@ impl Simulation {
             }
             band.engine().upload(field, &texels);
         }
-        if let Some(name) = saved.quantities.into_keys().find(|it| !UNUSED.contains(&it.as_str())) {
+        if let Some(name) = saved.quantities.into_keys().next() {
             return Err(RestoreError::Unknown(name));
         }
+        self.state.liquid.mix(band, &self.grid.tracers);
         self.grid.stokes.expect_iterations(saved.expected_iterations);
         self.accuracy = saved.accuracy;
         self.grid.stokes.slenderness = saved.slender_solves;

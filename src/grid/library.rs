@@ -4,7 +4,7 @@ use include_dir::{Dir, include_dir};
 
 use super::readout::measure;
 use super::surface::materials;
-use super::{krylov, solids, stokes, storage};
+use super::{krylov, solids, stokes, storage, tracers};
 use crate::gpu::Library;
 use crate::scene::Scene;
 
@@ -16,6 +16,7 @@ pub(super) fn library(scene: &Scene) -> Library {
         storage::wgsl(scene),
         solids::wgsl(scene),
         materials::wgsl(scene),
+        tracers::wgsl(scene),
         krylov::wgsl(),
         stokes::wgsl(scene),
         measure::wgsl(scene),

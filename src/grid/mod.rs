@@ -12,6 +12,7 @@ mod error;
 mod gauges;
 mod krylov;
 mod library;
+mod migration;
 mod readout;
 mod setup;
 mod simulation;
@@ -25,6 +26,7 @@ mod stride;
 mod surface;
 #[cfg(test)]
 mod tests;
+mod tracers;
 
 pub(crate) use checkpoint::{RestoreError, SavedState};
 pub use error::SimulationError;

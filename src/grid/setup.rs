@@ -6,13 +6,14 @@ use super::advection::Velocity;
 use super::library::library;
 use super::readout::{Probes, measure};
 use super::solids::{Obstacles, SolidTables, Solids};
-use super::state::{State, auxiliaries};
+use super::state::State;
 use super::stokes::bodies::CouplingTables;
 use super::stokes::{Keeper, Momenta, Plots, Stokes, Strain, Stress};
 use super::storage::{
     Band, Block, Clock, Context, Fields, Guess, Layout, Named, Span, Tiles, Units, memory,
 };
-use super::surface::{Liquid, Surface, portions, start, tiles_needed, volume};
+use super::surface::{Surface, start, tiles_needed, volume};
+use super::tracers::{Liquid, Tracer, tracers};
 use crate::gpu::{Buffer, Engine, Gpu, GpuError, Pool, bind};
 use crate::pace::Pace;
 use crate::rigid::Body;
@@ -23,6 +24,7 @@ pub(super) struct Grid {
     pub scene: Scene,
     pub units: Units,
     pub pace: Pace,
+    pub tracers: Vec<Tracer>,
     pub band: Band,
     pub obstacles: Obstacles,
     pub stokes: Stokes,
@@ -62,6 +64,7 @@ impl Grid {
             scene: scene.clone(),
             units,
             pace: Pace::of(scene),
+            tracers: tracers(scene),
             obstacles: Obstacles::new(&band.tiles, scene, &units, tables)?,
             stokes: Stokes::new(&band.tiles, scene),
             coupling: CouplingTables::new(&band.tiles, scene),
@@ -114,17 +117,11 @@ impl Grid {
         // A second pass lets the solids see what the first did beside them.
         let rough =
             Surface::bounded(band, &start::level_set(band, scene, units), &band.zeros(), solids);
+        let surface = Surface::bounded(band, &rough.level_set, &rough.dilution, solids);
+        let surface = volume::filled(band, surface, solids);
         let (faces, speed) = start::velocity(band, scene, units);
         let state = State {
-            liquid: Liquid {
-                surface: volume::filled(
-                    band,
-                    Surface::bounded(band, &rough.level_set, &rough.dilution, solids),
-                    solids,
-                ),
-                regions: (scene.materials.len() > 1).then(|| start::regions(band, scene, units)),
-                portions: portions::unknown(band, scene),
-            },
+            liquid: Liquid::start(band, (scene, units, &self.tracers), surface, solids),
             velocity: Velocity::new(band, faces),
             earlier_velocity: band.zeros(),
             sliver_lead: band.zeros(),
@@ -135,7 +132,7 @@ impl Grid {
             shear_rate: (!scene.is_newtonian()).then(|| band.zeros()),
             material: band.zeros(),
             liquid_face: band.zeros(),
-            auxiliaries: auxiliaries(scene).map(|it| (it.field, band.zeros())).collect(),
+            solved_fluid: scene.has_moving_solids().then(|| band.zeros()),
         };
         Ok((state, speed * units.cell))
     }

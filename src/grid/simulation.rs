@@ -158,7 +158,7 @@ impl Simulation {
         Ok(Packed::read(
             &grid.band.tiles,
             fields,
-            (&grid.scene, grid.units, *span),
+            (&grid.tracers, grid.units, *span),
             (wet, kinematics),
             volume,
         )?)
@@ -174,6 +174,7 @@ impl Simulation {
         let is_fresh = self.is_at_switch() || end - start > LONGEST_RATIO * self.last.interval;
         let span =
             Span::moving(times, if is_fresh { 0.0 } else { self.last.interval }, self.trend.speed);
+        let span = Span { is_odd: self.measurements.step % 2 == 1, ..span };
         if self.accuracy.has_jumped && !is_fresh { span.damped() } else { span }
     }
 
@@ -249,6 +250,8 @@ impl Simulation {
             (if time > 0.0 { solvable } else { f64::INFINITY }, "the liquid's viscosity"),
             ((reach / thrown).sqrt(), "a free solid's acceleration"),
             ((reach / jolt).sqrt(), "a jump in gravity"),
+            (self.last.stride.unwrap_or_default().stiff_limit(scene), "the speed of an interface"),
+            (self.grid.pace.between_materials, "the tension between materials"),
             (self.accuracy.limit.unwrap_or(f64::INFINITY), "the estimate of its error"),
         ];
         // The limit for its speed is among those.

@@ -10,9 +10,10 @@ use super::state::State;
 use super::stokes::{
     self, Fractions, Law, Matter, Momenta, Origin, Solution, Stress, Tension, Weights,
 };
-use super::storage::{Block, Fields, Guess, Named, Span};
-use super::surface::{Liquid, Surface, materials, portions, volume};
-use crate::gpu::Field;
+use super::storage::{Block, Guess, Span};
+use super::surface::{Surface, volume};
+use super::tracers::{Liquid, Passage};
+use crate::gpu::{Field, bind};
 use crate::rigid::{self, Body};
 
 /// What a step starts from.
@@ -51,12 +52,6 @@ pub(super) struct Outcome {
     pub least_kinematic: Option<f64>,
     /// The cells that hold liquid.
     pub wet: Vec<Block>,
-}
-
-/// What the cells held before a step, and the liquid that then crossed each face.
-struct Passage {
-    level_set: Field,
-    flux: Field,
 }
 
 /// What a step has found of the flow.
@@ -99,15 +94,15 @@ impl Grid {
         );
         self.place_solids(&moved.bodies, span, start.guess())?;
         let paths = self.trace_paths(start, span);
-        let (surface, passage) = self.advect_surface(old, &paths, span);
-        let liquid = self.advect_materials(&old.liquid, surface, &paths, passage);
+        let mut liquid = self.advect_liquid(old, &paths, span);
         let (band, solids) = self.begin("weights");
+        let tension = Tension::find(band, &self.scene, &mut liquid, solids, self.keeper.is_some());
         let stage = Stage {
             old,
             paths: &paths,
             liquid: &liquid,
-            fractions: Fractions::measure(band, &liquid.surface),
-            tension: Tension::find(band, &self.scene, &liquid, solids),
+            fractions: Fractions::measure(band, &self.scene, &liquid),
+            tension,
             bodies: &moved,
             span,
             guess: start.guess(),
@@ -149,58 +144,40 @@ impl Grid {
         Paths::trace(band, &old.velocity, halfway, span)
     }
 
-    /// The surface has moved along the paths, fits the solids, and encloses what the fluxes have
-    /// left in each cell.
-    fn advect_surface(&self, old: &State, paths: &Paths, span: Span) -> (Surface, Option<Passage>) {
+    /// The surface has moved along the paths, fits the solids, and encloses what the fluxes have left in each cell.
+    /// The tracers have gone by the same fluxes.
+    fn advect_liquid(&self, old: &State, paths: &Paths, span: Span) -> Liquid {
         let (band, solids) = self.begin("surface");
-        let Liquid { surface, regions, .. } = &old.liquid;
+        let Liquid { surface, blend, .. } = &old.liquid;
         if span.dt() == 0.0 {
-            return (Surface::bounded(band, &surface.level_set, &surface.dilution, solids), None);
+            let fitted = Surface::bounded(band, &surface.level_set, &surface.dilution, solids);
+            return old.liquid.within(fitted);
         }
         let mut moved = surface.advected(band, &paths.departure, solids);
         if self.scene.has_suction() {
             moved = volume::swallowed(band, moved, solids);
         }
         let changing = self.obstacles.changing(&self.band, &self.scene);
-        let swept = old.auxiliaries.get("solved_fluid").map(|fluid| (changing, fluid));
+        let swept = old.solved_fluid.as_ref().map(|fluid| (changing, fluid));
         let flux = volume::flux(band, [surface, &moved], &paths.halfway, solids, swept);
-        let (liquid, exits) = ((&moved, regions.as_ref()), self.scene.has_exits());
-        let restored = volume::restored(band, liquid, &flux, &paths.halfway, solids, exits);
-        (restored, Some(Passage { level_set: moved.level_set, flux }))
-    }
-
-    /// Each cell in or beside the liquid knows its material, if there are several, and each material has what
-    /// the fluxes have left it.
-    fn advect_materials(
-        &self,
-        old: &Liquid,
-        surface: Surface,
-        paths: &Paths,
-        passage: Option<Passage>,
-    ) -> Liquid {
-        let (band, solids) = (&self.band.tiles, self.solids());
-        let mended = |regions: &Field| materials::mended(band, regions, &surface, solids);
-        let (Some(before), Some(Passage { level_set, flux })) = (&old.regions, &passage) else {
-            let regions = old.regions.as_ref().map(mended);
-            return Liquid { surface, regions, portions: old.portions.clone() };
-        };
-        let moved = mended(&materials::advected(band, before, &paths.departure));
-        let (regions, portions) =
-            portions::restored(band, [before, &moved], &old.portions, [level_set, flux], solids);
-        Liquid { surface, regions: Some(regions), portions }
+        let (liquid, exits) = ((&moved, blend.as_ref()), self.scene.has_exits());
+        let (restored, sharing) =
+            volume::restored(band, liquid, &flux, &paths.halfway, solids, exits);
+        let passage = (!self.tracers.is_empty())
+            .then(|| Passage::of(band, moved.level_set, (&flux, &sharing), solids));
+        let step = (&self.tracers[..], span, self.units.cell);
+        old.liquid.carried(band, step, (restored, paths, passage), solids)
     }
 
     /// The velocity, the stress and the free solids are in balance, with each viscosity as that flow makes it.
     fn find_balance(&mut self, start: Start, stage: &Stage) -> Result<Balance, SimulationError> {
         let ((band, _), latest) = (self.begin("weights"), start.latest());
-        let carried = stage.old.named().bindings();
-        let own = materials::properties(band, &self.scene, stage.liquid, &carried);
         let origin =
             if start.stress_time > 0.0 { Origin::Stress(&latest.stress) } else { Origin::Nothing };
         match latest.strain.as_ref().map(|strain| strain.carried(band, &stage.paths.departure)) {
-            Some(strain) => self.balance_sheared(stage, (&own, strain), origin),
+            Some(strain) => self.balance_sheared(stage, strain, origin),
             None => {
-                let matter = Matter { material: own, edge_viscosity: None };
+                let matter = Matter::newtonian(band, stage.liquid);
                 self.balance(stage, (&matter, None), origin, &mut None)
             }
         }
@@ -213,7 +190,7 @@ impl Grid {
         (Velocity::new(band, faces), sliver_lead, stress)
     }
 
-    /// The state is whole, with its auxiliaries advanced.
+    /// The state is whole.
     fn carry_over(
         &self,
         (old, paths): (&State, &Paths),
@@ -223,7 +200,7 @@ impl Grid {
     ) -> State {
         let material = law.as_ref().map_or(&weights.material, |it| &it.matter.material).clone();
         let (strain, shear_rate) = law.map(|it| (it.strain, it.shear_rate)).unzip();
-        let new = State {
+        State {
             liquid,
             surprise: paths.surprise(&self.band.tiles, [&old.velocity, &velocity]),
             velocity,
@@ -235,15 +212,12 @@ impl Grid {
             shear_rate,
             material,
             liquid_face: weights.liquid_face.clone(),
-            auxiliaries: Named::default(),
-        };
-        let auxiliaries = old.next_auxiliaries(
-            &new,
-            (weights, self.solids(), &paths.departure),
-            &self.band.tiles,
-            &self.scene,
-        );
-        State { auxiliaries, ..new }
+            solved_fluid: old.solved_fluid.as_ref().map(|_| {
+                self.band
+                    .tiles
+                    .map("keep_solved_fluid", bind![fluid_face = self.solids().fluid_face])
+            }),
+        }
     }
 
     /// The host has the history's figures, and all of them are finite.
@@ -259,7 +233,7 @@ impl Grid {
             (state, weights, &self.obstacles.fields),
             &old.surprise,
             bodies,
-            (&self.scene, &self.units),
+            (&self.scene, &self.units, &self.tracers),
             span,
         )?;
         if reading.is_finite { Ok(reading) } else { Err(SimulationError::NotFinite) }

@@ -15,6 +15,10 @@ const FURTHEST: f64 = 3.8;
 /// At a `time.cfl` of 1, its velocity may change by this share of itself along the way. It then strays by under 1% of that way.
 const BEND: f64 = 0.25;
 
+/// At a `time.cfl` of 1, an interface between liquids of very different viscosities may move this many cells. The velocity that
+/// carries it is from where it was, so any further would take the thicker liquid into the flow of the thinner.
+const STIFF_CROSSING: f64 = 0.35;
+
 /// Above this `U h / ν`, viscosity does not damp what a longer step stirs up, at a front or along a stream.
 const CELL_REYNOLDS: f64 = 20.0;
 
@@ -26,11 +30,23 @@ pub(crate) struct Stride {
     pub pushing: f64,
     /// The root mean square of `u·∇u`, over that of `u`, in 1/s.
     pub bending: f64,
+    /// The greatest speed along its normal of an interface between liquids of very different viscosities, in m/s.
+    #[serde(default)]
+    pub stiff_crossing: f64,
 }
 
 impl Stride {
-    pub const UNKNOWN: Self =
-        Self { crossing: f64::INFINITY, pushing: f64::INFINITY, bending: f64::INFINITY };
+    pub const UNKNOWN: Self = Self {
+        crossing: f64::INFINITY,
+        pushing: f64::INFINITY,
+        bending: f64::INFINITY,
+        stiff_crossing: 0.0,
+    };
+
+    /// The longest step for such an interface.
+    pub fn stiff_limit(self, scene: &Scene) -> f64 {
+        STIFF_CROSSING * scene.time.cfl * scene.domain.cell / self.stiff_crossing
+    }
 
     /// The longest step for liquid of this greatest `speed`, and this least `μ / ρ`. It may always go `time.cfl` cells.
     pub fn limit(self, scene: &Scene, speed: f64, kinematic: f64) -> f64 {

@@ -13,15 +13,19 @@ const REACH: f32 = 1.5;
 
 /// A field at the centres of a grid's cells.
 pub(super) struct GridField<'a> {
-    pub name: &'static str,
+    pub name: String,
     pub is_vector: bool,
     /// A scalar is in `x`.
     pub value: Box<dyn Fn(IVec3) -> Vec3 + Sync + 'a>,
 }
 
 impl<'a> GridField<'a> {
-    fn scalar(name: &'static str, value: impl Fn(IVec3) -> f32 + Sync + 'a) -> Self {
-        Self { name, is_vector: false, value: Box::new(move |cell| Vec3::splat(value(cell))) }
+    fn scalar(name: &str, value: impl Fn(IVec3) -> f32 + Sync + 'a) -> Self {
+        Self {
+            name: name.into(),
+            is_vector: false,
+            value: Box::new(move |cell| Vec3::splat(value(cell))),
+        }
     }
 }
 
@@ -40,21 +44,30 @@ pub(super) fn grid_fields<'a>(scene: &'a Scene, snapshot: &'a Snapshot) -> Vec<G
     let mut fields = vec![
         GridField::scalar("level_set", |cell| snapshot.cell(cell).phi * scene.domain.cell as f32),
         GridField::scalar("solid", solid),
-        GridField { name: "velocity", is_vector: true, value: velocity },
+        GridField { name: "velocity".into(), is_vector: true, value: velocity },
         GridField::scalar("pressure", move |cell| wet(cell).pressure),
         GridField::scalar("viscosity", move |cell| wet(cell).viscosity),
         GridField::scalar("density", move |cell| wet(cell).density),
     ];
+    let is_wet = move |cell| snapshot.cell(cell).phi < REACH;
+    let centre = |cell| snapshot.layout.centre(cell).as_vec3();
+    let mut add = |name: &str, value: Box<dyn Fn(IVec3) -> f32 + Sync + 'a>| {
+        fields.push(GridField::scalar(name, move |it| if is_wet(it) { value(it) } else { 0.0 }));
+    };
     if scene.materials.len() > 1 {
-        fields.push(GridField::scalar("material", move |cell| wet(cell).material));
+        add("material", Box::new(move |cell| snapshot.material_at(centre(cell)) as f32));
+        for (number, material) in scene.materials.iter().enumerate() {
+            let share = move |cell| {
+                snapshot.shares_in(cell).find(|it| it.0 == number).map_or(0.0, |it| it.1)
+            };
+            add(&format!("material.{}.share", material.name), Box::new(share));
+        }
     }
-    fields.push(GridField::scalar("concentration", move |cell| wet(cell).concentration));
-    fields.extend(snapshot.exports().map(|(name, value)| {
-        GridField::scalar(
-            name,
-            move |it| if snapshot.cell(it).phi < REACH { value(it) } else { 0.0 },
-        )
-    }));
+    add("concentration", Box::new(|cell| snapshot.cell(cell).concentration));
+    snapshot.exports().for_each(|(name, value)| add(name, Box::new(value)));
+    let rest =
+        move |it| if is_wet(it) { snapshot.rest_at(centre(it)).as_vec3() } else { Vec3::ZERO };
+    fields.push(GridField { name: "rest".into(), is_vector: true, value: Box::new(rest) });
     fields
 }
 
@@ -101,7 +114,7 @@ fn of_grid(scene: &Scene, snapshot: &Snapshot) -> Vec<Array> {
             let numbers = |cell| value(cell).to_array().into_iter().take(width);
             let values = (0..cells.x).into_par_iter().flat_map_iter(|x| slab(x).flat_map(numbers));
             let shape = counts.iter().copied().chain(is_vector.then_some(dimension)).collect();
-            Array { name: name.into(), shape, values: Values::Single(values.collect()) }
+            Array { name, shape, values: Values::Single(values.collect()) }
         });
     coordinates.chain(fields).collect()
 }

@@ -2,8 +2,6 @@
 
 use std::sync::OnceLock;
 
-use glam::Vec3;
-
 use super::error::OutputError;
 use super::folder::{Encoded, Folder};
 use super::skin::Skin;
@@ -49,29 +47,23 @@ impl Surfaces {
             return Ok(Vec::new());
         }
         let mut files = Vec::new();
-        let mut add = |[series, name]: [&str; 2], skin: &Skin, colors: Vec<Vec3>| {
+        let mut add = |[series, name]: [&str; 2], skin: &Skin| {
             let path = |extension| format!("{series}/{frame:06}.{extension}");
             files.extend(scene.output.formats.iter().filter_map(|format| match format {
-                Format::Ply => {
-                    Some(folder.encode(path("ply"), |file| skin.write_ply(file, &colors)))
-                }
+                Format::Ply => Some(folder.encode(path("ply"), |file| skin.write_ply(file))),
                 Format::Obj => Some(folder.encode(path("obj"), |file| skin.write_obj(file, name))),
                 _ => None,
             }));
         };
-        let skin = Skin::of(cells);
-        add(["surface", "liquid"], &skin, scene.materials.iter().map(|it| it.color).collect());
+        let skin = Skin::of(scene, cells);
+        add(["surface", "liquid"], &skin);
         if has_files && scene.has_free_solids() {
             // Rayon may take up another frame meanwhile on this thread, which `get_or_init` would deadlock.
             let models = self.models.get().unwrap_or_else(|| {
                 let own = Models::of(scene);
                 self.models.get_or_init(|| own)
             });
-            add(
-                ["bodies", "bodies"],
-                &models.placed(cells),
-                scene.solids.iter().map(|it| it.color).collect(),
-            );
+            add(["bodies", "bodies"], &models.placed(scene, cells));
         }
         files.extend(self.usd.iter().map(|usd| Ok(usd.encoded(frame, (scene, cells), &skin))));
         files.into_iter().collect()

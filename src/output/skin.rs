@@ -6,9 +6,12 @@ use rayon::prelude::*;
 use super::contour::{contour, corner};
 use crate::geometry::{Partition, Triangles};
 use crate::grid::{Block, Snapshot};
+use crate::scene::Scene;
 
 /// The cells by which the surface may be shifted to enclose the liquid's volume.
 const MOST_SHIFT: f32 = 0.45;
+/// A vertex has the materials that are this many cells under it.
+const DEPTH: f32 = 0.3;
 /// The secant method finds that shift in at most this many tries.
 const SHIFTS: usize = 6;
 /// This many cells from the origin, single precision has steps of a tenth of `INSET`.
@@ -20,6 +23,11 @@ pub(super) struct Vertex {
     pub velocity: Vec3,
     /// Or a solid's number.
     pub material: usize,
+    /// In sRGB.
+    pub color: Vec3,
+    /// Where it was at time 0, and the seconds since then or since it was poured.
+    pub rest: DVec3,
+    pub age: f32,
 }
 
 #[derive(Default)]
@@ -46,7 +54,7 @@ impl Skin {
         Triangles { points, faces: self.faces.clone() }.volume()
     }
 
-    pub fn of(snapshot: &Snapshot) -> Self {
+    pub fn of(scene: &Scene, snapshot: &Snapshot) -> Self {
         let Some(wet) = snapshot.wet else { return Self::default() };
         snapshot.find_cores();
         let (distances, goal) =
@@ -72,12 +80,17 @@ impl Skin {
         }
         let vertex = |(&cells, &carried): (&DVec3, &DVec3)| {
             let normal = distances.normal(carried.as_vec3());
+            let (point, under) = (cells.as_vec3(), cells.as_vec3() - DEPTH * normal);
+            let tint = |(number, share): (usize, f32)| share * scene.materials[number].color;
             Vertex {
                 position: snapshot.units.metres(cells),
                 normal,
                 velocity: DVec3::from(snapshot.velocity(snapshot.units.metres(cells).into()))
                     .as_vec3(),
-                material: snapshot.materials_at(cells.as_vec3() - 0.3 * normal).0[0],
+                material: snapshot.material_at(under),
+                color: snapshot.shares_at(under).map(tint).sum(),
+                rest: snapshot.rest_at(point),
+                age: snapshot.age_at(point),
             }
         };
         Self {

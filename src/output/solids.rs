@@ -64,7 +64,7 @@ impl Models {
     }
 
     /// As one mesh, which has the same vertices and faces in every frame.
-    pub fn placed(&self, snapshot: &Snapshot) -> Skin {
+    pub fn placed(&self, scene: &Scene, snapshot: &Snapshot) -> Skin {
         let mut skin =
             Skin { is_far: is_far(snapshot.units.origin, snapshot.units.cell), ..Skin::default() };
         for (solid, Model { triangles, normals }) in &self.0 {
@@ -77,6 +77,9 @@ impl Models {
                     normal: (own.pose.unturn.inverse() * normal).as_vec3(),
                     velocity: own.velocity_at(position).as_vec3(),
                     material: *solid,
+                    color: scene.solids[*solid].color,
+                    rest: point,
+                    age: snapshot.time() as f32,
                 }
             }));
         }

@@ -2,20 +2,28 @@
 
 use std::io::{self, Write};
 
-use glam::Vec3;
+use glam::DVec3;
 
 use super::skin::{Skin, Vertex};
 
 impl Skin {
-    /// `colors` has one for each material.
-    pub fn write_ply(&self, file: &mut impl Write, colors: &[Vec3]) -> io::Result<()> {
+    fn write_point(&self, file: &mut impl Write, point: DVec3) -> io::Result<()> {
+        if self.is_far {
+            file.write_all(point.to_array().map(f64::to_le_bytes).as_flattened())
+        } else {
+            file.write_all(point.as_vec3().to_array().map(f32::to_le_bytes).as_flattened())
+        }
+    }
+
+    pub fn write_ply(&self, file: &mut impl Write) -> io::Result<()> {
         writeln!(
             file,
             "ply\nformat binary_little_endian 1.0\nelement vertex {}",
             self.vertices.len()
         )?;
+        let place = if self.is_far { "double" } else { "float" };
         for name in ["x", "y", "z"] {
-            writeln!(file, "property {} {name}", if self.is_far { "double" } else { "float" })?;
+            writeln!(file, "property {place} {name}")?;
         }
         for name in ["nx", "ny", "nz", "vx", "vy", "vz"] {
             writeln!(file, "property float {name}")?;
@@ -23,21 +31,23 @@ impl Skin {
         for name in ["red", "green", "blue", "material"] {
             writeln!(file, "property uchar {name}")?;
         }
+        writeln!(file, "property float age")?;
+        for name in ["rest_x", "rest_y", "rest_z"] {
+            writeln!(file, "property {place} {name}")?;
+        }
         writeln!(
             file,
             "element face {}\nproperty list uchar uint vertex_indices\nend_header",
             self.faces.len()
         )?;
-        for &Vertex { position, normal, velocity, material } in &self.vertices {
-            if self.is_far {
-                file.write_all(position.to_array().map(f64::to_le_bytes).as_flattened())?;
-            } else {
-                file.write_all(position.as_vec3().to_array().map(f32::to_le_bytes).as_flattened())?;
-            }
+        for &Vertex { position, normal, velocity, material, color, rest, age } in &self.vertices {
+            self.write_point(file, position)?;
             let numbers = [normal, velocity].map(|vector| vector.to_array().map(f32::to_le_bytes));
-            let color = colors[material.min(colors.len() - 1)] * 255.0;
+            let color = color * 255.0;
             file.write_all(numbers.as_flattened().as_flattened())?;
             file.write_all(&color.round().extend(material as f32).to_array().map(|it| it as u8))?;
+            file.write_all(&age.to_le_bytes())?;
+            self.write_point(file, rest)?;
         }
         self.faces.iter().try_for_each(|face| {
             file.write_all(&[3])?;

@@ -34,7 +34,7 @@ pub(crate) fn write(file: &mut impl Write, scene: &Scene, snapshot: &Snapshot) -
 /// Writes `field` for every cell up to `last`. Each layer along z is compressed by itself.
 fn array(file: &mut impl Write, field: &GridField, last: IVec3) -> io::Result<()> {
     let width = if field.is_vector { 3 } else { 1 };
-    vtk::array(file, ("Float32", field.name, width), last.z as usize + 1, |z| {
+    vtk::array(file, ("Float32", &field.name, width), last.z as usize + 1, |z| {
         let layer = Block { min: IVec3::new(0, 0, z as i32), max: last.with_z(z as i32) };
         let numbers = |cell| (field.value)(cell).to_array().into_iter().take(width);
         layer.points().flat_map(numbers).flat_map(f32::to_le_bytes).collect()

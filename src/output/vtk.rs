@@ -34,6 +34,16 @@ impl Series {
     }
 }
 
+/// `name` may be a user's. XML has no way to write a control character.
+fn xml_text(name: &str) -> String {
+    let written = |c: char| match c {
+        '&' | '<' | '>' | '"' => format!("&#{};", u32::from(c)),
+        _ if c.is_control() => " ".into(),
+        _ => c.into(),
+    };
+    name.chars().map(written).collect()
+}
+
 /// Writes an array of one type, name and number of components, from `count` equal blocks of bytes.
 pub(super) fn array(
     file: &mut impl Write,
@@ -51,6 +61,7 @@ pub(super) fn array(
         (0..count).into_par_iter().map(compress).collect::<io::Result<_>>()?;
     let sizes = [count, lengths[0], 0].into_iter().chain(blocks.iter().map(Vec::len));
     let header: Vec<u8> = sizes.flat_map(|size| (size as u64).to_le_bytes()).collect();
+    let name = xml_text(name);
     writeln!(
         file,
         r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" format="binary">"#

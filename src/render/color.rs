@@ -42,10 +42,8 @@ impl Palette {
         Self(scene.materials.iter().map(|material| linear(material.color)).collect())
     }
 
-    /// The liquid's colour at `point`, blending between materials over `width`. Both are in cells.
-    pub fn at(&self, snapshot: &Snapshot, point: Vec3, width: f32) -> Vec3 {
-        let (materials, depth) = snapshot.materials_at(point);
-        let [own, other] = materials.map(|number| self.0[number.min(self.0.len() - 1)]);
-        other.lerp(own, (0.5 + depth / width).clamp(0.0, 1.0))
+    /// The liquid's colour at a point in cells.
+    pub fn at(&self, snapshot: &Snapshot, point: Vec3) -> Vec3 {
+        snapshot.shares_at(point).map(|(number, share)| share * self.0[number]).sum()
     }
 }

@@ -17,13 +17,17 @@ struct Ink {
     palette: Palette,
     /// In cells.
     pixel: f32,
+    /// How strongly the streaks show.
+    contrast: f32,
 }
 
 impl<'a> Flat<'a> {
     pub fn new(scene: &'a Scene) -> Self {
         let backdrop = Backdrop::new(scene);
+        let (palette, pixel) = (Palette::of(scene), (backdrop.pixel / scene.domain.cell) as f32);
+        // They would hide the layers of several materials.
         let ink =
-            Ink { palette: Palette::of(scene), pixel: (backdrop.pixel / scene.domain.cell) as f32 };
+            Ink { palette, pixel, contrast: if scene.materials.len() > 1 { 0.25 } else { 1.0 } };
         Self { backdrop, ink }
     }
 
@@ -50,14 +54,14 @@ impl Ink {
         let slope =
             if depth > 7.5 { Vec2::X } else { Vec2::new(difference(Vec3::X), difference(Vec3::Y)) };
         let depth = depth / slope.length().clamp(0.5, 1.5);
-        let own = self.palette.at(snapshot, p, pixel);
+        let own = self.palette.at(snapshot, p);
 
         // Streaks of dye run along the flow, and fade where they crowd finer than the pixels.
         let dye = |offset: Vec3| snapshot.dye_at(p + offset * pixel).y * 2.5 * std::f32::consts::PI;
         let phase = dye(Vec3::ZERO);
         let crowding = Vec2::new(dye(Vec3::X) - phase, dye(Vec3::Y) - phase).length();
         let streak = smoothstep(-0.5, 0.5, phase.cos());
-        let streak = 0.5 + (streak - 0.5) * (1.0 - smoothstep(0.8, 2.0, crowding));
+        let streak = 0.5 + self.contrast * (streak - 0.5) * (1.0 - smoothstep(0.8, 2.0, crowding));
         let body = (own * (own + 0.9) * 0.42).lerp(own.lerp(Vec3::ONE, 0.06), streak);
 
         // A dark outline, with a gleam inside it on the side of the light.

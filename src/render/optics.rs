@@ -8,8 +8,6 @@ use crate::scene::{Material, Scene};
 
 /// A darker colour, or a lower transparency, counts as this.
 const LEAST_SHARE: f32 = 1e-4;
-/// Two materials are blended over this many cells.
-const BLEND: f32 = 0.5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Medium {
@@ -59,15 +57,14 @@ impl Media {
         self.0.len() > 1
     }
 
-    /// At a point in cells.
+    /// At a point in cells. Colours are mixed, and the rest is the main material's.
     pub fn at(&self, snapshot: &Snapshot, point: Vec3) -> Medium {
-        let (materials, depth) = snapshot.materials_at(point);
-        let [own, other] = materials.map(|number| self.0[number.min(self.0.len() - 1)]);
-        let share = (0.5 + depth / BLEND).clamp(0.0, 1.0);
-        Medium {
-            color: other.color.lerp(own.color, share),
-            absorption: other.absorption.lerp(own.absorption, share),
-            ..own
+        let (mut color, mut absorption, mut main) = (Vec3::ZERO, Vec3::ZERO, (0, 0.0));
+        for (number, share) in snapshot.shares_at(point) {
+            color += share * self.0[number].color;
+            absorption += share * self.0[number].absorption;
+            main = if share > main.1 { (number, share) } else { main };
         }
+        Medium { color, absorption, ..self.0[main.0] }
     }
 }

@@ -24,6 +24,8 @@ pub(super) struct File {
     #[serde(default)]
     pub materials: BTreeMap<String, Material>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub interface: Vec<Interface>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub liquid: Vec<Liquid>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub solid: Vec<Solid>,
@@ -106,6 +108,15 @@ pub(super) struct Material {
     pub color_depth: Option<Number>,
     pub refractive_index: Option<Number>,
     pub roughness: Option<Number>,
+}
+
+#[derive(Deserialize, Serialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Interface {
+    /// The names of the two that meet.
+    pub materials: Vec<String>,
+    /// N/m.
+    pub surface_tension: Number,
 }
 
 #[derive(Deserialize, Serialize, JsonSchema)]

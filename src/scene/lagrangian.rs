@@ -67,6 +67,7 @@ impl Lagrangian {
         )?;
         refuse(Key::new("surface"), scene.traction.is_some(), "a stress on the surface")?;
         refuse(Key::new("materials"), !scene.is_newtonian(), "a `flow_index` or a `yield_stress`")?;
+        refuse(Key::new("materials"), scene.ages(), "a viscosity that depends on `age`")?;
         refuse(Key::new("domain"), scene.has_contact_angles(), "a `contact_angle`")?;
         let is_inviscid = scene.materials.iter().any(|it| it.viscosity.as_constant() == Some(0.0));
         for (index, solid) in scene.solids.iter().enumerate() {

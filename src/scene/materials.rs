@@ -3,16 +3,18 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use toml::{Table, Value};
 
 use super::error::{Checked, Key};
 use super::literal::Number;
 use super::look::Look;
 use super::numbers::Numbers;
+use super::objects::ages;
 use super::shapes::require_everywhere;
 use super::{Domain, Material, Rheology, file};
-use crate::text::did_you_mean;
+use crate::expression::Variable;
+use crate::text::{did_you_mean, figures};
 
 /// Colours for materials that name none, in order of first use.
 const PALETTE: [&str; 6] = ["#e8a020", "#c23b4e", "#2f86c5", "#4aa564", "#8659b5", "#6b4226"];
@@ -101,26 +103,42 @@ pub(super) fn read(
     raw: &file::Material,
     (index, name): (usize, &str),
     numbers: &Numbers,
-    domain: &Domain,
+    (domain, oldest): (&Domain, f64),
 ) -> Checked<Material> {
     let key = Key::new("materials").at(name);
-    let property = |number: &Number, key: Key, least: f64, wording: &str| {
-        let formula = numbers.field(number, &key)?;
-        let holds = |value: f64| (least..=1e15).contains(&value);
-        match formula.as_constant() {
-            Some(value) => {
-                key.require(holds(value), format!("must be {wording}, but is {value}"))?
+    let property = |number: &Number, name: &str, least: f64, wording: &str| {
+        let key = key.at(name);
+        let read = if name == "density" { Numbers::field } else { Numbers::with_age };
+        let (formula, holds) =
+            (read(numbers, number, &key)?, |value| (least..=1e15).contains(&value));
+        for age in ages([&formula], oldest) {
+            let wording = match formula.uses(Variable::T) {
+                true => format!("{wording} and at most 1e15 at an age of {} s", figures(age, 3)),
+                false => wording.into(),
+            };
+            let value = formula.at(DVec3::ZERO, age);
+            match formula.is_uniform() {
+                true => key.require(holds(value), format!("must be {wording}, but is {value}"))?,
+                false => require_everywhere(domain, &key, &wording, |p| holds(formula.at(p, age)))?,
             }
-            None => require_everywhere(domain, &key, wording, |p| holds(formula.at(p, 0.0)))?,
         }
         Ok(formula)
     };
+    let density = property(&raw.density, "density", 1e-15, "greater than 0")?;
+    let viscosity = property(&raw.viscosity, "viscosity", 0.0, "0 or more")?;
+    let written = raw.yield_stress.clone().unwrap_or_default();
+    let yield_stress = property(&written, "yield_stress", 0.0, "0 or more")?;
+    let message = "this may depend on `age`, but not on x, y or z";
+    key.at("yield_stress").require(yield_stress.is_uniform(), message)?;
+    let yields = ages([&yield_stress], oldest).map(|age| yield_stress.at(DVec3::ZERO, age));
     Ok(Material {
         name: name.to_owned(),
-        density: property(&raw.density, key.at("density"), 1e-15, "greater than 0")?,
-        viscosity: property(&raw.viscosity, key.at("viscosity"), 0.0, "0 or more")?,
-        rheology: rheology(raw, numbers, &key)?
+        rheology: law(raw, yields.fold(0.0, f64::max), numbers, &key)?
             .filter(|it| it.flow_index != 1.0 || it.yield_stress > 0.0),
+        density,
+        viscosity,
+        yield_stress,
+        oldest,
         surface_tension: numbers.between(
             &raw.surface_tension,
             &key.at("surface_tension"),
@@ -149,13 +167,24 @@ pub(super) fn rheology(
     numbers: &Numbers,
     key: &Key,
 ) -> Checked<Option<Rheology>> {
+    let written = raw.yield_stress.clone().unwrap_or_default();
+    law(raw, numbers.between(&written, &key.at("yield_stress"), 0.0, f64::INFINITY)?, numbers, key)
+}
+
+/// The same, with this `yield_stress`.
+fn law(
+    raw: &file::Material,
+    yield_stress: f64,
+    numbers: &Numbers,
+    key: &Key,
+) -> Checked<Option<Rheology>> {
     let read = |raw: &Option<Number>, name, [low, high]: [f64; 2]| {
         raw.as_ref().map(|n| numbers.between(n, &key.at(name), low, high)).transpose()
     };
     let any = [0.0, f64::INFINITY];
     let rheology = Rheology {
         flow_index: read(&raw.flow_index, "flow_index", [0.05, 1.5])?.unwrap_or(1.0),
-        yield_stress: read(&raw.yield_stress, "yield_stress", any)?.unwrap_or(0.0),
+        yield_stress,
         relaxation_time: read(&raw.relaxation_time, "relaxation_time", [0.0, 1e9])?,
         infinite_viscosity: read(&raw.infinite_viscosity, "infinite_viscosity", any)?
             .unwrap_or(0.0),

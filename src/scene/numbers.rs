@@ -13,8 +13,12 @@ use crate::expression::{Expression, Names, Variable, is_reserved};
 const MAX_MAGNITUDE: f64 = 1e15;
 const MAX_PARAMETERS: usize = 512;
 
+fn is_between_words(c: char) -> bool {
+    !c.is_alphanumeric() && c != '_'
+}
+
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_')
+    text.split(is_between_words)
 }
 
 #[derive(Clone)]
@@ -85,12 +89,30 @@ impl<'a> Numbers<'a> {
         Ok(formula)
     }
 
+    /// A value that may vary in space and with the liquid's `age`, which the formula has as its time. A parameter hides that name.
+    pub fn with_age(&self, number: &Number, key: &Key) -> Checked<Expression> {
+        match number {
+            Number::Text(text) if !self.parameters.contains_key("age") => {
+                let message =
+                    "this cannot depend on `t`; `age` is the time since the liquid was poured";
+                key.require(
+                    Quantity::parse(text).is_some() || words(text).all(|it| it != "t"),
+                    message,
+                )?;
+                let renamed = text.split_inclusive(is_between_words).map(|piece| {
+                    let word = piece.trim_end_matches(is_between_words);
+                    if word == "age" { piece.replacen(word, "t", 1) } else { piece.into() }
+                });
+                self.formula(&Number::Text(renamed.collect()), key)
+            }
+            _ => self.field(number, key),
+        }
+    }
+
     /// A value that may vary in time.
     pub fn in_time(&self, number: &Number, key: &Key) -> Checked<Expression> {
         let formula = self.formula(number, key)?;
-        let is_uniform =
-            ![Variable::X, Variable::Y, Variable::Z].into_iter().any(|it| formula.uses(it));
-        key.require(is_uniform, "this may depend on `t`, but not on x, y or z")?;
+        key.require(formula.is_uniform(), "this may depend on `t`, but not on x, y or z")?;
         Ok(formula)
     }
 

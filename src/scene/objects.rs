@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec3};
 
 use super::{Domain, Free, Look};
-use crate::expression::Expression;
+use crate::expression::{Expression, Variable};
 use crate::fem::tensor::Real;
 use crate::geometry::{Motion, Pose, Shape};
 
@@ -13,8 +13,11 @@ use crate::geometry::{Motion, Pose, Shape};
 pub(crate) struct Material {
     pub name: String,
     pub density: Expression,
-    /// Dynamic, in Pa s.
+    /// Dynamic, in Pa s. In these two the time is the liquid's age, which is at most `oldest`.
     pub viscosity: Expression,
+    pub yield_stress: Expression,
+    pub oldest: f64,
+    /// With the greatest of that yield stress.
     pub rheology: Option<Rheology>,
     pub surface_tension: f64,
     /// sRGB, from 0 to 1.
@@ -49,28 +52,49 @@ impl Rheology {
 
 /// A shear rate that few pours exceed, in 1/s.
 const BRISK: f64 = 100.0;
+/// A formula in `age` is tried at the ends of so many equal spans.
+const AGE_SPANS: u32 = 64;
+
+/// The ages up to the `oldest` at which to try these formulas.
+pub(super) fn ages<const N: usize>(
+    formulas: [&Expression; N],
+    oldest: f64,
+) -> impl Iterator<Item = f64> {
+    let spans = if formulas.iter().any(|it| it.uses(Variable::T)) { AGE_SPANS } else { 0 };
+    (0..=spans).map(move |span| oldest * f64::from(span) / f64::from(AGE_SPANS))
+}
 
 impl Material {
-    /// The longest step that its surface tension allows. A ripple two cells long must neither swing (Brackbill, Kothe and
+    pub fn ages(&self) -> bool {
+        self.viscosity.uses(Variable::T) || self.yield_stress.uses(Variable::T)
+    }
+
+    /// The longest step that a `tension` allows on cells of size `h`. A ripple two cells long must neither swing (Brackbill, Kothe and
     /// Zemach 1992) nor, where viscosity stops it swinging, flatten within a step.
+    pub fn ripple_time(tension: f64, h: f64, density: f64, viscosity: f64) -> f64 {
+        let swing = (density * h.powi(3) / (std::f64::consts::TAU * tension)).sqrt();
+        swing.max(0.5 * viscosity * h / tension)
+    }
+
+    /// That of its surface tension.
     pub(crate) fn capillary_time(&self, domain: &Domain) -> f64 {
-        let (h, tension) = (domain.cell, self.surface_tension);
-        let time = |density: f64, viscosity: f64| {
-            let swing = (density * h.powi(3) / (std::f64::consts::TAU * tension)).sqrt();
-            swing.max(0.5 * viscosity * h / tension)
-        };
+        let tension = self.surface_tension;
+        let time = |density, viscosity| Self::ripple_time(tension, domain.cell, density, viscosity);
         if tension > 0.0 { self.range(domain, time)[0] } else { f64::INFINITY }
     }
 
-    /// The least and the greatest of `property(density, viscosity)` over the domain, and over shear rates.
+    /// The least and the greatest of `property(density, viscosity)` over the domain, and over ages and shear rates.
     pub fn range(&self, domain: &Domain, property: impl Fn(f64, f64) -> f64) -> [f64; 2] {
-        let uniform = self.density.as_constant().and(self.viscosity.as_constant()).is_some();
+        let uniform = self.density.is_uniform() && self.viscosity.is_uniform();
         let points = domain.samples().take(if uniform { 1 } else { usize::MAX });
-        let values = points.flat_map(|p| {
-            let (density, own) = (self.density.at(p, 0.0), self.viscosity.at(p, 0.0));
-            [0.0, BRISK].map(|rate| {
-                property(density, self.rheology.map_or(own, |it| it.viscosity(own, rate)))
-            })
+        let ages = || ages([&self.viscosity, &self.yield_stress], self.oldest);
+        let values = points.flat_map(|p| ages().map(move |age| (p, age))).flat_map(|(p, age)| {
+            let (density, own) = (self.density.at(p, 0.0), self.viscosity.at(p, age));
+            let law = self
+                .rheology
+                .map(|it| Rheology { yield_stress: self.yield_stress.at(p, age), ..it });
+            [0.0, BRISK]
+                .map(|rate| property(density, law.map_or(own, |it| it.viscosity(own, rate))))
         });
         values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
     }

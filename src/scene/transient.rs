@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{
-    Domain, Free, Gravity, Inflow, Lagrangian, Liquid, Material, Output, Probe, Solid, Solver,
-    Time, Traction, Wall,
+    Domain, Free, Gravity, Inflow, Interface, Lagrangian, Liquid, Material, Output, Probe, Solid,
+    Solver, Time, Traction, Wall,
 };
 use crate::expression::Signal;
 use crate::geometry::{Lattice, Motion, Shape};
@@ -24,6 +24,7 @@ pub struct Scene {
     pub(crate) time: Time,
     /// Those that a liquid or an inflow uses, in order of first use.
     pub(crate) materials: Vec<Material>,
+    pub(crate) interfaces: Vec<Interface>,
     pub(crate) liquids: Vec<Liquid>,
     pub(crate) solids: Vec<Solid>,
     pub(crate) inflows: Vec<Inflow>,
@@ -175,6 +176,11 @@ impl Scene {
     pub(crate) fn has_contact_angles(&self) -> bool {
         self.domain.contact_angle.is_some()
             || self.solids.iter().any(|solid| solid.contact_angle.is_some())
+    }
+
+    /// Whether any material changes with its age.
+    pub(crate) fn ages(&self) -> bool {
+        self.materials.iter().any(Material::ages)
     }
 
     pub(crate) fn is_newtonian(&self) -> bool {

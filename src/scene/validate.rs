@@ -10,7 +10,7 @@ use super::numbers::Numbers;
 use super::shapes::{Shapes, require_everywhere};
 use super::{
     Beside, Domain, Free, Gravity, Inflow, Lagrangian, Liquid, Material, Output, Probe, Scene,
-    Solid, Solver, Time, Traction, crowding, file, materials, motion, placement, thin,
+    Solid, Solver, Time, Traction, crowding, file, interfaces, materials, motion, placement, thin,
 };
 use crate::expression::Expression;
 use crate::geometry::Shape;
@@ -45,6 +45,7 @@ pub(super) fn scene(mut file: file::File, beside: Beside) -> Checked<Scene> {
             Inflow::read(raw, reader.material_index(&raw.material, key)?, numbers, &time, key)
         })?,
         materials: reader.materials()?,
+        interfaces: Vec::new(),
         solids: each(&mut file.solid, "solid", |raw, key| reader.solid(raw, key))?,
         probes: each(&mut file.probe, "probe", |raw, key| {
             let orbit_from = raw.orbit_from.as_ref().map(|from| {
@@ -81,6 +82,7 @@ pub(super) fn scene(mut file: file::File, beside: Beside) -> Checked<Scene> {
         domain,
         time,
     };
+    scene.interfaces = interfaces::read(&file.interface, &scene.materials, numbers)?;
     if scene.lagrangian.take_if(|_| !is_lagrangian).is_some() {
         scene.warnings.push("[lagrangian] has no effect on the grid method".into());
     }
@@ -164,7 +166,7 @@ impl Reader<'_> {
                 &self.materials[name],
                 (index, name),
                 self.shapes.numbers,
-                self.shapes.domain,
+                (self.shapes.domain, self.time.end),
             )
         };
         let mut materials =

@@ -1,17 +1,21 @@
 //! Cases with known answers. They run the same scenes and kernels as `viscid run`.
 
+mod ageing;
 mod audit;
 mod bodies;
 mod case;
 mod check;
 mod coiling;
+mod drawn;
 mod drops;
 mod events;
 mod exact;
 mod flows;
 mod inflows;
+mod interfaces;
 mod invariants;
 mod lagrangian;
+mod materials;
 mod one_step;
 mod order;
 mod pacing;
@@ -80,6 +84,9 @@ pub(crate) fn cases() -> impl Iterator<Item = &'static Case> {
         walls::CASES,
         invariants::CASES,
         volume::CASES,
+        materials::CASES,
+        interfaces::CASES,
+        ageing::CASES,
         thin::CASES,
         strings::CASES,
         strings::LONG_CASES,

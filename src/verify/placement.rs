@@ -2,6 +2,7 @@
 
 use glam::{DQuat, DVec3};
 
+use super::case::Findings;
 use super::check::Check;
 use super::invariants::vector;
 use super::trial::CaseError;
@@ -128,9 +129,26 @@ pub(super) fn worst<P>(
     placements: impl IntoIterator<Item = P>,
     judge: impl FnMut(P) -> Result<Check, CaseError>,
 ) -> Result<Check, CaseError> {
-    let checks: Vec<Check> = placements.into_iter().map(judge).collect::<Result<_, _>>()?;
+    placements.into_iter().map(judge).collect::<Result<_, _>>().map(worst_among)
+}
+
+/// The same, for each of several checks.
+pub(super) fn worst_of_each<P>(
+    placements: impl IntoIterator<Item = P>,
+    mut judge: impl FnMut(P) -> Result<Vec<Check>, CaseError>,
+) -> Result<Findings, CaseError> {
+    let mut kinds = Vec::<Vec<Check>>::new();
+    for placement in placements {
+        let checks = judge(placement)?;
+        kinds.resize_with(checks.len(), Vec::new);
+        kinds.iter_mut().zip(checks).for_each(|(kind, check)| kind.push(check));
+    }
+    Ok(kinds.into_iter().map(worst_among).collect())
+}
+
+fn worst_among(checks: Vec<Check>) -> Check {
     let count = checks.len();
     let worst = checks.into_iter().max_by(|a, b| a.badness().total_cmp(&b.badness()));
     let worst = worst.unwrap_or_else(|| Check::failure("no placements".into()));
-    Ok(Check { quantity: format!("{}, worst of {count}", worst.quantity), ..worst })
+    Check { quantity: format!("{}, worst of {count}", worst.quantity), ..worst }
 }

@@ -6,6 +6,7 @@ use super::invariants::vector;
 use super::rows::{Run, component, greatest};
 use super::{Case, CaseError, Check, Findings, Trial};
 use crate::measurements::{Audit, Measurements};
+use crate::scene::Scene;
 
 pub(super) const CASES: &[Case] = &[Case { name: "random-scenes", run: random_scenes }];
 
@@ -109,16 +110,41 @@ fn audit(row: &Measurements, value: impl Fn(Audit) -> f64) -> f64 {
     row.audit.map_or(f64::NAN, value)
 }
 
-/// The errors in volume, momentum, energy and symmetry, where each law applies.
-fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 4], CaseError> {
+/// A run of a scene with two materials, and the greatest errors in either one's volume: in any row, and as any frame shows it.
+fn run_with_materials(trial: &Trial, scene: &Scene) -> Result<(Run, [f64; 2]), CaseError> {
+    let mut simulation = trial.simulation(scene)?;
+    let (mut rows, mut errors) = (vec![simulation.measurements().clone()], [0.0; 2]);
+    while !simulation.is_finished() {
+        let (row, first) = (simulation.step()?.clone(), &rows[0]);
+        let snapshot = simulation.frame().map(|_| simulation.snapshot()).transpose()?;
+        // Only the second is poured.
+        for (material, poured) in [0.0, row.volume_expected - first.volume].into_iter().enumerate()
+        {
+            let error =
+                |volume: f64| (volume / (first.material_volumes[material] + poured) - 1.0).abs();
+            let drawn = snapshot.as_ref().map_or(0.0, |it| error(it.volume_of(material)));
+            errors = [
+                greatest([errors[0], error(row.material_volumes[material])]),
+                greatest([errors[1], drawn]),
+            ];
+        }
+        rows.push(row);
+    }
+    Ok((Run(rows), errors))
+}
+
+/// The errors in volume, momentum, energy, symmetry and the materials' volumes, where each law applies.
+fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 6], CaseError> {
     let kind = [Kind::Open, Kind::Closed, Kind::Poured][seed as usize % 3];
     let (dimension, tension) =
         (if seed % 8 == 7 { 3 } else { 2 }, if seed % 4 == 2 { 0.0 } else { 0.05 });
-    let run = |side: f64| -> Result<Run, CaseError> {
-        trial
-            .run(&Draft { random: Rng::with_seed(seed), dimension, side }.scene(kind, tension), &[])
+    let [text, mirrored] = [1.0, -1.0]
+        .map(|side| Draft { random: Rng::with_seed(seed), dimension, side }.scene(kind, tension));
+    let (scene, mirrored) = (trial.scene(&text, &[])?, trial.run(&mirrored, &[])?);
+    let (own, materials) = match scene.materials.len() {
+        1 => (trial.run(&text, &[])?, None),
+        _ => run_with_materials(trial, &scene).map(|(run, errors)| (run, Some(errors)))?,
     };
-    let (own, mirrored) = (run(1.0)?, run(-1.0)?);
     let first = own.first();
     let energy = |row: &Measurements| {
         row.kinetic_energy + audit(row, |it| it.potential_energy + tension * it.surface_area)
@@ -138,6 +164,8 @@ fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 4], CaseError> {
         (kind != Kind::Poured)
             .then(|| own.greatest(energy).max(mirrored.greatest(energy)) / energy(first) - 1.0),
         Some(asymmetry / scale),
+        materials.map(|it| it[0]),
+        materials.map(|it| it[1]),
     ])
 }
 
@@ -151,6 +179,8 @@ fn random_scenes(trial: &Trial) -> Result<Findings, CaseError> {
         ("change of momentum", [0.03, 0.05], "momentum"),
         ("gain of energy", [0.01, 0.05], "energy"),
         ("momentum beside the mirror image's", [0.01, 0.1], "symmetry"),
+        ("error in a material's volume", [0.001, 0.001], "mass"),
+        ("error in what is drawn of it", [0.02, 0.02], "mass"),
     ];
     let mut checks = Vec::new();
     for (law, (quantity, limits, source)) in laws.into_iter().enumerate() {

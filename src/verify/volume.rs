@@ -68,11 +68,12 @@ fn water_splash(trial: &Trial) -> Result<Findings, CaseError> {
              material = 'water'
              shape.sphere = {{ center = ['0.05 + {offset}/320', '0.08 - {offset}/320', '0.05 + {offset}/500'], radius = 0.012 }}"
         );
-        let mut simulation = trial.simulation(&trial.scene(&scene, &[])?)?;
+        let scene = trial.scene(&scene, &[])?;
+        let mut simulation = trial.simulation(&scene)?;
         while !simulation.is_finished() {
             rows.push(simulation.step()?.volume_error().abs());
             if simulation.frame().is_some() {
-                let enclosed = Skin::of(&simulation.snapshot()?).volume();
+                let enclosed = Skin::of(&scene, &simulation.snapshot()?).volume();
                 skins.push((enclosed / simulation.measurements().volume_expected - 1.0).abs());
             }
         }

@@ -33,7 +33,7 @@ const CRATE: Order = Order {
 /// The rooms of `src/grid`, with the files between them. `shaders/` has the same rooms.
 const GRID: &[&[&str]] = &[
     &["checkpoint", "gauges", "size"],
-    &["simulation"],
+    &["simulation", "migration"],
     &["step", "accuracy"],
     &["balance"],
     &["bodies"],
@@ -42,6 +42,7 @@ const GRID: &[&[&str]] = &[
     &["readout"],
     &["state", "stride"],
     &["stokes"],
+    &["tracers"],
     &["surface", "krylov"],
     &["advection"],
     &["solids"],

@@ -9,15 +9,15 @@ use crate::grid::state::State;
 use crate::grid::stokes::Weights;
 use crate::grid::storage::{Fields, Span, Tiles, Total, Units, switch};
 use crate::grid::stride::Stride;
-use crate::grid::surface::portions;
 use crate::grid::surface::volume::{OUTFLOW_ROW, SWALLOWED_ROW};
+use crate::grid::tracers::{Tracer, tracers};
 use crate::measurements::{Audit, Load, Measurements, ProbeReading};
 use crate::pace::last_moment;
 use crate::rigid::{self, Body};
 use crate::scene::Scene;
 
 /// The band's reductions have three rows for the liquid as a whole, two for what leaves, and one for
-/// each named solid that is not free and each group of materials.
+/// each named solid that is not free and each share of a material.
 const WHOLE_ROW: usize = 0;
 const AUDIT_ROW: usize = SWALLOWED_ROW + 1;
 const STRIDE_ROW: usize = AUDIT_ROW + 1;
@@ -26,7 +26,7 @@ const FIRST_SOLID_ROW: usize = STRIDE_ROW + 1;
 const TRACE: f64 = 1e-4;
 
 pub(crate) fn rows(scene: &Scene) -> usize {
-    first_material_row(scene) + portions::groups(scene).len()
+    first_material_row(scene) + tracers(scene).iter().filter(|it| it.is_share()).count()
 }
 
 fn first_material_row(scene: &Scene) -> usize {
@@ -59,7 +59,7 @@ pub(crate) fn read(
     (state, weights, solids): (&State, &Weights, &Solids),
     last_surprise: &Field,
     bodies: &[Body],
-    (scene, units): (&Scene, &Units),
+    (scene, units, tracers): (&Scene, &Units, &[Tracer]),
     span: Span,
 ) -> Result<Reading, GpuError> {
     let fields = [state.named(), weights.named(), solids.named()].map(|it| it.bindings()).concat();
@@ -71,9 +71,10 @@ pub(crate) fn read(
     for row in solid_rows.clone() {
         let [] = band.reduce("force_on_solid", row, &fields);
     }
-    for (first, row) in portions::groups(scene).zip(solid_rows.end..) {
-        let first = band.engine().constant(first);
-        let [] = band.reduce("material_volumes", row, &[&fields[..], bind![first]].concat());
+    let shares = tracers.iter().filter(|it| it.is_share());
+    let shares = shares.filter_map(|it| state.liquid.tracers.get(it.name));
+    for (tracer, row) in shares.zip(solid_rows.end..) {
+        let [] = band.reduce("tracer_content", row, &[&fields[..], bind![tracer]].concat());
     }
     let (totals, of_probes) = band.totals_with(probes.partials())?;
 
@@ -93,11 +94,11 @@ pub(crate) fn read(
     reading.is_finite &= worst("worst.not_finite") == 0.0;
     reading.measurements.probes =
         probes.totals(&of_probes).iter().map(|total| si.probe(total)).collect();
-    let volumes = totals[solid_rows.end..]
-        .iter()
-        .flat_map(|total| si.vector("vector", &total.sum_a).to_array());
-    reading.measurements.material_volumes =
-        volumes.take(scene.materials.len()).map(|cells| cells * si.cell_volume).collect();
+    let volumes = totals[solid_rows.end..].iter().map(|total| total.sum_a[0] * si.cell_volume);
+    reading.measurements.material_volumes = match Vec::from_iter(volumes)[..] {
+        [second] => vec![(reading.measurements.volume - second).max(0.0), second],
+        ref all => all.to_vec(),
+    };
     let mut loads = totals[solid_rows].iter().map(|total| si.load(total));
     let load = |(index, _)| match bodies.iter().find(|body| body.solid == index) {
         Some(body) => si.pascals.map(|_| body.load()),
@@ -201,6 +202,8 @@ impl Conversion<'_> {
             ["stride.bending", "stride.moving"].map(|name| self.scalar(name, &total.sum_a));
         Stride {
             crossing: self.scalar("stride.crossing", &total.max_a) * self.units.cell,
+            stiff_crossing: self.scalar("stride.stiff_crossing", &total.max_a).max(0.0)
+                * self.units.cell,
             pushing,
             bending: (bending / moving.max(f64::MIN_POSITIVE)).sqrt(),
         }

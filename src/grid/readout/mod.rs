@@ -1,5 +1,6 @@
 //! What is read back of the liquid: measurements, snapshots and single samples.
 
+mod composition;
 mod core;
 pub(super) mod measure;
 mod packed;

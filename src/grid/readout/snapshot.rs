@@ -4,9 +4,10 @@ use std::sync::OnceLock;
 
 use glam::{DVec3, IVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
+use super::composition::Composition;
 use super::core::{Carrier, Core, Film};
 use crate::geometry::Kinematics;
-use crate::grid::storage::{BAND, Block, Layout, Tile, Units};
+use crate::grid::storage::{Block, Layout, Tile, Units};
 
 /// The liquid's fields at one instant. Points are in metres, with `z` ignored in 2D.
 pub struct Snapshot {
@@ -37,9 +38,10 @@ pub struct Snapshot {
     /// Found when first asked for, and empty if nothing is diluted.
     pub(super) cores: OnceLock<Vec<Core>>,
     pub(super) tiles: Vec<Tile>,
-    /// Each cell's material, and its distance from any other. Empty for a single material.
-    pub(super) regions: Vec<Vec2>,
-    /// The auxiliaries that are exported, by name.
+    pub(super) composition: Composition,
+    /// From each cell's centre to its liquid's rest coordinates, in cells.
+    pub(super) displacements: Vec<Vec3>,
+    /// Further scalars, by name. The age is the first.
     pub(super) exports: Vec<(&'static str, Vec<f32>)>,
 }
 
@@ -51,7 +53,6 @@ pub(crate) struct Cell {
     pub pressure: f32,
     pub density: f32,
     pub viscosity: f32,
-    pub material: f32,
     pub concentration: f32,
 }
 
@@ -135,37 +136,40 @@ impl Snapshot {
         self.linear(&self.dye, point)
     }
 
-    /// The two materials that are nearest to `point`, and how many cells deep it is in the first.
-    pub(crate) fn materials_at(&self, point: Vec3) -> ([usize; 2], f32) {
-        if self.regions.is_empty() {
-            return ([0; 2], BAND as f32);
-        }
-        let corners = self.corners(point).map(|(index, weight)| (self.regions[index], weight));
-        let depth = |number: f32| {
-            corners
-                .iter()
-                .map(|(t, weight)| weight * if t.x == number { t.y } else { -t.y })
-                .sum::<f32>()
-        };
-        let mut ranked = corners.map(|(texel, _)| (texel.x, depth(texel.x)));
-        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let (first, depth) = ranked[0];
-        let second =
-            ranked.iter().map(|entry| entry.0).find(|&number| number != first).unwrap_or(first);
-        ([first as usize, second as usize], depth)
+    /// The number and the share of each material that is at `point`.
+    pub(crate) fn shares_at(&self, point: Vec3) -> impl Iterator<Item = (usize, f32)> {
+        self.composition.at(&self.layout, &self.slots, point)
+    }
+
+    /// The same, as means over a cell.
+    pub(crate) fn shares_in(&self, cell: IVec3) -> impl Iterator<Item = (usize, f32)> {
+        self.composition.in_cell(&self.layout, self.layout.locate(&self.slots, cell))
+    }
+
+    /// The number of the one with the greatest share.
+    pub(crate) fn material_at(&self, point: Vec3) -> usize {
+        self.shares_at(point).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |it| it.0)
+    }
+
+    /// Where the liquid at `point` was at time 0, in metres.
+    pub(crate) fn rest_at(&self, point: Vec3) -> DVec3 {
+        let rest = point.as_dvec3() + self.linear(&self.displacements, point).as_dvec3();
+        self.units.metres(rest) * self.layout.axes().as_dvec3()
+    }
+
+    pub(crate) fn age_at(&self, point: Vec3) -> f32 {
+        self.linear(&self.exports[0].1, point)
     }
 
     pub(crate) fn cell(&self, cell: IVec3) -> Cell {
         let index = self.layout.locate(&self.slots, cell);
         let (flow, [density, viscosity]) = (self.flow[index], self.substance[index].into());
-        let material = self.regions.get(index).map_or(0.0, |texel| texel.x);
         Cell {
             phi: self.phi[index],
             velocity: flow.xyz(),
             pressure: flow.w,
             density,
             viscosity,
-            material,
             concentration: self.concentration[index],
         }
     }
@@ -196,7 +200,7 @@ impl Snapshot {
         std::array::from_fn(|i| (indices[i], x[i & 1] * y[i >> 1 & 1] * z[i >> 2]))
     }
 
-    fn linear<T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum>(
+    pub(super) fn linear<T: Copy + std::ops::Mul<f32, Output = T> + std::iter::Sum>(
         &self,
         values: &[T],
         point: Vec3,

@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use glam::{IVec3, Vec2, Vec4};
+use glam::{IVec3, Vec2, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
+use super::composition::{Composition, quantised, subcell_centres, subcell_counts};
 use super::core::Film;
 use super::snapshot::{Snapshot, outline, slots};
 use crate::geometry::Kinematics;
-use crate::grid::state::exports;
 use crate::grid::storage::{Block, Layout, TILE_CELLS, Tile, Units};
+use crate::grid::tracers::{Kind, tracers};
 use crate::scene::Scene;
 
 /// Its members' names are stored, so none may change.
@@ -25,6 +26,9 @@ pub(crate) struct StoredCells {
     tiles: Vec<IVec3>,
     /// Each has a tile of what is read where none is stored, and then the `tiles`. See [`packed`].
     fields: BTreeMap<String, ByteBuf>,
+    /// For the same tiles.
+    #[serde(default)]
+    composition: Composition,
 }
 
 /// The differences between neighbours' bits, with all the lowest bytes first and all the highest last. Smooth fields
@@ -71,10 +75,16 @@ impl Snapshot {
         for lane in 0..2 {
             add(DYE[lane], &|index| self.dye[index][lane]);
             add(SUBSTANCE[lane], &|index| self.substance[index][lane]);
-            add(REGION[lane], &|index| self.regions.get(index).map_or(0.0, |it| it[lane]));
         }
+        (0..3).for_each(|lane| add(REST[lane], &|index| self.displacements[index][lane]));
         self.exports.iter().for_each(|(name, values)| add(name, &|index| values[index]));
+        let [_, width] = subcell_counts(&self.layout);
+        let share = |bytes: &ByteBuf| {
+            Vec::from_iter(order.iter().flat_map(|index| &bytes[index * width..][..width]).copied())
+                .into()
+        };
         StoredCells {
+            composition: Composition(self.composition.0.iter().map(share).collect()),
             cells: self.layout.cells,
             time: self.time,
             volume: self.volume,
@@ -91,7 +101,40 @@ const FLOW: [&str; 4] = ["velocity_x", "velocity_y", "velocity_z", "pressure"];
 const FILM: [&str; 4] = ["film_normal_x", "film_normal_y", "film_normal_z", "film_sunk"];
 const DYE: [&str; 2] = ["dye_along", "dye_across"];
 const SUBSTANCE: [&str; 2] = ["density", "viscosity"];
+const REST: [&str; 3] = ["rest_x", "rest_y", "rest_z"];
+/// An earlier release stored these in place of a composition: each cell's material, and its distance from any other.
 const REGION: [&str; 2] = ["material", "material_depth"];
+
+fn export_names(scene: &Scene) -> Vec<&'static str> {
+    let mut names = vec!["age"];
+    names.extend((!scene.is_newtonian()).then_some("shear_rate"));
+    for tracer in tracers(scene) {
+        if let Kind::Smooth { export, .. } = tracer.kind
+            && !names.contains(&export)
+        {
+            names.push(export);
+        }
+    }
+    names
+}
+
+fn composition_of_regions(snapshot: &Snapshot, regions: &[Vec2], scene: &Scene) -> Composition {
+    let (layout, [side, width]) = (&snapshot.layout, subcell_counts(&snapshot.layout));
+    let share = |number: usize| {
+        let depth = |it: &Vec2| if it.x == number as f32 { it.y } else { -it.y };
+        let (depths, mut bytes) =
+            (Vec::from_iter(regions.iter().map(depth)), vec![0; width * TILE_CELLS]);
+        for tile in &snapshot.tiles {
+            let cells = (0..TILE_CELLS).map(|index| layout.cell(tile.place, index).as_vec3());
+            let points = cells.flat_map(|cell| subcell_centres(layout).map(move |it| cell + it));
+            bytes.extend(
+                points.map(|it| quantised(0.5 + side as f32 * snapshot.linear(&depths, it))),
+            );
+        }
+        bytes.into()
+    };
+    Composition((1..scene.materials.len()).map(share).collect())
+}
 
 impl StoredCells {
     /// `None` if it cannot be of `scene`.
@@ -112,7 +155,8 @@ impl StoredCells {
             Vec::from_iter(fours(FILM).map(|it| Film { normal: it.truncate(), sunk: it.w }));
         let tiles =
             Vec::from_iter(self.tiles.iter().zip(1..).map(|(&place, slot)| Tile { place, slot }));
-        Some(Snapshot {
+        let rest = REST.map(field);
+        let mut snapshot = Snapshot {
             layout,
             units: Units::of(scene),
             time: self.time,
@@ -130,10 +174,17 @@ impl StoredCells {
             films,
             cores: OnceLock::new(),
             tiles,
-            regions: if self.fields.contains_key(REGION[1]) { pairs(REGION) } else { Vec::new() },
-            exports: exports(scene).map(|(name, _)| (name, field(name))).collect(),
+            composition: self.composition,
+            displacements: (0..count)
+                .map(|it| Vec3::from(rest.each_ref().map(|lane| lane[it])))
+                .collect(),
+            exports: export_names(scene).into_iter().map(|name| (name, field(name))).collect(),
             kinematics: self.solids,
-        })
+        };
+        if self.fields.contains_key(REGION[1]) {
+            snapshot.composition = composition_of_regions(&snapshot, &pairs(REGION), scene);
+        }
+        Some(snapshot)
     }
 
     fn fits(&self, scene: &Scene, layout: &Layout, count: usize) -> bool {
@@ -146,6 +197,8 @@ impl StoredCells {
                 .wet
                 .is_none_or(|it| holds(it.min) && holds(it.max) && it.min.cmple(it.max).all())
             && self.tiles.iter().all(|tile| holds(tile.saturating_mul(layout.side())))
+            && self.composition.0.len() < scene.materials.len().max(1)
+            && self.composition.0.iter().all(|it| it.len() == subcell_counts(layout)[1] * count)
             && self.fields.values().all(|bytes| bytes.len() == 4 * count)
     }
 }

@@ -24,8 +24,10 @@ const WOBBLE_SCALE: f64 = 4.25;
 uniform! {
     struct Nozzle {
         /// The middle of the mouth.
-        centre: [f32; 3],
-        material: f32,
+        centre: [f32; 4],
+        /// Where that was at time 0, and the quaternion that turns the nozzle back to as it was then.
+        first_centre: [f32; 4],
+        unturn: [f32; 4],
         /// The way that the plug faces.
         direction: [f32; 4],
         /// The way that the liquid leaves, which wobbles, and two unit vectors across that.
@@ -67,10 +69,12 @@ impl Nozzle {
             first * wobble[0] + if dimension == 3 { second * wobble[1] } else { DVec3::ZERO };
         let flow = (direction + inflow.wobble * sideways).normalize();
         let first = first.reject_from_normalized(flow).normalize();
+        let at_first = inflow.motion.pose(0.0);
         let cells = |metres: f64| (metres / units.cell) as f32;
         Self {
-            centre: units.cells(center).as_vec3().into(),
-            material: inflow.material as f32,
+            centre: vector(units.cells(center)),
+            first_centre: vector(units.cells(at_first.pivot)),
+            unturn: (at_first.unturn.inverse() * inflow.motion.pose(end).unturn).as_quat().into(),
             direction: vector(direction),
             flow: vector(flow),
             first: vector(first),

@@ -13,8 +13,8 @@ const TYPICAL_CURVATURE: f64 = 0.1;
 
 /// The size of the stress on the surface at `time`, in Pa.
 pub(crate) fn typical_stress(scene: &Scene, time: f64) -> f64 {
-    let tension =
-        scene.materials.iter().map(|material| material.surface_tension).fold(0.0, f64::max);
+    let tensions = scene.materials.iter().map(|material| material.surface_tension);
+    let tension = tensions.chain(scene.interfaces.iter().map(|it| it.tension)).fold(0.0, f64::max);
     let formulas = scene.traction.iter().flat_map(|t| t.stress.iter().chain([&t.pressure]));
     let given = formulas
         .flat_map(|formula| scene.domain.bounds.lattice(4).map(|p| formula.at(p, time).abs()));

@@ -15,6 +15,7 @@ pub(super) mod forces;
 pub(super) mod galerkin;
 mod hierarchy;
 mod masks;
+mod matter;
 mod momentum;
 mod plots;
 pub(super) mod pockets;
@@ -33,6 +34,7 @@ mod weights;
 
 pub(super) use extension::extended;
 pub(super) use masks::Masks;
+pub(super) use matter::Matter;
 pub(super) use momentum::{Keeper, Momenta};
 pub(super) use plots::Plots;
 pub(super) use problem::{Carried, Origin, Problem, Solution, Stress};
@@ -41,10 +43,11 @@ pub(super) use slenderness::Slenderness;
 pub(super) use solver::{Scales, Stokes};
 pub(super) use survey::Survey;
 pub(super) use tension::{Pull, Tension};
-pub(super) use weights::{Fractions, Matter, Weights};
+pub(super) use weights::{Fractions, Weights};
 
 /// What this room's shaders need from the host.
 pub(super) fn wgsl(scene: &crate::scene::Scene) -> String {
-    let tables = [plots::Plot::wgsl(), coarsest::wgsl(), flux_form::wgsl(scene)];
-    tables.concat() + &rheology::wgsl(scene) + &bodies::wgsl(scene) + &forces::wgsl(scene)
+    let tables =
+        [plots::Plot::wgsl(), coarsest::wgsl(), flux_form::wgsl(scene), tension::wgsl(scene)];
+    tables.concat() + &matter::wgsl(scene) + &bodies::wgsl(scene) + &forces::wgsl(scene)
 }

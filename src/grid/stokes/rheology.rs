@@ -1,11 +1,11 @@
 //! Viscosities that depend on the shear rate, as set out in `shaders/stokes/rheology.wgsl`.
 
+use super::matter::Matter;
 use super::problem::{Solution, Tangent};
-use super::weights::{Matter, Weights};
+use super::weights::Weights;
 use crate::gpu::{Bindings, Field, GpuError, bind};
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Fields, Tiles, fields};
-use crate::scene::Scene;
 
 /// The row of the band's reductions that is borrowed. It is measured afresh at the end of a step.
 const ROW: usize = 0;
@@ -68,8 +68,8 @@ pub(crate) struct Misfit {
 }
 
 impl Law {
-    pub fn about(band: &Tiles, strain: Strain, blend: Bindings) -> Self {
-        let inputs = [&strain.named().bindings()[..], blend].concat();
+    pub fn about(band: &Tiles, strain: Strain, liquid: Bindings) -> Self {
+        let inputs = [&strain.named().bindings()[..], liquid].concat();
         let [material, edge_viscosity, softening, shear_rate] =
             band.reduce("apply_law", ROW, &inputs);
         Self {
@@ -94,13 +94,4 @@ impl Law {
         let named = [self.strain.named(), solids.named()].map(|it| it.bindings());
         Tangent([&named.concat()[..], own].concat())
     }
-}
-
-/// The parts by which other kernels take the viscosity.
-pub(super) fn wgsl(scene: &Scene) -> String {
-    let [viscosity, force] = match scene.is_newtonian() {
-        true => ["mean_viscosity", "linear_force"],
-        false => ["sheared_viscosity", "sheared_force"],
-    };
-    format!("#part scene_viscosity\n#import {viscosity}\n#part scene_force\n#import {force}\n")
 }

@@ -1,29 +1,27 @@
 //! The coefficients of the Stokes step.
 
 use super::masks::Masks;
+use super::matter::{Matter, has_strata};
 use crate::gpu::{Buffer, Field, GpuError, bind};
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Fields, Tiles, fields};
 use crate::grid::surface::Surface;
+use crate::grid::tracers::Liquid;
+use crate::scene::Scene;
 
-fields! {
-    struct Matter {
-        material: Field,
-        /// Only if it depends on the shear rate.
-        edge_viscosity: Option<Field>,
-    }
-}
-
-/// `L`, which holds for all the solves of a step.
+/// `L`, and where layers lie, which hold for all the solves of a step.
 pub(crate) struct Fractions {
     liquid_face: Field,
     liquid_edge: Field,
+    strata: Option<Field>,
 }
 
 impl Fractions {
-    pub fn measure(band: &Tiles, Surface { level_set, plane, .. }: &Surface) -> Self {
-        let [liquid_face, liquid_edge] = band.run("liquid_fractions", bind![level_set, plane]);
-        Self { liquid_face, liquid_edge }
+    pub fn measure(band: &Tiles, scene: &Scene, liquid: &Liquid) -> Self {
+        let inputs = liquid.named().bindings();
+        let [liquid_face, liquid_edge] = band.run("liquid_fractions", &inputs);
+        let strata = has_strata(scene).then(|| band.map("find_strata", &inputs));
+        Self { liquid_face, liquid_edge, strata }
     }
 }
 
@@ -57,8 +55,9 @@ impl Weights {
         let [liquid_face, liquid_edge] =
             [&fractions.liquid_face, &fractions.liquid_edge].map(Field::clone);
         let wall = band.map("wall_contact", bind![solid, inflow, level_set, material, dilution]);
-        let [mobility, error_weight] =
-            band.run("face_weights", bind![fluid_face, liquid_edge, material, liquid_face, wall]);
+        let mut inputs = bind![fluid_face, liquid_edge, material, liquid_face, wall].to_vec();
+        inputs.extend(fractions.strata.as_ref().map(|it| ("strata", it.resource())));
+        let [mobility, error_weight] = band.run("face_weights", &inputs);
         let inputs =
             bind![mobility, liquid_face, liquid_edge, fluid_face, fluid_edge, level_set, wall];
         let [stiffness, flags] =

@@ -27,12 +27,23 @@ pub(crate) struct Span {
     pub is_damped: bool,
     /// Whether the solve is denied a first guess.
     pub is_cold: bool,
+    /// Whether an odd number of steps came before it.
+    #[serde(default)]
+    pub is_odd: bool,
 }
 
 impl Span {
     pub fn moving([start, end]: [f64; 2], last_dt: f64, speed: f64) -> Self {
-        let span =
-            Self { start, end, stress_time: 0.0, last_dt, speed, is_damped: false, is_cold: false };
+        let span = Self {
+            start,
+            end,
+            stress_time: 0.0,
+            last_dt,
+            speed,
+            is_damped: false,
+            is_cold: false,
+            is_odd: false,
+        };
         Self { stress_time: span.dt() - span.carried_time(), ..span }
     }
 
@@ -123,7 +134,7 @@ uniform! {
         last_dt: f32,
         /// At the end of the step.
         gravity: [f32; 3],
-        /// See [`Span::traction_time`].
+        /// When formulas are taken. That is the step's last moment, but see [`Span::traction_time`].
         time: f32,
         /// See [`Units::per_pascal`].
         per_pascal: f32,

@@ -7,11 +7,14 @@ use crate::text;
 
 /// Fields over the band at the peak of a typical step, with the coarse levels' counted in
 /// proportion. Each iteration of a solve takes one, so a hard solve takes more.
-const FIELDS: u64 = 65;
+const FIELDS: u64 = 67;
 /// What free solids add, runny liquid, and viscosities that depend on the shear rate.
 const FREE_SOLIDS_FIELDS: u64 = 10;
 const RUNNY_FIELDS: u64 = 4;
 const SHEARED_FIELDS: u64 = 22;
+/// What several materials add, and then each of them in 2D and in 3D.
+const BLEND_FIELDS: u64 = 4;
+const SHARE_FIELDS: [u64; 2] = [10, 6];
 
 /// Refuses a grid whose page table is too large, before anything is allocated.
 pub(crate) fn check_layout(layout: &Layout, capacity: &Capacity) -> Result<(), GpuError> {
@@ -41,7 +44,11 @@ pub(crate) fn check_room(engine: &Engine, pool: &Pool, length: usize) -> Result<
 
 /// The bytes of GPU memory for a band of `tiles` tiles.
 pub(crate) fn for_tiles(layout: &Layout, tiles: usize, scene: &Scene) -> u64 {
+    let shares =
+        scene.materials.len() - usize::from(scene.materials.len() < 3).min(scene.materials.len());
     let fields = FIELDS
+        + BLEND_FIELDS * u64::from(shares > 0)
+        + SHARE_FIELDS[layout.dimension - 2] * shares as u64
         + FREE_SOLIDS_FIELDS * u64::from(scene.has_free_solids())
         + RUNNY_FIELDS * u64::from(scene.has_runny_liquid())
         + SHEARED_FIELDS * u64::from(!scene.is_newtonian());

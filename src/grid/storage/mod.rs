@@ -20,7 +20,7 @@ pub(super) use clock::{Clock, Guess, Span};
 pub(super) use cover::{TileNumbers, connected, covering, joined, touched};
 pub(crate) use layout::{Block, Layout};
 pub(super) use layout::{TILE_CELLS, set_bits};
-pub(super) use named::{Coming, Fields, Named, fields};
+pub(super) use named::{Coming, Fields, Named, Values, fields};
 pub(super) use readers::readers;
 pub(super) use reduction::{Reduction, Total};
 pub(super) use tiles::{Context, Tile, Tiles};

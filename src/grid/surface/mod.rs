@@ -1,10 +1,8 @@
-//! Where the liquid is and what it is made of: the level set, the volume, and the materials.
+//! Where the liquid is: the level set and the volume. And its materials' properties.
 
 mod level_set;
 pub(super) mod materials;
-pub(super) mod portions;
 pub(super) mod start;
 pub(super) mod volume;
 
 pub(super) use level_set::{Surface, tiles_needed};
-pub(super) use materials::Liquid;

@@ -3,11 +3,10 @@
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
-use super::materials::LEAST_DEPTH;
 use crate::geometry::{Bounds, gradient};
 use crate::gpu::{Capacity, Field, GpuError, Texel};
 use crate::grid::storage::{BAND, Block, Layout, TILE_CELLS, Tiles, Units};
-use crate::scene::Scene;
+use crate::scene::{Liquid, Scene};
 
 /// The dye's stripes along the domain's longest side.
 const STRIPES: f64 = 12.0;
@@ -22,13 +21,13 @@ const FACING: f64 = 0.9;
 const COARSE_POINTS: usize = 16;
 
 /// The scene, measured in cells.
-struct Sampler<'a> {
+pub(crate) struct Sampler<'a> {
     scene: &'a Scene,
     units: &'a Units,
 }
 
 impl<'a> Sampler<'a> {
-    fn new(scene: &'a Scene, units: &'a Units) -> Self {
+    pub fn new(scene: &'a Scene, units: &'a Units) -> Self {
         Self { scene, units }
     }
 
@@ -37,7 +36,7 @@ impl<'a> Sampler<'a> {
         self.scene.liquids.iter().map(move |liquid| liquid.shape.distance(point) / self.units.cell)
     }
 
-    fn phi(&self, point: DVec3) -> f64 {
+    pub fn phi(&self, point: DVec3) -> f64 {
         self.distances(point).fold(f64::MAX, f64::min)
     }
 
@@ -60,15 +59,25 @@ impl<'a> Sampler<'a> {
         self.phi(wrapped) <= 0.0 || (self.solid(beyond) < 0.0 && normal.dot(wall()) < -FACING)
     }
 
-    /// The material at `point`, and the distance to any other.
-    fn region(&self, point: DVec3) -> (usize, f64) {
-        let Some(owner) = self.owner(point) else { return (0, 0.0) };
-        let distances: Vec<f64> = self.distances(point).collect();
-        let material = self.scene.liquids[owner].material;
-        let others = (0..distances.len()).filter(|&i| self.scene.liquids[i].material != material);
+    /// The `value` of the liquid at `point`, and the distance to any that has another.
+    pub fn region(&self, point: DVec3, value: impl Fn(&Liquid) -> f64) -> (f64, f64) {
+        let Some(owner) = self.owner(point) else { return (0.0, BAND) };
+        let (distances, liquids) = (Vec::from_iter(self.distances(point)), &self.scene.liquids);
+        let own = value(&liquids[owner]);
+        let others = (0..distances.len()).filter(|&i| value(&liquids[i]) != own);
         let gaps = others
             .map(|i| if i > owner { distances[i] } else { distances[i].max(-distances[owner]) });
-        (material, gaps.fold(BAND, f64::min).max(LEAST_DEPTH))
+        (own, gaps.fold(BAND, f64::min))
+    }
+
+    /// The number of the inflow whose mouth is nearest to `point`, if that is within the band.
+    pub fn mouth_near(&self, point: DVec3) -> Option<usize> {
+        let gaps = self.scene.inflows.iter().map(|inflow| {
+            point.distance(self.units.cells(inflow.mouth(0.0).center))
+                - inflow.radius / self.units.cell
+        });
+        let near = gaps.enumerate().filter(|(_, gap)| *gap < BAND);
+        near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
     }
 
     fn velocity(&self, face: DVec3, axis: usize) -> f64 {
@@ -185,18 +194,6 @@ fn one_cell_deeper(mut neighbours: [f32; 3]) -> f32 {
         }
     }
     phi
-}
-
-pub(crate) fn regions(tiles: &Tiles, scene: &Scene, units: &Units) -> Field {
-    let (sampler, layout) = (Sampler::new(scene, units), tiles.layout);
-    let [number, depth] =
-        ["regions.number", "regions.depth"].map(|name| tiles.engine().channel(name));
-    tiles.upload(tiles.tabulate(|cell| {
-        let (mut texel, (material, gap)) = (Texel::default(), sampler.region(layout.centre(cell)));
-        number.set(&mut texel, [material as f32]);
-        depth.set(&mut texel, [gap as f32]);
-        texel
-    }))
 }
 
 /// The scene's velocities, and the greatest of them in the liquid, in cells/s.

@@ -56,26 +56,32 @@ pub(crate) fn swallowed(band: &Tiles, surface: Surface, solids: &Solids) -> Surf
     Surface { level_set, ..surface }
 }
 
+/// What the cells took and gave in the sharing of volume, before each pass of its blur.
+pub(crate) struct Sharing {
+    pub takers: Vec<Field>,
+    pub givers: Vec<Field>,
+}
+
 /// Moves `surface` until it encloses what `flux` has left in each cell, or dilutes what is too thin for that.
 /// It also sums the outflow.
 pub(crate) fn restored(
     band: &Tiles,
-    (surface, regions): (&Surface, Option<&Field>),
+    (surface, blend): (&Surface, Option<&Field>),
     flux: &Field,
     Velocity { cell_velocity, .. }: &Velocity,
     solids: &Solids,
     has_exits: bool,
-) -> Surface {
+) -> (Surface, Sharing) {
     let named = [surface.named(), solids.named()].map(|it| it.bindings()).concat();
-    let regions = Vec::from_iter(regions.map(|it| ("regions", it.resource())));
-    let given = [&named[..], &regions, bind![flux, cell_velocity]].concat();
+    let blend = Vec::from_iter(blend.map(|it| ("blend", it.resource())));
+    let given = [&named[..], &blend, bind![flux, cell_velocity]].concat();
     let [balance, shortfall] = band.run("find_shortfall", &given);
     if has_exits {
         let [] = band.reduce("outflow", OUTFLOW_ROW, &[&given[..], bind![balance]].concat());
     }
-    let around = blurred(band, &balance);
+    let (around, takers) = blurred(band, &balance);
     let known = [&given[..], bind![balance, shortfall, around]].concat();
-    let nearby = blurred_back(band, &band.map("share_shortfall", &known));
+    let (nearby, givers) = blurred_back(band, &band.map("share_shortfall", &known));
     let [level_set, dilution] = band.run("correct_surface", &[&known[..], bind![nearby]].concat());
-    Surface::bounded(band, &level_set, &dilution, solids)
+    (Surface::bounded(band, &level_set, &dilution, solids), Sharing { takers, givers })
 }

@@ -15,15 +15,18 @@ use super::{Encoded, Folder, OutputError};
 use crate::geometry::{Bounds, Pose};
 use crate::grid::Snapshot;
 use crate::scene::Scene;
+use crate::text::figures;
 
 /// What the liquid has in each frame. The last is only for several materials.
-const ATTRIBUTES: [&str; 7] = [
+const ATTRIBUTES: [&str; 9] = [
     "float3[] extent",
     "point3f[] points",
     "normal3f[] normals",
     "vector3f[] velocities",
     "int[] faceVertexCounts",
     "int[] faceVertexIndices",
+    "float3[] primvars:rest",
+    "float[] primvars:age",
     "color3f[] primvars:displayColor",
 ];
 
@@ -82,9 +85,10 @@ impl Usd {
             text::vectors(vertices, 1e-4 * f64::from(speed), |it| it.velocity.into()),
         ];
         values.extend(text::faces(faces));
-        let colors = Vec::from_iter(scene.materials.iter().map(|it| text::color(it.color)));
-        if let last @ 1.. = colors.len() - 1 {
-            values.push(text::list(vertices, |text, it| *text += &colors[it.material.min(last)]));
+        values.push(text::vectors(vertices, 10.0 * precision, |it| it.rest - self.origin));
+        values.push(text::list(vertices, |text, it| *text += &figures(it.age.into(), 4)));
+        if scene.materials.len() > 1 {
+            values.push(text::list(vertices, |text, it| *text += &text::color(it.color)));
         }
         values
     }
