@@ -17,13 +17,11 @@ fn missed_depth(p: Plane) -> vec3f {
     return min(outer, b) * (outer * outer + outer * inner + inner * inner) / (6.0 * a * b);
 }
 
-// The gradient is known only from the steps before, so what it gives a face must be less than the change that it was found from.
-// On a level surface the missed depth is at most this share of the face's liquid. At the tip of a spike it could be far more.
-const MOST_DEPTH = 1.0;
-
+// The gradient is known only from the steps before, so a light face must count for little in it, and be given no more than its own
+// weight. Under a plane the missed depth is never more than either face's liquid. At the tip of a spike it could be far more.
 fn bounded(depth: vec3f) -> vec3f {
     let liquid = liquid_face_star().fraction;
-    return min(depth, MOST_DEPTH * min(liquid.c, upper(liquid)));
+    return min(depth, min(liquid.c, upper(liquid)));
 }
 
 // The flux that stress is expected to take off a cell's faces, which is that pressure's gradient.
@@ -44,8 +42,18 @@ fn visit() {
     set_missed(here, missed);
 }
 
-// Its impulse on the cell's faces.
+// Its impulse on the cell's faces. Beside a solid the surface is continued and not carried, so its slope there would feed itself.
+// A level face does without. Any other needs it, to be at rest.
 #part cut_pressure
-#import tiles
-#read missed:vector
-fn cut_pressure() -> vec3f { return lower(missed_star()) - missed(here); }
+#import tiles clock
+#read missed:vector solid
+// A face is clear of the solids when its cells are further than the second of these from them.
+const CLEARANCES = vec2f(1.0, 1.5);
+// From this sine on, its axis is not level.
+const TILTED = 0.02;
+
+fn cut_pressure() -> vec3f {
+    let walls = solid_star().distance;
+    let is_clear = smoothstep(vec3f(CLEARANCES.x), vec3f(CLEARANCES.y), min(walls.below, vec3f(walls.c)));
+    return max(is_clear, saturate(abs(unit(clock.gravity)) / TILTED)) * (lower(missed_star()) - missed(here));
+}

@@ -8,6 +8,7 @@
 struct Interface { normal: vec3f, offset: f32, is_sharp: bool }
 // A plane that misses a neighbour's share by more than this is not the whole of the interface.
 const MOST_MISFIT = 0.2;
+const LEVEL_MISFIT = 0.05;
 
 fn sampled_near(offset: vec3i) -> vec2f { return vec2f(tracer(near(offset)).value, 0.0); }
 fn is_mixed(share: f32) -> bool { return share > 0.0 && share < 1.0; }
@@ -22,17 +23,29 @@ fn interface_normal() -> vec3f {
     return select(columns, unit(smoothed), max3(abs(unit(smoothed))) < abs(dot(columns, axis)) && any(smoothed != vec3f(0.0)));
 }
 
-fn misfit_along(own: Interface, axis: vec3i) -> f32 {
-    let step = dot(own.normal, vec3f(axis));
-    let below = cut_cube(own.offset - step, own.normal) - sampled_near(-axis).x;
-    return max(abs(below), abs(cut_cube(own.offset + step, own.normal) - sampled_near(axis).x));
+// How far the plane misses the shares of the neighbours, and of those that hold liquid.
+fn misfit_at(own: Interface, offset: vec3i) -> vec2f {
+    let there = tracer(near(offset));
+    return abs(cut_cube(own.offset + dot(own.normal, vec3f(offset)), own.normal) - there.value) * vec2f(1.0, f32(there.mass > 0.0));
 }
 
+fn misfits(own: Interface) -> vec2f {
+    let flat = max(max(misfit_at(own, -X), misfit_at(own, X)), max(misfit_at(own, -Y), misfit_at(own, Y)));
+    return select(flat, max(flat, max(misfit_at(own, -Z), misfit_at(own, Z))), DIM == 3);
+}
+
+fn plane_along(normal: vec3f) -> Interface { return Interface(normal, cut_offset(tracer(here).value, normal), true); }
+
+// The shares in a solid are copies, which tilt the normal beside it. A level plane is kept if it fits the liquid, or layers
+// that are at rest would creep along their wall.
 fn find_interface() -> Interface {
-    let normal = interface_normal();
-    var own = Interface(normal, cut_offset(tracer(here).value, normal), true);
-    let misfit = max(max(misfit_along(own, X), misfit_along(own, Y)), select(0.0, misfit_along(own, Z), DIM == 3));
-    own.is_sharp = (misfit < MOST_MISFIT) | meets_tension(own_blend());
+    var own = plane_along(interface_normal());
+    let misfit = misfits(own);
+    own.is_sharp = (misfit.x < MOST_MISFIT) | meets_tension(own_blend());
+    if STRATIFIES {
+        let level = plane_along(unit(clock.gravity) * select(1.0, -1.0, dot(clock.gravity, own.normal) < 0.0));
+        if misfits(level).y < min(misfit.y, LEVEL_MISFIT) { own = level; }
+    }
     return own;
 }
 
@@ -42,12 +55,19 @@ fn in_slabs(own: Interface, axis: vec3f, thick: vec2f) -> vec2f {
     return vec2f(cut_cube(middles.x, own.normal * mix(vec3f(1.0), thick.xxx, axis)), cut_cube(middles.y, own.normal * mix(vec3f(1.0), thick.yyy, axis)));
 }
 
-// For a material that mixes with no other.
-#kernel offer_sharp
+// The kernel gives `offered_values()`.
+#part share_offering
 #import offering interface sifted
 fn visit() {
-    var values = vec2f(tracer(here).value);
-    let leaving = leaving_shares();
-    if rarely(is_mixed(values.x) && any(leaving > vec2f(0.0))) { values = in_slabs(find_interface(), vec3f(sweep.axis), leaving); }
-    set_offer(here, Offer(values, passed_defects()));
+    let own = tracer(here);
+    var given = Offer(vec2f(own.value), vec2f(0.0));
+    if rarely(is_mixed(own.value) || own.defect != 0.0) { given = Offer(offered_values(), passed_defects()); }
+    set_offer(here, given);
+}
+
+// For a material that mixes with no other.
+#kernel offer_sharp
+#import share_offering
+fn offered_values() -> vec2f {
+    return select(vec2f(tracer(here).value), in_slabs(find_interface(), vec3f(sweep.axis), leaving_shares()), is_mixed(tracer(here).value));
 }

@@ -11,6 +11,11 @@ alias Subcells = mat4x4f;
 const SUB = select(4, 2, DIM == 3);
 // The subcells that are out of the liquid count for this much.
 const DRY_WEIGHT = 1e-3;
+// A cell has no detail if it is further out than this, or has less of the material or of the others.
+const DRY_REACH = 1.5;
+const HAZE = 1e-3;
+
+fn has_detail(share: f32, own: Shore) -> bool { return min(share, 1.0 - share) > HAZE && own.distance < DRY_REACH; }
 
 fn even(value: f32) -> Subcells { return Subcells(vec4f(value), vec4f(value), vec4f(value), vec4f(value)); }
 fn product(a: Subcells, b: Subcells) -> Subcells { return Subcells(a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]); }
@@ -121,19 +126,21 @@ fn walked(w: Walk, next: vec4f) -> Walk {
 
 fn upstream(side: i32, count: i32, travel: vec4f) -> vec4f { return select(slabs[FIRST + side + count], slabs[FIRST + side - 1 - count], travel > vec4f(0.0)); }
 
+// The parabolas are this much steeper than their slabs say, which makes up for their blur in a layer of two subcells.
+const STEEPENING = 1.1;
+
 // The material that crosses the lower side of this cell's slab number `side`. A parabola is cut off where it would pass more
 // of either material than its slab has.
 fn crossing(side: i32, travel: vec4f) -> vec4f {
     var w = Walk(vec4f(0.0), upstream(side, -1, travel), upstream(side, 0, travel), upstream(side, 1, travel), abs(travel));
     for (var i = 2; i <= SUB; i++) { w = walked(w, upstream(side, i, travel)); }
     let t = w.length;
-    let mean = w.own + STEEP * (1.0 - t) / 6.0 * ((2.0 - t) * (w.before - w.own) + (1.0 + t) * (w.own - w.after));
+    let mean = w.own + STEEPENING * (1.0 - t) / 6.0 * ((2.0 - t) * (w.before - w.own) + (1.0 + t) * (w.own - w.after));
     return sign(travel) * (w.passed + min(max(t * mean, max(t + w.own - 1.0, vec4f(0.0))), min(t, w.own)));
 }
-const STEEP = 1.1;
 
 #kernel offer_layered
-#import offering interface swept_subcells sifted
+#import share_offering swept_subcells
 // Liquid that the volume's sharing moves against the velocity is taken from this near to the face, in subcells.
 const LEAST_TRAVEL = 1e-3;
 
@@ -145,23 +152,19 @@ fn layered_values() -> vec2f {
     return vec2f(dot(wet[0], crossing(0, down)) / dot(wet[0], down), dot(wet[SUB - 1], crossing(SUB, up)) / dot(wet[SUB - 1], up));
 }
 
-fn visit() {
-    var values = vec2f(tracer(here).value);
-    let leaving = leaving_shares();
-    if rarely(is_mixed(values.x) && any(leaving > vec2f(0.0))) {
-        let own = find_interface();
-        if own.is_sharp { values = in_slabs(own, vec3f(sweep.axis), leaving); } else { values = saturate(layered_values()); }
-    }
-    set_offer(here, Offer(values, passed_defects()));
+fn offered_values() -> vec2f {
+    if !is_mixed(tracer(here).value) { return vec2f(tracer(here).value); }
+    let own = find_interface();
+    return select(saturate(layered_values()), in_slabs(own, vec3f(sweep.axis), leaving_shares()), own.is_sharp);
 }
 
 #kernel sweep_detail
 #import each_cell swept_subcells scene_new_detail sifted
 #read swept:tracer shore
 // A subcell is squeezed to no less than this in a sweep.
-const FIT_BELOW = -0.7;
-const GHOST = 1.5;
 const LEAST_LENGTH = 0.5;
+// A cell that is this deep in the liquid is full.
+const FULL_DEPTH = 0.7;
 
 fn swept_subcells() -> Subcells {
     load_slabs();
@@ -177,15 +180,13 @@ fn swept_subcells() -> Subcells {
     return saturated(turned(own));
 }
 
+// Beside a solid or the air, liquid passes through dry subcells between two sweeps. So it is fitted only after the last.
 fn visit() {
     let share = swept(here).value;
     var own = even(0.0);
-    let distance = shore(here).distance;
-    let shares = vec4f(share, tracer(here).value, tracer(near(-sweep.axis)).value, tracer(near(sweep.axis)).value);
-    let is_free = distance > FIT_BELOW;
-    if rarely(distance < GHOST && select(share > 0.0 && share < 1.0, any(shares != vec4f(round(share))), is_free)) {
+    if rarely(has_detail(share, shore(here))) {
         own = swept_subcells();
-        if !is_free { own = fitted(own, share, wetness(shore(here))); }
+        if shore(here).distance < -FULL_DEPTH { own = fitted(own, share, even(1.0)); }
         own -= even(share);
     }
     set_detail(own);
@@ -195,14 +196,13 @@ fn visit() {
 #import each_cell interface scene_new_detail sifted
 #read shore
 // The detail goes this far from what it `was` towards the plane of a sharp interface.
-const SHARPEN_BELOW = 9.0;
 fn sharpen(was: Subcells, rate: f32) {
     let share = tracer(here).value;
     var own = even(0.0);
-    if rarely(is_mixed(share) && shore(here).distance < 1.0) {
+    if rarely(has_detail(share, shore(here))) {
         let found = find_interface();
         own = saturated(was + even(share));
-        own += (behind(found.normal, found.offset) - own) * (rate * f32(found.is_sharp && shore(here).distance < SHARPEN_BELOW));
+        own += (behind(found.normal, found.offset) - own) * (rate * f32(found.is_sharp));
         own = fitted(own, share, wetness(shore(here))) - even(share);
     }
     set_detail(own);
@@ -212,8 +212,7 @@ fn sharpen(was: Subcells, rate: f32) {
 #kernel sharpen_detail
 #import sharpened scene_detail clock
 #read cell_velocity
-const RATE = 1.0;
-fn visit() { sharpen(detail(here), saturate(RATE * f32(SUB) * clock.dt * length(cell_velocity(here)))); }
+fn visit() { sharpen(detail(here), saturate(f32(SUB) * clock.dt * length(cell_velocity(here)))); }
 
 // For pictures of a material that carries no detail.
 #kernel draw_detail

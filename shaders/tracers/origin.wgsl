@@ -10,7 +10,7 @@
 #read departure plane
 #write origin
 // The air further out than this takes the labels of the nearest liquid, and so do solids.
-const LABELLED = 1.0;
+const LABELLED = 2.0;
 
 fn rotated(quaternion: vec4f, v: vec3f) -> vec3f { return v + 2.0 * cross(quaternion.xyz, cross(quaternion.xyz, v) + quaternion[3] * v); }
 

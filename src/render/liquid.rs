@@ -259,16 +259,16 @@ impl<'a> Body<'a> {
     }
 
     /// How many cells of liquid lie along `direction` from a point on the surface. `visit` is given the middle and the
-    /// length of each step, and says whether to go on.
+    /// length of each step, which is at most the `longest`, and says whether to go on.
     pub fn passage(
         &self,
         point: Vec3,
-        direction: Vec3,
+        (direction, longest): (Vec3, f32),
         mut visit: impl FnMut(Vec3, f32) -> bool,
     ) -> f32 {
         let (mut t, mut depth) = (0.0_f32, 0.0_f32);
         for _ in 0..MAX_STEPS {
-            let step = (depth + 0.5 * t.min(LEAST_PASSAGE[1])).max(LEAST_PASSAGE[0]);
+            let step = (depth + 0.5 * t.min(LEAST_PASSAGE[1])).clamp(LEAST_PASSAGE[0], longest);
             let next = -self.distance(point + direction * (t + step));
             let length = if next > 0.0 { step } else { step * depth / (depth - next).max(1e-6) };
             let goes_on = visit(point + direction * (t + 0.5 * length), length);

@@ -14,6 +14,8 @@ const GAP: f64 = 0.4;
 /// A ray is followed through this many stretches of liquid, and while it has this share of its light.
 const MOST_STRETCHES: usize = 4;
 const LEAST_LIGHT: f32 = 0.02;
+/// Light takes steps of at most this many cells through several materials, or it would miss the edges of a drop.
+const MIXED_STEP: f32 = 0.75;
 /// However thin it is, liquid tints light as this share of its `color_depth` would. So a thread stays visible.
 const LEAST_DEPTH: f32 = 0.5;
 /// The studio is bright behind the liquid and dark to its sides, which outlines what is clear. These are the shares
@@ -177,7 +179,8 @@ impl Shader<'_> {
             path.share *= passes;
             path.share.max_element() > LEAST_LIGHT
         };
-        let length = self.body.passage(point, direction, |middle, length| {
+        let longest = if is_mixed { MIXED_STEP } else { f32::MAX };
+        let length = self.body.passage(point, (direction, longest), |middle, length| {
             !is_mixed || {
                 medium = self.media.at(self.body.snapshot, middle);
                 add(&medium, length)

@@ -130,8 +130,10 @@ fn loss(
     for _ in 0..MOST_PIECES {
         let Some(t) = entry else { break };
         let point = body.snapshot.cells(ray.at(t));
-        let (medium, length) =
-            (media.at(body.snapshot, point), body.passage(point, direction, |_, _| true));
+        let (medium, length) = (
+            media.at(body.snapshot, point),
+            body.passage(point, (direction, f32::MAX), |_, _| true),
+        );
         // Light that meets the surface aslant is turned aside, which gives the shadow a dark rim and a bright core.
         let straight = 0.25 + 0.75 * smoothstep(0.2, 0.95, body.normal(point).dot(-direction));
         light *= (straight * medium.passes(length)).max(GLOW * medium.color * medium.color);

@@ -178,6 +178,11 @@ impl Scene {
             || self.solids.iter().any(|solid| solid.contact_angle.is_some())
     }
 
+    /// Whether any two materials may lie in layers by their weight.
+    pub(crate) fn has_strata(&self) -> bool {
+        self.materials.iter().any(|it| it.density != self.materials[0].density)
+    }
+
     /// Whether any material changes with its age.
     pub(crate) fn ages(&self) -> bool {
         self.materials.iter().any(Material::ages)

@@ -102,7 +102,7 @@ fn curing(trial: &Trial) -> Result<Findings, CaseError> {
         let scene = format!(
             "gravity = [9.81, 0]
              domain = {{ min = [0, 0], max = [0.005, 0.02], resolution = 32, walls.x = 'periodic' }}
-             time = {{ end = {time}, fps = 10 }}
+             time = {{ end = {time}, fps = 50 }}
              materials.glue = {{ density = 1000, {law} }}
              liquid = [{{ material = 'glue', shape.implicit = 'y - 0.01' }}]
              probe = [{{ name = 'all', shape.implicit = 'y - 1' }}]"

@@ -54,6 +54,7 @@ fn exports(values: &Values, tracers: &[Shown], time: f64) -> Vec<(&'static str, 
     let mut all = vec![
         ("age", Vec::from_iter(values.scalars("origin.birth").map(|it| age(it, time)))),
         ("shear_rate", values.scalars("shear_rate.value").collect()),
+        ("fill", values.scalars("level_set.held").collect()),
     ];
     all.retain(|(_, values)| !values.is_empty());
     for tracer in tracers {

@@ -108,6 +108,7 @@ const REGION: [&str; 2] = ["material", "material_depth"];
 fn export_names(scene: &Scene) -> Vec<&'static str> {
     let mut names = vec!["age"];
     names.extend((!scene.is_newtonian()).then_some("shear_rate"));
+    names.extend((scene.materials.len() > 1).then_some("fill"));
     for tracer in tracers(scene) {
         if let Kind::Smooth { export, .. } = tracer.kind
             && !names.contains(&export)

@@ -24,16 +24,11 @@ impl Matter {
     }
 }
 
-/// Whether any two materials may lie in layers by their weight.
-pub(super) fn has_strata(scene: &Scene) -> bool {
-    scene.materials.iter().any(|it| it.density != scene.materials[0].density)
-}
-
 /// The parts by which other kernels take them.
 pub(super) fn wgsl(scene: &Scene) -> String {
     let is_plain = scene.is_newtonian() && scene.materials.len() < 2;
     let viscosity = if is_plain { "mean_viscosity" } else { "given_viscosity" };
-    let density = if has_strata(scene) { "layered_density" } else { "mean_density" };
+    let density = if scene.has_strata() { "layered_density" } else { "mean_density" };
     let force = if scene.is_newtonian() { "linear_force" } else { "sheared_force" };
     format!(
         "#part scene_viscosity\n#import {viscosity}\n#part scene_density\n#import {density}\n#part scene_force\n#import {force}\n"

@@ -1,7 +1,7 @@
 //! The coefficients of the Stokes step.
 
 use super::masks::Masks;
-use super::matter::{Matter, has_strata};
+use super::matter::Matter;
 use crate::gpu::{Buffer, Field, GpuError, bind};
 use crate::grid::solids::Solids;
 use crate::grid::storage::{Fields, Tiles, fields};
@@ -20,7 +20,7 @@ impl Fractions {
     pub fn measure(band: &Tiles, scene: &Scene, liquid: &Liquid) -> Self {
         let inputs = liquid.named().bindings();
         let [liquid_face, liquid_edge] = band.run("liquid_fractions", &inputs);
-        let strata = has_strata(scene).then(|| band.map("find_strata", &inputs));
+        let strata = scene.has_strata().then(|| band.map("find_strata", &inputs));
         Self { liquid_face, liquid_edge, strata }
     }
 }

@@ -18,6 +18,7 @@ pub(crate) fn wgsl(scene: &Scene) -> String {
         ("WETS", scene.has_contact_angles()),
         ("RUNS", scene.has_runny_liquid()),
         ("PULLS", scene.has_tension() || !scene.interfaces.is_empty()),
+        ("STRATIFIES", scene.has_strata()),
         ("MOVES", scene.has_moving_solids()),
         ("SLIDES", scene.has_free_solids() || scene.has_wall(Wall::Slip)),
     ];
