@@ -133,8 +133,13 @@ fn tension_in(at: u32) -> f32 {
 
 fn in_layer(at: vec4u, f: vec3f) -> f32 { return dot(layer_weights(f), vec4f(tension_in(at[0]), tension_in(at[1]), tension_in(at[2]), tension_in(at[3]))); }
 
+fn tension_at(offset: vec3f) -> f32 {
+    let k = corners(offset);
+    return select(in_layer(k.low, k.f), mix(in_layer(k.low, k.f), in_layer(k.high, k.f), k.f.z), DIM == 3);
+}
+
+// The shares are smoothed as they are for an interface's tension, so that a thin film gains the one as it loses the other.
 fn visit() {
     let foot = foot_on(plane(here), vec3f(0.0));
-    let k = corners(-foot.distance * foot.normal);
-    set_out(here, select(in_layer(k.low, k.f), mix(in_layer(k.low, k.f), in_layer(k.high, k.f), k.f.z), DIM == 3));
+    set_out(here, 0.5 * (tension_at((0.5 - foot.distance) * foot.normal) + tension_at((-0.5 - foot.distance) * foot.normal)));
 }

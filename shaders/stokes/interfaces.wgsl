@@ -23,6 +23,8 @@ fn sampled_near(offset: vec3i) -> vec2f {
     return vec2f(share_of(own, pair.first), share_of(own, pair.second));
 }
 
+fn neighbours() -> vec2f { return sampled_near(X) + sampled_near(-X) + sampled_near(Y) + sampled_near(-Y) + f32(DIM - 2) * (sampled_near(Z) + sampled_near(-Z)); }
+
 #kernel find_heights
 #import each_cell pair gradient sifted
 #write interface_normal heights
@@ -52,9 +54,8 @@ fn height(axis: vec3i, slope: f32) -> f32 {
 }
 
 fn visit() {
-    var mean = 2.0 * sampled_near(vec3i(0)) + sampled_near(X) + sampled_near(-X) + sampled_near(Y) + sampled_near(-Y);
-    if DIM == 3 { mean += sampled_near(Z) + sampled_near(-Z); }
-    let m = (mean.y * smoothed_gradient(differences(0)) - mean.x * smoothed_gradient(differences(1))) / f32(2 * DIM + 2);
+    let mean = (2.0 * sampled_near(vec3i(0)) + neighbours()) / f32(2 * DIM + 2);
+    let m = mean.y * smoothed_gradient(differences(0)) - mean.x * smoothed_gradient(differences(1));
     var own = vec3f(0.0);
     if rarely(any(m != vec3f(0.0))) { own = vec3f(height(X, m.x), height(Y, m.y), select(0.0, height(Z, m.z), DIM == 3)); }
     set_interface_normal(here, m);
@@ -65,22 +66,20 @@ fn visit() {
 #import each_cell pair gradient phi sifted
 #read interface_normal heights plane
 #write interface_curvature roughness:scalar
-// Between these depths under the surface it comes clear of its end there.
+// It comes clear of its end at the air between these depths. It also ends where a third material fills this much of a neighbour.
 const DEPTHS = vec2f(1.5, 3.0);
-// The interface ends where a third material fills this much of a neighbour.
 const THIRD_SHARE = 0.2;
-// What κ counts for in a cell that the interface does not cut, and in one whose columns do not span it.
+// A cell's κ counts by s₁ s₂. This is what it counts for if the interface passes between cells, and if no columns span it.
 const UNCUT_WEIGHT = 1e-2;
-const ROUGH_WEIGHT = 1e-7;
+const ROUGH_WEIGHT = 1e-5;
+// From this s₁ s₂ on, a cell with no columns is wholly rough.
 const ROUGH_CUT = 0.05;
-const ENDS = 1.0;
-const CAP = 0.01;
 
 fn row(axis: vec3f, through: vec3i, along: vec3i) -> vec3f {
     return vec3f(dot(axis, heights(near(through - along))), dot(axis, heights(near(through))), dot(axis, heights(near(through + along))));
 }
 
-// κ from the columns along `axis`, and whether they all span the same interface.
+// κ from the columns along `axis` times its weight, and that weight. It is 0 unless they span one interface, and less for a steep one.
 fn curvature(axis: vec3f) -> vec2f {
     let b = select(X, Y, axis.x > 0.0);
     let c = select(Z, Y, axis.z > 0.0);
@@ -97,11 +96,10 @@ fn curvature(axis: vec3f) -> vec2f {
     let stretch = 1.0 + dot(slope, slope);
     let whole = dot(bend, 1.0 + slope.yx * slope.yx) - 2.0 * slope.x * slope.y * twist;
     let is_known = min(min3(side * h[1]), min(side * h[0].y, side * h[2].y)) > 0.0 && spans.x + spans.y > 0.0;
-    return vec2f(side * whole * inverseSqrt(stretch) / stretch, 1.0) * f32(is_known) * pow(stretch, -POWER);
+    return vec2f(side * whole * inverseSqrt(stretch) / stretch, 1.0) * f32(is_known) * pow(stretch, -4.0);
 }
-const POWER = 4.0;
 
-// Where they do not, as in a drop of a few cells, κ is the divergence of the normal.
+// Where none do, as in a drop of a few cells, κ is the divergence of the normal.
 fn turning() -> f32 {
     let m = interface_normal_star();
     let below = vec3f(unit(m.c + m.xm).x, unit(m.c + m.ym).y, unit(m.c + m.zm).z);
@@ -110,7 +108,7 @@ fn turning() -> f32 {
 
 // 0 where the interface ends.
 fn clearance() -> f32 {
-    let others = 2.0 * f32(DIM) - dot(vec2f(1.0), sampled_near(X) + sampled_near(-X) + sampled_near(Y) + sampled_near(-Y) + f32(DIM - 2) * (sampled_near(Z) + sampled_near(-Z)));
+    let others = 2.0 * f32(DIM) - dot(vec2f(1.0), neighbours());
     return smoothstep(DEPTHS.x, DEPTHS.y, -height(plane(here))) * saturate(1.0 - others / THIRD_SHARE);
 }
 
@@ -119,11 +117,12 @@ fn visit() {
     var own = InterfaceCurvature();
     var rough = 0.0;
     if rarely(any(m != vec3f(0.0))) {
-        let found = curvature(axis_of(0)) + curvature(axis_of(1)) + select(vec2f(0.0), curvature(axis_of(2)), DIM == 3) + ROUGH_WEIGHT * vec2f(turning(), 1.0);
+        let found = curvature(axis_of(0)) + curvature(axis_of(1)) + select(vec2f(0.0), curvature(axis_of(2)), DIM == 3);
+        let is_rough = found.y == 0.0;
         let shares = sampled_near(vec3i(0));
-        let weight = min(found.y, CAP) * (shares.x * shares.y + UNCUT_WEIGHT * dot(m, m));
-        own = InterfaceCurvature(weight * found.x / found.y, weight, clearance() * length(m), length(m));
-        rough = saturate(shares.x * shares.y / ROUGH_CUT) * max(f32(found.y < 2.0 * ROUGH_WEIGHT), ENDS * (1.0 - clearance()));
+        let weight = select(1.0, ROUGH_WEIGHT, is_rough) * (shares.x * shares.y + UNCUT_WEIGHT * dot(m, m));
+        own = InterfaceCurvature(weight * select(found.x / found.y, turning(), is_rough), weight, clearance() * length(m), length(m));
+        rough = saturate(shares.x * shares.y / ROUGH_CUT) * max(f32(is_rough), 1.0 - clearance());
     }
     set_roughness(here, rough);
     set_interface_curvature(here, own);
@@ -131,20 +130,17 @@ fn visit() {
 
 // Where κ is rough, and at the ends, only viscosity can resist what the force stirs up. So runny liquid is given some there.
 #kernel damp_interface
-#import each_cell pair scene_materials concentration ohnesorge domain
+#import each_cell pair mixture ohnesorge sifted
 #read roughness:scalar
 #write out:dilution
-const DAMPING = 0.3;
 fn visit() {
     let s = roughness_star();
     let rough = max(s.c, max3(max(s.below, s.above)));
     var own = dilution(here);
-    if rough > 0.0 {
-        let p = vec4f(metres(within_domain(cell_centre())), 0.0);
-        let first = scene_material(u32(pair.first), p, 0.0);
-        let second = scene_material(u32(pair.second), p, 0.0);
-        let wanted = DAMPING * sqrt(0.5 * (first.density + second.density) * pair.tension * domain.cell);
-        own.added_viscosity = max(own.added_viscosity, rough * concentration() * (wanted - min(first.law.x, second.law.x)));
+    if rarely(rough > 0.0) {
+        let liquid = mixture(vec3i(0), 0.0);
+        let wanted = VISCOUS_OHNESORGE * sqrt(liquid.material.density / domain.per_density * concentration() * pair.tension * domain.cell);
+        own.added_viscosity += rough * max(wanted - 1.0 / liquid.fluidity.x, 0.0);
     }
     set_out(here, own);
 }
@@ -153,7 +149,7 @@ fn visit() {
 #import each_cell pair stress_in_planes face_mass concentration clock domain sifted
 #read interface_normal interface_curvature predicted pulled:vector exceeded:vector
 #write out:predicted pull:vector excess:vector
-// The cells beside a face's own two count for this much in its κ.
+// The cells beside a face's own two count for this much in its κ. Any more would let a ripple push its neighbours, and grow.
 const BESIDE_WEIGHT = 1e-5;
 
 fn normal_near(offset: vec3i) -> vec3f { return interface_normal(near(offset)); }

@@ -67,8 +67,14 @@ const TRACES = vec2f(0.002, 0.02);
 // A sliver of a thicker material moves with the rest of it once it has this share of the four cells round an edge.
 const TIED_FROM = 0.01;
 
-// Of a cell. The fluidity is the mean of 1 / μ, and `fluidities` has the least and the greatest of its materials'.
-struct Mixture { material: Material, thinning: f32, fluidity: f32, series_thinning: f32, fluidities: vec2f }
+// A fluidity is 1 / μ, and then that times its thinning. These are the least and the greatest of some materials'.
+struct Extremes { thick: vec2f, thin: vec2f }
+const NO_EXTREMES = Extremes(vec2f(1e30), vec2f(0.0));
+
+fn widened(a: Extremes, b: Extremes) -> Extremes { return Extremes(select(a.thick, b.thick, b.thick.x < a.thick.x), select(a.thin, b.thin, b.thin.x > a.thin.x)); }
+
+// Of a cell, with its materials' mean fluidity.
+struct Mixture { material: Material, thinning: f32, fluidity: vec2f, extremes: Extremes }
 
 fn properties(number: f32, offset: vec3i, rate: f32) -> Properties {
     return scene_material(u32(number), vec4f(metres(within_domain(cell_centre() + vec3f(offset))), age_in(near(offset))), rate);
@@ -83,53 +89,52 @@ fn mixture(offset: vec3i, rate: f32) -> Mixture {
     let parts = blend_in(near(offset));
     let felt = parts.shares * smoothstep(vec4f(TRACES.x), vec4f(TRACES.y), parts.shares) + vec4f(1e-30, 0.0, 0.0, 0.0);
     let weights = felt / dot(felt, vec4f(1.0));
-    var sums = Mixture(Material(), 0.0, 0.0, 0.0, vec2f(1e20, 0.0));
+    var sums = Mixture(Material(), 0.0, vec2f(0.0), NO_EXTREMES);
     for (var i = 0; i < PARTS; i++) {
         let m = properties(parts.numbers[i], offset, rate);
         let own = c * max(m.law.x, 0.0);
         let viscosity = own + thin.added_viscosity;
-        let fluidity = 1.0 / max(viscosity, 1e-20);
-        let thinning = m.law.y * own * fluidity;
-        if PARTS == 1 { return Mixture(Material(diluted_density(m, c), viscosity), thinning, fluidity, thinning, vec2f(fluidity)); }
+        let thinning = m.law.y * own / max(viscosity, 1e-20);
+        let fluidity = vec2f(1.0, thinning) / max(viscosity, 1e-20);
+        if PARTS == 1 { return Mixture(Material(diluted_density(m, c), viscosity), thinning, fluidity, Extremes(fluidity, fluidity)); }
         sums.material.density += parts.shares[i] * diluted_density(m, c);
         sums.material.viscosity += weights[i] * viscosity;
         sums.thinning += weights[i] * viscosity * thinning;
         sums.fluidity += weights[i] * fluidity;
-        sums.series_thinning += weights[i] * fluidity * thinning;
-        sums.fluidities = select(sums.fluidities, vec2f(min(sums.fluidities.x, fluidity), max(sums.fluidities.y, fluidity)), parts.shares[i] > TRACES.x);
+        if parts.shares[i] > TRACES.x { sums.extremes = widened(sums.extremes, Extremes(fluidity, fluidity)); }
     }
     sums.material.density /= dot(parts.shares, vec4f(1.0));
     sums.thinning /= max(sums.material.viscosity, 1e-20);
-    sums.series_thinning /= sums.fluidity;
     return sums;
 }
 
 // Layers resist shear in series, so an edge has the mean fluidity of its four cells. But a cell's velocity carries its thicker
 // material, which would then be dragged along by the thinner. So all of a cut cell's give is moved to the edge on its thinner side.
-// The sum across the layers stays the same. This is the change, for a `mean` within the materials' `range` and the cells' `spread`.
-fn shifted_fluidity(mean: f32, range: vec2f, spread: f32) -> f32 {
-    let width = max(range.y - range.x, 1e-20);
-    let thin = saturate((mean - range.x) / width);
+// The sum across the layers stays the same. This takes the cells' `mean`, and the `spread` between them.
+fn shifted_fluidity(mean: vec2f, range: Extremes, spread: f32) -> vec2f {
+    let width = max(range.thin.x - range.thick.x, 1e-20);
+    let thin = saturate((mean.x - range.thick.x) / width);
     let shift = select((thin - 0.5) * saturate((1.0 - thin) / TIED_FROM), -thin * saturate((0.5 - thin) / TIED_FROM), thin < 0.5);
     // Across a sharp interface the cells differ by twice the lesser share or more. In a mixture they are alike.
     let is_sharp = saturate(2.0 * spread / max(width * min(thin, 1.0 - thin), 1e-20) - 2.0);
-    return max(mean + is_sharp * shift * width * (width / range.y), range.x);
+    return mix(range.thick, range.thin, thin + is_sharp * shift * (width / range.thin.x));
 }
 
 // The viscosity and the thinning on the edge between this cell and those below it along `a` and `b`.
 fn on_edge(a: vec3i, b: vec3i, rate: f32) -> vec2f {
-    var sums = vec2f(0.0);
-    var materials = vec2f(1e20, 0.0);
-    var cells = materials;
+    var mean = vec2f(0.0);
+    var materials = NO_EXTREMES;
+    var cells = NO_EXTREMES;
     var is_mixed = false;
     for (var i = 0; i < 4; i++) {
         let own = mixture(-(i & 1) * a - (i >> 1u) * b, rate);
-        sums += 0.25 * own.fluidity * vec2f(1.0, own.series_thinning);
-        materials = vec2f(min(materials.x, own.fluidities.x), max(materials.y, own.fluidities.y));
-        cells = vec2f(min(cells.x, own.fluidity), max(cells.y, own.fluidity));
-        is_mixed |= own.fluidities.x < own.fluidities.y;
+        mean += 0.25 * own.fluidity;
+        materials = widened(materials, own.extremes);
+        cells = widened(cells, Extremes(own.fluidity, own.fluidity));
+        is_mixed |= own.extremes.thick.x < own.extremes.thin.x;
     }
-    return vec2f(1.0 / select(sums.x, shifted_fluidity(sums.x, materials, cells.y - cells.x), PARTS > 1 && is_mixed), sums.y / sums.x);
+    let fluidity = select(mean, shifted_fluidity(mean, materials, cells.thin.x - cells.thick.x), PARTS > 1 && is_mixed);
+    return vec2f(1.0, fluidity.y) / fluidity.x;
 }
 
 // These two are for scenes in which no viscosity depends on the shear rate.

@@ -1,6 +1,6 @@
 // Layers of a material that are thinner than a cell. Each cell is cut into subcells, 4² or 2³, which say how its share lies in it.
 //
-// They are swept with the share, as parabolas, and give the q that the cell offers. After each sweep they are fitted to the share,
+// They are swept with the share, as parabolas, and give the q that the cell offers. They are then fitted to the share,
 // which stays the truth. Where the interface is sharp they are set from its plane, so they blur only while a layer is thin. A layer
 // that is thinner than a subcell is a mixture.
 

@@ -7,7 +7,7 @@
 
 #kernel carry_origin
 #import each_cell cubic phi inflows solid_normal
-#read departure plane
+#read departure plane old_plane:plane
 #write origin
 // The air further out than this takes the labels of the nearest liquid, and so do solids.
 const LABELLED = 2.0;
@@ -18,21 +18,27 @@ fn rotated(quaternion: vec4f, v: vec3f) -> vec3f { return v + 2.0 * cross(quater
 fn poured(nozzle: Nozzle, start: vec3f) -> Origin {
     let offset = from_mouth(nozzle, cell_centre() + start) + clock.dt * nozzle.mean_velocity.xyz;
     let rest = nozzle.first_centre.xyz + rotated(nozzle.unturn, offset - nozzle.poured * nozzle.direction.xyz);
-    return Origin(AXES * (rest - cell_centre()), clock.time - max(clock.dt + dot(offset, nozzle.direction.xyz) / nozzle.speed, 0.0));
+    return Origin(AXES * (rest - cell_centre()), clock.time - max(clock.dt + dot(offset, nozzle.direction.xyz) / max(nozzle.speed, 1e-9), 0.0) * sign(nozzle.speed));
 }
 
+// The empty air round a mouth has its labels, ready for when it pours.
 fn visit() {
     let p = plane(here);
+    let is_near = height(p) < BAND;
+    let start = select(vec3f(0.0), departure(here), is_near);
     var own = Origin();
-    if height(p) < BAND {
-        let start = departure(here);
+    if is_near {
         let depth = solid(here).distance;
-        let inward = select(0.0, 0.5 - depth, depth <= 0.0) * solid_normal() - select(0.0, height(p), height(p) > LABELLED) * unit(p.slope);
+        // The surface may have outrun the paths in the air.
+        let out = max(height(p), height(old_plane(at(cell + vec3i(round(start))))));
+        let inward = select(0.0, 0.5 - depth, depth <= 0.0) * solid_normal() - select(0.0, out, out > LABELLED) * unit(p.slope);
         own = unpack_origin(sample_source(start + inward));
         own.displacement += start;
-        for (var i = 0u; i < NOZZLE_COUNT; i++) {
-            if depth_in(nozzles[i], tube_coordinates(nozzles[i], cell_centre() + start), 0.0) > 0.0 { own = poured(nozzles[i], start); }
-        }
+    }
+    for (var i = 0u; i < NOZZLE_COUNT; i++) {
+        let q = tube_coordinates(nozzles[i], cell_centre() + start);
+        let is_ready = !is_near && max(abs(q.x), q.y - nozzles[i].radius) < BAND + UNCUT;
+        if is_ready || depth_in(nozzles[i], q, 0.0) > 0.0 { own = poured(nozzles[i], start); }
     }
     set_origin(here, own);
 }

@@ -2,8 +2,8 @@
 
 // `poured` is what an inflow has added to the cell.
 #field passage { flux: xyz, poured: w }
-// The nearer of the surface and the solids. The distance is negative in the liquid.
-#field shore { normal: xyz, distance: w }
+// The nearer of the surface and the solids. The distance is negative in the liquid, and a cell that is not stored is far from it.
+#field shore { normal: xyz, distance: w = 8 }
 
 #kernel find_passage
 #import each_cell opening clock inflows sifted
@@ -28,7 +28,7 @@ fn visit() {
 fn visit() {
     let p = plane(here);
     let depth = -solid(here).distance;
-    set_shore(here, Shore(select(solid_normal() * -1.0, p.slope, height(p) > depth), max(height(p), depth)));
+    set_shore(here, Shore(select(-solid_normal(), p.slope, height(p) > depth), max(height(p), depth)));
 }
 
 // The sharing of `sharing.wgsl` takes liquid from each giver to each taker, along z, then y, then x. This adds what crosses

@@ -14,8 +14,9 @@
 // What goes out or comes in: its mass, and that times how far its q is above the cell's.
 struct Parcel { mass: f32, excess: f32 }
 // A cell with less liquid takes the q of whatever comes in.
-const LEFT = 0.1;
 const LEAST_MASS = 1e-9;
+// What stays in a cell counts as at least this share of what leaves. The q of less would be the small difference of two large amounts.
+const LEAST_LEFT = 0.1;
 
 // `own` with the same content, at another value.
 fn revalued(own: Tracer, value: f32) -> Tracer { return Tracer(value, own.mass, own.defect - own.mass * (value - own.value)); }
@@ -23,7 +24,7 @@ fn revalued(own: Tracer, value: f32) -> Tracer { return Tracer(value, own.mass, 
 // What stays is within `bounds`.
 fn exchanged(own: Tracer, leaving: Parcel, coming: Parcel, bounds: vec2f) -> Tracer {
     let left = max(own.mass - leaving.mass, LEAST_MASS);
-    let change = clamp(-leaving.excess / max(left, LEFT * leaving.mass) * f32(left > LEAST_MASS), bounds.x - own.value, bounds.y - own.value);
+    let change = clamp(-leaving.excess / max(left, LEAST_LEFT * leaving.mass) * f32(left > LEAST_MASS), bounds.x - own.value, bounds.y - own.value);
     let whole = Tracer(own.value, own.mass - leaving.mass + coming.mass, own.defect - leaving.excess + coming.excess);
     return revalued(whole, own.value + (left * change + coming.excess) / (left + coming.mass));
 }
@@ -100,9 +101,9 @@ fn visit() {
 // A share this near to 0 or 1 is rounding, and so is a defect of a tenth as much.
 const TRACE = 1e-6;
 // A cell with less liquid takes up no defect.
-const ROOM = 1.0;
-const STEP = 0.9;
 const LEAST_TAKING = 1e-5;
+// Nor does a cell of one material, which it would stain, unless a neighbour's share differs from its own by this much.
+const STEP = 0.9;
 
 fn parcel(masses: vec2f, values: vec2f, own: f32) -> Parcel { return Parcel(masses.x + masses.y, dot(masses, values - own)); }
 
@@ -118,7 +119,7 @@ fn visit() {
     let coming = parcel(max(-flux, vec2f(0.0)), vec2f(below.values.y, above.values.x), own.value);
     own.defect += below.defects.y + above.defects.x - given.defects.x - given.defects.y;
     own = exchanged(own, leaving, coming, select(range, vec2f(0.0, 1.0), is_share()));
-    let room = select(1e30, ROOM * own.value * (1.0 - own.value) + f32(range.y - range.x > STEP), is_share());
+    let room = select(1e30, own.value * (1.0 - own.value) + f32(range.y - range.x > STEP), is_share());
     let wanted = own.value + clamp(select(0.0, own.defect / own.mass, own.mass > LEAST_TAKING), -room, room);
     var value = clamp(wanted, min(range.x, own.value), max(range.y, own.value));
     value = select(value, saturate(select(value, round(value), abs(value - round(value)) < TRACE)), is_share());
@@ -142,9 +143,11 @@ fn weighed(texel: vec4f) -> vec4f {
 
 fn weighed_layer(m: mat4x4f) -> mat4x4f { return mat4x4f(weighed(m[0]), weighed(m[1]), weighed(m[2]), weighed(m[3])); }
 
-fn nearest_value(otherwise: f32) -> f32 {
+// A solid copies the cell beside it, however little liquid that has, or a level layer would seem to bend there.
+fn nearest_value(otherwise: f32, is_solid: bool) -> f32 {
     let p = plane(here);
-    let offset = max(0.5 - solid(here).distance, 0.0) * solid_normal() - max(height(p) + 0.5, 0.0) * unit(p.slope);
+    let sinking = select(max(height(p) + 0.5, 0.0), 0.0, is_solid && height(p) < 0.5 - LEAST_FILLING);
+    let offset = max(0.5 - solid(here).distance, 0.0) * solid_normal() - sinking * unit(p.slope);
     let cube = tracer_cube(corners(offset));
     let sums = linear(Cube(weighed_layer(cube.low), weighed_layer(cube.high), cube.f));
     return select(otherwise, sums.x / sums.y, sums.y > LEAST_MASS);
@@ -157,7 +160,7 @@ fn visit() {
     if rarely(filling < 1.0 && height(plane(here)) < BAND) {
         var value = own.value;
         if NOZZLE_COUNT > 0u && inflow(here).number > 0.0 { value = poured_value(inflow(here).number); }
-        if fluid > 0.0 || !is_in_tube() { value = nearest_value(value); }
+        if fluid > 0.0 || !is_in_tube() { value = nearest_value(value, fluid == 0.0); }
         own = revalued(own, value + filling * (own.value - value));
     }
     set_out(here, own);

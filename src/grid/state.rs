@@ -15,7 +15,7 @@ fields! {
         /// On the faces, a step before that.
         earlier_velocity: Field,
         sliver_lead: Field,
-        /// Only if some liquid is runny.
+        /// Only if the scene has a [`Keeper`](super::stokes::Keeper).
         momenta: Option<Momenta>,
         surprise: Field,
         stress: Stress,

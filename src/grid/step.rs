@@ -96,7 +96,7 @@ impl Grid {
         let paths = self.trace_paths(start, span);
         let mut liquid = self.advect_liquid(old, &paths, span);
         let (band, solids) = self.begin("weights");
-        let tension = Tension::find(band, &self.scene, &mut liquid, solids, self.keeper.is_some());
+        let tension = Tension::find(band, &self.scene, &mut liquid, solids, self.has_runny_liquid);
         let stage = Stage {
             old,
             paths: &paths,

@@ -37,6 +37,8 @@ pub(super) fn read(
         let table = Key::new("interface").at(index);
         let key = table.at("materials");
         let number = |name: &String| {
+            let is_air = name.eq_ignore_ascii_case("air") && names().all(|it| it != name);
+            key.require(!is_air, "the tension with the air is a material's own `surface_tension`")?;
             names().position(|it| it == name).ok_or_else(|| {
                 key.fault(format!(
                     "no liquid or inflow is of `{name}`{}",
@@ -49,10 +51,7 @@ pub(super) fn read(
         };
         let mut materials = [number(first)?, number(second)?];
         materials.sort_unstable();
-        key.require(
-            first != second,
-            "name two different materials; the tension with the air is a material's own `surface_tension`",
-        )?;
+        key.require(first != second, "name two different materials")?;
         key.require(
             all.iter().all(|it| it.materials != materials),
             format!("`{first}` and `{second}` have an interface already"),

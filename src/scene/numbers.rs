@@ -138,6 +138,11 @@ impl<'a> Numbers<'a> {
                 "`{name}` has an angle's unit, which is ambiguous in an expression: functions take radians, and keys degrees. Give it as a plain number"
             ));
         }
+        if words(text).any(|it| it == "age") && !self.parameters.contains_key("age") {
+            return Err(
+                "only a viscosity and a yield stress may depend on `age`, on the grid".into()
+            );
+        }
         let lookup = |name: &str| self.values.get(name).copied();
         Expression::parse(text, &Names { lookup: &lookup, parameters: &self.names }).map_err(
             |why| match units::lacks_space(text) {

@@ -13,24 +13,27 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "curing", run: curing },
 ];
 
-/// A weightless jet goes straight on at 1 m/s, so what is `x` from its nozzle is `x` seconds old.
+/// A weightless jet starts late, and goes straight on at 1 m/s, so what is `x` from its nozzle is `x` seconds old.
 fn age_of_a_jet(trial: &Trial) -> Result<Findings, CaseError> {
     let mut checks = Vec::new();
-    for (viscosity, what) in [("1", "as a label"), ("'1 + 4*age'", "as a tracer")] {
+    // A tracer takes one time of pouring for the two cells of jet that a step pours.
+    for (viscosity, what, cells_off) in
+        [("1", "as a label", 0.5), ("'1 + 4*age'", "as a tracer", 1.5)]
+    {
         let judge = |place: Placement| {
             let domain = place.domain(DVec3::new(-0.15, -0.2, 0.0), DVec3::new(1.2, 0.2, 0.0));
             let (centre, velocity) = (place.point(DVec3::ZERO), place.vector(DVec3::X));
             let scene = format!(
                 "gravity = [0, 0]
                  {domain}
-                 time = {{ end = 1, fps = 1 }}
+                 time = {{ end = 4, fps = 0.25 }}
                  materials.it = {{ density = 1, viscosity = {viscosity} }}
-                 inflow = [{{ material = 'it', center = {centre}, diameter = 0.2, velocity = {velocity}, wobble = 0 }}]"
+                 inflow = [{{ material = 'it', center = {centre}, diameter = 0.2, velocity = {velocity}, wobble = 0, start = 3 }}]"
             );
             let snapshot = &trial.frames(&scene, &[])?[1].1;
             let points = || {
-                (0..35).map(|k| {
-                    DVec3::new(0.2 + 0.1 * f64::from(k / 5), 0.04 * f64::from(k % 5) - 0.08, 0.0)
+                (0..40).map(|k| {
+                    DVec3::new(0.2 + 0.11 * f64::from(k / 5), 0.04 * f64::from(k % 5) - 0.08, 0.0)
                 })
             };
             let cells = |own: DVec3| snapshot.cells(place.placed(own));
@@ -45,14 +48,14 @@ fn age_of_a_jet(trial: &Trial) -> Result<Findings, CaseError> {
                     format!("error in cells of its age {what}"),
                     age / 0.025,
                     0.0,
-                    0.75,
+                    cells_off,
                 )
                 .from("free flight"),
                 Check::absolute(
                     format!("error in cells of its rest coordinates, {what}"),
                     rest / 0.025,
                     0.0,
-                    0.75,
+                    0.5,
                 )
                 .from("free flight"),
             ])

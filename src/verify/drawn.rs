@@ -66,6 +66,15 @@ impl Snapshot {
         self.parcels(material).map(|it| it.1).sum()
     }
 
+    /// As the files of fields have it: the sum of `fill` times its share.
+    pub(super) fn exported_volume_of(&self, material: usize) -> f64 {
+        let Some((_, fill)) = self.exports().find(|it| it.0 == "fill") else { return f64::NAN };
+        let own = |cell| self.shares_in(cell).find(|it| it.0 == material).map_or(0.0, |it| it.1);
+        let cells = Block { min: IVec3::ZERO, max: self.layout.cells - 1 }.points();
+        let sum: f64 = cells.map(|cell| f64::from(fill(cell) * own(cell))).sum();
+        sum * self.units.cell.powi(self.layout.dimension as i32)
+    }
+
     /// The mean over `material` of a `value` that depends on the place.
     pub(super) fn mean_of(&self, material: usize, value: impl Fn(DVec3) -> DVec3) -> DVec3 {
         let weighted = self.parcels(material).filter(|it| it.1 > 0.0);

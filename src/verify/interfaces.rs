@@ -13,6 +13,9 @@ pub(super) const CASES: &[Case] = &[
     Case { name: "hysing", run: hysing },
     Case { name: "drop-in-liquid", run: drop_in_liquid },
     Case { name: "lens", run: lens },
+    Case { name: "two-faced-drop", run: two_faced_drop },
+    Case { name: "oil-film", run: oil_film },
+    Case { name: "marangoni", run: marangoni },
 ];
 
 /// The first bubble of Hysing and others (2009), of eight cells' radius. Its walls are solids, so that it can lie anywhere.
@@ -144,4 +147,68 @@ fn lens(trial: &Trial) -> Result<Findings, CaseError> {
     };
     let tensions = &tensions[..if trial.full { 3 } else { 1 }];
     tensions.iter().map(|it| worst(placements(trial, 2, 0.001), |place| judge(it, place))).collect()
+}
+
+/// A weightless drop, of which each half has its own tension, has no way to push itself along.
+fn two_faced_drop(trial: &Trial) -> Result<Findings, CaseError> {
+    worst_of_each(placements(trial, 2, 0.001), |place| {
+        let ball =
+            format!("{{ sphere = {{ center = {}, radius = 0.01 }} }}", place.point(DVec3::ZERO));
+        let half = place.half_space(DVec3::ZERO, DVec3::X);
+        let scene = format!(
+            "gravity = [0, 0]
+             domain = {{ min = [-0.02, -0.02], max = [0.02, 0.02], resolution = 40 }}
+             time.end = 2
+             materials.a = {{ density = 1000, viscosity = 5, surface_tension = 0.05 }}
+             materials.b = {{ density = 1000, viscosity = 5, surface_tension = 0.03 }}
+             interface = [{{ materials = ['a', 'b'], surface_tension = 0.035 }}]
+             liquid = [{{ material = 'a', shape = {ball} }}, {{ material = 'b', shape.intersect = [{ball}, {half}] }}]"
+        );
+        let run = trial.run(&scene, &[])?;
+        let drift = run.greatest(|row| place.own_point(row.centroid).length()) / 0.001;
+        Ok(vec![Check::absolute("drift in cells", drift, 0.0, 0.25).from("momentum")])
+    })
+}
+
+/// Oil lies on water from wall to wall, a cell deep or less.
+fn oil_film(trial: &Trial) -> Result<Findings, CaseError> {
+    worst_of_each(
+        placements(trial, 2, 0.001).zip([1.2, 0.5, 0.8, 1.5, 1.0, 2.1]),
+        |(place, depth)| {
+            let level = 0.012 + place.placed(DVec3::ZERO).y;
+            let scene = format!(
+                "domain = {{ min = [0, 0], max = [0.032, 0.02], resolution = 32 }}
+             time.end = 2
+             interface = [{{ materials = ['olive-oil', 'water'], surface_tension = 0.024 }}]
+             liquid = [
+                 {{ material = 'olive-oil', shape.implicit = 'y - {level} - {depth}/1000' }},
+                 {{ material = 'water', shape.implicit = 'y - {level}' }},
+             ]"
+            );
+            let speed =
+                trial.run(&scene, &[])?.greatest(|row| row.max_speed) / (9.81 * level).sqrt();
+            Ok(vec![Check::absolute("greatest speed in √(gH)", speed, 0.0, 1e-3).from("rest")])
+        },
+    )
+}
+
+/// Two liquids of different tensions meet at the surface of a shallow pool, whose floor then takes all of the difference.
+fn marangoni(trial: &Trial) -> Result<Findings, CaseError> {
+    worst_of_each(placements(trial, 2, 0.001), |place| {
+        let DVec3 { x, y, .. } = place.placed(DVec3::ZERO);
+        let scene = format!(
+            "gravity = [0, 0]
+             domain = {{ min = [-0.04, -0.003], max = [0.04, 0.012], resolution = 80, walls.x = 'slip' }}
+             time.end = 0.1
+             materials.a = {{ density = 1000, viscosity = 10, surface_tension = 0.03 }}
+             materials.b = {{ density = 1000, viscosity = 10, surface_tension = 0.05 }}
+             solid = [{{ name = 'floor', shape.implicit = 'y - {y}' }}]
+             liquid = [
+                 {{ material = 'a', shape.implicit = 'y - 0.006' }},
+                 {{ material = 'b', shape.box = {{ min = [{x}, -1], max = [1, 0.006] }} }},
+             ]"
+        );
+        let force = trial.run(&scene, &[])?.last().loads[0].map_or(f64::NAN, |it| it.force[0]);
+        Ok(vec![Check::relative("force on the floor", force, 0.05 - 0.03, 0.02).from("Δγ")])
+    })
 }

@@ -110,10 +110,10 @@ fn audit(row: &Measurements, value: impl Fn(Audit) -> f64) -> f64 {
     row.audit.map_or(f64::NAN, value)
 }
 
-/// A run of a scene with two materials, and the greatest errors in either one's volume: in any row, and as any frame shows it.
-fn run_with_materials(trial: &Trial, scene: &Scene) -> Result<(Run, [f64; 2]), CaseError> {
+/// A run of a scene with two materials, and the greatest errors in either one's volume: in any row, and as any frame exports it and draws it.
+fn run_with_materials(trial: &Trial, scene: &Scene) -> Result<(Run, [f64; 3]), CaseError> {
     let mut simulation = trial.simulation(scene)?;
-    let (mut rows, mut errors) = (vec![simulation.measurements().clone()], [0.0; 2]);
+    let (mut rows, mut errors) = (vec![simulation.measurements().clone()], [0.0; 3]);
     while !simulation.is_finished() {
         let (row, first) = (simulation.step()?.clone(), &rows[0]);
         let snapshot = simulation.frame().map(|_| simulation.snapshot()).transpose()?;
@@ -122,11 +122,15 @@ fn run_with_materials(trial: &Trial, scene: &Scene) -> Result<(Run, [f64; 2]), C
         {
             let error =
                 |volume: f64| (volume / (first.material_volumes[material] + poured) - 1.0).abs();
-            let drawn = snapshot.as_ref().map_or(0.0, |it| error(it.volume_of(material)));
-            errors = [
-                greatest([errors[0], error(row.material_volumes[material])]),
-                greatest([errors[1], drawn]),
-            ];
+            let shown = snapshot
+                .as_ref()
+                .map(|it| [it.exported_volume_of(material), it.volume_of(material)]);
+            let volumes =
+                [row.material_volumes[material]].into_iter().chain(shown.into_iter().flatten());
+            errors
+                .iter_mut()
+                .zip(volumes)
+                .for_each(|(most, it)| *most = greatest([*most, error(it)]));
         }
         rows.push(row);
     }
@@ -134,7 +138,7 @@ fn run_with_materials(trial: &Trial, scene: &Scene) -> Result<(Run, [f64; 2]), C
 }
 
 /// The errors in volume, momentum, energy, symmetry and the materials' volumes, where each law applies.
-fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 6], CaseError> {
+fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 7], CaseError> {
     let kind = [Kind::Open, Kind::Closed, Kind::Poured][seed as usize % 3];
     let (dimension, tension) =
         (if seed % 8 == 7 { 3 } else { 2 }, if seed % 4 == 2 { 0.0 } else { 0.05 });
@@ -166,6 +170,7 @@ fn errors(trial: &Trial, seed: u64) -> Result<[Option<f64>; 6], CaseError> {
         Some(asymmetry / scale),
         materials.map(|it| it[0]),
         materials.map(|it| it[1]),
+        materials.map(|it| it[2]),
     ])
 }
 
@@ -180,6 +185,7 @@ fn random_scenes(trial: &Trial) -> Result<Findings, CaseError> {
         ("gain of energy", [0.01, 0.05], "energy"),
         ("momentum beside the mirror image's", [0.01, 0.1], "symmetry"),
         ("error in a material's volume", [0.001, 0.001], "mass"),
+        ("error in what is exported of it", [0.02, 0.02], "mass"),
         ("error in what is drawn of it", [0.02, 0.02], "mass"),
     ];
     let mut checks = Vec::new();

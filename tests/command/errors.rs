@@ -36,6 +36,40 @@ fn a_mistake_in_a_scene_is_shown_with_its_line_and_a_remedy() {
 }
 
 #[test]
+fn a_wrong_interface_or_age_is_named() {
+    let desk = Desk::new();
+    let interface = |names: &str| format!("{{ materials = [{names}], surface_tension = 0.02 }}");
+    let [one, unknown, same, pair] =
+        ["'red'", "'red', 'ambre'", "'red', 'red'", "'red', 'amber'"].map(interface);
+    for (setting, words) in [
+        (format!("interface=[{one}]"), ["interface.0.materials", "the two"]),
+        (format!("interface=[{unknown}]"), ["interface.0.materials", "did you mean `amber`"]),
+        (format!("interface=[{same}]"), ["interface.0.materials", "different"]),
+        (format!("interface=[{pair}, {pair}]"), ["interface.1.materials", "already"]),
+        (format!("interface=[{}]", pair.replace("0.02", "'2 Pa'")), ["surface_tension", "Pa"]),
+        ("materials.red.viscosity='3 - age'".into(), ["red.viscosity", "at an age of 3.06 s"]),
+        ("materials.red.viscosity='3 + t'".into(), ["red.viscosity", "`age`"]),
+        ("materials.red.yield_stress='age + x*x'".into(), ["red.yield_stress", "x, y or z"]),
+        ("materials.red.density='900 + age'".into(), ["red.density", "`age`"]),
+    ] {
+        desk.run("stir", &[&setting]).fails(2, &words);
+    }
+    let lagrangian = |setting: &str| {
+        desk.run(
+            "two-layers",
+            &["method=lagrangian", "domain.walls='no-slip'", "solid=[]", setting],
+        )
+    };
+    lagrangian("materials.thin.viscosity='1 + age'").fails(2, &["lagrangian", "`age`"]);
+    lagrangian(&format!("interface=[{}]", interface("'thin', 'thick'")))
+        .fails(2, &["lagrangian", "interface"]);
+    // A parameter hides the variable, so this is a constant.
+    let hidden = ["parameters.age=1", "materials.red.viscosity='3 - age'", "time.end=4"];
+    let settings = hidden.into_iter().flat_map(|it| ["--set", it]);
+    desk.viscid(&Vec::from_iter(["check", &scene("stir")].into_iter().chain(settings))).succeeds();
+}
+
+#[test]
 fn what_makes_no_sense_is_refused_and_what_is_doubtful_is_warned_of() {
     let desk = Desk::new();
     for (setting, word) in [

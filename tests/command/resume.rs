@@ -13,7 +13,7 @@ const SCENES: [(&str, &[&str]); 5] = [
             "domain.resolution=40",
             "time.end=0.5",
             "time.fps=10",
-            "materials.red.yield_stress=20",
+            "materials.red.yield_stress='20 + 9*age'",
             "solid.1.name=paddle",
         ],
     ),
@@ -154,7 +154,11 @@ fn the_stored_checkpoints_go_on_as_a_fresh_run_does() {
         ),
         ("1-lagrangian", &["time.end=0.2"], &["volume", "kinetic_energy"]),
         ("1-steady", &[], &["volume", "min_y"]),
-        ("2-grid", &["time.end=0.2"], &["volume", "centroid_y", "solid.ball.position_y"]),
+        (
+            "2-grid",
+            &["time.end=0.2"],
+            &["volume", "centroid_y", "solid.ball.position_y", "material.paste.volume"],
+        ),
         ("2-lagrangian", &["time.end=0.2"], &["volume", "kinetic_energy"]),
         ("2-steady", &[], &["volume", "max_y", "parameters.speed"]),
     ] {

@@ -14,13 +14,13 @@ fn read_ply(bytes: &[u8]) -> (Vec<[Vec3; 3]>, Vec<[usize; 3]>) {
         .lines()
         .find_map(|it| it.strip_prefix("element vertex "))
         .unwrap();
-    let (vertices, faces) = bytes[end..].split_at(40 * count.parse::<usize>().unwrap());
+    let (vertices, faces) = bytes[end..].split_at(56 * count.parse::<usize>().unwrap());
     let vector =
         |bytes: &[u8]| Vec3::from([0, 1, 2].map(|k| f32::from_le_bytes(bytes.as_chunks().0[k])));
     let face =
         |bytes: &[u8]| [0, 1, 2].map(|k| u32::from_le_bytes(bytes[1..].as_chunks().0[k]) as usize);
     (
-        vertices.chunks(40).map(|it| [0, 12, 24].map(|at| vector(&it[at..]))).collect(),
+        vertices.chunks(56).map(|it| [0, 12, 24].map(|at| vector(&it[at..]))).collect(),
         faces.chunks(13).map(face).collect(),
     )
 }

@@ -29,27 +29,21 @@ pub(super) fn quantised(share: f32) -> u8 {
     (255.0 * share).round() as u8
 }
 
+/// Each material's number and its share, if it has any, given those of all the `others` but the first.
+pub(super) fn with_first(
+    others: usize,
+    share: impl Fn(usize) -> f32,
+) -> impl Iterator<Item = (usize, f32)> {
+    let mut left = 1.0_f32;
+    let numbered = move |number: usize| {
+        let own = if number == 0 { left } else { left.min(share(number - 1)) };
+        left -= own;
+        (number, own)
+    };
+    (0..=others).rev().map(numbered).filter(|(_, share)| *share > 0.0)
+}
+
 impl Composition {
-    /// Each material's number and its share, if it has any, given how to read one from its bytes.
-    fn shares(&self, read: impl Fn(&[u8]) -> f32) -> impl Iterator<Item = (usize, f32)> {
-        let mut left = 1.0_f32;
-        let share = move |number: usize| {
-            let own = if number == 0 { left } else { left.min(read(&self.0[number - 1]) / 255.0) };
-            left -= own;
-            (number, own)
-        };
-        (0..=self.0.len()).rev().map(share).filter(|(_, share)| *share > 0.0)
-    }
-
-    /// Of the cell at `index` into the fields.
-    pub fn in_cell(&self, layout: &Layout, index: usize) -> impl Iterator<Item = (usize, f32)> {
-        let [_, count] = subcell_counts(layout);
-        self.shares(move |bytes| {
-            bytes[index * count..][..count].iter().map(|&it| f32::from(it)).sum::<f32>()
-                / count as f32
-        })
-    }
-
     /// At a point in cells.
     pub fn at(
         &self,
@@ -74,8 +68,9 @@ impl Composition {
                 *corner = (cells[cell as usize] * count + within as usize, weight);
             }
         }
-        self.shares(move |bytes| {
-            corners.iter().map(|&(at, weight)| weight * f32::from(bytes[at])).sum()
+        with_first(self.0.len(), move |other| {
+            corners.iter().map(|&(at, weight)| weight * f32::from(self.0[other][at])).sum::<f32>()
+                / 255.0
         })
     }
 }

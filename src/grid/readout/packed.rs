@@ -95,8 +95,10 @@ impl Packed {
         let [shape, flow, matter, film] =
             band.run("snapshot", &[carried.bindings(), solids.named().bindings()].concat());
         let shown = state.liquid.shown(band, tracers, solids);
-        let own =
-            ["origin", "shear_rate"].into_iter().filter_map(|it| Some((it, carried.get(it)?)));
+        let names = ["origin", "shear_rate"].into_iter();
+        let own = names
+            .chain(state.liquid.blend.as_ref().map(|_| "level_set"))
+            .filter_map(|it| Some((it, carried.get(it)?)));
         let own = own.chain(shown.iter()).map(|(name, field)| (name, field.clone()));
         let tracers = tracers.iter().map(|it| Shown {
             name: it.name,
@@ -157,6 +159,7 @@ impl Packed {
             films,
             cores: OnceLock::new(),
             tiles,
+            material_shares: shares.clone().map(|it| it.values(&values)).collect(),
             composition: Composition(shares.map(|it| it.subcells(&values)).collect()),
             displacements: (values.all("origin.displacement"))
                 .map(|it| (Vec3::from(it) * REST_STEPS).round() / REST_STEPS)

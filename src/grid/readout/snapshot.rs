@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use glam::{DVec3, IVec3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
-use super::composition::Composition;
+use super::composition::{Composition, with_first};
 use super::core::{Carrier, Core, Film};
 use crate::geometry::Kinematics;
 use crate::grid::storage::{Block, Layout, Tile, Units};
@@ -38,6 +38,8 @@ pub struct Snapshot {
     /// Found when first asked for, and empty if nothing is diluted.
     pub(super) cores: OnceLock<Vec<Core>>,
     pub(super) tiles: Vec<Tile>,
+    /// Of each material but the first, its share of each cell's liquid.
+    pub(super) material_shares: Vec<Vec<f32>>,
     pub(super) composition: Composition,
     /// From each cell's centre to its liquid's rest coordinates, in cells.
     pub(super) displacements: Vec<Vec3>,
@@ -141,9 +143,10 @@ impl Snapshot {
         self.composition.at(&self.layout, &self.slots, point)
     }
 
-    /// The same, as means over a cell.
+    /// The same, of all the liquid in a cell.
     pub(crate) fn shares_in(&self, cell: IVec3) -> impl Iterator<Item = (usize, f32)> {
-        self.composition.in_cell(&self.layout, self.layout.locate(&self.slots, cell))
+        let index = self.layout.locate(&self.slots, cell);
+        with_first(self.material_shares.len(), move |other| self.material_shares[other][index])
     }
 
     /// The number of the one with the greatest share.

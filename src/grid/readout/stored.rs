@@ -77,6 +77,9 @@ impl Snapshot {
             add(SUBSTANCE[lane], &|index| self.substance[index][lane]);
         }
         (0..3).for_each(|lane| add(REST[lane], &|index| self.displacements[index][lane]));
+        for (other, values) in self.material_shares.iter().enumerate() {
+            add(&share_name(other + 1), &|index| values[index]);
+        }
         self.exports.iter().for_each(|(name, values)| add(name, &|index| values[index]));
         let [_, width] = subcell_counts(&self.layout);
         let share = |bytes: &ByteBuf| {
@@ -105,6 +108,10 @@ const REST: [&str; 3] = ["rest_x", "rest_y", "rest_z"];
 /// An earlier release stored these in place of a composition: each cell's material, and its distance from any other.
 const REGION: [&str; 2] = ["material", "material_depth"];
 
+fn share_name(material: usize) -> String {
+    format!("material_{material}")
+}
+
 fn export_names(scene: &Scene) -> Vec<&'static str> {
     let mut names = vec!["age"];
     names.extend((!scene.is_newtonian()).then_some("shear_rate"));
@@ -119,22 +126,24 @@ fn export_names(scene: &Scene) -> Vec<&'static str> {
     names
 }
 
-fn composition_of_regions(snapshot: &Snapshot, regions: &[Vec2], scene: &Scene) -> Composition {
-    let (layout, [side, width]) = (&snapshot.layout, subcell_counts(&snapshot.layout));
-    let share = |number: usize| {
-        let depth = |it: &Vec2| if it.x == number as f32 { it.y } else { -it.y };
+/// Gives `snapshot` the shares that the `regions` of an earlier release stand for.
+fn fill_from_regions(snapshot: &mut Snapshot, regions: &[Vec2]) {
+    let (layout, [side, width]) = (snapshot.layout, subcell_counts(&snapshot.layout));
+    for other in 0..snapshot.material_shares.len() {
+        let depth = |it: &Vec2| if it.x == (other + 1) as f32 { it.y } else { -it.y };
         let (depths, mut bytes) =
             (Vec::from_iter(regions.iter().map(depth)), vec![0; width * TILE_CELLS]);
         for tile in &snapshot.tiles {
             let cells = (0..TILE_CELLS).map(|index| layout.cell(tile.place, index).as_vec3());
-            let points = cells.flat_map(|cell| subcell_centres(layout).map(move |it| cell + it));
+            let points = cells.flat_map(|cell| subcell_centres(&layout).map(move |it| cell + it));
             bytes.extend(
                 points.map(|it| quantised(0.5 + side as f32 * snapshot.linear(&depths, it))),
             );
         }
-        bytes.into()
-    };
-    Composition((1..scene.materials.len()).map(share).collect())
+        snapshot.material_shares[other] =
+            depths.iter().map(|it| (0.5 + it).clamp(0.0, 1.0)).collect();
+        snapshot.composition.0.push(bytes.into());
+    }
 }
 
 impl StoredCells {
@@ -175,6 +184,7 @@ impl StoredCells {
             films,
             cores: OnceLock::new(),
             tiles,
+            material_shares: (1..scene.materials.len()).map(|it| field(&share_name(it))).collect(),
             composition: self.composition,
             displacements: (0..count)
                 .map(|it| Vec3::from(rest.each_ref().map(|lane| lane[it])))
@@ -182,8 +192,8 @@ impl StoredCells {
             exports: export_names(scene).into_iter().map(|name| (name, field(name))).collect(),
             kinematics: self.solids,
         };
-        if self.fields.contains_key(REGION[1]) {
-            snapshot.composition = composition_of_regions(&snapshot, &pairs(REGION), scene);
+        if self.fields.contains_key(REGION[1]) && snapshot.composition.0.is_empty() {
+            fill_from_regions(&mut snapshot, &pairs(REGION));
         }
         Some(snapshot)
     }

@@ -68,9 +68,9 @@ pub(crate) struct Keeper {
 }
 
 impl Keeper {
-    /// Only if some liquid is runny.
+    /// Only if some liquid is runny, or has tension with another.
     pub fn new(band: &Tiles, scene: &Scene) -> Option<Self> {
-        scene.has_runny_liquid().then(|| {
+        (scene.has_runny_liquid() || !scene.interfaces.is_empty()).then(|| {
             let [sums, drifts] = [(); 2].map(|()| band.engine().buffer::<TileSums>(1));
             Self { has_suction: scene.has_suction(), plots: Plots::new(band), sums, drifts }
         })

@@ -12,8 +12,10 @@ const EVERYTHING: &str = "
     time.end = 1
     materials.a = { density = '2 + tanh(x) + atan2(y, z)^2', viscosity = 'exp(-x) + hypot(x, y)', surface_tension = 1 }
     materials.b = { density = 'max(1, min(x, ln(2 + y)))', viscosity = 'abs(sign(x) - floor(y) + ceil(z))' }
+    materials.c = { density = 3, viscosity = '1 + age', yield_stress = 'age' }
+    interface = [{ materials = ['a', 'b'], surface_tension = 1 }]
     surface = { pressure = 'sin(t)*cos(x) + tan(y) + sqrt(1 + z)', stress.xy = 'asin(x/2) + acos(y/2) + atan(z) + sinh(x)/cosh(y)' }
-    liquid = [{ material = 'a', shape.sphere = { center = [0.5, 0.5, 0.5], radius = 0.3 } }]
+    liquid = [{ material = 'a', shape.sphere = { center = [0.5, 0.5, 0.5], radius = 0.3 } }, { material = 'c', shape.implicit = 'y - 0.3' }]
     inflow = [{ material = 'b', center = [0.5, 1, 0.5], diameter = 0.2, velocity = [0, -1, 0] }]
     probe = [{ name = 'p', shape.implicit = 'pow(x, 3) - y' }]
     drain = [{ shape.implicit = 'x - 0.1' }]
@@ -29,7 +31,7 @@ const EVERYTHING: &str = "
 
 #[test]
 fn every_kernel_translates_to_spirv_msl_and_hlsl() {
-    let examples = ["jet-2d", "film", "pours/chocolate", "bodies/fruit", "bodies/wheel"];
+    let examples = ["jet-2d", "film", "pours/chocolate", "bodies/fruit", "bodies/wheel", "stir"];
     for text in examples.into_iter().chain([EVERYTHING]) {
         let library =
             library(&crate::examples::parse(text, &[]).unwrap().transient("test").unwrap());

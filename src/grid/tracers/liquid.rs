@@ -91,7 +91,11 @@ impl Liquid {
         solids: &Solids,
     ) -> Self {
         let named = [passage.named(), surface.named(), solids.named()].map(|it| it.bindings());
-        let own = bind![source = self.origin, departure = paths.departure];
+        let own = bind![
+            source = self.origin,
+            old_plane = self.surface.plane,
+            departure = paths.departure
+        ];
         let origin = band.map("carry_origin", &[&named.concat()[..], own].concat());
         if passage.is_none() {
             return Self { origin, ..self.within(surface) };
