@@ -17,11 +17,16 @@ fn missed_depth(p: Plane) -> vec3f {
     return min(outer, b) * (outer * outer + outer * inner + inner * inner) / (6.0 * a * b);
 }
 
-// The gradient is known only from the steps before, so a light face must count for little in it, and be given no more than its own
-// weight. Under a plane the missed depth is never more than either face's liquid. At the tip of a spike it could be far more.
-fn bounded(depth: vec3f) -> vec3f {
-    let liquid = liquid_face_star().fraction;
-    return min(depth, min(liquid.c, upper(liquid)));
+// The gradient is known only from the steps before, so what it gives a face must be less than the change that it was found from.
+// On a level surface the missed depth is at most this share of the face's liquid. On a slanted one it may be all of it, and at the
+// tip of a spike far more. Beyond this share it takes no more of the gradient than the liquid's weight would give.
+const MOST_DEPTH = 0.25;
+
+fn bounded(depth: vec3f, gradient: f32) -> vec3f {
+    let faces = liquid_face_star().fraction;
+    let liquid = min(faces.c, upper(faces));
+    let safe = min(depth, MOST_DEPTH * liquid);
+    return gradient * safe + clamp(gradient, 0.0, mobility(here).density * length(clock.fall)) * (min(depth, liquid) - safe);
 }
 
 // The flux that stress is expected to take off a cell's faces, which is that pressure's gradient.
@@ -37,13 +42,13 @@ fn visit() {
         let liquid = liquid_face_star().fraction;
         let above = vec3f(support(near(X)).x, support(near(Y)).y, support(near(Z)).z);
         let gradient = clock.warm_start * mobility(here).density * (liquid.c * support(here) + upper(liquid) * above) / max(liquid.c * open.c + upper(liquid) * upper(open), vec3f(1e-9));
-        missed = -dot(gradient, p.slope) / max(dot(p.slope, p.slope), LEAST_SLOPE) * bounded(missed_depth(p));
+        missed = bounded(missed_depth(p), -dot(gradient, p.slope) / max(dot(p.slope, p.slope), LEAST_SLOPE));
     }
     set_missed(here, missed);
 }
 
-// Its impulse on the cell's faces. Beside a solid the surface is continued and not carried, so its slope there would feed itself.
-// A level face does without. Any other needs it, to be at rest.
+// Its impulse on the cell's faces. Beside a solid the surface is continued and not carried, so in runny liquid its slope there would
+// feed itself. A level face does without. Any other needs it, to be at rest.
 #part cut_pressure
 #import tiles clock
 #read missed:vector solid
@@ -53,7 +58,9 @@ const CLEARANCES = vec2f(1.0, 1.5);
 const TILTED = 0.02;
 
 fn cut_pressure() -> vec3f {
+    let force = lower(missed_star()) - missed(here);
+    if !RUNS { return force; }
     let walls = solid_star().distance;
     let is_clear = smoothstep(vec3f(CLEARANCES.x), vec3f(CLEARANCES.y), min(walls.below, vec3f(walls.c)));
-    return max(is_clear, saturate(abs(unit(clock.gravity)) / TILTED)) * (lower(missed_star()) - missed(here));
+    return max(is_clear, saturate(abs(unit(clock.gravity)) / TILTED)) * force;
 }

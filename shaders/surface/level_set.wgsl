@@ -113,7 +113,7 @@ fn visit() {
     if solid(here).distance > 0.0 {
         let phi = phi_of(s.c);
         own = with_phi(s.c, redistanced(phi, s.offset_phi.below + BAND, s.offset_phi.above + BAND));
-        if phi > 1.0 { own.dye = wetter(wetter(wetter(s.xm, s.xp), wetter(s.ym, s.yp)), wetter(s.zm, s.zp)).dye; }
+        if DIM == 2 && phi > 1.0 { own.dye = wetter(wetter(wetter(s.xm, s.xp), wetter(s.ym, s.yp)), wetter(s.zm, s.zp)).dye; }
     }
     set_out(here, own);
 }

@@ -51,14 +51,6 @@ fn own_blend() -> Parts { return blend_in(here); }
 fn blend_in(at: u32) -> Parts { return unpacked_blend(select(blend(at), vec4f(1.0, 0.0, 0.0, 0.0), all(blend(at) == vec4f(0.0)))); }
 fn own_blend() -> Parts { return blend_in(here); }
 
-#part ageless
-fn age_in(at: u32) -> f32 { return 0.0; }
-
-#part ageing
-#import clock
-#read birth:tracer
-fn age_in(at: u32) -> f32 { return clamp(clock.time - birth(at).value, 0.0, clock.time); }
-
 #part mixture
 #import scene_materials scene_blend scene_age domain concentration Material
 // A share under the first of these has no effect on the viscosity, and from the second has all of it. Otherwise a trace of

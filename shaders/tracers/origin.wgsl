@@ -6,7 +6,7 @@
 }
 
 #kernel carry_origin
-#import each_cell cubic phi inflows solid_normal
+#import each_cell cubic phi inflows solid_normal sifted
 #read departure plane old_plane:plane
 #write origin
 // The air further out than this takes the labels of the nearest liquid, and so do solids.
@@ -27,7 +27,7 @@ fn visit() {
     let is_near = height(p) < BAND;
     let start = select(vec3f(0.0), departure(here), is_near);
     var own = Origin();
-    if is_near {
+    if rarely(is_near) {
         let depth = solid(here).distance;
         // The surface may have outrun the paths in the air.
         let out = max(height(p), height(old_plane(at(cell + vec3i(round(start))))));
@@ -42,3 +42,12 @@ fn visit() {
     }
     set_origin(here, own);
 }
+
+// The age that a viscosity may depend on is an amount.
+#part ageless
+fn age_in(at: u32) -> f32 { return 0.0; }
+
+#part ageing
+#import clock
+#read birth:tracer
+fn age_in(at: u32) -> f32 { return clamp(clock.time - birth(at).value, 0.0, clock.time); }

@@ -93,6 +93,15 @@ impl Grid {
         (&self.band.tiles, self.solids())
     }
 
+    /// The pace is that of liquid which is no older than at the next frame after `time`. So a later end changes no earlier step.
+    pub fn age_to(&mut self, time: f64) {
+        let oldest = self.scene.time.next_frame_time(time);
+        if self.scene.ages() && self.scene.materials[0].oldest != oldest {
+            self.scene.materials.iter_mut().for_each(|material| material.oldest = oldest);
+            self.pace = Pace::of(&self.scene);
+        }
+    }
+
     /// The clock is that of `span`, the solids are where they are at its end, and the inflows pour as they
     /// do from its start.
     pub fn place_solids(

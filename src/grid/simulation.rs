@@ -114,6 +114,7 @@ impl Simulation {
         }
         let time = self.measurements.time;
         let event = self.grid.scene.next_event(time);
+        self.grid.age_to(time);
         let mut wasted = self.settle_if_switched()?;
         let mut limit = self.step_limit()?;
         self.follow(limit.min(event - time))?;

@@ -1,12 +1,10 @@
 //! What must not change: rest, momentum and spin, and the volume that a solid displaces.
 
-use super::placement::worst;
 use super::rows::component;
 use super::{Case, CaseError, Check, Findings, Trial};
 
 pub(super) const CASES: &[Case] = &[
     Case { name: "bowl", run: bowl },
-    Case { name: "still-water", run: still_water },
     Case { name: "free-blob", run: free_blob },
     Case { name: "piston", run: piston },
     Case { name: "channel", run: channel },
@@ -48,24 +46,6 @@ fn bowl(trial: &Trial) -> Result<Findings, CaseError> {
         );
     }
     Ok(checks.into_iter().collect())
-}
-
-/// Water stays at rest for long, however its surface meets the wall of its bowl.
-fn still_water(trial: &Trial) -> Result<Findings, CaseError> {
-    let judge = |level: &f64| {
-        let scene = format!(
-            "domain = {{ min = [-0.05, -0.05], max = [0.05, 0.05], resolution = 32 }}
-             time.end = 3
-             materials.it = {{ density = 1000, viscosity = 0.001 }}
-             solid = [{{ invert = true, shape.sphere = {{ center = [0.0013, 0.0005], radius = 0.044 }} }}]
-             liquid = [{{ material = 'it', shape.implicit = 'y - {level}' }}]"
-        );
-        let speed = trial.run(&scene, &[])?.greatest(|row| row.max_speed)
-            / (9.81 * (level + 0.0435)).sqrt();
-        Ok(Check::absolute("greatest speed in √(gH)", speed, 0.0, 1e-4).from("rest"))
-    };
-    let levels = [-0.0205, 0.0105, 0.0275, 0.0128, -0.033, -0.0017];
-    Ok(Findings::from_iter([worst(&levels[..if trial.full { 6 } else { 2 }], judge)?]))
 }
 
 /// A weightless ball drifts, and turns through a radian and a half.

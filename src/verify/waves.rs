@@ -6,8 +6,11 @@ use super::placement::{Placement, worst};
 use super::rows::greatest;
 use super::{Case, CaseError, Check, Findings, Trial};
 
-pub(super) const CASES: &[Case] =
-    &[Case { name: "slosh-energy", run: slosh }, Case { name: "ringing-drop", run: ringing }];
+pub(super) const CASES: &[Case] = &[
+    Case { name: "slosh-energy", run: slosh },
+    Case { name: "ringing-drop", run: ringing },
+    Case { name: "still-water", run: still_water },
+];
 
 /// An inviscid wave of one cell sloshes for ten periods. Each peak of its kinetic energy is `ρ g a² L / 4`.
 fn slosh(trial: &Trial) -> Result<Findings, CaseError> {
@@ -66,4 +69,22 @@ fn ringing(trial: &Trial) -> Result<Findings, CaseError> {
     };
     let (skipped, tried) = if trial.full { (0, 6) } else { (2, 1) };
     Ok(Findings::from_iter([worst(Placement::all(2, CELL).skip(skipped).take(tried), judge)?]))
+}
+
+/// Water stays at rest for long, however its surface meets the wall of its bowl.
+fn still_water(trial: &Trial) -> Result<Findings, CaseError> {
+    let judge = |level: &f64| {
+        let scene = format!(
+            "domain = {{ min = [-0.05, -0.05], max = [0.05, 0.05], resolution = 32 }}
+             time.end = 3
+             materials.it = {{ density = 1000, viscosity = 0.001 }}
+             solid = [{{ invert = true, shape.sphere = {{ center = [0.0013, 0.0005], radius = 0.044 }} }}]
+             liquid = [{{ material = 'it', shape.implicit = 'y - {level}' }}]"
+        );
+        let speed = trial.run(&scene, &[])?.greatest(|row| row.max_speed)
+            / (9.81 * (level + 0.0435)).sqrt();
+        Ok(Check::absolute("greatest speed in √(gH)", speed, 0.0, 1e-4).from("rest"))
+    };
+    let levels = [-0.0205, 0.0105, 0.0275, 0.0128, -0.033, -0.0017];
+    Ok(Findings::from_iter([worst(&levels[..if trial.full { 6 } else { 2 }], judge)?]))
 }

@@ -64,9 +64,10 @@ fn a_wrong_interface_or_age_is_named() {
     lagrangian(&format!("interface=[{}]", interface("'thin', 'thick'")))
         .fails(2, &["lagrangian", "interface"]);
     // A parameter hides the variable, so this is a constant.
+    let stir = scene("stir");
     let hidden = ["parameters.age=1", "materials.red.viscosity='3 - age'", "time.end=4"];
     let settings = hidden.into_iter().flat_map(|it| ["--set", it]);
-    desk.viscid(&Vec::from_iter(["check", &scene("stir")].into_iter().chain(settings))).succeeds();
+    desk.viscid(&Vec::from_iter(["check", &stir].into_iter().chain(settings))).succeeds();
 }
 
 #[test]

@@ -137,7 +137,7 @@ fn a_scene_far_from_the_origin_keeps_its_shapes() {
     assert!(ply.windows(17).any(|it| it == b"property double z"));
     let lines = Vec::from_iter(obj.lines().filter_map(|line| line.strip_prefix("v ")));
     assert!(lines.len() > 1000);
-    for (line, record) in lines.into_iter().zip(body.chunks(52)) {
+    for (line, record) in lines.into_iter().zip(body.chunks(80)) {
         let point =
             DVec3::from_slice(&Vec::from_iter(line.split(' ').map(|it| it.parse().unwrap())));
         assert_eq!(

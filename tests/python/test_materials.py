@@ -1,6 +1,6 @@
 """What the files say of several materials, of age and of rest coordinates."""
 
-import xml.etree.ElementTree as ElementTree
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
