@@ -78,9 +78,11 @@ fn visit() {
         if abs(phi) < AIR { b = around_at(corners(-phi * unit(plane(here).slope))); }
         let area = max(b.one_and_area - 1.0, LEAST_TO_SHARE);
         let thickness = select(BAND, b.volume / area, area > LEAST_TO_SHARE);
-        let before = next.rarity;
-        next = thinned(next, Neighbourhood(thickness, share.bend / area, b.stretched_area / area), travel_here());
-        shift += (next.rarity - before) * min(thickness, 1.0);
+        let found = thinned(next, Neighbourhood(thickness, share.bend / area, b.stretched_area / area), travel_here());
+        shift += (found.dilution.rarity - next.rarity) * min(thickness, 1.0);
+        // A heap buries diluted liquid, and so has room to spare. It must not take that from the sheet that feeds it.
+        shift = mix(shift, max(shift, 0.0), found.frailty);
+        next = found.dilution;
     }
     if rarely(abs(phi) < NEAR_SURFACE) { own = with_phi(own, phi - clamp(shift, -MOST_SHIFT, MOST_SHIFT) - ripple()); }
     set_out(here, own);

@@ -29,10 +29,10 @@ fn burial() -> f32 {
     return saturate(min(-phi_of(level_set_at(under)), solid_at(under).distance + 1.0) - 2.0 * CARRIED);
 }
 
-// Between these depths at its middle, a diluted sheet is about to slip between the cells' centres. Then it is not squeezed, and swells
-// by this share for each cell that it moves. A thick one has a margin, since it folds onto its heap in a step or two.
+// Between these depths at its middle, a diluted sheet is about to slip between the cells' centres. Then it is not squeezed, gives nothing
+// to the sharing, and swells by this share for each cell that it moves. A thick one has a margin, since it folds onto its heap in a step or two.
 const SHALLOW = vec2f(0.4, 0.2);
-const FOLDING_MARGIN = 0.1;
+const FOLDING_MARGIN = 0.2;
 const SWELLING = 0.2;
 
 // From 0 to 1. Beside a heap, T does not show that.
@@ -51,12 +51,15 @@ fn at_mouth() -> f32 {
     return saturate(UNCUT - length(beyond)) * saturate(BAND - 1.0 + phi_of(level_set(here)));
 }
 
+// `frailty` is 1 in a sheet that may get no thinner.
+struct Thinning { dilution: Dilution, frailty: f32 }
+
 // After a step that moved the liquid `travel` cells.
-fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
+fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Thinning {
     let is_thin = saturate(2.0 * (2.0 * CARRIED - around.thickness) + own.rarity);
     let roundness = is_thin * smoothstep(ROUND.x, ROUND.y, around.curvature * around.thickness);
     var next = Dilution(own.rarity, roundness, 0.0, max(roundness, at_mouth()));
-    if is_thin + next.sharpness == 0.0 { return Dilution(); }
+    if is_thin + next.sharpness == 0.0 { return Thinning(); }
     let m = scene_material(main_material(own_blend()), vec4f(metres(within_domain(cell_centre())), 0.0), 0.0);
     let capillary = clock.dt * m.capillary_rate;
     // What tension does to a diluted thread is not made up for, so its carrier breaks when it would.
@@ -69,8 +72,12 @@ fn thinned(own: Dilution, around: Neighbourhood, travel: f32) -> Dilution {
     let lack = GAIN * (CARRIED - around.thickness);
     // Beside a heap T is great, though the thread that lands on it is thin. So squeezing is made up for, and no more.
     var change = thinning * clamp(1.0 + lack, 0.0, MOST_GAIN) + min(around.stretch, 0.0) * clamp(1.0 - lack, 0.0, f32(DIM - 1));
-    if own.rarity > 0.0 { change = mix(change - burial() * (travel + capillary), max(change, SWELLING * (1.0 - roundness) * travel), shallowness(FOLDING_MARGIN * is_thick)); }
+    var is_shallow = 0.0;
+    if own.rarity > 0.0 {
+        is_shallow = shallowness(FOLDING_MARGIN * is_thick);
+        change = mix(change - burial() * (travel + capillary), max(change, SWELLING * (1.0 - roundness) * travel), is_shallow);
+    }
     next.rarity = clamp(own.rarity + clamp(change, -2.0 * MOST_SHIFT, 2.0 * MOST_SHIFT), 0.0, MOST_RARITY);
     next.added_viscosity = added_viscosity(next, m);
-    return next;
+    return Thinning(next, is_shallow * (1.0 - roundness));
 }

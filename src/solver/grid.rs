@@ -16,7 +16,7 @@ use crate::text::{self, figures};
 /// Of the free solids, in an outline.
 const MOST_LISTED: usize = 8;
 /// What a stored cell takes in the cache, over the shipped scenes.
-const CACHED_BYTES: u64 = 14;
+const CACHED_BYTES: u64 = 21;
 
 impl TimeStepper for Simulation {
     type SavedState = SavedState;

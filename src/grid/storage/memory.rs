@@ -44,8 +44,12 @@ pub(crate) fn check_room(engine: &Engine, pool: &Pool, length: usize) -> Result<
 
 /// The bytes of GPU memory for a band of `tiles` tiles.
 pub(crate) fn for_tiles(layout: &Layout, tiles: usize, scene: &Scene) -> u64 {
-    let shares =
-        scene.materials.len() - usize::from(scene.materials.len() < 3).min(scene.materials.len());
+    // Of two materials, one has what the other leaves.
+    let shares = match scene.materials.len() {
+        0 | 1 => 0,
+        2 => 1,
+        count => count,
+    };
     let fields = FIELDS
         + BLEND_FIELDS * u64::from(shares > 0)
         + SHARE_FIELDS[layout.dimension - 2] * shares as u64
