@@ -32,7 +32,7 @@ fn burial() -> f32 {
 // Between these depths at its middle, a diluted sheet is about to slip between the cells' centres. Then it is not squeezed, gives nothing
 // to the sharing, and swells by this share for each cell that it moves. A thick one has a margin, since it folds onto its heap in a step or two.
 const SHALLOW = vec2f(0.4, 0.2);
-const FOLDING_MARGIN = 0.2;
+const FOLDING_MARGIN = 0.1;
 const SWELLING = 0.2;
 
 // From 0 to 1. Beside a heap, T does not show that.
