@@ -2,6 +2,7 @@
 
 use super::storage::{Layout, TILE_CELLS, Units, memory};
 use super::surface;
+use super::tracers::carried_materials;
 use crate::gpu::{Capacity, GpuError};
 use crate::rigid::Body;
 use crate::scene::Scene;
@@ -49,8 +50,9 @@ impl Prediction {
 
 pub(crate) fn predict(scene: &Scene) -> Result<Prediction, GpuError> {
     let (layout, tiles) = (Layout::of(&scene.domain), tiles(scene)?);
+    let shares = carried_materials(scene).len();
     Ok(Prediction {
-        memory: tiles.map(|tiles| memory::for_tiles(&layout, tiles, scene)),
+        memory: tiles.map(|tiles| memory::for_tiles(&layout, tiles, scene, shares)),
         stored_cells: (tiles.iter().sum::<usize>() * TILE_CELLS / 2) as u64,
         cells: tiles.map(|tiles| tiles * TILE_CELLS),
         layout,

@@ -42,14 +42,8 @@ pub(crate) fn check_room(engine: &Engine, pool: &Pool, length: usize) -> Result<
     }
 }
 
-/// The bytes of GPU memory for a band of `tiles` tiles.
-pub(crate) fn for_tiles(layout: &Layout, tiles: usize, scene: &Scene) -> u64 {
-    // Of two materials, one has what the other leaves.
-    let shares = match scene.materials.len() {
-        0 | 1 => 0,
-        2 => 1,
-        count => count,
-    };
+/// The bytes of GPU memory for a band of `tiles` tiles, which carries this many materials' `shares`.
+pub(crate) fn for_tiles(layout: &Layout, tiles: usize, scene: &Scene, shares: usize) -> u64 {
     let fields = FIELDS
         + BLEND_FIELDS * u64::from(shares > 0)
         + SHARE_FIELDS[layout.dimension - 2] * shares as u64

@@ -1,5 +1,6 @@
 //! The tracers that a scene has. Each moves with the band, and goes into checkpoints and exports by its name.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use glam::DVec3;
@@ -87,10 +88,15 @@ pub(crate) fn age(birth: f32, time: f64) -> f32 {
     (time as f32 - birth).clamp(0.0, time as f32)
 }
 
-/// The shares come first. One material needs none, and of two the first is what the second leaves.
+/// The materials whose shares are carried. One material needs none, and of two the first is what the second leaves.
+pub(crate) fn carried_materials(scene: &Scene) -> Range<usize> {
+    usize::from(scene.materials.len() < 3)..scene.materials.len()
+}
+
+/// The shares come first.
 pub(crate) fn tracers(scene: &Scene) -> Vec<Tracer> {
     let count = scene.materials.len();
-    let shares = (usize::from(count < 3)..count).map(|material| Tracer::share(scene, material));
+    let shares = carried_materials(scene).map(|material| Tracer::share(scene, material));
     shares.chain(scene.ages().then(|| Tracer::birth(scene, count))).collect()
 }
 

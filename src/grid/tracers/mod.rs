@@ -6,7 +6,7 @@ mod passage;
 mod start;
 mod transport;
 
-pub(super) use declared::{Kind, Tracer, age, subcells, tracers};
+pub(super) use declared::{Kind, Tracer, age, carried_materials, subcells, tracers};
 pub(super) use liquid::Liquid;
 pub(super) use passage::Passage;
 
